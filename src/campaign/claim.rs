@@ -27,6 +27,7 @@ pub(super) const UNTRUSTED: &str =
 pub struct Store {
     out: PathBuf,
     reuse: bool,
+    pub(super) overwrite: bool,
 }
 
 impl Store {
@@ -35,6 +36,7 @@ impl Store {
         Self {
             out: out.into(),
             reuse: false,
+            overwrite: false,
         }
     }
 
@@ -42,6 +44,11 @@ impl Store {
     /// caller then vouches that their code has not changed.
     pub fn with_reuse(self, reuse: bool) -> Self {
         Self { reuse, ..self }
+    }
+
+    /// Whether results that cannot be carried on from are deleted, and not moved aside.
+    pub fn with_overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
     }
 
     /// Where a campaign's files lie.
@@ -76,7 +83,16 @@ pub(super) fn claim(
         let Some(alone) = folder.try_lock(Access::Alone)? else {
             return Ok(None);
         };
-        let reason = reason()?;
+        let mut reason = reason()?;
+        if let Some(reason) = reason.take_if(|_| store.overwrite) {
+            folder.remove(&outputs())?;
+            folder.remove_store()?;
+            folder.write_manifest(&campaign.manifest)?;
+            let path = folder.path().display();
+            options
+                .progress
+                .note(&format!("{path} {reason}; replaced them"));
+        }
         drop(alone);
         let moved = reason.map_or(Ok(()), |it| set_aside(folder.path(), &aside, it, options));
         if !aside.exists() {
@@ -119,7 +135,9 @@ pub(super) fn reason_to_move(
         }
         Occupant::Same | Occupant::Nobody => return Ok(None),
     };
-    check_movable(folder.path(), Path::new(&campaign.title))?;
+    if !store.overwrite {
+        check_movable(folder.path(), Path::new(&campaign.title))?;
+    }
     Ok(Some(reason))
 }
 

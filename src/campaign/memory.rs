@@ -26,6 +26,10 @@ const DELIVERY: f64 = 96.0;
 const RANKED_ENERGY: f64 = 16.0;
 const RECORD: f64 = 90.0;
 const FLOW_RECORD: f64 = 30.0;
+const DELAY_RECORD: f64 = 2.0;
+
+/// A trial's delays seldom fall in more bins than this.
+const DELAY_BINS: f64 = 2000.0;
 
 /// What one trial of a point takes.
 #[derive(Debug, Clone, Copy, Default)]
@@ -143,7 +147,7 @@ impl Campaign {
         );
         let rows = self.grid().size() as f64 * policies;
         let kept = if keeps_rows {
-            rows * (RECORD + FLOW_RECORD * flows)
+            rows * (RECORD + FLOW_RECORD * flows + DELAY_RECORD * self.need.packets.min(DELAY_BINS))
         } else {
             0.0
         };

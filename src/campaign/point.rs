@@ -52,7 +52,7 @@ impl NamedPolicy {
     ) -> Result<Run, Error> {
         let simulation = match Simulation::new(instance) {
             simulation if in_detail => simulation.with_timeline(),
-            simulation => simulation,
+            simulation => simulation.with_delays(),
         };
         let run = AssertUnwindSafe(|| self.prepared.run_unjudged(simulation, instance));
         let run = catch_unwind(run).unwrap_or_else(|_| Err(Error::new("it panicked")));
@@ -91,7 +91,7 @@ impl Points {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.axes.iter().map(Axis::len).product()
+        self.axes.iter().map(Axis::period).max().unwrap_or(1)
     }
 
     pub(super) fn get(&self, index: usize) -> Result<Arc<Point>, Error> {
@@ -110,10 +110,9 @@ impl Points {
 
     /// The point, and its config with all that was read from it.
     pub(super) fn read(&self, index: usize) -> Result<(Arc<Point>, Params), Error> {
-        let (mut document, mut stride) = (self.document.clone(), self.len());
+        let mut document = self.document.clone();
         for axis in &self.axes {
-            stride /= axis.len();
-            document = document.with(axis, index / stride % axis.len())?;
+            document = document.with(axis, index)?;
         }
         let root = document.root();
         check_keys(&root)?;

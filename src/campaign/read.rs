@@ -143,6 +143,7 @@ fn add_to_layout(layout: &mut Layout, point: &Point, root: &Params) -> Result<()
     layout.points.push(results::Point {
         values: layout.keys.iter_mut().map(value).collect(),
         battery: point.scenario.battery(),
+        horizon_s: Some(point.scenario.horizon().as_secs()),
         baseline: Some(point.scenario.baseline()),
         knowledge: Some(point.scenario.knowledge()).filter(|&it| it != KnowledgeModel::new()),
     });

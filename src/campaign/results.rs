@@ -9,7 +9,8 @@ use crate::files::write_file;
 use crate::model::{Error, Outcome};
 use crate::report::{self, About};
 use crate::results::{
-    Csv, CsvFile, Digest, FlowRows, Summary, Table, TableBuilder, trial_rows, trials_header,
+    Csv, CsvFile, Digest, FlowRows, Summary, Table, TableBuilder, pair_rows, pairs_header,
+    trial_rows, trials_header,
 };
 use crate::store::{Description, Folder, Manifest, Records, TrialId};
 use crate::verify;
@@ -17,7 +18,8 @@ use crate::verify;
 const TRIALS: &str = "trials.csv";
 const SUMMARY: &str = "summary.csv";
 const FLOWS: &str = "flows.csv";
-pub(super) const TABLES: &[&str] = &[SUMMARY, FLOWS, TRIALS];
+const PAIRS: &str = "pairs.csv";
+pub(super) const TABLES: &[&str] = &[SUMMARY, PAIRS, FLOWS, TRIALS];
 
 /// Every file that is made from the store.
 pub(super) fn outputs() -> Vec<&'static str> {
@@ -56,6 +58,20 @@ impl Results {
         let mut rows = FlowRows::new(layout, trials, TableBuilder::default());
         self.for_each_trial(|id, outcomes| rows.add(id.point, id.trial, outcomes))?;
         Ok(rows.out.finish())
+    }
+
+    /// `pairs.csv`: a row for each point and ordered pair of policies. A store is read again for it.
+    pub fn pairs(&self) -> Result<Table, Error> {
+        let (layout, mut table) = (&self.summary.layout, TableBuilder::default());
+        let mut digest = Digest::new(layout);
+        pairs_header(&mut table, layout);
+        self.for_each_trial(|id, outcomes| {
+            digest.add(id.point, id.trial, outcomes);
+            if id.trial + 1 == self.records.grid.trials {
+                pair_rows(&mut table, layout, id.point, &digest);
+            }
+        })?;
+        Ok(table.finish())
     }
 
     /// `report.html` and the figures, as files by name. The departure figure is not among them.
@@ -125,6 +141,8 @@ impl Results {
         trials
             .iter_mut()
             .for_each(|file| trials_header(file, layout));
+        let mut pairs = file(PAIRS)?;
+        pairs.iter_mut().for_each(|file| pairs_header(file, layout));
         let flows = if layout.flows.len() > 1 {
             file(FLOWS)?
         } else {
@@ -141,6 +159,9 @@ impl Results {
         for_each_batch(&records, layout, options, format, |batch, rows| {
             for (id, outcomes) in batch.trials() {
                 digest.add(id.point, id.trial, outcomes);
+                if let Some(file) = pairs.as_mut().filter(|_| id.trial + 1 == grid.trials) {
+                    pair_rows(file, layout, id.point, &digest);
+                }
                 flows
                     .iter_mut()
                     .for_each(|rows| rows.add(id.point, id.trial, outcomes));
@@ -150,7 +171,7 @@ impl Results {
         })?;
         let (summary, mut scores) = (digest.finish(), file(SUMMARY)?);
         scores.iter_mut().for_each(|file| summary.write(file));
-        let files = [trials, flows.map(|rows| rows.out), scores];
+        let files = [trials, flows.map(|rows| rows.out), pairs, scores];
         files.into_iter().flatten().try_for_each(CsvFile::finish)?;
         Ok(Self {
             description,

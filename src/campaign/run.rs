@@ -8,7 +8,7 @@ use super::results::outputs;
 use super::sample::Sampler;
 use super::workers::run_trials;
 use super::{Campaign, Options, Results, Store};
-use crate::files::name_aside;
+use crate::files::{name_aside, remove_file};
 use crate::model::Error;
 use crate::store::{Condition, Folder, Inventory, Records, Shard, ShardWriter, TrialId};
 use crate::threads::lock;
@@ -49,7 +49,11 @@ impl Campaign {
         let _own = wait_for(&path, options, || folder.try_lock_shard(shard))?;
         if store.distrusts(self) && folder.has_trials_of(shard) {
             folder.remove(&outputs())?;
-            set_aside(&path, &name_aside(&path), UNTRUSTED, options)?;
+            if store.overwrite {
+                remove_file(&path)?;
+            } else {
+                set_aside(&path, &name_aside(&path), UNTRUSTED, options)?;
+            }
         }
         self.complete(&folder, shard, options).map(drop)
     }

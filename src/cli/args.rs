@@ -213,6 +213,9 @@ pub(super) struct CampaignArgs {
     /// Carry on from stored results of --policy programs, whose code you have not changed
     #[arg(long)]
     pub reuse: bool,
+    /// Replace a different campaign's results, and do not move them aside
+    #[arg(long)]
+    pub overwrite: bool,
 }
 
 #[derive(Debug, Args)]
@@ -294,7 +297,9 @@ impl Changes {
 
 impl CampaignArgs {
     pub(super) fn store(&self) -> Store {
-        Store::new(&self.out).with_reuse(self.reuse)
+        Store::new(&self.out)
+            .with_reuse(self.reuse)
+            .with_overwrite(self.overwrite)
     }
 }
 

@@ -110,7 +110,7 @@ impl Document {
         sweep::axes(&table, &self.overrides)
     }
 
-    /// This config with value number `index` of `axis` in place.
+    /// This config with the value that `axis` has at the point `index` in place.
     pub(crate) fn with(&self, axis: &Axis, index: usize) -> Result<Self, Error> {
         let mut point = self.clone();
         put(&mut point.root, &axis.entry(index))?;

@@ -20,6 +20,8 @@ pub(crate) struct Axis {
     key: Arc<str>,
     key_place: Place,
     values: Vec<Node>,
+    /// It takes its next value after this many points.
+    stride: usize,
 }
 
 impl Axis {
@@ -28,11 +30,13 @@ impl Axis {
         &self.key
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.values.len()
+    /// After this many points its values repeat. The longest period is the whole sweep.
+    pub(crate) fn period(&self) -> usize {
+        self.values.len() * self.stride
     }
 
-    pub(super) fn entry(&self, index: usize) -> Entry {
+    pub(super) fn entry(&self, point: usize) -> Entry {
+        let index = point / self.stride % self.values.len();
         Entry {
             overridden: true,
             ..Entry::new(
@@ -76,7 +80,7 @@ pub(super) fn axes(sweep: &Node, overrides: &[Entry]) -> Result<Vec<Axis>, Error
             .place
             .error("`sweep` is a table of keys and their values"));
     }
-    let (mut axes, mut points) = (Vec::<Axis>::new(), 1);
+    let (mut axes, mut together) = (Vec::<Axis>::new(), None);
     for Entry {
         key,
         key_place,
@@ -84,6 +88,10 @@ pub(super) fn axes(sweep: &Node, overrides: &[Entry]) -> Result<Vec<Axis>, Error
         ..
     } in flattened(sweep, "")
     {
+        if &*key == "together" {
+            together = Some(node);
+            continue;
+        }
         if ["name", "trials", "policies", "sweep"].contains(&&*key) || key.ends_with(".name") {
             return Err(key_place.error(format!("`{key}` cannot be swept")));
         }
@@ -104,17 +112,83 @@ pub(super) fn axes(sweep: &Node, overrides: &[Entry]) -> Result<Vec<Axis>, Error
             None => values(&node)?,
         };
         values.iter().try_for_each(refuse_formula)?;
-        points = values.len().saturating_mul(points);
-        if points > MOST_POINTS {
-            return Err(too_many(&node.place));
-        }
         axes.push(Axis {
             key,
             key_place,
             values,
+            stride: 1,
         });
     }
+    let leaders = leaders(&axes, together.as_ref(), overrides)?;
+    let mut points = 1;
+    for leader in (0..axes.len()).rev().filter(|&it| leaders[it] == it) {
+        let (mut most, place) = (1, axes[leader].key_place.clone());
+        for (axis, _) in axes.iter_mut().zip(&leaders).filter(|it| *it.1 == leader) {
+            (axis.stride, most) = (points, axis.values.len().max(most));
+        }
+        points = most.saturating_mul(points);
+        if points > MOST_POINTS {
+            return Err(too_many(&place));
+        }
+    }
     Ok(axes)
+}
+
+/// For each axis, the first of those that it is swept together with.
+fn leaders(
+    axes: &[Axis],
+    together: Option<&Node>,
+    overrides: &[Entry],
+) -> Result<Vec<usize>, Error> {
+    let (mut leaders, mut joined): (Vec<usize>, Vec<usize>) =
+        ((0..axes.len()).collect(), Vec::new());
+    let groups = match together.map(|it| (it, &it.value)) {
+        None => &[][..],
+        Some((_, Value::List(items))) if items.iter().all(|it| it.scalar().is_none()) => items,
+        Some((group, _)) => std::slice::from_ref(group),
+    };
+    for group in groups {
+        let names = match &group.value {
+            Value::List(names) if names.len() > 1 => names,
+            _ => return Err(group.place.error("`together` lists two or more swept keys, as in [\"horizon\", \"traffic.delay\"], or several such lists")),
+        };
+        let (start, mut length) = (joined.len(), None);
+        for name in names.iter() {
+            let key = name.scalar().unwrap_or_default();
+            let place = axes
+                .iter()
+                .position(|axis| &*axis.key == key)
+                .ok_or_else(|| {
+                    let advice = key_suggestion(key, axes.iter().map(Axis::key));
+                    name.place
+                        .error(format!("`{}` is not a swept key{advice}", excerpt(key)))
+                })?;
+            if joined.contains(&place) {
+                return Err(name
+                    .place
+                    .error(format!("`{key}` stands twice in `together`")));
+            }
+            joined.push(place);
+            let (count, is_fixed) = (
+                axes[place].values.len(),
+                overrides.iter().any(|it| &*it.key == key),
+            );
+            match length.filter(|_| !is_fixed) {
+                Some((other, needed)) if count != needed => {
+                    return Err(name.place.error(format!(
+                        "keys that are swept together need as many values each, but `{other}` has {needed} and `{key}` has {count}"
+                    )));
+                }
+                None if !is_fixed => length = Some((key, count)),
+                _ => {}
+            }
+        }
+        let first = joined[start..].iter().copied().min().unwrap_or_default();
+        joined[start..]
+            .iter()
+            .for_each(|&place| leaders[place] = first);
+    }
+    Ok(leaders)
 }
 
 /// `radio.bandwidth = [...]` without quotes is a table in a table. This joins such keys again.

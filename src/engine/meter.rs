@@ -2,8 +2,8 @@
 
 use super::outage::{self, Outage};
 use crate::model::{
-    FlowOutcome, Frames, Miss, Operation, Outcome, Packet, Radio, Rest, RestState, Rests, Status,
-    Stretch, Sum, Time, Timeline,
+    DelayCounter, FlowOutcome, Frames, Miss, Operation, Outcome, Packet, Radio, Rest, RestState,
+    Rests, Status, Stretch, Sum, Time, Timeline,
 };
 
 #[derive(Debug, Clone, Default)]
@@ -29,6 +29,7 @@ pub(super) struct Meter {
     /// Whether the run has reached its end.
     pub is_over: bool,
     flows: Vec<Tally>,
+    pub delays: Option<DelayCounter>,
     pub timeline: Option<Timeline>,
 }
 
@@ -96,6 +97,9 @@ impl Meter {
         flow.completed += 1;
         flow.completed_bits += packet.payload_bits();
         flow.delay += delay;
+        if let Some(delays) = &mut self.delays {
+            delays.add(delay);
+        }
         if let Some(timeline) = &mut self.timeline {
             timeline.delays.push((*packet, Some(delay)));
         }
@@ -288,6 +292,11 @@ impl Meter {
             .copied()
             .fold(Tally::default(), Tally::joined);
         let outcome = Outcome {
+            delays: self
+                .delays
+                .as_ref()
+                .map(DelayCounter::delays)
+                .unwrap_or_default(),
             total: total.outcome(),
             flows: several.iter().copied().map(Tally::outcome).collect(),
             ..self.energies(radio, now)

@@ -12,6 +12,7 @@ macro_rules! getters {
 mod battery;
 mod briefing;
 mod channel;
+mod delays;
 mod error;
 mod frames;
 mod instance;
@@ -47,6 +48,7 @@ pub use timeline::{Level, Miss, Overload, Rest, Stretch, Timeline};
 
 pub(crate) use battery::{Baseline, Battery};
 pub(crate) use channel::GainSteps;
+pub(crate) use delays::{DelayCounter, Delays};
 pub(crate) use frames::Frames;
 pub(crate) use ladder::{HullPoint, Ladder};
 pub(crate) use radio::{Aim, Exposure, Law, Operation};

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Delays;
+
 /// How a trial ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -69,6 +71,8 @@ pub struct Outcome {
     pub(crate) outage_s: f64,
     /// Whether the energy may lie above the bound by more than rounding.
     pub(crate) is_bracketed: bool,
+    /// Only a campaign has them counted.
+    pub(crate) delays: Delays,
     pub(crate) total: FlowOutcome,
     /// One for each flow where there are several, and empty otherwise.
     pub(crate) flows: Vec<FlowOutcome>,

@@ -81,14 +81,14 @@ fn battery(score: &Score) -> Option<Reading> {
 /// That of the whole device, on which its battery's life rests.
 fn current(score: &Score) -> Option<Reading> {
     let battery = score.battery?;
-    let amperes = (score.mean_power_w? + battery.load_w) / battery.voltage?;
+    let amperes = (score.mean_power_w?.value + battery.load_w) / battery.voltage?;
     Some(from_mean(score, amperes, |it| words::quantity(it, "A", 3)))
 }
 
 /// In place of a current, where there is no voltage.
 fn power(score: &Score) -> Option<Reading> {
     let load = score.battery.filter(|it| it.voltage.is_none())?.load_w;
-    Some(from_mean(score, score.mean_power_w? + load, |it| {
+    Some(from_mean(score, score.mean_power_w?.value + load, |it| {
         words::quantity(it, "W", 3)
     }))
 }

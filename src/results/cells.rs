@@ -55,18 +55,27 @@ pub(crate) struct Owner {
     pub policy: usize,
 }
 
+/// The names of the columns that say which point a row is of.
+pub(super) fn point_names(layout: &Layout) -> impl Iterator<Item = &str> {
+    ["point"]
+        .into_iter()
+        .chain(layout.keys.iter().map(|key| key.column()))
+}
+
+pub(super) fn point_cells(out: &mut impl Rows, layout: &Layout, point: usize) {
+    out.cell((point as u64).into());
+    for value in &layout.points[point].values {
+        out.cell(Cell::Swept(value));
+    }
+}
+
 pub(super) fn header<Row>(
     out: &mut impl Rows,
     layout: &Layout,
     has_trial: bool,
     columns: &[ColumnOf<Row>],
 ) {
-    let names = (["point"].into_iter())
-        .chain(layout.keys.iter().map(|key| match key.name.as_str() {
-            // That name is taken.
-            "knowledge" => "[knowledge]",
-            name => name,
-        }))
+    let names = point_names(layout)
         .chain(has_trial.then_some("trial"))
         .chain(["policy", "knowledge"])
         .chain(columns.iter().map(|column| column.0));
@@ -80,10 +89,7 @@ pub(super) fn line<Row>(
     columns: &[ColumnOf<Row>],
     row: &Row,
 ) {
-    out.cell((owner.point as u64).into());
-    for value in &layout.points[owner.point].values {
-        out.cell(Cell::Swept(value));
-    }
+    point_cells(out, layout, owner.point);
     if let Some(trial) = owner.trial {
         out.cell(trial.into());
     }

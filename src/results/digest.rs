@@ -2,10 +2,11 @@
 
 use super::Layout;
 use super::flows::Delivery;
+use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
-use super::statistics::{Sample, t_quantile};
-use super::summary::{Gap, Ratios, Score, Summary, Worst};
-use crate::model::{Outcome, Status, Sum};
+use super::statistics::{Estimate, Moments, Sample, ratio, t_quantile};
+use super::summary::{Gap, Ratios, Score, Summary, Undercuts, Worst};
+use crate::model::{DelayCounter, Outcome, Status, Sum};
 use crate::verify::{self, MAX_GAP};
 
 /// How many ratios of one policy are kept for its distribution, over all points.
@@ -28,6 +29,11 @@ struct Tally {
     energies: Vec<f64>,
     infeasible: u64,
     duration_s: Sum,
+    /// Of the energy beyond what sleeping all the run would take.
+    waking_j: Moments,
+    misses: MissCounts,
+    delays: DelayCounter,
+    undercuts: Undercuts,
     shares: [f64; 6],
     max_gap: Option<f64>,
     total: Delivery,
@@ -59,11 +65,22 @@ impl Digest {
             self.point = point;
         }
         let least = self.optimum.map(|policy| ranked_energy(&outcomes[policy]));
+        let baseline = self.summary.layout.points[point]
+            .baseline()
+            .unwrap_or_default();
         for (policy, outcome) in outcomes.iter().enumerate() {
-            let energy_j = ranked_energy(outcome);
-            self.tallies[policy].add(outcome, energy_j);
-            self.note_gap(trial, outcome);
+            let (energy_j, tally) = (ranked_energy(outcome), &mut self.tallies[policy]);
+            tally.add(outcome, energy_j);
+            tally
+                .waking_j
+                .add(energy_j - baseline.sleep_power_w * outcome.duration_s);
             let ratio = least.and_then(|least| ratio(energy_j, least));
+            match ratio.filter(|&ratio| ratio < 1.0 - MAX_GAP) {
+                Some(_) if outcome.missed() > 0 => tally.undercuts.with_misses += 1,
+                Some(_) => tally.undercuts.without += 1,
+                None => {}
+            }
+            self.note_gap(trial, outcome);
             self.note_worst(Worst {
                 point,
                 trial,
@@ -72,6 +89,11 @@ impl Digest {
                 ratio: ratio.filter(|&ratio| ratio > 1.0 + MAX_GAP),
             });
         }
+    }
+
+    /// A policy's energy in each trial so far of the present point.
+    pub(super) fn energies(&self, policy: usize) -> &[f64] {
+        &self.tallies[policy].energies
     }
 
     pub(crate) fn finish(mut self) -> Summary {
@@ -113,9 +135,10 @@ impl Digest {
 
     fn close_point(&mut self) {
         let ratios: Vec<_> = self.tallies.iter().map(|it| self.ratios(it)).collect();
+        let best = self.optimum.map(|policy| self.tallies[policy].total);
         for (policy, ratios) in ratios.into_iter().enumerate() {
             let tally = std::mem::take(&mut self.tallies[policy]);
-            let score = self.score(policy, tally, ratios);
+            let score = self.score(policy, tally, ratios, best);
             self.summary.scores.extend(score);
         }
     }
@@ -134,7 +157,13 @@ impl Digest {
         })
     }
 
-    fn score(&mut self, policy: usize, tally: Tally, ratios: Option<Ratios>) -> Option<Score> {
+    fn score(
+        &mut self,
+        policy: usize,
+        tally: Tally,
+        ratios: Option<Ratios>,
+        best: Option<Delivery>,
+    ) -> Option<Score> {
         let sample = Sample::new(tally.energies)?;
         if self.t.0 != sample.len() {
             self.t = (sample.len(), t_quantile(sample.len()));
@@ -145,6 +174,13 @@ impl Digest {
         let mean_duration_s = tally.duration_s.value() / trials;
         let point = &self.summary.layout.points[self.point];
         let counted: f64 = tally.shares.iter().sum();
+        let power = |joules| point.baseline()?.mean_power(joules, mean_duration_s);
+        let margin = self
+            .t
+            .1
+            .zip(tally.waking_j.error())
+            .map(|(t, error)| t * error);
+        let delays = tally.delays.delays();
         Some(Score {
             point: self.point,
             policy,
@@ -159,19 +195,22 @@ impl Digest {
             ratios,
             shares: (counted > 0.0).then(|| tally.shares.map(|share| share / counted)),
             joules_per_bit: (mean_bits > 0.0).then(|| mean.value / mean_bits),
-            mean_power_w: point
-                .baseline()
-                .and_then(|it| it.mean_power(mean.value, mean_duration_s)),
+            mean_power_w: power(mean.value).map(|value| Estimate {
+                value,
+                interval: margin.and_then(|it| power(mean.value - it).zip(power(mean.value + it))),
+            }),
+            run_s: point.horizon_s.unwrap_or(mean_duration_s),
+            miss_interval: tally.misses.interval(),
+            p95_delay_s: delays.quantile(0.95),
+            p99_delay_s: delays.quantile(0.99),
+            undercuts: tally.undercuts,
+            drops_needlessly: tally.total.is_worse_than(best),
             battery: point.battery,
             max_gap: tally.max_gap,
             total: tally.total,
             flows: if has_flows { tally.flows } else { Vec::new() },
         })
     }
-}
-
-fn ratio(energy: f64, least: f64) -> Option<f64> {
-    (least > 0.0 && least.is_finite()).then(|| energy / least)
 }
 
 impl Tally {
@@ -198,6 +237,8 @@ impl Tally {
             self.max_gap = Some(gap.max(self.max_gap.unwrap_or(0.0)));
         }
         self.total.add(&outcome.total);
+        self.misses.add(outcome.missed(), outcome.packets());
+        self.delays.join(&outcome.delays);
         if self.flows.len() < outcome.flows.len() {
             self.flows.resize(outcome.flows.len(), Delivery::default());
         }

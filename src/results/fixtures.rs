@@ -20,6 +20,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layo
     let point = |values| Point {
         values,
         battery: None,
+        horizon_s: Some(10.0),
         knowledge: None,
         baseline: Some(Baseline {
             sleep_power_w: 0.0,

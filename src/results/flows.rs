@@ -3,6 +3,7 @@
 use super::Layout;
 use super::cells::{self, Cell, ColumnOf, Owner, Rows};
 use crate::model::{FlowOutcome, Outcome, Sum};
+use crate::verify::MAX_GAP;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Delivery {
@@ -24,6 +25,15 @@ impl Delivery {
 
     pub(crate) fn miss_rate(&self) -> Option<f64> {
         (self.packets > 0).then(|| self.missed as f64 / self.packets as f64)
+    }
+
+    /// Whether it has misses that the `optimum` does not show to be unavoidable.
+    pub(super) fn is_worse_than(&self, optimum: Option<Self>) -> bool {
+        let is_matched = optimum.is_some_and(|it| {
+            it.missed > 0
+                && self.delivered_bits.value() >= it.delivered_bits.value() * (1.0 - MAX_GAP)
+        });
+        self.missed > 0 && !is_matched
     }
 
     /// Over all the completed packets.

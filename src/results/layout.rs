@@ -13,7 +13,7 @@ const MOST_ROWS: usize = 3000;
 pub(crate) struct Layout {
     pub name: String,
     pub keys: Vec<SweptKey>,
-    /// Every combination of the swept values; the last key varies fastest.
+    /// The last key varies fastest.
     pub points: Vec<Point>,
     pub policies: Vec<PolicyLabel>,
     pub flows: Vec<String>,
@@ -26,12 +26,24 @@ pub(crate) struct SweptKey {
     pub unit: String,
 }
 
+impl SweptKey {
+    /// Its name in the tables, where `knowledge` is taken.
+    pub(crate) fn column(&self) -> &str {
+        match self.name.as_str() {
+            "knowledge" => "[knowledge]",
+            name => name,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Point {
     /// One for each swept key.
     pub values: Vec<SweptValue>,
     pub battery: Option<Battery>,
     pub baseline: Option<Baseline>,
+    /// `None` in format version 1.
+    pub horizon_s: Option<f64>,
     /// `None` for the exact present gain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub knowledge: Option<KnowledgeModel>,

@@ -7,8 +7,12 @@ mod departure;
 mod digest;
 mod flows;
 mod layout;
+
+mod miss_interval;
+mod pairs;
 mod rows;
 pub(crate) mod run_tables;
+mod signed_ranks;
 mod statistics;
 mod summary;
 mod table;
@@ -24,8 +28,10 @@ pub(crate) use departure::{Departure, Sender};
 pub(crate) use digest::Digest;
 pub(crate) use flows::FlowRows;
 pub(crate) use layout::{Layout, Point, PolicyLabel, SweptKey, SweptValue, spread};
+
+pub(crate) use pairs::{pair_rows, pairs_header};
 pub(crate) use rows::{trial_rows, trials_header};
-pub(crate) use statistics::quantile;
+pub(crate) use statistics::{Estimate, Moments, quantile, t_quantile};
 pub(crate) use summary::{MOST_MISSED, Score, Summary};
 pub(crate) use table::TableBuilder;
 pub(crate) use thinning::{Signal, Window};

@@ -5,7 +5,10 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use crate::model::Sum;
 
 /// The chance that a 95% interval leaves on each side.
-const TAIL: f64 = 0.025;
+pub(super) const TAIL: f64 = 0.025;
+
+/// The standard deviations at which a normal law leaves that chance.
+pub(super) const Z: f64 = 1.959_963_984_540_054;
 
 /// A statistic, with its 95% interval where the sample is large enough for one.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,13 +60,8 @@ impl Sample {
         (0..count).map(middle).collect()
     }
 
-    /// The interval is a pair of order statistics, and so holds for any distribution.
     pub(super) fn median(&self) -> Estimate {
-        let bounds = |rank: usize| (self.0[rank - 1], self.0[self.len() - rank]);
-        Estimate {
-            value: self.quantile(0.5),
-            interval: median_rank(self.len()).map(bounds),
-        }
+        ordered_median(&self.0)
     }
 
     /// `t` is [`t_quantile`] of the sample's size.
@@ -104,6 +102,55 @@ impl Sample {
     }
 }
 
+/// A running mean and variance, by Welford's method.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moments {
+    count: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub(crate) fn add(&mut self, value: f64) {
+        let step = value - self.mean;
+        self.count += 1.0;
+        self.mean += step / self.count;
+        self.squares += step * (value - self.mean);
+    }
+
+    /// The standard error of the mean, if two or more finite values give one.
+    pub(crate) fn error(&self) -> Option<f64> {
+        Some((self.squares / (self.count - 1.0) / self.count).sqrt()).filter(|it| it.is_finite())
+    }
+}
+
+/// One energy over another of the same trial, unless that is 0 or overflowed.
+pub(super) fn ratio(energy: f64, baseline: f64) -> Option<f64> {
+    (baseline > 0.0 && baseline.is_finite()).then(|| energy / baseline)
+}
+
+/// As [`Sample::median`], without the cost of sorting the values.
+pub(super) fn median(values: &mut [f64]) -> Option<Estimate> {
+    let (count, mut done) = (values.len(), 0);
+    let outer = median_rank(count).map_or(count.checked_sub(1)? / 2, |rank| rank - 1);
+    for place in [outer, (count - 1) / 2, count / 2, count - 1 - outer] {
+        if place >= done {
+            values[done..].select_nth_unstable_by_key(place - done, |it| it.to_bits());
+            done = place + 1;
+        }
+    }
+    Some(ordered_median(values))
+}
+
+/// The interval is a pair of order statistics, and so holds for any distribution.
+fn ordered_median(values: &[f64]) -> Estimate {
+    let bounds = |rank: usize| (values[rank - 1], values[values.len() - rank]);
+    Estimate {
+        value: quantile(values, 0.5),
+        interval: median_rank(values.len()).map(bounds),
+    }
+}
+
 /// Interpolates between the two nearest of the rising values, as NumPy and R do by default.
 pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {
     let rank = share * (values.len() - 1) as f64;
@@ -140,8 +187,7 @@ fn median_rank(count: usize) -> Option<usize> {
 }
 
 /// The half-width of the 95% interval of a mean of `count` values, in standard errors.
-pub(super) fn t_quantile(count: usize) -> Option<f64> {
-    const Z: f64 = 1.959_963_984_540_054;
+pub(crate) fn t_quantile(count: usize) -> Option<f64> {
     let freedom = count as f64 - 1.0;
     let t = if freedom > 1e4 {
         // statrs goes wrong for large samples, where the expansion about the normal is exact enough.
@@ -233,6 +279,16 @@ mod tests {
             let t = t_quantile(size);
             let found = coverage(size, 100.0, normal, |sample| sample.mean(t));
             assert!((found - 0.95).abs() < 0.011, "{size}: {found}");
+        }
+    }
+
+    #[test]
+    fn a_median_needs_no_sorting() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        for size in 0..200 {
+            let mut values: Vec<f64> = (0..size).map(|_| rng.random()).collect();
+            let sorted = Sample::new(values.clone()).map(|it| it.median());
+            assert_eq!(median(&mut values), sorted);
         }
     }
 

@@ -5,7 +5,6 @@ use super::flows::Delivery;
 use super::statistics::Estimate;
 use super::{Layout, PolicyLabel};
 use crate::model::{Battery, Outcome};
-use crate::verify::MAX_GAP;
 
 /// With a larger share of the packets missed, no battery's life is shown.
 pub(crate) const MOST_MISSED: f64 = 0.05;
@@ -41,7 +40,15 @@ pub(crate) struct Score {
     /// All the energy over all the delivered bits.
     pub joules_per_bit: Option<f64>,
     /// The radio's, if such traffic goes on.
-    pub mean_power_w: Option<f64>,
+    pub mean_power_w: Option<Estimate>,
+    /// For how long packets arrive in a trial.
+    pub run_s: f64,
+    pub miss_interval: Option<(f64, f64)>,
+    pub p95_delay_s: Option<f64>,
+    pub p99_delay_s: Option<f64>,
+    pub undercuts: Undercuts,
+    /// Whether it delivered less than it could have, as far as the optimum tells.
+    pub drops_needlessly: bool,
     pub battery: Option<Battery>,
     /// The optimum's largest energy over its bound, less 1.
     pub max_gap: Option<f64>,
@@ -57,6 +64,13 @@ pub(crate) struct Ratios {
     pub count: u64,
     /// Equally likely values, rising.
     pub sketch: Vec<f64>,
+}
+
+/// The trials in which a policy used less energy than the optimum.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Undercuts {
+    pub with_misses: u64,
+    pub without: u64,
 }
 
 /// How far the optimum was from its lower bound in one trial.
@@ -78,7 +92,7 @@ pub(crate) struct Worst {
     pub ratio: Option<f64>,
 }
 
-const SUMMARY_COLUMNS: &[ColumnOf<Score>] = &[
+pub(super) const SUMMARY_COLUMNS: &[ColumnOf<Score>] = &[
     ("trials", |it| it.trials.into()),
     ("median_j", |it| it.median.value.into()),
     ("median_low_j", |it| it.median.low().into()),
@@ -94,9 +108,32 @@ const SUMMARY_COLUMNS: &[ColumnOf<Score>] = &[
     ("miss_rate", |it| it.total.miss_rate().into()),
     ("joules_per_bit", |it| it.joules_per_bit.into()),
     ("lifetime_s", |it| it.lifetime_s().into()),
-    ("mean_power_w", |it| it.mean_power_w.into()),
+    ("ratio_low", |it| {
+        low(it.ratios.as_ref().map(|it| it.median))
+    }),
+    ("ratio_high", |it| {
+        high(it.ratios.as_ref().map(|it| it.median))
+    }),
+    ("miss_rate_low", |it| low(it.miss_rate())),
+    ("miss_rate_high", |it| high(it.miss_rate())),
+    ("lifetime_low_s", |it| low(it.lifetime())),
+    ("lifetime_high_s", |it| high(it.lifetime())),
+    ("mean_delay_s", |it| it.total.mean_delay_s().into()),
+    ("p95_delay_s", |it| it.p95_delay_s.into()),
+    ("p99_delay_s", |it| it.p99_delay_s.into()),
+    ("mean_power_w", |it| {
+        it.mean_power_w.map(|it| it.value).into()
+    }),
     ("max_gap", |it| it.max_gap.into()),
 ];
+
+fn low(estimate: Option<Estimate>) -> Cell<'static> {
+    estimate.and_then(|it| it.low()).into()
+}
+
+fn high(estimate: Option<Estimate>) -> Cell<'static> {
+    estimate.and_then(|it| it.high()).into()
+}
 
 impl Summary {
     pub(crate) fn write(&self, out: &mut impl Rows) {
@@ -133,16 +170,6 @@ impl Summary {
     pub(crate) fn trials(&self) -> u64 {
         self.scores.first().map_or(0, |score| score.trials)
     }
-
-    /// Whether the policy delivered less than it could have, as far as the optimum tells.
-    pub(crate) fn drops_needlessly(&self, score: &Score) -> bool {
-        let delivered = |score: &Score| score.total.delivered_bits.value();
-        let optimum = (self.layout.optimum()).map(|optimum| &self.at(score.point)[optimum]);
-        let matches_optimum = optimum.is_some_and(|optimum| {
-            optimum.total.missed > 0 && delivered(score) >= delivered(optimum) * (1.0 - MAX_GAP)
-        });
-        score.total.missed > 0 && !matches_optimum
-    }
 }
 
 impl Score {
@@ -153,7 +180,23 @@ impl Score {
     }
 
     pub(crate) fn lifetime_s(&self) -> Option<f64> {
-        Some(self.battery?.lifetime(self.mean_power_w?))
+        self.lifetime().map(|it| it.value)
+    }
+
+    pub(crate) fn lifetime(&self) -> Option<Estimate> {
+        let (battery, power) = (self.battery?, self.mean_power_w?);
+        Some(Estimate {
+            value: battery.lifetime(power.value),
+            interval: (power.interval)
+                .map(|(low, high)| (battery.lifetime(high), battery.lifetime(low))),
+        })
+    }
+
+    pub(crate) fn miss_rate(&self) -> Option<Estimate> {
+        Some(Estimate {
+            value: self.total.miss_rate()?,
+            interval: self.miss_interval,
+        })
     }
 
     /// Whether so many packets are lost that the battery's life says nothing of a working link.
@@ -171,7 +214,11 @@ impl Score {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::Outcome;
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+    use rand_distr::Gamma;
+
+    use super::*;
     use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
 
     fn lines(summary: &super::Summary) -> Vec<String> {
@@ -192,9 +239,11 @@ mod tests {
         let expected = [
             "point,channel.file,policy,knowledge,trials,median_j,median_low_j,median_high_j,\
              mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,ratio_median,\
-             miss_rate,joules_per_bit,lifetime_s,mean_power_w,max_gap",
-            "0,\"a,b\",optimal,offline,1,2,,,2,,,2,2,1,false,1,0,0.002,500,0.2,",
-            "0,\"a,b\",online,causal,1,5,,,5,,,5,5,1,false,2.5,0.5,0.01,200,0.5,",
+             miss_rate,joules_per_bit,lifetime_s,ratio_low,ratio_high,miss_rate_low,\
+             miss_rate_high,lifetime_low_s,lifetime_high_s,mean_delay_s,p95_delay_s,p99_delay_s,\
+             mean_power_w,max_gap",
+            "0,\"a,b\",optimal,offline,1,2,,,2,,,2,2,1,false,1,0,0.002,500,,,,,,,0.5,,,0.2,",
+            "0,\"a,b\",online,causal,1,5,,,5,,,5,5,1,false,2.5,0.5,0.01,200,,,,,,,0.5,,,0.5,",
         ];
         assert_eq!(lines(&summary), expected);
     }
@@ -205,10 +254,42 @@ mod tests {
             [Outcome::default(), outcome(f64::INFINITY)][policy].clone()
         });
         let expected = [
-            "0,optimal,offline,2,0,,,0,0,0,0,0,,false,,,,,0,",
-            "0,online,causal,2,inf,,,inf,,,inf,inf,,true,,0,inf,,inf,",
+            "0,optimal,offline,2,0,,,0,0,0,0,0,,false,,,,,,,,,,,,,,0,",
+            "0,online,causal,2,inf,,,inf,,,inf,inf,,true,,0,inf,,,,0,0.841886116991581,,,0.5,,,inf,",
         ];
         assert_eq!(lines(&summary)[1..], expected);
+    }
+
+    #[test]
+    fn the_intervals_of_ratios_and_battery_life_cover_the_truth() {
+        let mut layout = layout(&["optimal", "online"], &[]);
+        layout.points[0].battery = battery(1000.0);
+        layout.points[0].baseline.as_mut().unwrap().sleep_power_w = 3.0;
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let (mut ratios, mut lives, mut least) = (0, 0, 0.0);
+        for _ in 0..2000 {
+            // Runs of unlike lengths, whose sleep is no part of the doubt. Sending takes 8 J on
+            // average, and the other policy's ratio has a median of 3 and no mean.
+            let summary = summarize(&layout, 40, |_, _, policy| {
+                if policy == 1 {
+                    return outcome(least * (1.0 + 1.0 / rng.random::<f64>()));
+                }
+                let duration_s = rng.random_range(10.0..20.0);
+                least = 3.0 * duration_s + rng.sample(Gamma::new(4.0, 2.0).unwrap());
+                Outcome {
+                    duration_s,
+                    ..outcome(least)
+                }
+            });
+            let covers = |it: Estimate, truth| {
+                u32::from(it.low() <= Some(truth) && it.high() >= Some(truth))
+            };
+            lives += covers(summary.scores[0].lifetime().unwrap(), 1000.0 / 3.8);
+            ratios += covers(summary.scores[1].ratios.as_ref().unwrap().median, 3.0);
+        }
+        // The median's interval of 40 values covers 96.2% of the time.
+        assert!((1895..1950).contains(&ratios), "{ratios}");
+        assert!((1860..1930).contains(&lives), "{lives}");
     }
 
     #[test]

@@ -32,9 +32,8 @@ impl Summary {
     }
 
     fn cheap_by_missing(&self) -> Option<String> {
-        let (names, worst) = self.concerned(|score| {
-            (score.total.miss_rate()).filter(|_| self.drops_needlessly(score))
-        })?;
+        let (names, worst) =
+            self.concerned(|score| (score.total.miss_rate()).filter(|_| score.drops_needlessly))?;
         Some(format!(
             "Missed deadlines can make {names} look cheap, since dropped data costs no energy. \
              {} misses {} of its packets{}. Compare miss rates and joules per delivered bit too.",

@@ -286,6 +286,10 @@ impl Scenario {
         each * self.gains.steps(end).max(self.knowledge.ticks(end))
     }
 
+    pub(crate) fn horizon(&self) -> Time {
+        self.horizon
+    }
+
     pub(crate) fn radio(&self) -> &Radio {
         &self.radio
     }

@@ -20,7 +20,11 @@ pub(crate) enum Codec {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Slot(Kind, Option<usize>);
 
-const KINDS: [(Kind, &str); 2] = [(Kind::Float, "float"), (Kind::Count, "count")];
+const KINDS: [(Kind, &str); 3] = [
+    (Kind::Float, "float"),
+    (Kind::Count, "count"),
+    (Kind::Bytes, "bytes"),
+];
 
 impl Codec {
     /// The fields that this program writes: a line for an outcome's, and one for a flow's.
@@ -89,14 +93,9 @@ fn put_fields<T>(out: &mut Vec<u8>, fields: &[Field<T>], from: &T) {
     let mask = out.len();
     out.resize(mask + fields.len().div_ceil(8), 0);
     for (index, field) in fields.iter().enumerate() {
-        let Some(bits) = (field.get)(from) else {
-            continue;
-        };
-        out[mask + index / 8] |= 1 << (index % 8);
-        match field.kind {
-            Kind::Float => out.extend_from_slice(&bits.to_le_bytes()),
-            Kind::Count => put_count(out, bits),
-        }
+        let before = out.len();
+        (field.put)(out, from);
+        out[mask + index / 8] |= u8::from(out.len() > before) << (index % 8);
     }
 }
 
@@ -106,12 +105,9 @@ fn take_fields<T: Default>(bytes: &mut &[u8], slots: &[Slot], known: &[Field<T>]
         if mask[index / 8] & (1 << (index % 8)) == 0 {
             continue;
         }
-        let bits = match kind {
-            Kind::Float => u64::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?),
-            Kind::Count => take_count(bytes)?,
-        };
-        if let Some(place) = place {
-            (known[place].set)(&mut taken, bits);
+        match place {
+            Some(place) => (known[place].take)(bytes, &mut taken)?,
+            None => kind.skip(bytes)?,
         }
     }
     Some(taken)
@@ -123,7 +119,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::model::{FlowOutcome, Status};
+    use crate::model::{DelayCounter, FlowOutcome, Status};
 
     fn reading() -> impl Strategy<Value = f64> {
         prop_oneof![Just(0.0), Just(-0.0), Just(f64::INFINITY), any::<f64>()]
@@ -146,24 +142,33 @@ mod tests {
             floats in prop::array::uniform11(reading()),
             lower_bound_j in prop::option::of(reading()),
             wakeups in any::<u64>(),
+            delays in prop::collection::vec(1.0..1.5, 0..200),
             total in flow(),
             flows in prop::collection::vec(flow(), 0..3),
         ) -> Outcome {
             let [transmit_j, circuit_j, sleep_j, wake_j, on_time_s, peak_power_w, duration_s, idle_j, frame_j, probe_j, outage_s] = floats;
+            let mut counter = DelayCounter::default();
+            delays.into_iter().for_each(|secs| counter.add(secs));
             Outcome {
                 status, transmit_j, circuit_j, sleep_j, wake_j, lower_bound_j, on_time_s, wakeups,
                 peak_power_w, duration_s, idle_j, frame_j, probe_j, outage_s,
-                is_bracketed: wakeups % 2 == 0, total, flows,
+                is_bracketed: wakeups % 2 == 0, delays: counter.delays(), total, flows,
             }
         }
     }
 
     #[test]
     fn fields_are_found_by_name_and_may_be_missing_or_unknown() {
-        let codec =
-            Codec::of_list("later:count wake_j:float novel:float wakeups:count\nmissed:count\n");
+        let codec = Codec::of_list(
+            "later:count wake_j:float novel:float blob:bytes wakeups:count\nmissed:count\n",
+        );
         let floats = [2.5f64, 7.0].map(f64::to_le_bytes).concat();
-        let record = [&[0b1111, 0x81, 0x01][..], &floats, &[3, 0b1, 4, 0]].concat();
+        let record = [
+            &[0b11111, 0x81, 0x01][..],
+            &floats,
+            &[2, 9, 9, 3, 0b1, 4, 0],
+        ]
+        .concat();
         let mut expected = Outcome {
             wake_j: 2.5,
             wakeups: 3,

@@ -1,25 +1,45 @@
 //! The stored fields of an outcome. A new one is a line here, and needs no new version.
 
-use crate::model::{FlowOutcome, Outcome, Status};
+use super::delays;
+use super::varint::{put_count, take_count};
+use crate::model::{Delays, FlowOutcome, Outcome, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Float,
     Count,
+    /// Led by their number.
+    Bytes,
 }
 
-/// Its value is 64 bits, which are absent where a new `T` has them anyway.
 pub(super) struct Field<T> {
     pub name: &'static str,
     pub kind: Kind,
-    pub get: fn(&T) -> Option<u64>,
-    pub set: fn(&mut T, u64),
+    /// Writes nothing where a new `T` has the value anyway.
+    pub put: fn(&mut Vec<u8>, &T),
+    pub take: fn(&mut &[u8], &mut T) -> Option<()>,
+}
+
+impl Kind {
+    /// Passes over the value of a field that this program does not know.
+    pub(super) fn skip(self, bytes: &mut &[u8]) -> Option<()> {
+        match self {
+            Self::Float => f64::take(bytes).map(drop),
+            Self::Count => take_count(bytes).map(drop),
+            Self::Bytes => take_bytes(bytes).map(drop),
+        }
+    }
+}
+
+fn take_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = take_count(bytes)?.try_into().ok()?;
+    bytes.split_off(..length)
 }
 
 trait Value: Sized {
-    fn bits(&self) -> Option<u64>;
+    fn put(&self, out: &mut Vec<u8>);
 
-    fn of_bits(bits: u64) -> Self;
+    fn take(bytes: &mut &[u8]) -> Option<Self>;
 }
 
 macro_rules! fields {
@@ -27,8 +47,8 @@ macro_rules! fields {
         &[$(Field {
             name: stringify!($name),
             kind: Kind::$kind,
-            get: |it| it.$name.bits(),
-            set: |it, bits| it.$name = Value::of_bits(bits),
+            put: |out, it| it.$name.put(out),
+            take: |bytes, it| Value::take(bytes).map(|value| it.$name = value),
         }),+]
     };
 }
@@ -49,6 +69,7 @@ pub(super) const OUTCOME: &[Field<Outcome>] = fields! {
     is_bracketed: Count,
     probe_j: Float,
     outage_s: Float,
+    delays: Bytes,
 };
 
 pub(super) const FLOW: &[Field<FlowOutcome>] = fields! {
@@ -60,59 +81,77 @@ pub(super) const FLOW: &[Field<FlowOutcome>] = fields! {
 };
 
 impl Value for u64 {
-    fn bits(&self) -> Option<u64> {
-        (*self != 0).then_some(*self)
+    fn put(&self, out: &mut Vec<u8>) {
+        if *self != 0 {
+            put_count(out, *self);
+        }
     }
 
-    fn of_bits(bits: u64) -> Self {
-        bits
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        take_count(bytes)
     }
 }
 
 impl Value for bool {
-    fn bits(&self) -> Option<u64> {
-        self.then_some(1)
+    fn put(&self, out: &mut Vec<u8>) {
+        u64::from(*self).put(out);
     }
 
-    fn of_bits(bits: u64) -> Self {
-        bits != 0
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Some(take_count(bytes)? != 0)
     }
 }
 
 impl Value for f64 {
-    fn bits(&self) -> Option<u64> {
-        self.to_bits().bits()
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.to_bits() != 0).then_some(*self).put(out);
     }
 
-    fn of_bits(bits: u64) -> Self {
-        Self::from_bits(bits)
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Some(Self::from_le_bytes(bytes.split_off(..8)?.try_into().ok()?))
     }
 }
 
 impl Value for Option<f64> {
-    fn bits(&self) -> Option<u64> {
-        self.map(f64::to_bits)
+    fn put(&self, out: &mut Vec<u8>) {
+        if let Some(value) = self {
+            out.extend_from_slice(&value.to_le_bytes());
+        }
     }
 
-    fn of_bits(bits: u64) -> Self {
-        Some(f64::from_bits(bits))
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        f64::take(bytes).map(Some)
     }
 }
 
 impl Value for Status {
-    fn bits(&self) -> Option<u64> {
+    fn put(&self, out: &mut Vec<u8>) {
         match self {
-            Self::Ok => None,
-            Self::Infeasible => Some(1),
-            Self::Overflow => Some(2),
+            Self::Ok => {}
+            Self::Infeasible => put_count(out, 1),
+            Self::Overflow => put_count(out, 2),
         }
     }
 
-    fn of_bits(bits: u64) -> Self {
-        match bits {
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Some(match take_count(bytes)? {
             0 => Self::Ok,
             1 => Self::Infeasible,
             _ => Self::Overflow,
-        }
+        })
+    }
+}
+
+impl Value for Delays {
+    fn put(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        delays::put(out, self);
+        let length = out.len() - start;
+        (length as u64).put(out);
+        out[start..].rotate_left(length);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        delays::take(take_bytes(bytes)?)
     }
 }

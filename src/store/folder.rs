@@ -181,6 +181,14 @@ impl Folder {
         paths.try_for_each(|path| remove_file(&path))
     }
 
+    /// Removes the stored trials, and no file of the user's. Only for one who holds the folder alone.
+    pub(crate) fn remove_store(&self) -> Result<(), Error> {
+        for shard in self.shards()? {
+            remove_file(&self.shard_path(shard))?;
+        }
+        self.remove(&[SAMPLE, DESCRIPTION])
+    }
+
     /// Only for one who holds the folder alone.
     pub(crate) fn remove_drafts(&self) -> Result<(), Error> {
         remove_drafts(&self.path)?;

@@ -5,6 +5,7 @@
 
 mod block;
 mod codec;
+mod delays;
 mod fields;
 mod folder;
 mod inventory;

@@ -12,6 +12,9 @@ use super::{Block, Codec, Grid, TrialId};
 use crate::files::failed;
 use crate::model::{Error, Outcome};
 
+/// Records take many times their bytes once they are decoded.
+const FULL_BATCH: usize = 1 << 19;
+
 /// Every trial of a campaign, in blocks that lie in files or in memory.
 #[derive(Debug)]
 pub(crate) struct Records {
@@ -126,7 +129,10 @@ impl Reader<'_> {
     /// Up to `most` more trials; none at the end.
     pub(crate) fn next_batch(&mut self, most: usize) -> Result<Batch, Error> {
         let mut batch = Batch::default();
-        while batch.trials.len() < most && self.trials_read < self.records.grid.size() {
+        while batch.trials.len() < most
+            && batch.records.len() < FULL_BATCH
+            && self.trials_read < self.records.grid.size()
+        {
             let id = TrialId {
                 point: (self.trials_read / self.records.grid.trials) as usize,
                 trial: self.trials_read % self.records.grid.trials,

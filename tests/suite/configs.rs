@@ -104,3 +104,47 @@ fn check_says_what_it_understood_of_each_trace() {
         ran = ran.prints(fact);
     }
 }
+
+#[test]
+fn keys_are_swept_together_and_crossed_with_the_others() {
+    let sweep = r#"
+        [sweep]
+        horizon = { from = 10, to = 30, step = 10 }
+        seed = [1, 2]
+        "traffic.delay" = [1, 2, 3]
+        together = ["traffic.delay", "horizon"]
+    "#;
+    let points = |more: &str| {
+        let sandbox = Sandbox::with(&format!("{LINK}{sweep}"));
+        sandbox.ok(&format!("run link.toml --trials 1 --no-report {more}"));
+        let table = sandbox
+            .table("out/link/summary.csv")
+            .only("policy", "online");
+        table
+            .rows
+            .iter()
+            .map(|row| row[1..4].join(" "))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    assert_eq!(points(""), "10 1 1, 10 2 1, 20 1 2, 20 2 2, 30 1 3, 30 2 3");
+    assert_eq!(
+        points("--set horizon=7 --set seed=1"),
+        "7 1 1, 7 1 2, 7 1 3"
+    );
+    let refusals = [
+        (r#"["seed", "horizon"]"#, "`seed` has 2 and `horizon` has 3"),
+        (r#"["horizn", "seed"]"#, "`horizn` is not a swept key"),
+        (
+            r#"[["horizon", "traffic.delay"], ["seed", "horizon"]]"#,
+            "stands twice",
+        ),
+        ("true", "lists two or more swept keys"),
+    ];
+    for (together, words) in refusals {
+        let sandbox = Sandbox::with(&format!("{LINK}{sweep}"));
+        sandbox
+            .refuses(&format!("run link.toml --set 'sweep.together={together}'"))
+            .says(words);
+    }
+}

@@ -54,6 +54,7 @@ fn no_stale_figure_is_left() {
     let left = [
         ".lock",
         "manifest.json",
+        "pairs.csv",
         "store",
         "summary.csv",
         "trials.csv",
@@ -110,4 +111,21 @@ fn runs_that_start_together_leave_the_tables_of_one() {
     assert!(statuses.contains(&Some(0)));
     assert!(sandbox.tables("out/link") == sandbox.tables("alone/link"));
     assert_eq!(sandbox.names("out"), ["link"]);
+}
+
+#[test]
+fn overwrite_replaces_other_results_and_keeps_the_users_files() {
+    let (sandbox, fresh) = (Sandbox::with(LINK), Sandbox::with(LINK));
+    sandbox.ok("run link.toml --shard 1/3 --no-report");
+    sandbox.ok("run link.toml --no-report");
+    sandbox.write("out/link/notes.txt", "mine");
+    sandbox.write("out/link/store/more.txt", "mine too");
+    let other = "run link.toml --no-report --set seed=8 --overwrite";
+    sandbox.ok(other).says("replaced them");
+    fresh.ok(other);
+    assert_eq!(sandbox.names("out"), ["link"]);
+    assert_eq!(sandbox.tables("out/link"), fresh.tables("out/link"));
+    assert!(sandbox.exists("out/link/notes.txt") && sandbox.exists("out/link/store/more.txt"));
+    assert!(!sandbox.exists("out/link/store/shard-1-of-3.bin"));
+    sandbox.ok(other).says("stored already");
 }

@@ -24,6 +24,7 @@ mod resting;
 mod resume;
 mod shards;
 mod show;
+mod statistics;
 mod stored_format;
 mod submit;
 mod support;

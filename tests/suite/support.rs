@@ -85,11 +85,11 @@ impl Sandbox {
         }
     }
 
-    /// The text of a campaign's `trials.csv` and `summary.csv`.
+    /// The text of a campaign's `trials.csv`, `summary.csv` and `pairs.csv`.
     #[track_caller]
     pub fn tables(&self, folder: &str) -> Vec<String> {
         let read = |table| self.read(&format!("{folder}/{table}.csv"));
-        vec![read("trials"), read("summary")]
+        vec![read("trials"), read("summary"), read("pairs")]
     }
 
     /// The names in a folder, sorted.

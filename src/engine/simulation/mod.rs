@@ -10,7 +10,9 @@ use super::queue::Queue;
 use super::replay::Replay;
 use super::rules::{self, Reviews};
 use super::transmitter::{Link, Transmitter};
-use crate::model::{Error, Instance, KnowledgeModel, Outcome, Schedule, Time, Timeline};
+use crate::model::{
+    DelayCounter, Error, Instance, KnowledgeModel, Outcome, Schedule, Time, Timeline,
+};
 use crate::policy::{Action, Policy, View};
 
 /// One run of an instance, which waits at each decision. A clone goes its own way from there.
@@ -114,6 +116,12 @@ impl Simulation {
     /// Keeps a [`Timeline`] of the steps from here on.
     pub fn with_timeline(mut self) -> Self {
         self.meter.timeline.get_or_insert_default();
+        self
+    }
+
+    /// Counts the packets' delays into the outcome, for a campaign's percentiles.
+    pub(crate) fn with_delays(mut self) -> Self {
+        self.meter.delays = Some(DelayCounter::for_packets(self.instance.packets().len()));
         self
     }
 

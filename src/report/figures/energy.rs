@@ -191,11 +191,7 @@ fn against_sweep(summary: &Summary, facets: Facets) -> Figure {
 
 fn droppers(summary: &Summary) -> Option<String> {
     let policies = summary.layout.policies.iter().enumerate();
-    let drops = |policy: usize| {
-        summary
-            .of_policy(policy)
-            .any(|it| summary.drops_needlessly(it))
-    };
+    let drops = |policy: usize| summary.of_policy(policy).any(|it| it.drops_needlessly);
     let names: Vec<_> = policies
         .filter(|it| drops(it.0))
         .map(|it| &it.1.name)
