@@ -1,23 +1,20 @@
 #!/usr/bin/env python3
-"""Opens a real report in headless Chromium, and sorts its table with the mouse.
+"""Opens real pages in headless Chromium: sorts a report's table, and explores a trial's figure.
 
 Usage: browser.py TAUTLINK [SCREENSHOT.png]
 """
 
 import base64
 import csv
-import json
-import os
-import select
-import shutil
-import socket
+import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+
+from chromium import Tab, expect, new_tab
 
 # The energies run from millijoules to joules, so sorting their text gives a wrong order.
 CONFIG = """\
@@ -43,134 +40,28 @@ gain = 200
 block = "1 s"
 
 [sweep]
-horizon = [20, 60, 180, 540]
+horizon = [540, 20, 60, 180]
 """
 
-FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--window-size=1100,900",
-    "--remote-debugging-pipe",
-]
-PATIENCE_S = 60
+LABEL = "</script><b>Ω&"
+
+# Of the plotting area, in pixels.
+LEFT, RIGHT = 62, 16
 
 
-class Tab:
-    """A browser tab, driven through the DevTools protocol."""
-
-    def __init__(self, pipe: socket.socket) -> None:
-        self.pipe = pipe
-        self.unread = b""
-        self.calls = 0
-        self.events: list[dict[str, Any]] = []
-        self.session: dict[str, str] = {}
-        target = self.call("Target.createTarget", url="about:blank")
-        self.session = self.call("Target.attachToTarget", flatten=True, **target)
-
-    def receive(self) -> dict[str, Any]:
-        while b"\0" not in self.unread:
-            is_ready = select.select([self.pipe], [], [], PATIENCE_S)[0]
-            more = self.pipe.recv(1 << 20) if is_ready else b""
-            expect(bool(more), "Chromium does not answer")
-            self.unread += more
-        text, self.unread = self.unread.split(b"\0", 1)
-        message: dict[str, Any] = json.loads(text)
-        if "method" in message:
-            self.events.append(message)
-        return message
-
-    def call(self, method: str, **params: object) -> Any:
-        self.calls += 1
-        request = {"id": self.calls, "method": method, "params": params, **self.session}
-        self.pipe.sendall(json.dumps(request).encode() + b"\0")
-        while (reply := self.receive()).get("id") != self.calls:
-            pass
-        expect("result" in reply, f"{method} failed: {reply}")
-        return reply["result"]
-
-    def seen(self, event: str) -> list[Any]:
-        return [it["params"] for it in self.events if it["method"] == event]
-
-    def open(self, url: str) -> None:
-        for domain in ("Page", "Network", "Runtime"):
-            self.call(f"{domain}.enable")
-        self.call("Page.navigate", url=url)
-        while self.value("[location.href, document.readyState]") != [url, "complete"]:
-            self.receive()
-
-    def value(self, script: str) -> Any:
-        reply = self.call("Runtime.evaluate", expression=script, returnByValue=True)
-        expect("exceptionDetails" not in reply, f"{script} failed: {reply}")
-        return reply["result"].get("value")
-
-    def click_heading(self, title: str) -> None:
-        x, y = self.value(f"""{{
-            const headings = [...document.querySelectorAll("#results th")];
-            const heading = headings.find((it) => it.textContent === {json.dumps(title)});
-            heading.scrollIntoView({{ block: "center" }});
-            const box = heading.getBoundingClientRect();
-            [box.x + box.width / 2, box.y + box.height / 2]
-        }}""")
-        for kind in ("mousePressed", "mouseReleased"):
-            mouse = {"x": x, "y": y, "button": "left", "clickCount": 1}
-            self.call("Input.dispatchMouseEvent", type=kind, **mouse)
-
-    def rows(self) -> list[tuple[str, str]]:
-        """Each row's horizon and policy, as they are shown."""
-        cells = self.value("""[...document.querySelectorAll("#results tbody tr")]
-            .map((row) => [row.cells[0].textContent, row.cells[1].textContent])""")
-        return [(horizon, policy) for horizon, policy in cells]
+def rows(tab: Tab) -> list[tuple[str, str]]:
+    """Each row's horizon and policy, as they are shown."""
+    cells = tab.value("""[...document.querySelectorAll("#results tbody tr")]
+        .map((row) => [row.cells[0].textContent, row.cells[1].textContent])""")
+    return [(horizon, policy) for horizon, policy in cells]
 
 
-def expect(holds: bool, complaint: str) -> None:
-    if not holds:
-        sys.exit(f"browser: {complaint}")
-
-
-def find_chromium() -> str:
-    if not shutil.which("chromium"):
-        sudo = [] if os.geteuid() == 0 else ["sudo"]
-        subprocess.run([*sudo, "apt-get", "update", "-qq"], check=True)
-        subprocess.run([*sudo, "apt-get", "install", "-qq", "chromium"], check=True)
-    return "chromium"
-
-
-@contextmanager
-def new_tab(profile: Path) -> Iterator[Tab]:
-    # Chromium refuses to start as root with its sandbox on.
-    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-    command = [find_chromium(), *FLAGS, *as_root, f"--user-data-dir={profile}"]
-    ours, theirs = socket.socketpair()
-    # It takes commands on descriptor 3, and answers on 4.
-    with ours, theirs:
-        browser = subprocess.Popen(
-            ["sh", "-c", 'exec "$@" 3<&0 4<&0 </dev/null', "sh", *command],
-            stdin=theirs.fileno(),
-            stderr=subprocess.DEVNULL,
-        )
-        theirs.close()
-        try:
-            yield Tab(ours)
-        finally:
-            browser.terminate()
-            browser.wait()
-
-
-def check_page(tab: Tab, url: str) -> None:
-    asked = [it["request"]["url"] for it in tab.seen("Network.requestWillBeSent")]
-    outside = [it for it in asked if not it.startswith("data:")]
-    expect(outside == [url], f"the page is not one file: it asked for {outside}")
-    expect(not tab.seen("Runtime.exceptionThrown"), "the page's script failed")
+def check_page(tab: Tab) -> None:
     expect(tab.value("document.title").startswith("browser"), "the config ran as code")
     config = tab.value("document.querySelector('#config pre').textContent")
     expect(config.strip() == CONFIG.strip(), f"the config was altered: {config}")
     drawn = tab.value("""[...document.querySelectorAll("figure")]
-        .filter((it) => it.querySelector("svg").clientHeight > 100).map((it) => it.id)""")
+        .filter((it) => it.querySelector(":scope > svg").clientHeight > 100).map((it) => it.id)""")
     expected = ["energy", "ratio", "misses", "split", "departure"]
     expect(drawn == expected, f"the figures are {drawn}")
 
@@ -182,32 +73,141 @@ def check_sorting(tab: Tab, summary: Path) -> None:
             for row in csv.DictReader(file)
         }
     rising = sorted(medians.values())
-    expect(tab.rows() == list(medians), "the table differs from summary.csv")
+    expect(rows(tab) == list(medians), "the table differs from summary.csv")
     expect(list(medians.values()) != rising, "the table needs no sorting")
     for order in (rising, rising[::-1]):
-        tab.click_heading("median")
-        found = [medians[row] for row in tab.rows()]
+        tab.click("#results th", "median")
+        found = [medians[row] for row in rows(tab)]
         expect(found == order, f"a click on 'median' gave {found}")
-    tab.click_heading("policy")
-    policies = [policy for _, policy in tab.rows()]
+    tab.click("#results th", "policy")
+    policies = [policy for _, policy in rows(tab)]
     expect(policies == sorted(policies), f"a click on 'policy' gave {policies}")
+
+
+def window(tab: Tab) -> list[float]:
+    label = tab.value("document.querySelector('.explorer').getAttribute('aria-label')")
+    return [float(it) for it in re.findall(r"\d[\d.e+-]*", label)]
+
+
+def shapes(tab: Tab) -> list[str]:
+    """What each panel draws."""
+    drawn: list[str] = tab.value("""[...document.querySelectorAll(".explorer > g > svg")]
+        .map((it) => it.innerHTML)""")
+    return drawn
+
+
+def check_exploring(tab: Tab, tables: Path, online: str) -> None:
+    """The values that a hover tells must be those of `show`'s tables."""
+    tab.click(".controls button", "whole run")
+    (start, end), before = window(tab), shapes(tab)
+    left = tab.find(".explorer")[0] + LEFT
+    width = tab.find(".explorer")[2] - LEFT - RIGHT
+    y = tab.find(".explorer .data > svg")[1] + 100
+    x = round(left + width / 4)
+    pointed = start + (x - left) / width * (end - start)
+    while window(tab)[1] - window(tab)[0] > 30:
+        tab.mouse("mouseWheel", x, y, deltaX=0, deltaY=-300)
+    low, high = window(tab)
+    kept = low + (x - left) / width * (high - low)
+    expect(abs(kept - pointed) < 1e-6 * end, f"a zoom moved {pointed} s to {kept} s")
+    expect(not set(shapes(tab)) & set(before), "a panel did not follow the zoom")
+
+    tab.mouse("mousePressed", x, y, button="left", clickCount=1)
+    tab.mouse("mouseMoved", x - 100, y, button="left", buttons=1)
+    tab.mouse("mouseReleased", x - 100, y, button="left", clickCount=1)
+    moved = (window(tab)[0] - low) / (high - low) * width
+    expect(abs(moved - 100) < 1, f"a drag of 100 pixels moved the figure by {moved}")
+
+    low, high = window(tab)
+    for across in range(x, x + 500, 100):
+        tab.mouse("mouseMoved", across, y)
+        told = tab.value("document.querySelector('.readout').textContent").splitlines()
+        values = dict(line.rsplit(": ", 1) for line in told[1:])
+        for name, truth in truths(tables, low + (across - left) / width * (high - low)).items():
+            number, unit = values[name.replace("online", online)].split()
+            found = float(number) * {"k": 1e3, "M": 1e6}.get(unit[0], 1)
+            expect(
+                abs(found - truth) <= 1e-3 * truth, f"{name} is {truth}, and a hover says {told}"
+            )
+
+    before = shapes(tab)
+    tab.click(".controls label", online)
+    after = shapes(tab)
+    expect(len(after) == len(before) - 1 and after[0] != before[0], "a policy was not hidden")
+    tab.click(".controls label", online)
+    expect(shapes(tab) == before, "a policy did not come back")
+
+
+def truths(tables: Path, moment: float) -> dict[str, float]:
+    with (tables / "packets.csv").open() as packets, (tables / "schedule.csv").open() as schedule:
+        arrived = sum(
+            int(it["size"]) for it in csv.DictReader(packets) if float(it["arrival"]) <= moment
+        )
+        rate = sum(
+            float(it["rate_bps"])
+            for it in csv.DictReader(schedule)
+            if it["policy"] == "online"
+            and 0 <= moment - float(it["start_s"]) < float(it["duration_s"])
+        )
+    return {"arrived": arrived, "rate of online": rate}
+
+
+def check_size(tab: Tab) -> None:
+    """A redraw is quick because it is small, however many packets are in view."""
+    tab.click(".controls button", "whole run")
+    size = sum(map(len, shapes(tab)))
+    expect(size < 1_500_000, f"the whole run takes {size} characters to draw")
+    left, top, _, _ = tab.find(".explorer .data > svg")
+    began = time.monotonic()
+    for step in range(10):
+        tab.mouse("mouseWheel", left + 300, top + 100, deltaX=0, deltaY=10 * (step % 2 * 2 - 1))
+    print(f"browser: a zoom of 100,000 packets took {(time.monotonic() - began) * 100:.0f} ms")
+
+
+def opened(path: Path, check: Callable[[Tab], None]) -> None:
+    with new_tab(path.parent / "profile") as tab:
+        tab.open(path.as_uri())
+        check(tab)
+        asked = [it["request"]["url"] for it in tab.seen("Network.requestWillBeSent")]
+        outside = [it for it in asked if not it.startswith("data:")]
+        expect(outside == [path.as_uri()], f"the page is not one file: it asked for {outside}")
+        expect(not tab.seen("Runtime.exceptionThrown"), "the page's script failed")
 
 
 def main(program: str, screenshot: str | None = None) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
-        folder = Path(name)
+        folder, results = Path(name), Path(name) / "out/browser"
         (folder / "browser.toml").write_text(CONFIG)
-        run = [str(Path(program).resolve()), "run", "browser.toml", "--quiet"]
-        subprocess.run(run, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        url = (folder / "out/browser/report.html").as_uri()
-        with new_tab(folder / "profile") as tab:
-            tab.open(url)
-            check_sorting(tab, folder / "out/browser/summary.csv")
-            check_page(tab, url)
+
+        def run(command: str, *words: str) -> None:
+            line = [str(Path(program).resolve()), command, "browser.toml", *words]
+            subprocess.run(line, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+        def check_report(tab: Tab) -> None:
+            check_sorting(tab, results / "summary.csv")
+            check_page(tab)
+            check_exploring(tab, results / "show/p0-t0", "online")
             if screenshot:
-                shot = tab.call("Page.captureScreenshot", captureBeyondViewport=True)
-                Path(screenshot).write_bytes(base64.b64decode(shot["data"]))
-    print("browser: the report opens offline, and its table sorts")
+                Path(screenshot).write_bytes(
+                    base64.b64decode(tab.call("Page.captureScreenshot")["data"])
+                )
+
+        def check_trial(tab: Tab) -> None:
+            check_exploring(tab, results / "show/p0-t1", LABEL)
+            check_size(tab)
+
+        run("run", "--quiet")
+        run("show", "--no-report")
+        opened(results / "report.html", check_report)
+        run(
+            "show",
+            "--trial=1",
+            "--set=horizon=400000",
+            "--only=optimal,online",
+            f"--label=online={LABEL}",
+        )
+        opened(results / "show/p0-t1/departure.html", check_trial)
+    print("browser: the pages open offline, the table sorts, and the figure can be explored")
 
 
 if __name__ == "__main__":

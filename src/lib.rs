@@ -102,6 +102,9 @@
 //! # Ok::<(), tautlink::Error>(())
 //! ```
 //!
+//! [`Results`] also give figures for a paper. A [`Study`] finds the best values of some keys, or
+//! ranks every key by its effect.
+//!
 //! # Features
 //!
 //! All are on by default. The solver, the engine and campaigns need none of them.
@@ -142,11 +145,13 @@ mod solution;
 mod solve;
 mod source;
 mod store;
+mod study;
 #[cfg(test)]
 mod testing;
 mod threads;
 mod trace;
 mod trial;
+mod varint;
 mod verify;
 mod words;
 
@@ -162,7 +167,10 @@ pub use model::{
 };
 pub use policy::{Action, Listing, Planner, Policy, View};
 pub use registry::Registry;
+#[cfg(feature = "figures")]
+pub use report::{Figure, FigureOptions};
 pub use results::{Column, Table};
 pub use solution::{Solution, optimal_schedule, solve};
 pub use store::Shard;
+pub use study::{Answer, Goal, Sensitivity, Study};
 pub use trial::{PreparedPolicy, Run};

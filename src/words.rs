@@ -62,6 +62,12 @@ pub(crate) fn prefix(exponent: i32, unit: &str) -> Option<(i32, &'static str)> {
     is_usual.then_some((3 * step, prefix))
 }
 
+/// The power of ten that a prefix stands for.
+pub(crate) fn power_of(prefix: &str) -> Option<i32> {
+    let prefix = prefix.replace(['u', '\u{3bc}'], "µ");
+    Some(3 * PREFIXES.iter().position(|it| *it == prefix)? as i32 - 15)
+}
+
 /// The mantissa, to `digits` significant digits, and the exponent.
 pub(crate) fn scientific(value: f64, digits: usize) -> (f64, i32) {
     let text = format!("{value:.*e}", digits - 1);
@@ -80,6 +86,18 @@ pub(crate) fn joules(value: f64) -> String {
     match value {
         f64::INFINITY => "overflow".into(),
         _ => quantity(value, "J", 4),
+    }
+}
+
+/// A length of time, in the largest unit of which it is a few whole ones.
+pub(crate) fn span(seconds: f64) -> String {
+    let units = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min")];
+    match units
+        .into_iter()
+        .find(|(length, _)| seconds >= 2.0 * length && seconds % length == 0.0)
+    {
+        Some((length, unit)) => quantity(seconds / length, unit, 4),
+        None => quantity(seconds, "s", 4),
     }
 }
 
@@ -122,6 +140,15 @@ pub(crate) fn grouped(count: u64) -> String {
     match count {
         0..1000 => count.to_string(),
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// As in `12 to 15 J`: a shared unit stands once, and so does a shared value.
+pub(crate) fn range(low: &str, high: &str) -> String {
+    match (low.split_once(' '), high.split_once(' ')) {
+        _ if low == high => low.into(),
+        (Some((number, unit)), Some((_, same))) if unit == same => format!("{number} to {high}"),
+        _ => format!("{low} to {high}"),
     }
 }
 

@@ -7,16 +7,21 @@ use std::thread::{self, ThreadId};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tautlink::{Briefing, Config, Options, Progress, Registry, Store};
+use tautlink::{
+    Briefing, Config, Error, FigureOptions, Goal, Options, Progress, Registry, Store, Study,
+};
 
 use crate::arrays;
 use crate::errors::{input, to_python};
+use crate::figure::{Drawn, Look, drawn};
 use crate::link::Instance;
 use crate::policy::{self, Stop};
 
 #[pyclass(frozen, module = "tautlink._native")]
 pub(crate) struct Campaign {
     pub campaign: Arc<tautlink::Campaign>,
+    config: Config,
+    registry: Registry,
     stop: Stop,
     /// That of the point that was last drawn from.
     briefing: Mutex<Option<(usize, Arc<Briefing>)>>,
@@ -86,6 +91,8 @@ impl Campaign {
             .map_err(to_python)?;
         Ok(Self {
             campaign: Arc::new(campaign),
+            config,
+            registry,
             stop,
             briefing: Mutex::default(),
         })
@@ -135,7 +142,111 @@ impl Campaign {
         out: Option<PathBuf>,
         threads: Option<usize>,
         report: bool,
+        overwrite: bool,
     ) -> PyResult<Results> {
+        let (results, warnings) = self.work(py, threads, |options| {
+            let options = options.with_report(report);
+            let results = match out {
+                Some(out) => self
+                    .campaign
+                    .run_into(&Store::new(out).with_overwrite(overwrite), &options),
+                None => self.campaign.run(&options),
+            }?;
+            results.check_certificates().map(|()| results)
+        })?;
+        Ok(Results { results, warnings })
+    }
+
+    /// `answer.json`, what was tried, and the text.
+    fn tune<'py>(
+        &self,
+        py: Python<'py>,
+        subject: Subject,
+        what: &str,
+        maximizes: bool,
+        ranges: Vec<[String; 3]>,
+        conditions: Vec<String>,
+    ) -> PyResult<(String, Bound<'py, PyDict>, String)> {
+        let goal = if maximizes {
+            Goal::maximize(what)
+        } else {
+            Goal::minimize(what)
+        };
+        let goal = ranges
+            .iter()
+            .fold(goal, |goal, [key, low, high]| goal.vary(key, low, high));
+        let goal = conditions.iter().fold(goal, |goal, it| goal.subject_to(it));
+        let (answer, _) = self.work(py, subject.threads, |options| {
+            let answer = self.study(&subject).tune(&goal, &options)?;
+            subject
+                .out
+                .iter()
+                .try_for_each(|out| answer.write(out.join(answer.name()).join("tune")))?;
+            Ok(answer)
+        })?;
+        Ok((
+            answer.json(),
+            arrays::table(py, answer.tried())?,
+            answer.to_string(),
+        ))
+    }
+
+    /// The table, the figure, the warnings and the text.
+    fn sensitivity<'py>(
+        &self,
+        py: Python<'py>,
+        subject: Subject,
+        column: Option<&str>,
+        look: Look,
+    ) -> PyResult<(Bound<'py, PyDict>, Drawn, Vec<String>, String)> {
+        let ((found, figure), _) = self.work(py, subject.threads, |options| {
+            let look = look.options()?;
+            let found = self.study(&subject).sensitivity(column, &options)?;
+            let figure = found.figure(&look)?;
+            if let Some(folder) = subject
+                .out
+                .as_ref()
+                .map(|out| out.join(found.name()).join("sensitivity"))
+            {
+                found.write(&folder)?;
+                ["svg", "png", "pdf"].iter().try_for_each(|it| {
+                    figure.save(folder.join("sensitivity").with_extension(it))
+                })?;
+            }
+            Ok((found, drawn(&figure)?))
+        })?;
+        Ok((
+            arrays::table(py, &found.table())?,
+            figure,
+            found.warnings().to_vec(),
+            found.to_string(),
+        ))
+    }
+}
+
+/// What `tune` and `sensitivity` share.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Subject {
+    policy: String,
+    point: Option<usize>,
+    out: Option<PathBuf>,
+    threads: Option<usize>,
+}
+
+impl Campaign {
+    fn study(&self, subject: &Subject) -> Study {
+        let study = Study::new(&self.config, &self.registry, &subject.policy);
+        subject.point.into_iter().fold(study, Study::at_point)
+    }
+
+    /// Does a long job without the interpreter's lock, and gives its warnings too.
+    fn work<T: Send>(
+        &self,
+        py: Python<'_>,
+        threads: Option<usize>,
+        job: impl FnOnce(Options) -> Result<T, Error> + Send,
+    ) -> PyResult<(T, Vec<String>)> {
         self.stop.store(false, Relaxed);
         let listener = Listener {
             caller: thread::current().id(),
@@ -143,26 +254,22 @@ impl Campaign {
             interruption: OnceLock::new(),
             warnings: Mutex::default(),
         };
-        let results = py.detach(|| {
-            let options = Options::new().with_progress(&listener).with_report(report);
-            let options = threads.map_or(options, |threads| options.with_threads(threads));
-            let results = match out {
-                Some(out) => self.campaign.run_into(&Store::new(out), &options),
-                None => self.campaign.run(&options),
-            };
-            results.and_then(|results| results.check_certificates().map(|()| results))
+        let done = py.detach(|| {
+            job(threads.into_iter().fold(
+                Options::new().with_progress(&listener),
+                Options::with_threads,
+            ))
         });
         if let Some(exception) = listener.interruption.into_inner() {
             return Err(exception);
         }
-        let warnings = listener
-            .warnings
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
-        Ok(Results {
-            results: results.map_err(to_python)?,
-            warnings,
-        })
+        Ok((
+            done.map_err(to_python)?,
+            listener
+                .warnings
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner),
+        ))
     }
 }
 
@@ -174,10 +281,22 @@ pub(crate) struct Results {
 
 #[pymethods]
 impl Results {
+    #[staticmethod]
+    fn open(py: Python<'_>, folder: PathBuf) -> PyResult<Self> {
+        let results = py
+            .detach(|| tautlink::Results::open(folder, &Options::new()))
+            .map_err(to_python)?;
+        Ok(Self {
+            results,
+            warnings: Vec::new(),
+        })
+    }
+
     fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyDict>> {
         let table = match name {
             "summary" => Ok(self.results.summary()),
             "trials" => py.detach(|| self.results.trials()),
+            "pairs" => py.detach(|| self.results.pairs()),
             "flows" => py.detach(|| self.results.flows()),
             _ => return Err(input(format!("a campaign has no table {name:?}"))),
         };
@@ -192,7 +311,15 @@ impl Results {
         [self.warnings.clone(), self.results.warnings()].concat()
     }
 
-    fn report(&self, py: Python<'_>) -> PyResult<Vec<(String, Vec<u8>)>> {
-        py.detach(|| self.results.report()).map_err(to_python)
+    /// Without a `look`, as the report has it.
+    fn figure(&self, py: Python<'_>, name: &str, look: Option<Look>) -> PyResult<Drawn> {
+        let options = look.map_or(Ok(FigureOptions::screen()), |it| it.options());
+        py.detach(|| drawn(&self.results.figure(name, &options?)?))
+            .map_err(to_python)
+    }
+
+    fn plot(&self, py: Python<'_>, x: &str, y: &str, look: Look) -> PyResult<Drawn> {
+        py.detach(|| drawn(&self.results.plot(x, y, &look.options()?)?))
+            .map_err(to_python)
     }
 }

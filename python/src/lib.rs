@@ -4,6 +4,7 @@ mod arrays;
 mod campaign;
 mod environment;
 mod errors;
+mod figure;
 mod link;
 mod policy;
 mod runs;

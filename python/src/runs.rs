@@ -10,11 +10,12 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tautlink::{
-    Briefing, Error, Knowledge, KnowledgeModel, Outcome, Params, PreparedPolicy, Registry,
-    SleepState, Status, Time,
+    Briefing, Error, FigureOptions, Knowledge, KnowledgeModel, Outcome, Params, PreparedPolicy,
+    Registry, SleepState, Status, Time,
 };
 
 use crate::errors::{RunError, input, to_python};
+use crate::figure::{Drawn, drawn};
 use crate::link::Instance;
 use crate::{arrays, policy};
 
@@ -106,14 +107,21 @@ impl Run {
         arrays::table(py, &table)
     }
 
-    fn figure(&self, py: Python<'_>) -> PyResult<Vec<(String, Vec<u8>)>> {
+    fn figure(&self, py: Python<'_>) -> PyResult<Drawn> {
         let listing = BUILT_IN
             .listings()
             .iter()
             .find(|it| it.name().eq_ignore_ascii_case(&self.name));
         let knowledge = listing.map_or(Knowledge::Causal, |it| it.knowledge());
-        py.detach(|| self.done.detail()?.figure(&self.name, knowledge))
-            .map_err(to_python)
+        py.detach(|| {
+            drawn(
+                &self
+                    .done
+                    .detail()?
+                    .figure(&self.name, knowledge, &FigureOptions::screen())?,
+            )
+        })
+        .map_err(to_python)
     }
 }
 

@@ -8,11 +8,13 @@ from ._figure import Figure
 from ._link import Instance, Radio
 from ._native import Action, InputError, Packet, RunError, View
 from ._run import Run, simulate, solve
+from ._study import Answer, Sensitivity
 
 __version__: str = _native.VERSION
 
 __all__ = [
     "Action",
+    "Answer",
     "Campaign",
     "Figure",
     "InputError",
@@ -22,6 +24,7 @@ __all__ = [
     "Results",
     "Run",
     "RunError",
+    "Sensitivity",
     "View",
     "policies",
     "simulate",

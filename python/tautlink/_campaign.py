@@ -1,23 +1,28 @@
 """A config's campaign, and what it found."""
 
+import contextlib
 import html
+import json
 import os
 import tomllib
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
-from . import _keys, _native
-from ._figure import Figure, figures
+from . import _figure, _keys, _native
+from ._figure import Figure, Look
 from ._fingerprint import fingerprint
 from ._link import Instance
-from ._native import InputError, View
+from ._native import InputError, RunError, View
 from ._policy import Policy, Starter
 from ._run import Table
+from ._study import Answer, Sensitivity
 
 Config: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+FIGURES = ("knowledge", "energy", "battery", "ratio", "misses", "split", "departure")
 
 
 class Results:
@@ -28,6 +33,15 @@ class Results:
         self._text = native.text()
         self.summary: Table = native.table("summary")
         self.warnings: list[str] = native.warnings()
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str]) -> "Results":
+        """Reads the results that `run` stored in `out/NAME`."""
+        return cls(_native.Results.open(folder))
+
+    @cached_property
+    def pairs(self) -> Table:
+        return self._native.table("pairs")
 
     @cached_property
     def trials(self) -> Table:
@@ -40,10 +54,31 @@ class Results:
     @cached_property
     def figures(self) -> dict[str, Figure]:
         """The report's figures, by name."""
-        return figures(dict(self._native.report()))
+        found = {}
+        for name in FIGURES:
+            with contextlib.suppress(InputError):  # This campaign has nothing for it to show.
+                found[name] = _figure.figure(self._native.figure(name, None))
+        return found
+
+    def plot(
+        self,
+        figure: str | None = None,
+        *,
+        x: str | None = None,
+        y: str | None = None,
+        **look: Unpack[Look],
+    ) -> Figure:
+        """One of the report's figures, or one key or column against another, for a paper."""
+        if not hasattr(self, "_native"):
+            raise RunError("pickled results cannot be plotted anew: use `out` and `Results.open`")
+        if figure is not None and x is None and y is None:
+            return _figure.figure(self._native.figure(figure, _figure.filled(look)))
+        if figure is None and x is not None and y is not None:
+            return _figure.figure(self._native.plot(x, y, _figure.filled(look)))
+        raise TypeError("`plot` takes a figure's name, or both `x` and `y`")
 
     def __getstate__(self) -> dict[str, Any]:
-        parts = {it: getattr(self, it) for it in ("trials", "flows", "figures")}
+        parts = {it: getattr(self, it) for it in ("trials", "pairs", "flows", "figures")}
         return {key: it for key, it in vars(self).items() if key != "_native"} | parts
 
     def __repr__(self) -> str:
@@ -75,8 +110,7 @@ class Campaign:
         # Policies of the caller's own are given only to `run`.
         self._awaited = self._own_names(set or {})
         self._check()
-        for message in self.warnings:
-            warnings.warn(message, stacklevel=2)
+        _warn(self.warnings)
 
     def _check(self) -> None:
         self._native = self._read([(name, Starter(_absent), None) for name in self._awaited])
@@ -116,26 +150,91 @@ class Campaign:
         out: str | os.PathLike[str] | None = None,
         threads: int | None = None,
         report: bool = True,
+        overwrite: bool = False,
     ) -> Results:
         """Runs every trial, with your own `policies` beside the config's.
 
         With `out`, it writes there what `tautlink run` does, and carries on from what is stored.
         It uses all cores, or one if there are policies in Python.
         """
+        native, threads = self._with(policies, threads, is_stored=out is not None)
+        results = Results(native.run(out, threads, report, overwrite))
+        _warn(results.warnings)
+        return results
+
+    def tune(
+        self,
+        policy: str,
+        vary: Mapping[str, tuple[float | str, float | str]],
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        subject_to: str | Sequence[str] = (),
+        policies: Mapping[str, Policy] | None = None,
+        point: int | None = None,
+        out: str | os.PathLike[str] | None = None,
+        threads: int | None = None,
+    ) -> Answer:
+        """The best values of the keys in `vary`, each between its two ends."""
+        if (minimize is None) == (maximize is None):
+            raise TypeError("`tune` takes either `minimize` or `maximize`")
+        if not isinstance(vary, Mapping) or any(
+            len(_figure.texts(it)) != 2 for it in vary.values()
+        ):
+            raise TypeError(
+                f"`vary` is a dict of keys, each with its low and high end, not {vary!r}"
+            )
+        ranges = [(key, str(low), str(high)) for key, (low, high) in vary.items()]
+        native, subject = self._study(policy, policies, point, out, threads)
+        goal = (maximize or minimize or "", maximize is not None, ranges, _figure.texts(subject_to))
+        text, tried, words = native.tune(subject, *goal)
+        fields = {key: it for key, it in json.loads(text).items() if key in Answer.__annotations__}
+        _warn(fields["warnings"])
+        return Answer(**fields, tried=tried, _text=words)
+
+    def sensitivity(
+        self,
+        policy: str,
+        of: str | None = None,
+        *,
+        policies: Mapping[str, Policy] | None = None,
+        point: int | None = None,
+        out: str | os.PathLike[str] | None = None,
+        threads: int | None = None,
+        **look: Unpack[Look],
+    ) -> Sensitivity:
+        """Every numeric key, ranked by its effect on the column `of`."""
+        native, subject = self._study(policy, policies, point, out, threads)
+        table, drawn, messages, text = native.sensitivity(subject, of, _figure.filled(look))
+        _warn(messages)
+        return Sensitivity(table, _figure.figure(drawn), messages, text)
+
+    def _study(
+        self,
+        policy: str,
+        policies: Mapping[str, Policy] | None,
+        point: int | None,
+        out: object,
+        threads: int | None,
+    ) -> tuple[_native.Campaign, dict[str, Any]]:
+        native, threads = self._with(policies, threads, is_stored=False)
+        point = None if point is None else _keys.count("point", point)
+        return native, {"policy": policy, "point": point, "out": out, "threads": threads}
+
+    def _with(
+        self, policies: Mapping[str, Policy] | None, threads: int | None, is_stored: bool
+    ) -> tuple[_native.Campaign, int | None]:
+        """The campaign with the caller's own policies, and the threads for it."""
         if not isinstance(policies or {}, Mapping):
             raise TypeError(f"`policies` is a dict of names and policies, not {policies!r}")
         own = [
-            (name, Starter(it), None if out is None else fingerprint(it))
+            (name, Starter(it), fingerprint(it) if is_stored else None)
             for name, it in (policies or {}).items()
         ]
         if threads is None and own:
             threads = 1
         native = self._read(own) if own or self._awaited else self._native
-        threads = None if threads is None else _keys.count("threads", threads, 1)
-        results = Results(native.run(out, threads, report))
-        for message in results.warnings:
-            warnings.warn(message, stacklevel=2)
-        return results
+        return native, None if threads is None else _keys.count("threads", threads, 1)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {key: it for key, it in vars(self).items() if key != "_native"}
@@ -151,6 +250,11 @@ class Campaign:
 
     def __repr__(self) -> str:
         return f"<Campaign {self.name}: {self.points} points of {self.trials} trials>"
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def _absent(view: View) -> float:

@@ -1,25 +1,29 @@
-"""A drawn figure."""
+"""A drawn figure, and how one is to look."""
 
 import os
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypedDict
 
 from ._native import InputError
 
 
 @dataclass(frozen=True)
 class Figure:
-    """It shows by itself in a notebook."""
+    """It shows by itself in a notebook. `notes` say what it shows and leaves out, for a caption."""
 
-    name: str
     svg: str = field(repr=False)
     png: bytes = field(repr=False)
+    pdf: bytes = field(repr=False)
+    notes: list[str]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """As SVG or PNG, by the path's ending."""
-        contents = {".svg": self.svg.encode(), ".png": self.png}
+        """As PDF, SVG or PNG, by the path's ending."""
+        contents = {".svg": self.svg.encode(), ".png": self.png, ".pdf": self.pdf}
         if (ending := Path(path).suffix.lower()) not in contents:
-            raise InputError(f"a figure is saved as .svg or .png, not as {os.fspath(path)!r}")
+            raise InputError(f"a figure is saved as .pdf, .svg or .png, not as {os.fspath(path)!r}")
         Path(path).write_bytes(contents[ending])
 
     def _repr_svg_(self) -> str:
@@ -29,6 +33,41 @@ class Figure:
         return self.png
 
 
-def figures(files: dict[str, bytes]) -> dict[str, Figure]:
-    names = [name.removesuffix(".svg") for name in files if name.endswith(".svg")]
-    return {it: Figure(it, files[f"{it}.svg"].decode(), files[f"{it}.png"]) for it in names}
+def figure(drawn: tuple[str, bytes, bytes, list[str], list[str]]) -> Figure:
+    for message in drawn[4]:
+        warnings.warn(message, stacklevel=3)
+    return Figure(*drawn[:4])
+
+
+class Look(TypedDict, total=False):
+    """The flags of `tautlink plot`."""
+
+    width: str
+    height: str
+    font: str
+    font_size: str | float
+    x_label: str
+    y_label: str
+    only: Sequence[str]
+    panels: Sequence[str | float]
+    labels: Mapping[str, str]
+    notes: bool
+
+
+def filled(look: Mapping[str, Any]) -> dict[str, Any]:
+    """With every key, as the library takes it."""
+    for key in look.keys() - Look.__annotations__.keys():
+        raise TypeError(f"a figure takes {', '.join(Look.__annotations__)}, and not {key!r}")
+    if not isinstance(labels := look.get("labels", {}), Mapping):
+        raise TypeError(f"`labels` is a dict of names and texts, not {labels!r}")
+    single = ("width", "height", "font", "font_size", "x_label", "y_label")
+    return (
+        {key: None if look.get(key) is None else str(look[key]) for key in single}
+        | {key: texts(look.get(key, ())) for key in ("only", "panels")}
+        | {"labels": list(labels.items()), "notes": look.get("notes", True)}
+    )
+
+
+def texts(items: Any) -> list[str]:
+    """One text stands for a list of one."""
+    return [items] if isinstance(items, str) else [str(it) for it in items]

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeAlias, TypeVar, overload
 from numpy.typing import NDArray
 
 from . import _keys, _native
-from ._figure import Figure, figures
+from ._figure import Figure, figure
 from ._link import Instance
 from ._native import RunError
 from ._policy import Policy, Starter
@@ -86,7 +86,7 @@ class Run:
         """The departure figure. A pickled run has it only if it was drawn before."""
         if not hasattr(self, "_native"):
             raise RunError("this run was pickled before its figure was drawn: run it again")
-        return figures(dict(self._native.figure()))["departure"]
+        return figure(self._native.figure())
 
     def __getstate__(self) -> dict[str, Any]:
         parts = {

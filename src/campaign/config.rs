@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use super::Scope;
 use crate::config::Document;
 use crate::model::Error;
 use crate::policy::Origin;
@@ -20,6 +21,7 @@ pub struct Config {
     added_policies: Vec<String>,
     pub(super) trials: Option<u64>,
     program_name: String,
+    pub(crate) scope: Option<Scope>,
 }
 
 impl Config {
@@ -42,6 +44,7 @@ impl Config {
             added_policies: Vec::new(),
             trials: None,
             program_name: "tautlink".into(),
+            scope: None,
         }
     }
 
@@ -74,8 +77,14 @@ impl Config {
         (self.path.as_ref()).map_or("the config".into(), |path| path.display().to_string())
     }
 
-    /// The document with every change made.
+    /// The document with the caller's changes, and then a study's.
     pub(super) fn changed(&self) -> Result<Document, Error> {
+        self.scope
+            .iter()
+            .try_fold(self.edited()?, |document, scope| scope.narrow(document))
+    }
+
+    pub(super) fn edited(&self) -> Result<Document, Error> {
         let mut document = self.document.clone();
         let added: Vec<_> = self.added_policies.iter().map(String::as_str).collect();
         if !document.has("policies") {
@@ -97,7 +106,7 @@ impl Config {
 
     /// The words of the `show` command that has the same campaign; none if there is no file.
     pub(super) fn show_command(&self, registry: &Registry) -> Vec<String> {
-        if self.path.is_none() {
+        if self.path.is_none() || self.scope.is_some() {
             return Vec::new();
         }
         let mut words = vec![self.program_name.clone(), "show".into(), self.title()];

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
-use crate::files::{create_folder, write_file};
-use crate::model::{Error, Instance, Knowledge, Time};
-use crate::results::{Cell, CsvFile, Departure, Layout, PolicyLabel, Rows, run_tables};
+use crate::files::create_folder;
+use crate::model::{Error, Instance, Time};
+use crate::results::{Cell, CsvFile, Departure, Layout, Rows, run_tables};
 use crate::store::{Description, TrialId};
 use crate::trial::Run;
 use crate::words::shell_command;
@@ -19,12 +19,12 @@ type Runs = Vec<(usize, Run)>;
 
 /// All that some policies did in one trial. It prints as `tautlink show` prints it.
 pub struct TrialDetail<'a> {
-    campaign: &'a Campaign,
-    id: TrialId,
-    instance: Instance,
-    runs: Runs,
+    pub(super) campaign: &'a Campaign,
+    pub(super) id: TrialId,
+    pub(super) instance: Instance,
+    pub(super) runs: Runs,
     warnings: Vec<String>,
-    window: Option<(Time, Time)>,
+    pub(super) window: Option<(Time, Time)>,
 }
 
 impl Campaign {
@@ -103,23 +103,7 @@ impl TrialDetail<'_> {
         )))
     }
 
-    /// Writes its tables and its figure into `folder`.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let (folder, layout) = (folder.as_ref(), self.campaign.layout());
-        let figures = report::departure_files(&departure(
-            layout,
-            self.id,
-            &self.instance,
-            &self.runs,
-            self.window,
-        ))?;
-        self.write_tables(folder)?;
-        figures
-            .iter()
-            .try_for_each(|(name, bytes)| write_file(&folder.join(name), bytes))
-    }
-
-    /// Writes its tables alone.
+    /// Writes its tables into `folder`.
     pub fn write_tables(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let (folder, layout) = (folder.as_ref(), self.campaign.layout());
         let runs: Vec<_> = self
@@ -163,35 +147,6 @@ impl TrialDetail<'_> {
     }
 }
 
-#[cfg(feature = "figures")]
-impl Run {
-    /// Its departure figure, as the files `departure.svg` and `departure.png` by name. The legend
-    /// gives the `policy`'s name and its `knowledge`.
-    pub fn figure(
-        &self,
-        policy: &str,
-        knowledge: Knowledge,
-    ) -> Result<Vec<(String, Vec<u8>)>, Error> {
-        let knowledge = match knowledge {
-            Knowledge::Causal if self.instance.knowledge().looks_ahead() => Knowledge::Lookahead,
-            other => other,
-        };
-        let label = PolicyLabel {
-            name: policy.to_owned(),
-            kind: policy.to_owned(),
-            knowledge,
-            is_optimum: self.solution().is_some(),
-        };
-        report::departure_files(&Departure::new(
-            &self.instance,
-            &[label],
-            &[(0, &self.timeline)],
-            self.solution(),
-            None,
-        ))
-    }
-}
-
 impl fmt::Display for TrialDetail<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&report::trial(
@@ -219,6 +174,7 @@ pub(super) fn departure(
     instance: &Instance,
     runs: &Runs,
     window: Option<(Time, Time)>,
+    most: Option<usize>,
 ) -> Departure {
     let shown: Vec<_> = runs
         .iter()
@@ -237,6 +193,7 @@ pub(super) fn departure(
             &shown,
             optimum,
             window,
+            most,
         )
     }
 }

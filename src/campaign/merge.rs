@@ -16,6 +16,20 @@ impl Results {
         // Locking would create the folder, so see first that it is a campaign's.
         read_manifest(folder)?;
         let lock = wait_for(folder.path(), options, || folder.try_lock(Access::Alone))?;
+        Self::read(folder, lock.enforced, options)
+    }
+
+    /// Reads a finished campaign's folder, and neither locks nor writes it.
+    pub fn open(folder: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        let options = Options {
+            tables: false,
+            report: false,
+            ..*options
+        };
+        Self::read(&Folder::new(folder.as_ref()), false, &options)
+    }
+
+    fn read(folder: &Folder, is_alone: bool, options: &Options) -> Result<Self, Error> {
         let manifest = read_manifest(folder)?;
         let description = read_description(folder, &manifest)?;
         let grid = Grid {
@@ -34,7 +48,7 @@ impl Results {
             .warnings
             .iter()
             .for_each(|it| options.progress.warn(it));
-        if lock.enforced {
+        if is_alone {
             folder.remove_drafts()?;
         }
         Self::publish(

@@ -8,6 +8,8 @@ mod claim;
 mod config;
 mod describe;
 mod detail;
+#[cfg(feature = "figures")]
+mod drawing;
 mod identity;
 pub(crate) mod limits;
 mod memory;
@@ -18,6 +20,7 @@ mod read;
 mod results;
 mod run;
 mod sample;
+mod scope;
 mod sink;
 mod tabulate;
 #[cfg(test)]
@@ -29,7 +32,9 @@ pub use config::Config;
 pub use detail::TrialDetail;
 pub use options::{Options, Progress};
 pub use results::Results;
+pub(crate) use scope::Scope;
 
+use crate::config::Params;
 use crate::model::{Briefing, Error, Instance};
 use crate::results::Layout;
 use crate::store::{Description, Grid, Manifest, TrialId};
@@ -50,6 +55,8 @@ pub struct Campaign {
     /// That of the point with the largest trials.
     need: Need,
     recorded: Option<u64>,
+    /// The first point's config as it was first read, when a user's own policies read their keys too.
+    first_keys: Params,
 }
 
 impl Campaign {
@@ -105,15 +112,7 @@ impl Campaign {
     }
 
     fn place_of(&self, name: &str) -> Result<usize, Error> {
-        let place = self.policies().position(|it| it.eq_ignore_ascii_case(name));
-        place.ok_or_else(|| {
-            Error::input(format!(
-                "the campaign has no policy {:?}{} (it has {})",
-                crate::words::excerpt(name),
-                crate::config::suggestion(name, self.policies()),
-                self.policies().collect::<Vec<_>>().join(", ")
-            ))
-        })
+        place_among(name, &self.policies().collect::<Vec<_>>())
     }
 
     fn layout(&self) -> &Layout {
@@ -126,4 +125,16 @@ impl Campaign {
             trials: self.trials(),
         }
     }
+}
+
+fn place_among(name: &str, policies: &[&str]) -> Result<usize, Error> {
+    let place = policies.iter().position(|it| it.eq_ignore_ascii_case(name));
+    place.ok_or_else(|| {
+        Error::input(format!(
+            "the campaign has no policy {:?}{} (it has {})",
+            crate::words::excerpt(name),
+            crate::config::suggestion(name, policies.iter().copied()),
+            policies.join(", ")
+        ))
+    })
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
-use super::limits;
+use super::scope::check_point;
+use super::{Scope, limits, place_among};
 use crate::config::{Axis, Document, Params};
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, ErrorKind, Instance};
@@ -15,12 +16,12 @@ use crate::source::{Cache, Scenario};
 use crate::store::TrialId;
 use crate::threads::lock;
 use crate::trial::{PreparedPolicy, Run};
-use crate::words::count;
 
 const OWN_KEYS: &[&str] = &["name", "seed", "trials", "policies", "sweep"];
 
 pub(super) struct Point {
     seed: u64,
+    first_trial: u64,
     pub scenario: Scenario,
     pub policies: Vec<NamedPolicy>,
 }
@@ -37,7 +38,7 @@ impl Point {
     }
 
     pub(super) fn draw(&self, id: TrialId) -> Result<Instance, Error> {
-        let drawn = self.scenario.draw(self.seed, id.trial);
+        let drawn = self.scenario.draw(self.seed, self.first_trial + id.trial);
         drawn.map_err(|error| error.within(id).of_kind(ErrorKind::Failure))
     }
 }
@@ -70,40 +71,43 @@ pub(super) struct Points {
     pub document: Document,
     pub axes: Vec<Axis>,
     pub registry: Registry,
-    pub cache: Cache,
+    pub cache: Arc<Cache>,
+    pub scope: Option<Scope>,
     /// The caller's policies by point and place, since each is built only once.
     own_policies: Mutex<BTreeMap<(usize, usize), PreparedPolicy>>,
     latest: Mutex<Option<(usize, Arc<Point>)>>,
 }
 
 impl Points {
-    pub(super) fn new(mut document: Document, registry: &Registry) -> Result<Self, Error> {
+    pub(super) fn new(
+        mut document: Document,
+        registry: &Registry,
+        scope: Option<Scope>,
+    ) -> Result<Self, Error> {
         let axes = document.take_sweep()?;
         check_keys(&document.root())?;
         Ok(Self {
             document,
             axes,
             registry: registry.clone(),
-            cache: Cache::default(),
+            cache: scope
+                .as_ref()
+                .map(|it| it.cache.clone())
+                .unwrap_or_default(),
+            scope,
             own_policies: Mutex::default(),
             latest: Mutex::default(),
         })
     }
 
     pub(super) fn len(&self) -> usize {
-        self.axes.iter().map(Axis::period).max().unwrap_or(1)
+        Axis::points(&self.axes)
     }
 
     pub(super) fn get(&self, index: usize) -> Result<Arc<Point>, Error> {
         match &*lock(&self.latest) {
             Some((latest, point)) if *latest == index => return Ok(point.clone()),
-            _ if index >= self.len() => {
-                let points = count(self.len() as u64, "sweep point");
-                let message =
-                    format!("there is no point {index}: the campaign has {points}, counted from 0");
-                return Err(Error::input(message));
-            }
-            _ => {}
+            _ => check_point(index, self.len())?,
         }
         self.read(index).map(|(point, _)| point)
     }
@@ -121,9 +125,16 @@ impl Points {
         let seed = root.integer("seed")?;
         let seed = seed.unwrap_or_else(|| root.or_default("seed", 1));
         let scenario = Scenario::read(&root, &self.cache)?;
-        let policies = self.read_policies(index, &root, &scenario.briefing()?)?;
+        let mut policies = self.read_policies(index, &root, &scenario.briefing()?)?;
+        if let Some(scope) = &self.scope {
+            let names: Vec<&str> = policies.iter().map(|it| it.label.name.as_str()).collect();
+            let name = names[place_among(&scope.policy, &names)?].to_owned();
+            policies
+                .retain(|it| it.label.name == name || (scope.with_optimum && it.label.is_optimum));
+        }
         let point = Arc::new(Point {
             seed,
+            first_trial: self.scope.as_ref().map_or(0, |it| it.first_trial),
             scenario,
             policies,
         });

@@ -32,12 +32,13 @@ impl Campaign {
 }
 
 fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
-    let points = Points::new(config.changed()?, registry)?;
+    let points = Points::new(config.changed()?, registry, config.scope.clone())?;
     let top = points.document.root();
     let (name, mut trials, mut recorded) =
         (read_name(&top, config)?, read_trials(&top, config)?, None);
     let (mut layout, mut identity) = (None, Identity::default());
     let (mut warnings, mut need) = (Vec::new(), Need::default());
+    let mut first_keys = None;
     for index in 0..points.len() {
         let (point, root) = points.read(index)?;
         root.finish()?;
@@ -64,6 +65,7 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
         identity.add_point(root.resolved());
         add_warnings(&mut warnings, point.scenario.warnings());
         need = need.max(Need::of(index, &point));
+        first_keys.get_or_insert(root);
     }
     let mut layout = layout.ok_or_else(|| top.error("sweep", "the sweep has no points"))?;
     let looks_ahead = |it: &results::Point| it.knowledge.is_some_and(|it| it.looks_ahead());
@@ -85,6 +87,7 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
         points,
         need,
         recorded,
+        first_keys: first_keys.unwrap_or_default(),
     })
 }
 

@@ -3,11 +3,10 @@
 use std::fmt;
 
 use super::Options;
-use super::detail::{replay_command, with_replay_advice};
+use super::detail::with_replay_advice;
 use super::tabulate::{Decoded, for_each_batch};
-use crate::files::write_file;
 use crate::model::{Error, Outcome};
-use crate::report::{self, About};
+use crate::report;
 use crate::results::{
     Csv, CsvFile, Digest, FlowRows, Summary, Table, TableBuilder, pair_rows, pairs_header,
     trial_rows, trials_header,
@@ -29,9 +28,10 @@ pub(super) fn outputs() -> Vec<&'static str> {
 /// A finished campaign. It prints as the comparison that `tautlink run` prints.
 #[derive(Debug)]
 pub struct Results {
-    description: Description,
-    summary: Summary,
+    pub(super) description: Description,
+    pub(super) summary: Summary,
     records: Records,
+    pub(super) stored: Option<(Folder, Manifest)>,
 }
 
 impl Results {
@@ -74,18 +74,6 @@ impl Results {
         Ok(table.finish())
     }
 
-    /// `report.html` and the figures, as files by name. The departure figure is not among them.
-    #[cfg(feature = "figures")]
-    pub fn report(&self) -> Result<Vec<(String, Vec<u8>)>, Error> {
-        let about = About {
-            config: self.description.config_text.clone(),
-            version: env!("CARGO_PKG_VERSION").into(),
-            warnings: self.description.warnings.clone(),
-            replay: None,
-        };
-        report::campaign_files(&self.summary, None, &about)
-    }
-
     /// What a reader must know before trusting the numbers.
     pub fn warnings(&self) -> Vec<String> {
         self.summary.warnings()
@@ -103,7 +91,7 @@ impl Results {
         })
     }
 
-    fn for_each_trial(
+    pub(super) fn for_each_trial(
         &self,
         mut take: impl FnMut(TrialId, &[Outcome]) + Send,
     ) -> Result<(), Error> {
@@ -177,6 +165,7 @@ impl Results {
             description,
             summary,
             records,
+            stored: None,
         })
     }
 
@@ -188,39 +177,13 @@ impl Results {
         records: Records,
         options: &Options,
     ) -> Result<Self, Error> {
-        let results = Self::new(description, records, Some(folder), options)?;
+        let mut results = Self::new(description, records, Some(folder), options)?;
+        results.stored = Some((folder.clone(), manifest.clone()));
+        #[cfg(feature = "figures")]
         if options.report {
-            results.write_report(folder, manifest, options)?;
+            results.write_report(folder, options)?;
         }
         Ok(results)
-    }
-
-    fn write_report(
-        &self,
-        folder: &Folder,
-        manifest: &Manifest,
-        options: &Options,
-    ) -> Result<(), Error> {
-        let replay = |point, trial| replay_command(&self.description, TrialId { point, trial });
-        let departure = folder.sample(manifest)?.and_then(|it| it.departure);
-        if departure.is_none() {
-            let advice = replay(0, 0).map(|command| format!("; this draws one: {command}"));
-            options.progress.warn(&format!(
-                "no departure figure is stored, or store/departure.json is damaged{}",
-                advice.unwrap_or_default()
-            ));
-        }
-        let about = About {
-            config: self.description.config_text.clone(),
-            version: manifest.program_version.clone(),
-            warnings: self.description.warnings.clone(),
-            replay: self.summary.worst.and_then(|it| replay(it.point, it.trial)),
-        };
-        let files = report::campaign_files(&self.summary, departure.as_ref(), &about)?;
-        folder.remove(&report::FILE_NAMES)?;
-        files
-            .iter()
-            .try_for_each(|(name, bytes)| write_file(&folder.path().join(name), bytes))
     }
 }
 

@@ -13,6 +13,9 @@ use crate::words::grouped;
 const MOST_PACKETS: usize = 2_000;
 const MOST_GAINS: usize = 50_000;
 
+/// The report holds about this many corners, over all its policies' curves of one kind.
+const MOST_CORNERS: usize = 60_000;
+
 pub(super) struct Sampler<'a> {
     campaign: &'a Campaign,
     folder: &'a Folder,
@@ -46,7 +49,7 @@ impl<'a> Sampler<'a> {
     ) -> Result<Option<Vec<Outcome>>, Error> {
         let (all, short) = (whole.packets().len(), short_start(whole));
         if short == 0 && all > 0 && !self.insists {
-            return self.write(None).map(|()| None);
+            return self.write(None, None).map(|()| None);
         }
         let part = (1..all)
             .contains(&short)
@@ -54,23 +57,30 @@ impl<'a> Sampler<'a> {
         let id = TrialId::default();
         let instance = part.as_ref().unwrap_or(whole);
         let runs = run_in_detail(point, id, instance, 0..point.policies.len())?;
-        let mut departure = departure(self.campaign.layout(), id, instance, &runs, None);
-        if part.is_some() {
-            departure.end_s = whole.end().as_secs();
-            let (short, all) = (grouped(short as u64), grouped(all as u64));
-            departure.caption += &format!(
-                " Only the first {short} of its {all} packets were replayed for this figure."
-            );
-        }
-        self.write(Some(departure))?;
+        let drawn = |most| {
+            let mut departure = departure(self.campaign.layout(), id, instance, &runs, None, most);
+            if part.is_some() {
+                departure.end_s = whole.end().as_secs();
+                let (short, all) = (grouped(short as u64), grouped(all as u64));
+                departure.caption += &format!(
+                    " Only the first {short} of its {all} packets were replayed for this figure."
+                );
+            }
+            Some(departure)
+        };
+        self.write(drawn(None), drawn(Some(MOST_CORNERS / (2 + runs.len()))))?;
         Ok(part
             .is_none()
             .then(|| runs.into_iter().map(|(_, run)| with_delays(run)).collect()))
     }
 
-    fn write(&self, departure: Option<Departure>) -> Result<(), Error> {
+    fn write(&self, departure: Option<Departure>, whole: Option<Departure>) -> Result<(), Error> {
         let id = self.campaign.manifest.id.clone();
-        self.folder.write_sample(&Sample { id, departure })
+        self.folder.write_sample(&Sample {
+            id,
+            departure,
+            whole,
+        })
     }
 }
 

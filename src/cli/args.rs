@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use super::figures::{Look, Panels, Plot};
 use super::presets::PRESETS;
+use super::study::{Sensitivity, Tune};
 use crate::campaign::limits;
 use crate::config::{Dimension, Quantity};
 use crate::store::MOST_SHARDS;
@@ -52,6 +54,30 @@ Examples:
   tautlink show link.toml
   tautlink show link.toml --point 2 --trial 17 --from 30s --to 45s --only optimal,online")]
     Show(Show),
+
+    /// Draw one figure for a paper, from stored results
+    #[command(after_help = "\
+Examples:
+  tautlink plot out/link --figure energy -o energy.pdf --font serif --no-notes
+  tautlink plot out/link --x channel.distance --y miss_rate -o misses.pdf --label online=Online")]
+    Plot(Plot),
+
+    /// Find the best values of some keys, under conditions
+    #[command(after_help = "\
+It searches on shared draws, confirms on fresh ones, and writes DIR/NAME/tune/answer.json.
+
+Examples:
+  tautlink tune link.toml --for online --vary channel.distance=5m..100m \\
+      --maximize channel.distance --subject-to \"miss_rate <= 1%\"
+  tautlink tune link.toml --for online --vary traffic.delay=1s..1h \\
+      --minimize traffic.delay --subject-to \"lifetime_s >= 5 years\"")]
+    Tune(Tune),
+
+    /// Rank every numeric key by its effect on one column
+    #[command(after_help = "\
+Example:
+  tautlink sensitivity link.toml --for online --of lifetime_s")]
+    Sensitivity(Sensitivity),
 
     /// Validate configs, and print what was understood
     #[command(after_help = "\
@@ -146,6 +172,10 @@ pub(super) struct Show {
     pub out: PathBuf,
     #[command(flatten)]
     pub changes: Changes,
+    #[command(flatten)]
+    pub panels: Panels,
+    #[command(flatten)]
+    pub look: Look,
 }
 
 #[derive(Debug, Args)]
@@ -206,7 +236,7 @@ pub(super) struct CampaignArgs {
     #[arg(long, value_name = "DIR", default_value = "out", value_hint = ValueHint::DirPath)]
     pub out: PathBuf,
     /// Trials for each sweep point, in place of the config's `trials`
-    #[arg(long, value_name = "N", value_parser = |text: &str| up_to(limits::TRIALS, text))]
+    #[arg(long, value_name = "N", value_parser = trials)]
     pub trials: Option<u64>,
     #[command(flatten)]
     pub changes: Changes,
@@ -234,7 +264,7 @@ pub(super) struct Changes {
 #[derive(Debug, Args)]
 pub(super) struct Effort {
     /// How many threads to use; the results are the same [default: all available]
-    #[arg(long, value_name = "N", value_parser = |text: &str| up_to(limits::THREADS, text))]
+    #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<usize>,
     /// Write the tables and draw nothing; `report` can draw later
     #[arg(long)]
@@ -249,6 +279,9 @@ impl Command {
         match self {
             Self::Run(Run { effort, .. }) | Self::Merge(Merge { effort, .. }) => effort.quiet,
             Self::Report(stored) => stored.quiet,
+            Self::Tune(Tune { subject, .. }) | Self::Sensitivity(Sensitivity { subject, .. }) => {
+                subject.quiet
+            }
             _ => false,
         }
     }
@@ -260,6 +293,9 @@ impl Command {
             }
             Self::Show(Show { changes, .. }) | Self::Check(Check { changes, .. }) => {
                 &changes.programs
+            }
+            Self::Tune(Tune { subject, .. }) | Self::Sensitivity(Sensitivity { subject, .. }) => {
+                &subject.changes.programs
             }
             _ => &[],
         }
@@ -322,6 +358,14 @@ fn up_to<T: TryFrom<i128> + TryInto<u64> + Copy>(most: T, text: &str) -> Result<
             grouped(most)
         )
     })
+}
+
+pub(super) fn trials(text: &str) -> Result<u64, String> {
+    up_to(limits::TRIALS, text)
+}
+
+pub(super) fn threads(text: &str) -> Result<usize, String> {
+    up_to(limits::THREADS, text)
 }
 
 fn shard(text: &str) -> Result<Shard, String> {

@@ -45,6 +45,15 @@ impl Context {
         changes: &Changes,
         trials: Option<u64>,
     ) -> Result<Campaign, Error> {
+        Campaign::new(&self.config(path, changes, trials)?, &self.registry)
+    }
+
+    pub(super) fn config(
+        &self,
+        path: &Path,
+        changes: &Changes,
+        trials: Option<u64>,
+    ) -> Result<Config, Error> {
         let mut config = Config::load(path)?;
         for (key, value) in &changes.settings {
             config.set(key, value);
@@ -58,7 +67,7 @@ impl Context {
         if let Some(name) = &self.program_name {
             config.set_program_name(name);
         }
-        Campaign::new(&config, &self.registry)
+        Ok(config)
     }
 
     /// An error that is placed elsewhere is led by its config, where there are several.

@@ -2,7 +2,8 @@
 
 use super::Context;
 use super::args::{Check, Show};
-use crate::{Error, Progress, Time};
+use super::figures::texts;
+use crate::{Error, FigureOptions, Progress, Time};
 
 pub(super) fn check(args: &Check, context: &Context) -> Result<(), Error> {
     let console = &context.console;
@@ -22,7 +23,11 @@ pub(super) fn check(args: &Check, context: &Context) -> Result<(), Error> {
 pub(super) fn show(args: &Show, context: &Context) -> Result<(), Error> {
     let (campaign, Show { point, trial, .. }) =
         (context.load(&args.config, &args.changes, None)?, args);
-    let only: Vec<_> = args.only.iter().map(String::as_str).collect();
+    let (only, look) = (
+        texts(&args.only),
+        args.panels
+            .applied_to(args.look.options(FigureOptions::screen())?),
+    );
     let mut detail =
         campaign.inspect(*point, *trial, &only, &context.options(args.changes.memory))?;
     if args.from.is_some() || args.to.is_some() {
@@ -37,7 +42,8 @@ pub(super) fn show(args: &Show, context: &Context) -> Result<(), Error> {
     if args.no_report {
         detail.write_tables(&folder)?;
     } else {
-        detail.write(&folder)?;
+        args.look
+            .announce(&detail.write(&folder, &look)?, &context.console)?;
     }
     context
         .console

@@ -3,12 +3,14 @@
 mod args;
 mod console;
 mod context;
+mod figures;
 mod init;
 mod inspect;
 mod presets;
 mod run;
 mod signals;
 mod slurm;
+mod study;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -98,6 +100,9 @@ fn dispatch(command: &Command, context: &Context, script: Option<&Path>) -> Resu
     match command {
         Command::Run(args) => run::run(args, context),
         Command::Show(args) => inspect::show(args, context),
+        Command::Plot(args) => figures::plot(args, context),
+        Command::Tune(args) => study::tune(args, context),
+        Command::Sensitivity(args) => study::sensitivity(args, context),
         Command::Check(args) => inspect::check(args, context),
         Command::Report(args) => run::report(args, context),
         Command::Merge(args) => run::merge(args, context),

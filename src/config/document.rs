@@ -63,7 +63,12 @@ impl Document {
 
     /// Applies one `KEY=VALUE`. Call it before [`Self::take_sweep`].
     pub(crate) fn set(&mut self, argument: &str) -> Result<(), Error> {
-        let whole = Place::whole("--set", argument);
+        self.set_by("--set", argument)
+    }
+
+    /// The same, for errors to blame on `flag`.
+    pub(crate) fn set_by(&mut self, flag: &str, argument: &str) -> Result<(), Error> {
+        let whole = Place::whole(flag, argument);
         let Some((key, _)) = argument.split_once('=') else {
             return Err(whole.error("--set takes KEY=VALUE, as in radio.circuit_power=2"));
         };

@@ -13,6 +13,8 @@ pub(super) enum Reading {
     /// In SI units, with their symbol.
     Number(f64, &'static str),
     Time(Time),
+    /// A whole number that names or places something, and measures nothing.
+    Ordinal(u64),
     Plain(Json),
     /// A file's path as written, and the hash of its content.
     File(String, String),
@@ -39,6 +41,7 @@ impl Reading {
                 json_number(time.as_secs())
             }
             Self::Time(time) => format!("{time} s").into(),
+            Self::Ordinal(number) => (*number).into(),
             Self::Plain(value) => value.clone(),
             Self::File(_, hash) => format!("sha256:{hash}").into(),
             Self::Table(table) => table.resolved(),

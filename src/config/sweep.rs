@@ -30,9 +30,12 @@ impl Axis {
         &self.key
     }
 
-    /// After this many points its values repeat. The longest period is the whole sweep.
-    pub(crate) fn period(&self) -> usize {
-        self.values.len() * self.stride
+    /// How many points a sweep of these axes has.
+    pub(crate) fn points(axes: &[Self]) -> usize {
+        axes.iter()
+            .map(|it| it.values.len() * it.stride)
+            .max()
+            .unwrap_or(1)
     }
 
     pub(super) fn entry(&self, point: usize) -> Entry {

@@ -19,7 +19,9 @@ fn swept(sweep: &str, unit: &str) -> Result<Vec<String>, Error> {
         root.finish()?;
         Ok(root.resolved_at(axis.key()).0)
     };
-    (0..axis.period()).map(cell).collect()
+    (0..Axis::points(std::slice::from_ref(&axis)))
+        .map(cell)
+        .collect()
 }
 
 #[test]
@@ -112,7 +114,7 @@ fn a_set_reaches_flows_and_policies_and_fixes_a_swept_key() {
         document.set(argument).unwrap();
     }
     let axes = document.take_sweep().unwrap();
-    assert_eq!(axes[0].period(), 1);
+    assert_eq!(Axis::points(&axes[..1]), 1);
     let root = document.with(&axes[0], 0).unwrap().root();
     let all = ["policies", "traffic"]
         .map(|key| root.required(key, Params::tables).unwrap())

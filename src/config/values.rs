@@ -61,7 +61,7 @@ impl Params {
         Ok(value.inspect(|&value| self.record(key, Reading::Number(value, dimension.symbol()))))
     }
 
-    /// A whole number, 0 or more.
+    /// A whole number, 0 or more, that is no amount: a seed, a line or a column.
     pub(crate) fn integer(&self, key: &str) -> Result<Option<u64>, Error> {
         let whole = |quantity: Quantity| {
             let whole = quantity.number.whole().filter(|_| quantity.unit.is_none());
@@ -71,7 +71,7 @@ impl Params {
         };
         Ok(self
             .convert(key, "a whole number, 0 or more", whole)?
-            .inspect(|&value| self.resolve_as(key, value)))
+            .inspect(|&value| self.record(key, Reading::Ordinal(value))))
     }
 
     /// A size, as a whole number of bits.

@@ -2,7 +2,7 @@
 
 use crate::results::{MOST_MISSED, Score, Summary};
 use crate::verify::is_open;
-use crate::words;
+use crate::words::{self, range};
 
 pub(super) struct Column {
     pub title: String,
@@ -110,15 +110,6 @@ pub(super) fn times(ratio: f64) -> String {
     }
 }
 
-/// As in `12 to 15 J`: a shared unit stands once, and so does a shared value.
-pub(super) fn range(low: &str, high: &str) -> String {
-    match (low.split_once(' '), high.split_once(' ')) {
-        _ if low == high => low.into(),
-        (Some((number, unit)), Some((_, same))) if unit == same => format!("{number} to {high}"),
-        _ => format!("{low} to {high}"),
-    }
-}
-
 /// The columns that say something about this campaign.
 pub(super) fn columns(summary: &Summary) -> Vec<Column> {
     let layout = &summary.layout;
@@ -150,11 +141,26 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
     all.into_iter().flatten().filter(is_used).collect()
 }
 
-/// As in `6 points, 2,000 trials each`.
+/// For how long packets arrive in a trial, as in `10 min` or `60 to 1920 s`.
+pub(super) fn run_length(summary: &Summary) -> String {
+    let lengths = || summary.scores.iter().map(|it| it.run_s);
+    match [f64::min, f64::max].map(|end| lengths().reduce(end).unwrap_or(0.0)) {
+        [least, most] if least == most => words::span(most),
+        [least, most] => range(
+            &words::quantity(least, "s", 4),
+            &words::quantity(most, "s", 4),
+        ),
+    }
+}
+
+/// As in `6 points, 2,000 trials each; a trial lasts 10 min`.
 pub(super) fn extent(summary: &Summary) -> String {
-    let trials = words::count(summary.trials(), "trial");
+    let (trials, length) = (words::count(summary.trials(), "trial"), run_length(summary));
     match summary.layout.points.len() as u64 {
-        1 => trials,
-        points => format!("{}, {trials} each", words::count(points, "point")),
+        1 => format!("{trials} of {length}"),
+        points => format!(
+            "{}, {trials} each; a trial lasts {length}",
+            words::count(points, "point")
+        ),
     }
 }

@@ -1,96 +1,57 @@
-//! The figures and the page, as files.
+//! The figures and the pages, as files.
 
-use super::plot::{Figure, Picture};
-use super::{About, FILE_NAMES, Files, figures, page};
+use super::catalogue::KINDS;
+use super::figures::Selection;
+use super::{About, FILE_NAMES, Figure, FigureOptions, Files, figures, page};
 use crate::model::Error;
 use crate::results::{Departure, Summary};
 
-/// A drawn figure.
-pub(super) struct DrawnFigure {
-    pub name: &'static str,
-    pub caption: &'static str,
-    pub picture: Picture,
+/// The departure figure in each format, and a page on which the `whole` trial can be explored.
+pub(crate) fn departure_files(
+    figure: &Figure,
+    trial: &Departure,
+    whole: &Departure,
+    options: &FigureOptions,
+) -> Result<Files, Error> {
+    let mut files = figure.files("departure", &["svg", "png", "pdf"])?;
+    let explorer = page::explorer(figure, trial, whole, options)?;
+    files.push((
+        "departure.html".into(),
+        page::trial_page(&explorer).into_bytes(),
+    ));
+    Ok(files)
 }
 
-impl DrawnFigure {
-    fn new(name: &'static str, caption: &'static str, figure: Figure) -> Result<Self, Error> {
-        Ok(Self {
-            name,
-            caption,
-            picture: figure.draw()?,
-        })
-    }
-
-    fn of_departure(trial: &Departure) -> Result<Self, Error> {
-        let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where \
-                       it is flat the radio sleeps. <code>tautlink show</code> draws any trial, \
-                       window and policies.";
-        Self::new("departure", caption, figures::departure(trial))
-    }
-
-    fn into_files(self) -> [(String, Vec<u8>); 2] {
-        let Picture { svg, png } = self.picture;
-        [("svg", svg.into_bytes()), ("png", png)]
-            .map(|(end, bytes)| (format!("{}.{end}", self.name), bytes))
-    }
-}
-
-pub(crate) fn departure_files(trial: &Departure) -> Result<Files, Error> {
-    Ok(DrawnFigure::of_departure(trial)?.into_files().into())
-}
-
-/// `report.html`, and the figures that have something to show.
+/// `report.html`, and the figures that have something to show. `trial` is the first one, as its
+/// figure shows it and as a whole.
 pub(crate) fn campaign_files(
     summary: &Summary,
-    trial: Option<&Departure>,
+    trial: Option<[&Departure; 2]>,
     about: &About,
 ) -> Result<Files, Error> {
-    let figures = [
-        (
-            "knowledge",
-            "<b>What information is worth.</b> Each policy's energy and misses as it knows more. \
-             Further left is better.",
-            figures::knowledge(summary),
-        ),
-        (
-            "energy",
-            "<b>Energy.</b> What a run costs with each policy.",
-            Some(figures::energy(summary)),
-        ),
-        (
-            "battery",
-            "<b>Battery life.</b> How long the battery lasts with each policy, if such traffic goes on.",
-            figures::battery(summary),
-        ),
-        (
-            "ratio",
-            "<b>Distance from the optimum.</b> Each policy's energy over the optimum's, on the same \
-             packets and channel. Further left is better.",
-            figures::ratio(summary),
-        ),
-        (
-            "misses",
-            "<b>Missed deadlines.</b> What each policy loses for the energy that it spends. \
-             Lower and further left is better.",
-            figures::misses(summary),
-        ),
-        (
-            "split",
-            "<b>Where the energy goes.</b> Each part of the radio's work, as a share of the whole.",
-            figures::split(summary),
-        ),
-    ];
-    let drawn = (figures.into_iter())
-        .filter_map(|(name, caption, figure)| Some(DrawnFigure::new(name, caption, figure?)))
-        .chain(trial.map(|trial| DrawnFigure::of_departure(&figures::abridged(trial))))
-        .collect::<Result<Vec<DrawnFigure>, Error>>()?;
-    let page = (
-        FILE_NAMES[0].into(),
-        page::page(summary, &drawn, about).into_bytes(),
+    let options = FigureOptions::screen();
+    let (selection, mut files, mut figures) = (
+        Selection::new(summary, &options)?,
+        Files::new(),
+        String::new(),
     );
-    Ok(drawn
-        .into_iter()
-        .flat_map(DrawnFigure::into_files)
-        .chain([page])
-        .collect())
+    for (kind, chart) in KINDS
+        .iter()
+        .filter_map(|it| Some((it, (it.chart)(&selection)?)))
+    {
+        let figure = Figure::new(chart, &options.page)?;
+        figures += &page::figure(kind.name, kind.caption, &figure.svg());
+        files.extend(figure.files(kind.name, &["svg", "png"])?);
+    }
+    if let Some([trial, whole]) = trial {
+        let trial = figures::abridged(trial);
+        let figure = Figure::departure(&trial, &options)?;
+        figures += &page::explorer(&figure, &trial, whole, &options)?;
+        files.extend(figure.files("departure", &["svg", "png"])?);
+    }
+    files.push((
+        FILE_NAMES[0].into(),
+        page::report(summary, figures, about).into_bytes(),
+    ));
+    Ok(files)
 }

@@ -1,20 +1,20 @@
 //! A campaign's result in a sentence or two.
 
-use super::columns::range;
 use crate::model::Knowledge;
 use crate::results::{MOST_MISSED, Score, Summary};
-use crate::words;
+use crate::words::{self, range};
 
-/// The first sentence is the finding; a second may add the battery's life or the cost of a bit.
+/// The first sentence is the finding; more may add the cost of a bit, the battery's life and what best means.
 pub(super) fn finding(summary: &Summary) -> (String, String) {
     let Some(best) = best_policy(summary) else {
         return ("No trial was run.".into(), String::new());
     };
     let label = &summary.layout.policies[best];
     let rivals = contenders(summary).filter(|&it| knowledge(summary, it) == label.knowledge);
-    let subject = match rivals.count() {
-        0 | 1 => label.name.clone(),
-        _ => format!(
+    let has_rivals = rivals.count() > 1;
+    let subject = match has_rivals {
+        false => label.name.clone(),
+        true => format!(
             "{}, the best {} policy,",
             label.name,
             label.knowledge.name()
@@ -30,7 +30,16 @@ pub(super) fn finding(summary: &Summary) -> (String, String) {
         cost(summary, best),
         misses(summary, best)
     );
-    (sentence, upkeep(summary, best).unwrap_or_default())
+    let place = if summary.layout.points.len() > 1 {
+        " at the worst point"
+    } else {
+        ""
+    };
+    let rule = has_rivals.then(|| {
+        format!("Best means the fewest misses{place}, in steps of 0.1%, and then the least energy.")
+    });
+    let more: Vec<String> = upkeep(summary, best).into_iter().chain(rule).collect();
+    (sentence, more.join(" "))
 }
 
 fn knowledge(summary: &Summary, policy: usize) -> Knowledge {
@@ -44,13 +53,13 @@ fn contenders(summary: &Summary) -> impl Iterator<Item = usize> {
     (0..policies.len()).filter(move |&policy| are_all_optima || !policies[policy].is_optimum)
 }
 
-/// A causal one if there is any. It misses least, to a tenth of a percent, and then costs least.
+/// A causal one if there is any. It misses least where it misses most, and then costs least.
 fn best_policy(summary: &Summary) -> Option<usize> {
     summary.scores.first()?;
     let rank = |policy: usize| {
         let scores = || summary.of_policy(policy);
         let is_offline = knowledge(summary, policy) == Knowledge::Offline;
-        let missed = miss_rate(summary, policy).map_or(0.0, |share| (share * 1000.0).ceil());
+        let missed = lossiest(summary, policy).map_or(0.0, |(share, _)| (share * 1000.0).ceil());
         let joules = scores().map(|it| it.ratio().unwrap_or(it.median.value));
         let logs = joules.map(|joules| libm::log(joules.clamp(f64::MIN_POSITIVE, f64::MAX)));
         (is_offline, missed, logs.sum::<f64>())
@@ -60,10 +69,14 @@ fn best_policy(summary: &Summary) -> Option<usize> {
     best.map(|(_, policy)| policy)
 }
 
-fn miss_rate(summary: &Summary, policy: usize) -> Option<f64> {
-    let sum = |count: fn(&Score) -> u64| summary.of_policy(policy).map(count).sum::<u64>() as f64;
-    let missed = sum(|score| score.total.missed);
-    (missed > 0.0).then(|| missed / sum(|score| score.total.packets))
+/// The highest miss rate at any point, unless that is 0, and the point.
+fn lossiest(summary: &Summary, policy: usize) -> Option<(f64, usize)> {
+    let rates = summary
+        .of_policy(policy)
+        .filter_map(|it| Some((it.total.miss_rate()?, it.point)));
+    rates
+        .filter(|it| it.0 > 0.0)
+        .reduce(|worst, next| if next.0 > worst.0 { next } else { worst })
 }
 
 /// The least and the greatest of a policy's values over the points.
@@ -98,8 +111,14 @@ fn cost(summary: &Summary, policy: usize) -> String {
 }
 
 fn misses(summary: &Summary, policy: usize) -> String {
-    match miss_rate(summary, policy) {
-        Some(share) => format!(", and misses {} of the packets", words::percent(share)),
+    match lossiest(summary, policy).map(|(share, point)| (words::percent(share), point)) {
+        Some((share, _)) if summary.layout.points.len() == 1 => {
+            format!(", and misses {share} of the packets")
+        }
+        Some((share, point)) => format!(
+            ", and misses up to {share} of the packets, at {}",
+            summary.layout.describe(point)
+        ),
         None => ", and misses no deadline".into(),
     }
 }
@@ -150,6 +169,24 @@ mod tests {
         });
         let expected = "online, the best causal policy, uses 1.5 to 2 times the energy of optimal \
                         in the median trial, and misses no deadline.";
+        assert_eq!(finding(&summary).0, expected);
+        assert!(
+            finding(&summary).1.ends_with(
+                "misses at the worst point, in steps of 0.1%, and then the least energy."
+            )
+        );
+    }
+
+    #[test]
+    fn misses_are_not_pooled_over_the_sweep() {
+        let layout = layout(
+            &["efficient", "online"],
+            &[("horizon", "s", &["1", "2", "3", "4"])],
+        );
+        let summary = summarize(&layout, 1, |point, _, policy| {
+            missing(1.0, [[0, 0, 0, 3], [1, 2, 1, 1]][policy][point])
+        });
+        let expected = "online, the best causal policy, uses 1 J, and misses up to 20% of the packets, at horizon = 2 s.";
         assert_eq!(finding(&summary).0, expected);
     }
 

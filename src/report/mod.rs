@@ -1,12 +1,20 @@
 //! Results in, bytes out: the terminal table, the figures and the HTML report.
 
+#[cfg(feature = "figures")]
+mod catalogue;
 mod columns;
 #[cfg(feature = "figures")]
+mod figure;
+#[cfg(feature = "figures")]
 mod figures;
-#[cfg_attr(not(feature = "figures"), path = "undrawn.rs")]
+#[cfg(feature = "figures")]
 mod files;
 #[cfg(feature = "figures")]
 mod finding;
+#[cfg(feature = "figures")]
+mod markup;
+#[cfg(feature = "figures")]
+mod options;
 #[cfg(feature = "figures")]
 mod page;
 #[cfg(feature = "figures")]
@@ -16,11 +24,15 @@ mod terminal;
 mod tests;
 mod trial;
 
+#[cfg(feature = "figures")]
+pub use {figure::Figure, options::FigureOptions};
+
+#[cfg(feature = "figures")]
 pub(crate) use files::{campaign_files, departure_files};
 pub(crate) use terminal::terminal;
 pub(crate) use trial::trial;
 
-/// Every file that [`campaign_files`] may return.
+/// Every file that a campaign's report may have.
 pub(crate) const FILE_NAMES: [&str; 15] = [
     "report.html",
     "energy.svg",

@@ -60,7 +60,7 @@ fn range_block(summary: &Summary, mut columns: Vec<Column>) -> Block {
         let ends = (readings.iter().min_by(by_value)).zip(readings.iter().max_by(by_value));
         let is_doubtful = summary.trials() > 1 && readings.iter().any(|it| it.is_doubtful);
         marked(
-            ends.map(|(low, high)| columns::range(&low.text, &high.text)),
+            ends.map(|(low, high)| words::range(&low.text, &high.text)),
             is_doubtful,
         )
     };
@@ -129,7 +129,7 @@ mod tests {
             _ => outcome(0.003),
         });
         let expected = "\
-test: 20 trials
+test: 20 trials of 10 s
 
 radio.bandwidth = 2 MHz
   policy   knows      median      95% interval       mean   vs optimal   missed   per bit   mean current   battery life

@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use super::*;
 use crate::model::Outcome;
-use crate::results::Layout;
 use crate::results::fixtures::{layout, missing, outcome, summarize};
+use crate::results::{Layout, Summary};
 
 const HORIZONS: (&str, &str, &[&str]) = ("horizon", "s", &["60", "120", "240"]);
 
-/// Each SVG and HTML file's words, once it has proved well formed and drawn within its sheet.
+/// Each SVG and HTML file's words, once it has proved well formed and free of collisions.
 fn drawn(
     layout: &Layout,
     trials: u64,
@@ -19,7 +22,9 @@ fn drawn(
         config: "# </pre><script>\u{7}\r\n\tseed = 1".into(),
         ..About::default()
     };
-    let files = campaign_files(&summarize(layout, trials, run), None, &about).unwrap();
+    let summary = summarize(layout, trials, run);
+    assert_nothing_collides(&summary, &[FigureOptions::screen(), FigureOptions::new()]);
+    let files = campaign_files(&summary, None, &about).unwrap();
     assert!(
         files
             .iter()
@@ -31,30 +36,121 @@ fn drawn(
     texts.map(|(name, bytes)| (name, words_of(bytes))).collect()
 }
 
+#[track_caller]
+fn assert_nothing_collides(summary: &Summary, looks: &[FigureOptions]) {
+    for options in looks {
+        let named = catalogue::KINDS
+            .iter()
+            .map(|it| Figure::named(summary, it.name, || unreachable!(), options));
+        let pairs = [
+            ["mean_delay_s", "mean_j"],
+            ["policy", "miss_rate"],
+            ["ratio_median", "horizon"],
+        ];
+        let plotted = pairs
+            .iter()
+            .map(|[x, y]| Figure::against(summary, x, y, options));
+        let figures: Vec<Figure> = named.chain(plotted).flatten().collect();
+        assert!(figures.len() > 1);
+        for figure in figures {
+            assert_eq!(
+                figure.sheet.collisions(),
+                [""; 0],
+                "{:?} {options:?}",
+                figure.notes()
+            );
+        }
+    }
+}
+
+#[test]
+fn no_text_meets_other_text_at_any_size_or_with_any_labels() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let names = [
+        "optimal",
+        "online",
+        "drift-plus-penalty",
+        "heuristic1",
+        "mine",
+        "procrastinate",
+        "race",
+    ];
+    let kinds = ["rayleigh", "a trace with a rather long name.csv", "static"];
+    for _ in 0..12 {
+        let sweep = [
+            (
+                "horizon",
+                "s",
+                &["0", "1000", "20000", "300000"][rng.random_range(0..3)..],
+            ),
+            ("channel.kind", "", &kinds[..rng.random_range(1..=3)]),
+        ];
+        let (policies, scale) = (
+            &names[..rng.random_range(2..=7)],
+            libm::exp10(rng.random_range(-7.0..7.0)),
+        );
+        let summary = summarize(&layout(policies, &sweep), 8, |point, _, policy| {
+            missing(
+                scale * (1.0 + (point * policy * policy) as f64 + rng.random::<f64>()),
+                rng.random_range(0..=policy as u64),
+            )
+        });
+        let width = format!("{} in", rng.random_range(3.0..7.0));
+        let wordy = FigureOptions::new()
+            .with_width(&width)
+            .and_then(|it| it.with_font("serif"))
+            .unwrap();
+        let wordy = wordy
+            .with_label(
+                "online",
+                "The online scheme of Section V, with its own threshold",
+            )
+            .with_y_label("Μέση ενέργεια ανά εκτέλεση, over all of the trials");
+        let tall = FigureOptions::new()
+            .with_font_size("10")
+            .and_then(|it| it.with_height("9 in"))
+            .unwrap();
+        assert_nothing_collides(&summary, &[FigureOptions::new(), wordy, tall]);
+    }
+}
+
+#[test]
+fn a_saving_is_not_blamed_on_misses_that_its_trials_did_not_have() {
+    let files = drawn(
+        &layout(&["optimal", "online"], &[]),
+        9,
+        |_, trial, policy| match (policy, trial) {
+            (0, _) => outcome(2.0),
+            (_, 0) => missing(3.0, 1),
+            _ => outcome(1.9),
+        },
+    );
+    assert_says(
+        &files["ratio.svg"],
+        &["Below 1 with no miss", "online in 8 trials"],
+    );
+    assert!(!files["ratio.svg"].contains("missed deadlines"));
+}
+
+#[test]
+fn keys_that_are_swept_together_share_a_curve() {
+    let mut layout = layout(
+        &["online"],
+        &[HORIZONS, ("traffic.delay", "s", &["1", "2", "3"])],
+    );
+    layout.points = [0, 4, 8].map(|it| layout.points[it].clone()).into();
+    let files = drawn(&layout, 1, |point, _, _| outcome(1.0 + point as f64));
+    assert_says(
+        &files["energy.svg"],
+        &["Swept together with horizon: traffic.delay."],
+    );
+    assert!(!files["energy.svg"].contains('='));
+}
+
 fn words_of(bytes: Vec<u8>) -> String {
     assert!(bytes.len() < 3_000_000);
     let text = String::from_utf8(bytes).unwrap();
     let document = roxmltree::Document::parse(text.trim_start_matches("<!DOCTYPE html>")).unwrap();
-    for svg in document
-        .descendants()
-        .filter(|node| node.has_tag_name("svg"))
-    {
-        let numbers = |list: &str| -> Vec<i64> {
-            list.split([' ', ','])
-                .filter(|it| !it.is_empty())
-                .map(|it| it.parse().unwrap())
-                .collect()
-        };
-        let sheet = numbers(svg.attribute("viewBox").unwrap());
-        for points in svg
-            .descendants()
-            .filter_map(|node| node.attribute("points"))
-        {
-            let is_inside =
-                |it: &[i64]| (1..sheet[2]).contains(&it[0]) && (1..sheet[3]).contains(&it[1]);
-            assert!(numbers(points).chunks(2).all(is_inside), "{points}");
-        }
-    }
     assert!(
         document
             .descendants()
@@ -91,7 +187,7 @@ fn zero_infinite_and_huge_energies_are_named() {
         outcome(energies[point][policy])
     });
     let phrases = [
-        "median energy (J)",
+        "median energy in 10 s (J)",
         "Left out as the energy overflowed: heuristic1 at 1 point.",
         "off the scale, above 100 MJ: heuristic1 at 1 point.",
         "Zero energy, set apart from the log scale: optimal at 1 point.",
@@ -151,12 +247,13 @@ fn misses_get_a_figure_only_where_there_are_any() {
     let files = with(2);
     assert_says(
         &files["misses.svg"],
-        &["packets missed (%)", "offline causal optimal efficient"],
+        &[
+            "packets missed (%)",
+            "offline causal optimal efficient",
+            "240 s",
+        ],
     );
-    assert_says(
-        &files["energy.svg"],
-        &["Missed deadlines lower the energy of efficient."],
-    );
+    assert_says(&files["energy.svg"], &["Packets missed: efficient 20%."]);
 }
 
 #[test]

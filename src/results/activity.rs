@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::thinning::Between;
-use super::{Signal, Window};
+use super::Signal;
+use super::thinning::{Between, Lens};
 use crate::model::{Radio, Time, Timeline};
 
 /// What all policies' activities have in common.
@@ -86,7 +86,8 @@ pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<Step> {
 }
 
 impl Activity {
-    pub(super) fn new(radio: &Radio, timeline: &Timeline, window: Window) -> Self {
+    pub(super) fn new(radio: &Radio, timeline: &Timeline, lens: &Lens) -> Self {
+        let window = lens.window;
         let spans = steps(radio, timeline).into_iter().map(|it| {
             (
                 it.state,
@@ -98,14 +99,14 @@ impl Activity {
             .collect();
         let spans = |state| {
             let own = steps.iter().filter(move |it| it.0 == state);
-            window.spans(own.map(|&(_, [start, end, _])| [start, end.max(start.next_up())]))
+            lens.spans(own.map(|&(_, [start, end, _])| [start, end.max(start.next_up())]))
         };
         let lasting = steps.iter().filter(|(_, [start, end, _])| start < end);
         let draws =
             lasting.map(|&(_, [start, end, watts])| [start, end, watts - radio.sleep_power()]);
         Self {
             states: (0..2 + radio.rests().deepest()).map(spans).collect(),
-            draw: window.signal(draws, Between::Zero),
+            draw: lens.signal(draws, Between::Zero),
         }
     }
 }

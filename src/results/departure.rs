@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::activity::{Activity, Supply};
-use super::thinning::{Between, Window};
+use super::thinning::{Between, Lens, Window};
 use super::{PolicyLabel, Signal};
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
 use crate::solution::Solution;
@@ -22,6 +22,9 @@ pub(crate) struct Departure {
     pub end_s: f64,
     /// Whether the window was chosen because the whole run is too crowded to read.
     pub is_excerpt: bool,
+    /// Whether a curve that is meant for zooming in has lost corners.
+    #[serde(default)]
+    pub is_thinned: bool,
     pub arrived: Vec<[f64; 2]>,
     pub due: Vec<[f64; 2]>,
     /// The optimum's curve if the circuits drew nothing and the gain were constant.
@@ -56,18 +59,21 @@ pub(crate) struct Sender {
 }
 
 impl Departure {
-    /// `shown` pairs a place in `policies` with that policy's timeline.
+    /// `shown` pairs a place in `policies` with that policy's timeline. With `most` corners to a curve
+    /// it is for zooming in, and otherwise for a figure.
     pub(crate) fn new(
         instance: &Instance,
         policies: &[PolicyLabel],
         shown: &[(usize, &Timeline)],
         optimum: Option<&Solution>,
         window: Option<(Time, Time)>,
+        most: Option<usize>,
     ) -> Self {
         let end = instance.end().max(Time::from_nanos(1));
-        let excerpt = excerpt(instance).filter(|_| window.is_none());
+        let excerpt = excerpt(instance).filter(|_| window.is_none() && most.is_none());
         let (from, to) = window.or(excerpt).unwrap_or((Time::ZERO, end));
         let window = Window(from.as_secs(), to.as_secs().max(from.as_secs().next_up()));
+        let lens = &Lens::new(window, most);
         let (levels, overloads) =
             optimum.map_or((&[][..], &[][..]), |it| (it.levels(), it.overloads()));
         // Where waking has a cost, the level no longer tells when the radio sends.
@@ -81,10 +87,10 @@ impl Departure {
         let of_gain = |function: &dyn Fn(f64) -> f64| {
             let steps =
                 gains(instance, from).map(|[start, end, gain]| [start, end, function(gain)]);
-            window.signal(steps, Between::Undefined)
+            lens.signal(steps, Between::Undefined)
         };
         let gain_db = of_gain(&|gain| 10.0 * libm::log10(gain));
-        let level = window.signal(levels, Between::Undefined);
+        let level = lens.signal(levels, Between::Undefined);
         // In an outage the floor is infinite, which is stored as a height far above the water.
         let wall = 100.0 * level.steps.iter().map(|step| step[2]).fold(0.0, f64::max);
         // The optimum sends at the floor's dips, so a mean of it would mislead.
@@ -96,13 +102,13 @@ impl Departure {
             window,
             end_s: instance.end().as_secs(),
             is_excerpt: excerpt.is_some(),
-            arrived: staircase(instance, window, Packet::arrival),
-            due: staircase(instance, window, Packet::deadline),
-            ideal: window.curve(departures(&ideal(instance)).map(|(corner, _)| corner)),
+            arrived: staircase(instance, lens, Packet::arrival),
+            due: staircase(instance, lens, Packet::deadline),
+            ideal: lens.curve(departures(&ideal(instance)).map(|(corner, _)| corner)),
             gain_db,
             level,
             floor: floor.unwrap_or_default(),
-            overloads: window.spans(
+            overloads: lens.spans(
                 overloads
                     .iter()
                     .map(|it| [it.start.as_secs(), it.end.as_secs()]),
@@ -113,18 +119,19 @@ impl Departure {
                     Sender::new(
                         policy,
                         timeline,
-                        window,
+                        lens,
                         supply.as_ref().map(|_| instance.radio()),
                     )
                 })
                 .collect(),
             supply,
+            is_thinned: lens.has_thinned.get(),
         }
     }
 }
 
 impl Sender {
-    fn new(policy: usize, timeline: &Timeline, window: Window, radio: Option<&Radio>) -> Self {
+    fn new(policy: usize, timeline: &Timeline, lens: &Lens, radio: Option<&Radio>) -> Self {
         let rates = timeline.stretches.iter().map(|stretch| {
             let start = stretch.start.as_secs();
             [start, start + stretch.duration_s, stretch.rate_bps]
@@ -132,13 +139,13 @@ impl Sender {
         let misses = departures(timeline).filter_map(|(corner, is_miss)| is_miss.then_some(corner));
         let lost = timeline.stretches.iter().filter(|it| it.lost_share > 0.0);
         Self {
-            outages: window
+            outages: lens
                 .spans(lost.map(|it| [it.start.as_secs(), it.start.as_secs() + it.duration_s])),
             policy,
-            departed: window.curve(departures(timeline).map(|(corner, _)| corner)),
-            misses: window.marks(misses),
-            rate: window.signal(rates, Between::Zero),
-            activity: radio.map(|radio| Activity::new(radio, timeline, window)),
+            departed: lens.curve(departures(timeline).map(|(corner, _)| corner)),
+            misses: lens.marks(misses),
+            rate: lens.signal(rates, Between::Zero),
+            activity: radio.map(|radio| Activity::new(radio, timeline, lens)),
         }
     }
 }
@@ -206,12 +213,12 @@ fn gains(instance: &Instance, from: Time) -> impl Iterator<Item = [f64; 3]> + Cl
 }
 
 /// The bits whose `instant` has come, against time.
-fn staircase(instance: &Instance, window: Window, instant: fn(&Packet) -> Time) -> Vec<[f64; 2]> {
+fn staircase(instance: &Instance, lens: &Lens, instant: fn(&Packet) -> Time) -> Vec<[f64; 2]> {
     let packets = instance.packets().iter();
     let mut steps: Vec<(Time, u64)> = packets.map(|it| (instant(it), it.bits())).collect();
     steps.sort_unstable_by_key(|&(time, _)| time);
     let mut total = 0.0;
-    window.curve(steps.into_iter().flat_map(|(time, bits)| {
+    lens.curve(steps.into_iter().flat_map(|(time, bits)| {
         let before = total;
         total += bits as f64;
         [[time.as_secs(), before], [time.as_secs(), total]]
@@ -272,6 +279,7 @@ mod tests {
             &[(0, timeline)],
             None,
             window,
+            None,
         )
     }
 

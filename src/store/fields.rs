@@ -1,8 +1,8 @@
 //! The stored fields of an outcome. A new one is a line here, and needs no new version.
 
 use super::delays;
-use super::varint::{put_count, take_count};
 use crate::model::{Delays, FlowOutcome, Outcome, Status};
+use crate::varint::{put_count, take_count};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

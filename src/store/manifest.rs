@@ -73,4 +73,6 @@ pub(crate) struct Sample {
     pub id: CampaignId,
     /// `None` if no short part of the trial could stand for it, and no figure was asked for.
     pub departure: Option<Departure>,
+    /// All that was replayed, for zooming in. Format version 1 has none.
+    pub whole: Option<Departure>,
 }

@@ -14,7 +14,6 @@ mod manifest;
 mod reader;
 mod shard;
 mod shard_file;
-mod varint;
 mod version_1;
 
 pub use shard::Shard;

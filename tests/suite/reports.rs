@@ -5,7 +5,7 @@ use crate::support::{LINK, Sandbox};
 
 /// The text of an SVG or HTML file, which must be well formed.
 #[track_caller]
-fn words(sandbox: &Sandbox, path: &str) -> String {
+pub fn words(sandbox: &Sandbox, path: &str) -> String {
     let text = sandbox.read(path);
     let document = roxmltree::Document::parse(text.trim_start_matches("<!DOCTYPE html>")).unwrap();
     let texts = document.descendants().filter(|node| node.is_text());
@@ -14,7 +14,7 @@ fn words(sandbox: &Sandbox, path: &str) -> String {
 }
 
 #[track_caller]
-fn assert_shows(sandbox: &Sandbox, path: &str, phrases: &[&str]) {
+pub fn assert_shows(sandbox: &Sandbox, path: &str, phrases: &[&str]) {
     let words = words(sandbox, path);
     let missing: Vec<_> = phrases.iter().filter(|it| !words.contains(**it)).collect();
     assert!(missing.is_empty(), "{path} lacks {missing:?}: {words}");
@@ -195,7 +195,7 @@ fn the_manual_describes_every_column() {
     let sandbox = Sandbox::with(&LINK.replace("[traffic]", flow));
     sandbox.ok("run link.toml --no-report --trials 1");
     let manual = include_str!("../../docs/results.md");
-    for table in ["trials", "summary", "flows"] {
+    for table in ["trials", "summary", "pairs", "flows"] {
         let text = sandbox.read(&format!("out/link/{table}.csv"));
         for column in text.lines().next().unwrap().split(',') {
             assert!(manual.contains(&format!("`{column}`")), "{table}: {column}");

@@ -24,7 +24,7 @@ const THINNEST: f64 = 0.002;
 /// The strip of states takes this share of the panel's height, at its foot.
 const STRIP: f64 = 0.2;
 
-fn colour(state: usize) -> Colour {
+pub(super) fn colour(state: usize) -> Colour {
     AWAKE
         .get(state)
         .copied()
@@ -42,10 +42,19 @@ pub(super) fn subject(supply: &Supply) -> &'static str {
     supply.voltage.map_or("power", |_| "current")
 }
 
+pub(super) fn unit(supply: &Supply) -> &'static str {
+    supply.voltage.map_or("W", |_| "A")
+}
+
+/// The whole draw in that unit, from the watts `beyond` the deepest sleep's.
+pub(super) fn drawn(supply: &Supply, beyond: f64) -> f64 {
+    (beyond + supply.sleep_power_w) / supply.voltage.unwrap_or(1.0)
+}
+
 /// The draw on a log scale that all policies share, above a strip of the states.
 pub(super) fn panel(trial: &Departure, supply: &Supply, activity: &Activity) -> (Axis, Vec<Mark>) {
     let Window(start, end) = trial.window;
-    let drawn = |beyond: f64| (beyond + supply.sleep_power_w) / supply.voltage.unwrap_or(1.0);
+    let drawn = |beyond: f64| drawn(supply, beyond);
     let all = || {
         activities(trial)
             .flat_map(|it| &it.draw.steps)
@@ -91,14 +100,7 @@ pub(super) fn panel(trial: &Departure, supply: &Supply, activity: &Activity) -> 
         marks.extend(spans.iter().map(widened).map(block));
     }
     marks.push(Mark::Line(line, Pen::solid(INK, 0.9)));
-    (
-        Axis::new(
-            "",
-            supply.voltage.map_or("W", |_| "A"),
-            Scale::log([foot, top]),
-        ),
-        marks,
-    )
+    (Axis::new("", unit(supply), Scale::log([foot, top])), marks)
 }
 
 pub(super) fn legend(trial: &Departure, supply: &Supply) -> Group {

@@ -1,14 +1,20 @@
 //! Several policies' curves in one panel, each visible where they coincide.
 
 use super::style::Style;
-use crate::report::plot::{Mark, Point, Scale};
-use crate::results::spread;
+use crate::report::plot::{Mark, Marker, Point, Scale};
+use crate::results::{Estimate, spread};
 
-/// Curves that stay within this share of the axes of one another would hide each other.
+/// Markers within this share of the axes of one another would hide each other.
 const NEAR: f64 = 0.012;
 
-/// With more points than this, only some get a marker.
-pub(super) const MOST_MARKERS: usize = 16;
+/// The pixels between markers that stand side by side, and that they may span.
+const PITCH: f64 = 5.5;
+const WIDEST_GROUP: f64 = 17.0;
+
+pub(super) const SIDE_BY_SIDE: &str = "Markers that coincide stand side by side.";
+
+/// With more points than this, only some get a marker, and intervals become a band.
+const MOST_MARKERS: usize = 16;
 
 /// With more points than this, a line keeps only the extremes of each stretch.
 const MOST_CORNERS: usize = 300;
@@ -16,57 +22,136 @@ const MOST_CORNERS: usize = 300;
 /// One policy's values at the places that all curves of the panel share.
 pub(super) struct Curve {
     pub style: Style,
-    /// `None` where the value is left out.
-    pub points: Vec<Option<Point>>,
+    /// Across and up; `None` where the value is left out.
+    pub spots: Vec<Option<[Estimate; 2]>>,
 }
 
 impl Curve {
+    pub(super) fn through(style: Style, points: impl Iterator<Item = Option<Point>>) -> Self {
+        let exact = |value| Estimate {
+            value,
+            interval: None,
+        };
+        let spots = points.map(|point| point.map(|it| it.map(exact))).collect();
+        Self { style, spots }
+    }
+
+    fn point(&self, index: usize) -> Option<Point> {
+        self.spots[index].map(|spot| spot.map(|it| it.value))
+    }
+
+    /// The ends of an interval across the page, or up it.
+    fn interval(&self, index: usize, side: usize) -> Option<[Point; 2]> {
+        let (point, interval) = (self.point(index)?, self.spots[index]?[side].interval?);
+        Some(<[f64; 2]>::from(interval).map(|end| {
+            if side == 0 {
+                [end, point[1]]
+            } else {
+                [point[0], end]
+            }
+        }))
+    }
+
     /// Whether no line reaches the point, so that only a marker can show it.
     fn is_alone(&self, index: usize) -> bool {
-        let near = &self.points[index.saturating_sub(1)..self.points.len().min(index + 2)];
-        self.points[index].is_some() && near.iter().flatten().count() == 1
+        let near = &self.spots[index.saturating_sub(1)..self.spots.len().min(index + 2)];
+        self.spots[index].is_some() && near.iter().flatten().count() == 1
+    }
+
+    fn bands(&self, side: usize) -> Vec<Mark> {
+        let intervals: Vec<_> = (0..self.spots.len())
+            .map(|index| self.interval(index, side))
+            .collect();
+        let band = |stretch: &[Option<[Point; 2]>]| {
+            let edge = |end: usize| thinned(stretch.iter().flatten().map(|it| it[end]).collect());
+            Mark::Area(
+                edge(0)
+                    .into_iter()
+                    .chain(edge(1).into_iter().rev())
+                    .collect(),
+                self.style.pen.colour,
+                0.18,
+            )
+        };
+        intervals
+            .split(Option::is_none)
+            .filter(|it| !it.is_empty())
+            .map(band)
+            .collect()
     }
 }
 
-/// The lines, if `is_joined`, and over them the markers. Those underneath others are larger.
-pub(super) fn marks(curves: &[Curve], scales: [&Scale; 2], is_joined: bool) -> Vec<Mark> {
-    let is_near = |a: &Option<Point>, b: &Option<Point>| {
-        let apart = |a: Point, b: Point, it: usize| {
-            (scales[it].share(a[it]) - scales[it].share(b[it])).abs()
-        };
-        a.zip(*b)
-            .is_some_and(|(a, b)| apart(a, b, 0) < NEAR && apart(a, b, 1) < NEAR)
-    };
-    let (mut lines, mut markers) = (Vec::new(), Vec::new());
+/// The intervals, the lines if `is_joined`, and over them the markers. `tag` gives the label, if
+/// any, of a curve's point.
+pub(super) fn marks(
+    curves: &[Curve],
+    scales: [&Scale; 2],
+    is_joined: bool,
+    tag: &dyn Fn(usize, usize) -> Option<String>,
+) -> Vec<Mark> {
+    let (mut under, mut lines, mut over) = (Vec::new(), Vec::new(), Vec::new());
     for (place, curve) in curves.iter().enumerate() {
-        let later = &curves[place + 1..];
-        let covers = |other: &&Curve| {
-            curve
-                .points
-                .iter()
-                .zip(&other.points)
-                .all(|(a, b)| is_near(a, b))
-        };
-        let pen = curve.style.under(later.iter().filter(covers).count()).pen;
-        let stretches = curve.points.split(Option::is_none).filter(|_| is_joined);
-        lines.extend(stretches.map(|it| Mark::Line(thinned(it), pen)));
-        let marks_all = !is_joined || curve.points.len() <= MOST_MARKERS;
-        let sparse = staggered(curve.points.len(), place, curves.len());
-        let is_marked =
-            |&index: &usize| marks_all || sparse.contains(&index) || curve.is_alone(index);
-        for index in (0..curve.points.len()).filter(is_marked) {
-            let hides = |other: &&Curve| is_near(&curve.points[index], &other.points[index]);
-
-            let layers = if marks_all {
-                later.iter().filter(hides).count()
-            } else {
-                0
-            };
-            let point = Vec::from_iter(curve.points[index]);
-            markers.push(Mark::Markers(point, curve.style.under(layers).marker));
+        let count = curve.spots.len();
+        let points: Vec<_> = (0..count).map(|index| curve.point(index)).collect();
+        let stretches = points.split(Option::is_none).filter(|_| is_joined);
+        lines.extend(stretches.map(|it| {
+            Mark::Line(
+                thinned(it.iter().flatten().copied().collect()),
+                curve.style.pen,
+            )
+        }));
+        let (marks_all, sparse) = (
+            !is_joined || count <= MOST_MARKERS,
+            staggered(count, place, curves.len()),
+        );
+        under.extend(
+            (0..2)
+                .filter(|_| !marks_all)
+                .flat_map(|side| curve.bands(side)),
+        );
+        for (index, point) in points
+            .iter()
+            .enumerate()
+            .filter_map(|(index, it)| Some((index, (*it)?)))
+        {
+            let (mut marker, tag) = (curve.style.marker, tag(place, index));
+            if marks_all {
+                marker = aside(curves, place, index, scales);
+                under.extend(
+                    (0..2).filter_map(|side| {
+                        Some(Mark::Whisker(curve.interval(index, side)?, marker))
+                    }),
+                );
+            }
+            if marks_all || tag.is_some() || sparse.contains(&index) || curve.is_alone(index) {
+                over.push(Mark::Markers(vec![point], marker));
+            }
+            over.extend(tag.map(|text| Mark::Tag(point, text, marker)));
         }
     }
-    lines.into_iter().chain(markers).collect()
+    under.into_iter().chain(lines).chain(over).collect()
+}
+
+/// A curve's marker, moved a little if those of others lie in the same place.
+fn aside(curves: &[Curve], place: usize, index: usize, scales: [&Scale; 2]) -> Marker {
+    let shares = |curve: &Curve| {
+        curve
+            .point(index)
+            .map(|point| [0, 1].map(|it| scales[it].share(point[it])))
+    };
+    let is_near = |other: &usize| {
+        let both = shares(&curves[place]).zip(shares(&curves[*other]));
+        both.is_some_and(|(a, b)| (0..2).all(|it| (a[it] - b[it]).abs() < NEAR))
+    };
+    let (before, all) = (
+        (0..place).filter(is_near).count(),
+        (0..curves.len()).filter(is_near).count(),
+    );
+    let (gaps, mut marker) = (all.saturating_sub(1) as f64, curves[place].style.marker);
+    let has_rows = matches!(scales[1], Scale::Names(_));
+    marker.shift[usize::from(has_rows)] =
+        (before as f64 - gaps / 2.0) * PITCH.min(WIDEST_GROUP / gaps);
+    marker
 }
 
 /// A few of `count` points to mark, and other ones for each of the `curves`.
@@ -80,8 +165,7 @@ pub(super) fn staggered(count: usize, place: usize, curves: usize) -> Vec<usize>
 }
 
 /// Keeps the lowest and the highest point of each stretch, so that no spike is lost.
-pub(super) fn thinned(points: &[Option<Point>]) -> Vec<Point> {
-    let points: Vec<Point> = points.iter().flatten().copied().collect();
+fn thinned(points: Vec<Point>) -> Vec<Point> {
     if points.len() <= MOST_CORNERS {
         return points;
     }
@@ -106,33 +190,29 @@ mod tests {
     use crate::results::fixtures::policy;
 
     #[test]
-    fn a_marker_under_another_is_larger() {
+    fn markers_that_coincide_keep_their_size_and_stand_side_by_side() {
         let heights = [[1.0, 1.0], [1.0, 2.0]];
         let styles = styles(&[policy("optimal"), policy("online")]);
-        let curve = |(style, [a, b]): (Style, [f64; 2])| Curve {
-            style,
-            points: vec![Some([0.0, a]), Some([1.0, b])],
+        let curve = |(style, [a, b]): (Style, [f64; 2])| {
+            Curve::through(style, [Some([0.0, a]), Some([1.0, b])].into_iter())
         };
-        let curves: Vec<Curve> = styles.into_iter().zip(heights).map(curve).collect();
+        let curves: Vec<Curve> = styles.iter().copied().zip(heights).map(curve).collect();
         let scale = Scale::linear([0.0, 2.0]);
-        let radius = |mark| match mark {
-            Mark::Markers(_, marker) => marker.radius,
-            _ => 0.0,
+        let shift = |mark| match mark {
+            Mark::Markers(_, marker) if marker.radius == styles[0].marker.radius => marker.shift[0],
+            _ => f64::NAN,
         };
-        let radii: Vec<f64> = marks(&curves, [&scale; 2], false)
+        let shifts: Vec<f64> = marks(&curves, [&scale; 2], false, &|_, _| None)
             .into_iter()
-            .map(radius)
+            .map(shift)
             .collect();
-        assert!(
-            radii[0] > 1.5 * radii[2] && radii[1] == radii[3],
-            "{radii:?}"
-        );
+        assert_eq!(shifts, [-PITCH / 2.0, 0.0, PITCH / 2.0, 0.0]);
     }
 
     #[test]
     fn thinning_keeps_a_spike() {
-        let point = |x: i32| Some([x.into(), if x == 1234 { 9.0 } else { 1.0 }]);
-        let line = thinned(&(0..5000).map(point).collect::<Vec<_>>());
+        let point = |x: i32| [x.into(), if x == 1234 { 9.0 } else { 1.0 }];
+        let line = thinned((0..5000).map(point).collect());
         assert!(line.len() <= MOST_CORNERS && line.contains(&[1234.0, 9.0]));
     }
 }

@@ -1,24 +1,27 @@
 //! One trial: the departure curves, and under them the rates, the radio's states, the gain and the water level.
 
+use super::selection::chosen_policies;
 use super::style::{self, Style};
 use super::{activity, curves};
-use crate::model::Knowledge;
+use crate::model::{Error, Knowledge};
+use crate::report::FigureOptions;
+use crate::report::options::find;
 use crate::report::plot::{
-    Axis, Colour, Figure, Group, INK, LegendItem, Mark, Marker, Panel, Pen, Point, Scale, Shape,
-    Swatch, hex,
+    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Marker, Panel, Pen, Point, Scale,
+    Shape, Swatch, hex,
 };
 use crate::results::{Departure, Sender, Signal, Window};
 use crate::words;
 
-const CORRIDOR: Colour = hex(0xe9f0f8);
-const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);
-const IDEAL: Pen = Pen::solid(hex(0xb4b4b4), 3.2);
-const GAIN: Pen = Pen::solid(hex(0x555555), 1.0);
-const WATER: Pen = Pen::solid(hex(0x1f6fb0), 1.6);
-const GROUND: Colour = hex(0xe0ddd6);
-const OVERLOAD: (Colour, f64) = (hex(0xcc3311), 0.13);
+pub(super) const CORRIDOR: Colour = hex(0xe9f0f8);
+pub(super) const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);
+pub(super) const IDEAL: Pen = Pen::solid(hex(0xb4b4b4), 3.2);
+pub(super) const GAIN: Pen = Pen::solid(hex(0x555555), 1.0);
+pub(super) const WATER: Pen = Pen::solid(hex(0x1f6fb0), 1.6);
+pub(super) const GROUND: Colour = hex(0xe0ddd6);
+pub(super) const OVERLOAD: (Colour, f64) = (hex(0xcc3311), 0.13);
 
-const OUTAGE: (Colour, f64) = (hex(0x222222), 0.8);
+pub(super) const OUTAGE: (Colour, f64) = (hex(0x222222), 0.8);
 
 /// An outage is drawn over this share of its strip's height, and at least this share of its width.
 const OUTAGE_BAR: [f64; 2] = [0.3, 0.002];
@@ -29,50 +32,128 @@ const SHARED_PEAKS: f64 = 5.0;
 /// A campaign's own figure has all its policies only if they are no more than this.
 const MOST_UNASKED: usize = 5;
 
-pub(crate) fn departure(trial: &Departure) -> Figure {
-    let Window(low, high) = trial.window;
-    let time = Axis::new("time", "s", Scale::Linear { low, high });
-    let panel = |heading: &str, height, (y, marks)| Panel {
-        heading: Vec::from_iter((!heading.is_empty()).then(|| heading.into())),
-        height,
-        x: time.clone(),
-        y,
-        marks,
+/// The kinds of panel.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Data,
+    Rate,
+    State,
+    Gain,
+    Level,
+}
+
+impl Part {
+    pub(super) fn name(self) -> &'static str {
+        ["data", "rate", "state", "gain", "level"][self as usize]
+    }
+
+    fn all_of(trial: &Departure) -> Vec<Self> {
+        let (state, level) = (
+            trial.supply.as_ref().map(|_| Self::State),
+            trial.level.steps.first().map(|_| Self::Level),
+        );
+        [
+            Some(Self::Data),
+            Some(Self::Rate),
+            state,
+            Some(Self::Gain),
+            level,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+}
+
+/// The trial with the policies and the labels of `options`, and the panels that they ask for.
+pub(crate) fn chosen(
+    trial: &Departure,
+    options: &FigureOptions,
+) -> Result<(Departure, Vec<Part>), Error> {
+    let names: Vec<&str> = trial
+        .senders
+        .iter()
+        .map(|it| trial.policies[it.policy].name.as_str())
+        .collect();
+    let (places, all) = (chosen_policies(&names, options)?, Part::all_of(trial));
+    let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
+    let parts = options
+        .panels
+        .iter()
+        .map(|name| Ok(all[find(name, &names, "panel")?]));
+    let parts = parts.collect::<Result<Vec<Part>, Error>>()?;
+    let mut shown = trial.clone();
+    shown.senders = places.iter().map(|&it| trial.senders[it].clone()).collect();
+    shown
+        .policies
+        .iter_mut()
+        .for_each(|it| it.name = options.label(&it.name).to_owned());
+    Ok((shown, if parts.is_empty() { all } else { parts }))
+}
+
+pub(crate) fn departure(trial: &Departure, parts: &[Part]) -> Chart {
+    let (Window(low, high), styles) = (trial.window, style::styles(&trial.policies));
+    let mut panels = Vec::new();
+    let mut add = |part: Part, heading: String, height: Height, (y, marks)| {
+        panels.extend(parts.contains(&part).then(|| Panel {
+            heading: Vec::from_iter((!heading.is_empty()).then_some(heading)),
+            height,
+            x: Axis::new("time", "s", Scale::Linear { low, high }),
+            y,
+            marks,
+        }))
     };
-    let styles = style::styles(&trial.policies);
-    let mut panels = vec![panel("", 300.0, data(trial, &styles))];
+    add(
+        Part::Data,
+        String::new(),
+        Height::Shapely,
+        data(trial, &styles),
+    );
     for sender in &trial.senders {
         let name = &trial.policies[sender.policy].name;
-        let heading = heading(&format!("rate of {name}"), &sender.rate);
-        panels.push(panel(
-            &heading,
-            40.0,
+        let of_rate = heading(&format!("rate of {name}"), &sender.rate);
+        add(
+            Part::Rate,
+            of_rate,
+            Height::Pixels(36.0),
             rate(trial, sender, styles[sender.policy]),
-        ));
+        );
         if let Some((supply, own)) = trial.supply.as_ref().zip(sender.activity.as_ref()) {
-            let subject = format!("{} and state of {name}", activity::subject(supply));
-            panels.push(panel(
-                &self::heading(&subject, &own.draw),
-                64.0,
+            let subject = heading(
+                &format!("{} and state of {name}", activity::subject(supply)),
+                &own.draw,
+            );
+            add(
+                Part::State,
+                subject,
+                Height::Pixels(64.0),
                 activity::panel(trial, supply, own),
-            ));
+            );
         }
     }
-    let of_gain = heading("channel gain: the SNR at 1 W", &trial.gain_db);
-    panels.push(panel(&of_gain, 56.0, gain(trial)));
-    if !trial.level.steps.is_empty() {
-        let mut heading = heading("water level of the optimum", &trial.level);
-        if !trial.floor.steps.is_empty() {
-            heading += ", over the least cost of a bit (grey)";
-        }
-        panels.push(panel(&heading, 84.0, water(trial)));
-    }
-    Figure {
+    add(
+        Part::Gain,
+        heading("channel gain: the SNR at 1 W", &trial.gain_db),
+        Height::Pixels(50.0),
+        gain(trial),
+    );
+    let ground = if trial.floor.steps.is_empty() {
+        ""
+    } else {
+        ", over a bit's least cost (grey)"
+    };
+    add(
+        Part::Level,
+        heading("water level", &trial.level) + ground,
+        Height::Pixels(70.0),
+        water(trial),
+    );
+    Chart {
         width: 720.0,
-        legend: legend(trial),
+        legend: legend(trial, &styles, parts),
         columns: 1,
         panels,
-        notes: notes(trial),
+        notes: notes(trial, parts),
     }
 }
 
@@ -92,7 +173,7 @@ pub(crate) fn abridged(trial: &Departure) -> Departure {
     trial
 }
 
-fn heading(subject: &str, signal: &Signal) -> String {
+pub(super) fn heading(subject: &str, signal: &Signal) -> String {
     let mean = if signal.is_averaged {
         " (averaged)"
     } else {
@@ -103,10 +184,8 @@ fn heading(subject: &str, signal: &Signal) -> String {
 
 fn cross(colour: Colour) -> Marker {
     Marker {
-        shape: Shape::CROSS,
-        colour,
-        is_filled: true,
         radius: 4.0,
+        ..Marker::new(Shape::CROSS, colour, true)
     }
 }
 
@@ -241,38 +320,52 @@ fn has_outages(trial: &Departure) -> bool {
         .any(|sender| !sender.outages.is_empty())
 }
 
-fn legend(trial: &Departure) -> Vec<Group> {
+fn legend(trial: &Departure, styles: &[Style], parts: &[Part]) -> Vec<Group> {
+    let has_data = parts.contains(&Part::Data);
     let has_misses = trial.senders.iter().any(|sender| !sender.misses.is_empty());
     let entries = [
-        Some(LegendItem::new(
+        (
+            has_data,
             "arrived, not yet due",
             Swatch::Patch(STAIRS.colour, 0.3),
-        )),
-        Some(LegendItem::new(
+        ),
+        (
+            has_data,
             "ideal-circuit string",
             Swatch::Curve(Some(IDEAL), None),
-        )),
-        has_misses.then(|| LegendItem::new("missed", Swatch::Curve(None, Some(cross(INK))))),
-        has_outages(trial).then(|| LegendItem::new("outage", Swatch::Patch(OUTAGE.0, OUTAGE.1))),
-        (trial.overloads.first())
-            .map(|_| LegendItem::new("overload", Swatch::Patch(OVERLOAD.0, OVERLOAD.1))),
+        ),
+        (
+            has_data && has_misses,
+            "missed",
+            Swatch::Curve(None, Some(cross(INK))),
+        ),
+        (
+            parts.contains(&Part::Rate) && has_outages(trial),
+            "outage",
+            Swatch::Patch(OUTAGE.0, OUTAGE.1),
+        ),
+        (
+            has_data && !trial.overloads.is_empty(),
+            "overload",
+            Swatch::Patch(OVERLOAD.0, OVERLOAD.1),
+        ),
     ];
-    let is_shown = |policy| trial.senders.iter().any(|sender| sender.policy == policy);
-    let mut groups = style::legend(&trial.policies, is_shown);
+    let is_shown = |policy| has_data && trial.senders.iter().any(|sender| sender.policy == policy);
+    let mut groups = style::legend(&trial.policies, styles, is_shown);
+    let entries = entries.into_iter().filter(|it| it.0);
     groups.push(Group {
         heading: "",
-        entries: entries.into_iter().flatten().collect(),
+        entries: entries
+            .map(|(_, name, swatch)| LegendItem::new(name, swatch))
+            .collect(),
     });
-    groups.extend(
-        trial
-            .supply
-            .iter()
-            .map(|supply| activity::legend(trial, supply)),
-    );
+    let supply = trial.supply.iter().filter(|_| parts.contains(&Part::State));
+    groups.extend(supply.map(|supply| activity::legend(trial, supply)));
     groups
 }
 
-fn notes(trial: &Departure) -> Vec<String> {
+fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
+    let has_data = parts.contains(&Part::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
     let Window(start, end) = trial.window;
     let rates = trial.senders.iter().map(|sender| &sender.rate);
@@ -289,13 +382,16 @@ fn notes(trial: &Departure) -> Vec<String> {
     let notes = [
         (true, trial.caption.as_str()),
         (
-            has_packets,
+            has_data && has_packets,
             "Arrivals bound the corridor from above, and deadlines from below.",
         ),
         (!has_packets, "No packet has arrived."),
-        (trial.is_excerpt, &excerpt),
         (
-            has_misses,
+            trial.is_excerpt || end - start < 0.99 * trial.end_s,
+            &excerpt,
+        ),
+        (
+            has_data && has_misses,
             "At a miss, the curve jumps by the bits dropped.",
         ),
         (
@@ -303,7 +399,7 @@ fn notes(trial: &Departure) -> Vec<String> {
             "In an outage the radio sends, and the curve gains nothing.",
         ),
         (
-            !trial.overloads.is_empty(),
+            has_data && !trial.overloads.is_empty(),
             "In an overload, no schedule can meet every deadline.",
         ),
         (
@@ -315,6 +411,12 @@ fn notes(trial: &Departure) -> Vec<String> {
         .iter()
         .filter(|note| note.0)
         .map(|note| note.1.into())
-        .chain(trial.supply.iter().map(activity::note))
+        .chain(
+            trial
+                .supply
+                .iter()
+                .filter(|_| parts.contains(&Part::State))
+                .map(activity::note),
+        )
         .collect()
 }

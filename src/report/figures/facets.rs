@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Selection;
+use super::notes::some_of;
 use crate::report::plot::{Axis, Scale};
 use crate::results::{Layout, spread};
 use crate::words;
@@ -11,23 +13,19 @@ pub(super) const MOST_PANELS: usize = 12;
 /// Swept text has a marker and a whisker at each value, so only so many fit.
 const MOST_NAMES: usize = 60;
 
-/// The points of a sweep, along one key.
 pub(super) struct Facets {
-    pub key: usize,
-    pub axis: Axis,
     pub panels: Vec<Facet>,
     pub notes: Vec<String>,
 }
 
-/// The points that share their values of all the other keys.
+/// The points of one panel, in their order along its axis.
 pub(super) struct Facet {
     pub heading: Vec<String>,
-    /// Places on the axis, rising, each with its point.
-    pub points: Vec<(f64, usize)>,
+    pub points: Vec<usize>,
 }
 
 /// The first point with each of a key's values.
-fn firsts(layout: &Layout, key: usize) -> Vec<usize> {
+pub(super) fn firsts(layout: &Layout, key: usize) -> Vec<usize> {
     let mut seen = HashSet::new();
     let is_new = |&point: &usize| seen.insert(&layout.points[point].values[key].text);
     (0..layout.points.len()).filter(is_new).collect()
@@ -39,35 +37,33 @@ pub(super) fn varied_keys(layout: &Layout) -> Vec<usize> {
     (0..layout.keys.len()).filter(is_varied).collect()
 }
 
-/// A line for each of `keys`, with its value at `point`.
-pub(super) fn heading(layout: &Layout, point: usize, keys: &[usize]) -> Vec<String> {
-    keys.iter()
-        .map(|&key| layout.describe_key(point, key))
-        .collect()
+/// Whether `key` has one value for each of the `leader`'s, as when they are swept together.
+pub(super) fn follows(layout: &Layout, key: usize, leader: usize) -> bool {
+    let mut seen = HashMap::new();
+    let mut values = layout
+        .points
+        .iter()
+        .map(|it| (&it.values[leader].text, &it.values[key].text));
+    values.all(|(leader, own)| *seen.entry(leader).or_insert(own) == own)
 }
 
 impl Facets {
-    /// Names have no order, so the policies stand side by side there instead of being joined.
-    pub(super) fn shift(&self, policy: usize, policies: usize) -> f64 {
-        let side = (policy as f64 + 0.5) / policies as f64 - 0.5;
-        if self.are_names() { 0.6 * side } else { 0.0 }
-    }
-
-    /// `None` if no key varies.
-    pub(super) fn new(layout: &Layout) -> Option<Self> {
-        let mut others = varied_keys(layout);
-        let along = leading_key(layout, &others)?;
-        others.retain(|&key| key != along);
-        let (axis, places) = axis_of(layout, along);
-        let mut groups: Vec<Vec<(f64, usize)>> = Vec::new();
-        let mut group_of = HashMap::new();
+    /// A panel for each set of values of the keys that are neither `along`, nor follow it, nor are `shown`.
+    pub(super) fn along(selection: &Selection, along: usize, shown: &[usize]) -> Self {
+        let (layout, axis) = (selection.layout(), KeyAxis::new(selection, along));
+        let others = varied_keys(layout)
+            .into_iter()
+            .filter(|key| *key != along && !shown.contains(key));
+        let (followers, others): (Vec<_>, Vec<_>) =
+            others.partition(|&key| follows(layout, key, along));
+        let (mut groups, mut group_of) = (Vec::<Vec<usize>>::new(), HashMap::new());
         for (point, it) in layout.points.iter().enumerate() {
             let rest: Vec<_> = others.iter().map(|&key| &it.values[key].text).collect();
             let group = *group_of.entry(rest).or_insert(groups.len());
             groups.resize(groups.len().max(group + 1), Vec::new());
-            groups[group].push((places[it.values[along].text.as_str()], point));
+            groups[group].push(point);
         }
-        let most = if matches!(axis.scale, Scale::Names(_)) {
+        let most = if axis.has_names() {
             MOST_NAMES
         } else {
             usize::MAX
@@ -75,55 +71,54 @@ impl Facets {
         let facet = |group: usize| {
             let group = &groups[group];
             let mut points: Vec<_> = spread(group.len(), most).map(|it| group[it]).collect();
-            points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let heading = heading(layout, points[0].1, &others);
+            points.sort_by(|&a, &b| axis.place(a).total_cmp(&axis.place(b)));
+            let heading = selection.heading(points[0], &others);
             Facet { heading, points }
         };
         let panels: Vec<Facet> = spread(groups.len(), MOST_PANELS).map(facet).collect();
+        let followers: Vec<&str> = followers
+            .iter()
+            .map(|&key| selection.key_name(key))
+            .collect();
         let notes = [
+            (!followers.is_empty()).then(|| {
+                format!(
+                    "Swept together with {}: {}.",
+                    selection.key_name(along),
+                    words::list(&followers)
+                )
+            }),
             some_of(panels.len(), groups.len(), "panel"),
-            some_of(most, places.len(), "value"),
+            some_of(most, axis.places.len(), "value"),
         ];
         let notes = notes.into_iter().flatten().collect();
-        Some(Self {
-            key: along,
-            axis,
-            panels,
-            notes,
-        })
+        Self { panels, notes }
+    }
+
+    /// A panel for each of at most `most` points.
+    pub(super) fn one_each(selection: &Selection, most: usize) -> Self {
+        let (keys, all) = (
+            varied_keys(selection.layout()),
+            selection.layout().points.len(),
+        );
+        let facet = |point| Facet {
+            heading: selection.heading(point, &keys),
+            points: vec![point],
+        };
+        Self {
+            panels: spread(all, most).map(facet).collect(),
+            notes: Vec::from_iter(some_of(most, all, "point")),
+        }
     }
 
     pub(super) fn points(&self) -> impl Iterator<Item = usize> {
-        self.panels
-            .iter()
-            .flat_map(|it| &it.points)
-            .map(|&(_, point)| point)
+        self.panels.iter().flat_map(|it| &it.points).copied()
     }
-
-    /// Whether the values have no order, so that no line may join them.
-    pub(super) fn are_names(&self) -> bool {
-        matches!(self.axis.scale, Scale::Names(_))
-    }
-}
-
-/// A panel for each of at most `most` points.
-pub(super) fn one_each(layout: &Layout, most: usize) -> Vec<Facet> {
-    let keys = varied_keys(layout);
-    let facet = |point| Facet {
-        heading: heading(layout, point, &keys),
-        points: vec![(0.0, point)],
-    };
-    spread(layout.points.len(), most).map(facet).collect()
-}
-
-/// A note that only some of the things are shown, if that is so.
-pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
-    let all_in_words = words::count(all as u64, noun);
-    (shown < all).then(|| format!("{shown} of {all_in_words} are shown; summary.csv has them all."))
 }
 
 /// The first numeric key that leaves few enough panels, or else the key that leaves fewest.
-fn leading_key(layout: &Layout, keys: &[usize]) -> Option<usize> {
+pub(super) fn leading_key(selection: &Selection) -> Option<usize> {
+    let layout = selection.layout();
     let panels = |key: usize| layout.points.len() / firsts(layout, key).len();
     let is_text = |key: usize| {
         layout
@@ -131,29 +126,71 @@ fn leading_key(layout: &Layout, keys: &[usize]) -> Option<usize> {
             .iter()
             .any(|it| it.values[key].number.is_none())
     };
-    let cost = |&key: &usize| (panels(key).max(MOST_PANELS), is_text(key));
-    keys.iter().copied().min_by_key(cost)
+    let keys = varied_keys(layout)
+        .into_iter()
+        .filter(|key| !selection.panel_keys.contains(key));
+    keys.min_by_key(|&key| (panels(key).max(MOST_PANELS), is_text(key)))
 }
 
-/// A key's axis, and the place on it of each of the key's values.
-fn axis_of(layout: &Layout, key: usize) -> (Axis, HashMap<&str, f64>) {
-    let firsts = firsts(layout, key);
-    let values = || {
-        firsts
-            .iter()
-            .map(|&point| &layout.points[point].values[key])
-    };
-    let texts = values().map(|value| value.text.as_str());
-    let (name, unit) = (&layout.keys[key].name, &layout.keys[key].unit);
-    let numbers = values().map(|value| value.number.filter(|it| it.is_finite()));
-    let Some(mut numbers) = numbers.collect::<Option<Vec<f64>>>() else {
-        let names = firsts
-            .iter()
-            .map(|&point| layout.value_in_words(point, key));
-        let axis = Axis::new(name, "", Scale::Names(names.collect()));
-        return (axis, texts.zip((0..).map(f64::from)).collect());
-    };
-    let places = texts.zip(numbers.clone()).collect();
+/// A swept key's axis, with the place on it of each of the key's values.
+pub(super) struct KeyAxis<'a> {
+    pub axis: Axis,
+    layout: &'a Layout,
+    key: usize,
+    places: HashMap<&'a str, f64>,
+}
+
+impl<'a> KeyAxis<'a> {
+    pub(super) fn new(selection: &'a Selection, key: usize) -> Self {
+        let (layout, name) = (selection.layout(), selection.key_name(key));
+        let firsts = firsts(layout, key);
+        let values = || {
+            firsts
+                .iter()
+                .map(|&point| &layout.points[point].values[key])
+        };
+        let texts = values().map(|value| value.text.as_str());
+        let numbers = values().map(|value| value.number.filter(|it| it.is_finite()));
+        let (axis, places) = match numbers.collect::<Option<Vec<f64>>>() {
+            Some(numbers) => (
+                numeric_axis(name, &layout.keys[key].unit, numbers.clone()),
+                texts.zip(numbers).collect(),
+            ),
+            None => {
+                let names = firsts
+                    .iter()
+                    .map(|&point| layout.value_in_words(point, key));
+                (
+                    Axis::new(name, "", Scale::Names(names.collect())),
+                    texts.zip((0..).map(f64::from)).collect(),
+                )
+            }
+        };
+        Self {
+            axis,
+            layout,
+            key,
+            places,
+        }
+    }
+
+    pub(super) fn place(&self, point: usize) -> f64 {
+        self.places[self.layout.points[point].values[self.key].text.as_str()]
+    }
+
+    /// Whether the values have no order, so that no line may join them.
+    pub(super) fn has_names(&self) -> bool {
+        matches!(self.axis.scale, Scale::Names(_))
+    }
+
+    /// At a name, the policies stand side by side.
+    pub(super) fn shift(&self, policy: usize, policies: usize) -> f64 {
+        let side = (policy as f64 + 0.5) / policies as f64 - 0.5;
+        if self.has_names() { 0.6 * side } else { 0.0 }
+    }
+}
+
+fn numeric_axis(name: &str, unit: &str, mut numbers: Vec<f64>) -> Axis {
     numbers.sort_by(f64::total_cmp);
     let mut axis = Axis::new(name, unit, sweep_scale(&numbers));
     if numbers.len() <= 10
@@ -163,7 +200,7 @@ fn axis_of(layout: &Layout, key: usize) -> (Axis, HashMap<&str, f64>) {
     {
         axis.favoured = numbers;
     }
-    (axis, places)
+    axis
 }
 
 /// Logarithmic if that spreads the rising `values` more evenly.
@@ -190,7 +227,8 @@ fn sweep_scale(values: &[f64]) -> Scale {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::fixtures::layout;
+    use crate::report::FigureOptions;
+    use crate::results::fixtures::{layout, outcome, summarize};
 
     #[test]
     fn a_geometric_sweep_gets_a_log_axis() {
@@ -207,9 +245,12 @@ mod tests {
             ("seed", "", &["7"]),
             ("horizon", "s", &["20", "10"]),
         ];
-        let facets = Facets::new(&layout(&["online"], &sweep)).unwrap();
-        assert_eq!(facets.axis.title, "horizon");
+        let summary = summarize(&layout(&["online"], &sweep), 1, |_, _, _| outcome(1.0));
+        let options = FigureOptions::new();
+        let selection = Selection::new(&summary, &options).unwrap();
+        assert_eq!(leading_key(&selection), Some(2));
+        let facets = Facets::along(&selection, 2, &[]);
         assert_eq!(facets.panels[1].heading, ["channel.kind = rayleigh"]);
-        assert_eq!(facets.panels[1].points, [(10.0, 3), (20.0, 2)]);
+        assert_eq!(facets.panels[1].points, [3, 2]);
     }
 }

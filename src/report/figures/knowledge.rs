@@ -1,112 +1,79 @@
 //! What information is worth: energy and misses against what the policies know.
 
 use super::curves::{self, Curve};
-use super::energy::{EnergyAxis, Form, method};
-use super::misses::miss_axis;
-use super::{facets, style};
+use super::gauge::{Form, Gauge};
+use super::{Selection, facets, notes};
 use crate::model::{Knowledge, KnowledgeModel};
-use crate::report::plot::{Axis, Figure, Panel, Scale};
-use crate::results::{Layout, Score, Summary, spread};
+use crate::report::plot::{Axis, Chart, Height, Panel};
+use crate::results::{Layout, Measure, Score, spread};
 
 const MOST_ROWS: usize = 24;
-const ROW_HEIGHT: f64 = 26.0;
 
 /// `None` unless the sweep changes what is known.
-pub(crate) fn knowledge(summary: &Summary) -> Option<Figure> {
-    let layout = &summary.layout;
+pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
+    let (summary, layout) = (&*selection.summary, selection.layout());
     let (all, fixed) = ladder(layout);
     all.get(1)?;
     let points: Vec<usize> = spread(all.len(), MOST_ROWS).map(|it| all[it]).collect();
     let is_causal = |policy: usize| layout.policies[policy].knowledge != Knowledge::Offline;
+    (0..layout.policies.len()).find(|&it| is_causal(it))?;
     let optimum = layout.optimum();
     let names = points.iter().map(|&point| name(layout, point, &points));
-    let rows = Axis::rows(
-        names
-            .chain(optimum.map(|_| "clairvoyant".into()))
-            .collect::<Vec<_>>()
-            .into_iter(),
-    );
-    let count = points.len() + usize::from(optimum.is_some());
-    let scores: Vec<&Score> = points
-        .iter()
-        .flat_map(|&point| summary.at(point))
-        .filter(|it| is_causal(it.policy))
-        .collect();
-    scores.first()?;
-    let panel = |x: Axis, read: &dyn Fn(&Score) -> Option<f64>| {
-        let curve = |(policy, style): (usize, _)| {
-            let point = |row: usize| {
-                let point = match points.get(row) {
-                    Some(&point) => is_causal(policy).then_some(point),
-                    None => (optimum == Some(policy)).then_some(points[0]),
-                };
-                let value = read(&summary.at(point?)[policy]).filter(|&it| it <= x.scale.end())?;
-                Some([value, (count - 1 - row) as f64])
-            };
-            Curve {
-                style,
-                points: (0..count).map(point).collect(),
-            }
+    let names: Vec<String> = names.chain(optimum.map(|_| "clairvoyant".into())).collect();
+    let (count, rows) = (names.len(), Axis::rows(names.into_iter()));
+    let score = |policy: usize, row: usize| {
+        let point = match points.get(row) {
+            Some(&point) => is_causal(policy).then_some(point),
+            None => (optimum == Some(policy)).then_some(points[0]),
         };
-        let curves: Vec<Curve> = style::styles(&layout.policies)
-            .into_iter()
-            .enumerate()
-            .map(curve)
-            .collect();
+        Some(&summary.at(point?)[policy])
+    };
+    let of_row = |row| (0..layout.policies.len()).filter_map(move |policy| score(policy, row));
+    let scores: Vec<&Score> = (0..count).flat_map(of_row).collect();
+    let cost = if selection.optimum.is_some() {
+        "ratio_median"
+    } else {
+        "median_j"
+    };
+    let measures = [cost].into_iter().chain(
+        scores
+            .iter()
+            .find(|it| it.total.missed > 0)
+            .map(|_| "miss_rate"),
+    );
+    let gauges: Vec<Gauge> = measures
+        .filter_map(Measure::find)
+        .map(|it| Gauge::new(selection, it, &scores, Form::Points))
+        .collect();
+    let panel = |gauge: &Gauge| {
+        let curve = |(policy, &style): (usize, _)| {
+            let point = |row| {
+                Some([
+                    gauge.read(score(policy, row)?)?.value,
+                    (count - 1 - row) as f64,
+                ])
+            };
+            Curve::through(style, (0..count).map(point))
+        };
+        let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
         Panel {
             heading: Vec::new(),
-            height: ROW_HEIGHT * count as f64,
-            marks: curves::marks(&curves, [&x.scale, &rows.scale], true),
-            x,
+            height: Height::Rows(24.0),
+            marks: curves::marks(&curves, [&gauge.axis.scale, &rows.scale], true, &|_, _| {
+                None
+            }),
+            x: gauge.axis.clone(),
             y: rows.clone(),
         }
     };
-    let energy = EnergyAxis::new(summary, &scores, Form::Points);
-    let mut panels = vec![match optimum {
-        Some(optimum) => {
-            let ratios = scores
-                .iter()
-                .filter(|it| energy.median(it).is_some())
-                .filter_map(|it| it.ratio());
-            let scale = Scale::fitted(&ratios.chain([0.98]).collect::<Vec<_>>(), 4.0);
-            let mut axis = Axis::new(
-                &format!("median energy / {}", layout.policies[optimum].name),
-                "",
-                scale,
-            );
-            if (2.0..20.0).contains(&axis.scale.end()) {
-                axis.favoured = [1.0, 1.5, 2.0, 3.0, 5.0, 10.0]
-                    .into_iter()
-                    .filter(|&it| it <= axis.scale.end())
-                    .collect();
-            }
-            panel(axis, &Score::ratio)
-        }
-        None => panel(energy.axis.clone(), &|it| energy.median(it)),
-    }];
-    let percent = |score: &Score| score.total.miss_rate().map(|share| 100.0 * share);
-    if scores.iter().any(|it| it.total.missed > 0) {
-        panels.push(panel(
-            miss_axis(
-                scores
-                    .iter()
-                    .copied()
-                    .filter_map(percent)
-                    .chain([0.0])
-                    .collect(),
-            ),
-            &percent,
-        ));
-    }
-    let others = (!fixed.is_empty())
-        .then(|| format!("At {}.", facets::heading(layout, 0, &fixed).join(", ")));
-    let notes = [method(summary)]
+    let others =
+        (!fixed.is_empty()).then(|| format!("At {}.", selection.heading(0, &fixed).join(", ")));
+    let notes = [notes::method(summary, "Medians", false)]
         .into_iter()
         .chain(others)
-        .chain(facets::some_of(points.len(), all.len(), "point"));
-    let mut legend = style::legend(&layout.policies, |policy| {
-        is_causal(policy) || optimum == Some(policy)
-    });
+        .chain(notes::some_of(points.len(), all.len(), "point"))
+        .chain(gauges.iter().flat_map(|it| it.notes.clone()));
+    let mut legend = selection.legend(|policy| is_causal(policy) || optimum == Some(policy));
     if points
         .iter()
         .any(|&point| !model(layout, point).looks_ahead())
@@ -116,12 +83,12 @@ pub(crate) fn knowledge(summary: &Summary) -> Option<Figure> {
             .filter(|it| it.heading == Knowledge::Lookahead.name());
         shown.for_each(|it| it.heading = "causal, or lookahead");
     }
-    Some(Figure {
+    Some(Chart {
         width: 760.0,
         legend,
-        columns: panels.len(),
-        panels,
-        notes: notes.chain(energy.notes.iter().cloned()).collect(),
+        columns: gauges.len(),
+        panels: gauges.iter().map(panel).collect(),
+        notes: notes.collect(),
     })
 }
 

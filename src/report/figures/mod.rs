@@ -1,21 +1,26 @@
 //! What each figure shows.
 
 mod activity;
-mod battery;
+mod against;
+mod bars;
 mod curves;
 mod departure;
-mod energy;
+mod explored;
 mod facets;
+mod gauge;
 mod knowledge;
-mod misses;
+mod notes;
 mod ratio;
+mod selection;
+mod sensitivity;
 mod split;
 mod style;
 
-pub(super) use battery::battery;
-pub(super) use departure::{abridged, departure};
-pub(super) use energy::energy;
+pub(super) use against::{Variable, against, battery, energy, misses};
+pub(super) use departure::{abridged, chosen, departure};
+pub(super) use explored::explored;
 pub(super) use knowledge::knowledge;
-pub(super) use misses::misses;
 pub(super) use ratio::ratio;
+pub(super) use selection::Selection;
+pub(super) use sensitivity::sensitivity;
 pub(super) use split::split;

@@ -2,13 +2,12 @@
 
 use super::curves::{self, Curve};
 use super::facets::{self, MOST_PANELS};
-use super::style;
-use crate::report::plot::{Axis, Figure, Mark, Panel, Pen, Scale, hex};
-use crate::results::{self, Score, Summary};
-use crate::verify::MAX_GAP;
+use super::{Selection, notes};
+use crate::report::plot::{Axis, Chart, Height, Mark, Panel, Pen, Scale, hex};
+use crate::results::{self, Score, Summary, Undercuts};
 use crate::words;
 
-/// The axis reaches to this quantile of every curve, as the rest of a tail can be endless.
+/// The axis reaches a little past this quantile of every curve, as the rest of a tail can be endless.
 const SHOWN_SHARE: f64 = 0.95;
 
 /// And no further than this many times the typical median.
@@ -21,68 +20,105 @@ const QUANTILES: usize = 200;
 type Sheet = (Vec<String>, Vec<Vec<f64>>);
 
 /// `None` unless some policy has several ratios in one panel.
-pub(crate) fn ratio(summary: &Summary) -> Option<Figure> {
-    let (layout, optimum) = (&summary.layout, summary.layout.optimum()?);
-    let sheets = sheets(summary, optimum);
-    let samples = || sheets.iter().flat_map(|(_, samples)| samples);
-    samples().find(|sample| sample.len() > 1)?;
-    let scale = scale(samples().filter(|sample| !sample.is_empty()).collect());
-    let title = format!("energy / {}", layout.policies[optimum].name);
-    let panel = |(heading, samples): &Sheet| Panel {
-        heading: heading.clone(),
-        height: Figure::panel_height(sheets.len()),
-        x: Axis::new(&title, "", scale.clone()),
-        y: Axis::new(
-            "trials at or below",
-            "%",
-            Scale::Linear {
-                low: 0.0,
-                high: 102.0,
-            },
-        ),
-        marks: marks(summary, samples, &scale),
+pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
+    let (summary, layout) = (&*selection.summary, selection.layout());
+    let (title, mut sheets) = (
+        format!("energy / {}", selection.optimum.as_ref()?),
+        sheets(selection),
+    );
+    sheets.retain(|(_, samples)| samples.iter().any(|it| !it.is_empty()));
+    sheets
+        .iter()
+        .flat_map(|it| &it.1)
+        .find(|sample| sample.len() > 1)?;
+    let mut is_cut = false;
+    let panel = |(heading, samples): &Sheet| {
+        let scale = scale(samples.iter().filter(|sample| !sample.is_empty()).collect());
+        is_cut |= samples.iter().flatten().any(|&ratio| ratio > scale.end());
+        Panel {
+            heading: heading.clone(),
+            height: Height::Shapely,
+            marks: marks(selection, samples, &scale),
+            x: Axis::new(&title, "", scale),
+            y: Axis::new(
+                "trials at or below",
+                "%",
+                Scale::Linear {
+                    low: 0.0,
+                    high: 102.0,
+                },
+            ),
+        }
     };
+    let panels: Vec<Panel> = sheets.iter().map(panel).collect();
     let mut notes = vec![match layout.points.len() {
-        0..=MOST_PANELS => format!(
-            "Paired ratios over {}.",
-            words::count(summary.trials(), "trial")
-        ),
+        0..=MOST_PANELS => format!("Paired ratios over {}.", notes::trials(summary)),
         points => format!(
-            "Paired ratios, pooled over {}.",
-            words::count(points as u64, "point")
+            "Paired ratios, pooled over {} with {}.",
+            words::count(points as u64, "point"),
+            notes::trials(summary)
         ),
     }];
-    if samples().flatten().any(|&ratio| ratio > scale.end()) {
-        notes
-            .push("Ratios past the axis's end are left out, so some curves end below 100%.".into());
-    }
+    notes.extend(
+        (panels.iter().any(|it| it.x != panels[0].x))
+            .then(|| "Each panel has its own scale.".into()),
+    );
+    notes.extend(
+        is_cut.then(|| {
+            "Ratios past the axis's end are left out, so some curves end below 100%.".into()
+        }),
+    );
     let unpaired = |it: &Score| it.trials - it.ratios.as_ref().map_or(0, |ratios| ratios.count);
-    if let skipped @ 1.. = summary.of_policy(optimum).map(unpaired).sum() {
+    if let skipped @ 1.. = summary.of_policy(0).map(unpaired).sum() {
         let skipped = words::count(skipped, "trial");
         notes.push(format!(
             "Left out as the optimum is zero or overflowed: {skipped}."
         ));
     }
-    if samples().flatten().any(|&ratio| ratio < 1.0 - MAX_GAP) {
-        notes.push("A ratio below 1 comes from dropped data or from fewer wake-ups.".into());
-    }
-    let legend = style::legend(&layout.policies, |policy| policy != optimum);
-    Some(Figure::grid(
-        legend,
-        sheets.iter().map(panel).collect(),
+    notes.extend(undercuts(summary, "Below 1, with missed deadlines", |it| {
+        it.with_misses
+    }));
+    notes.extend(undercuts(
+        summary,
+        "Below 1 with no miss, by saving on wake-ups where the optimum is only bracketed",
+        |it| it.without,
+    ));
+    Some(Chart::grid(
+        selection.legend(|policy| Some(policy) != layout.optimum()),
+        panels,
         notes,
     ))
 }
 
+fn undercuts(summary: &Summary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
+    let part = |policy: usize| {
+        let trials: u64 = summary
+            .of_policy(policy)
+            .map(|it| count(it.undercuts))
+            .sum();
+        (trials > 0).then(|| {
+            format!(
+                "{} in {}",
+                summary.layout.policies[policy].name,
+                words::count(trials, "trial")
+            )
+        })
+    };
+    let parts: Vec<String> = (0..summary.layout.policies.len())
+        .filter_map(part)
+        .collect();
+    (!parts.is_empty()).then(|| format!("{lead}: {}.", words::list(&parts)))
+}
+
 /// A sheet for each point, or one for all if they are many.
-fn sheets(summary: &Summary, optimum: usize) -> Vec<Sheet> {
-    let layout = &summary.layout;
+fn sheets(selection: &Selection) -> Vec<Sheet> {
+    let (summary, layout) = (&selection.summary, selection.layout());
     let pooled = |points: std::ops::Range<usize>| {
         let sample = |policy: usize| {
             let ratios = points
                 .clone()
                 .filter_map(|it| summary.at(it)[policy].ratios.as_ref());
-            let others = ratios.filter(|_| policy != optimum);
+            let others = ratios.filter(|_| Some(policy) != layout.optimum());
             let mut sample: Vec<f64> = others.flat_map(|it| it.sketch.iter().copied()).collect();
             sample.sort_unstable_by(f64::total_cmp);
             sample
@@ -90,12 +126,7 @@ fn sheets(summary: &Summary, optimum: usize) -> Vec<Sheet> {
         (0..layout.policies.len()).map(sample).collect()
     };
     let keys = facets::varied_keys(layout);
-    let sheet = |point| {
-        (
-            facets::heading(layout, point, &keys),
-            pooled(point..point + 1),
-        )
-    };
+    let sheet = |point| (selection.heading(point, &keys), pooled(point..point + 1));
     match layout.points.len() {
         points @ 0..=MOST_PANELS => (0..points).map(sheet).collect(),
         points => vec![(Vec::new(), pooled(0..points))],
@@ -115,7 +146,7 @@ fn scale(samples: Vec<&Vec<f64>>) -> Scale {
     medians.sort_unstable_by(f64::total_cmp);
     let limit = (medians[(medians.len() - 1) / 2].max(1.0) * OFF_SCALE).min(1e300);
     let reach = |sample: &&Vec<f64>| {
-        let top = quantile(sample, SHOWN_SHARE).min(limit);
+        let top = (1.0 + 1.3 * (quantile(sample, SHOWN_SHARE) - 1.0)).min(limit);
         sample.iter().rev().copied().find(|&ratio| ratio <= top)
     };
     let high = samples.iter().filter_map(reach).fold(1.0, f64::max);
@@ -133,19 +164,17 @@ fn scale(samples: Vec<&Vec<f64>>) -> Scale {
     }
 }
 
-fn marks(summary: &Summary, samples: &[Vec<f64>], scale: &Scale) -> Vec<Mark> {
-    let styles = style::styles(&summary.layout.policies);
-    let curve = |(sample, style): (&Vec<f64>, _)| {
+fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Mark> {
+    let curve = |(sample, &style): (&Vec<f64>, _)| {
         let point = |step: usize| {
             let share = step as f64 / QUANTILES as f64;
             Some([quantile(sample, share), 100.0 * share]).filter(|it| it[0] <= scale.end())
         };
-        let points = (0..=QUANTILES).map(point).collect();
-        Curve { style, points }
+        Curve::through(style, (0..=QUANTILES).map(point))
     };
     let drawn = samples
         .iter()
-        .zip(styles)
+        .zip(&selection.styles)
         .filter(|(sample, _)| !sample.is_empty());
     let curves: Vec<Curve> = drawn.map(curve).collect();
     let parity = Mark::Line(
@@ -155,6 +184,8 @@ fn marks(summary: &Summary, samples: &[Vec<f64>], scale: &Scale) -> Vec<Mark> {
     let percent = Scale::linear([0.0, 100.0]);
     [parity]
         .into_iter()
-        .chain(curves::marks(&curves, [scale, &percent], true))
+        .chain(curves::marks(&curves, [scale, &percent], true, &|_, _| {
+            None
+        }))
         .collect()
 }

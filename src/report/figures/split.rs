@@ -1,12 +1,11 @@
 //! Where each policy's energy goes.
 
-use super::facets;
-use super::style;
+use super::facets::{Facet, Facets};
+use super::{Selection, notes, style};
 use crate::report::plot::{
-    Axis, Colour, Figure, Group, INK, LegendItem, Mark, Panel, Scale, Swatch, WHITE, hex,
+    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Scale, Swatch, WHITE, hex,
 };
-use crate::results::spread;
-use crate::results::{Score, Summary};
+use crate::results::Score;
 use crate::words;
 
 const MOST_PANELS: usize = 6;
@@ -22,20 +21,21 @@ const PARTS: [(&str, Colour, Colour); 6] = [
 ];
 
 /// `None` if no trial has an energy to split.
-pub(crate) fn split(summary: &Summary) -> Option<Figure> {
-    let layout = &summary.layout;
-    let points: Vec<usize> = spread(layout.points.len(), MOST_PANELS).collect();
-    let scores = || points.iter().flat_map(|&point| summary.at(point));
+pub(crate) fn split(selection: &Selection) -> Option<Chart> {
+    let (summary, layout) = (&*selection.summary, selection.layout());
+    let (facets, rows) = (
+        Facets::one_each(selection, MOST_PANELS),
+        layout.policies.len(),
+    );
+    let scores = || facets.points().flat_map(|point| summary.at(point));
     scores().find_map(|score| score.shares)?;
-    let (keys, rows) = (facets::varied_keys(layout), layout.policies.len());
-    let panel = |&point: &usize| Panel {
-        heading: facets::heading(layout, point, &keys),
-        height: rows.max(2) as f64
-            * if points.len() == 1 && rows < 16 {
-                30.0
-            } else {
-                20.0
-            },
+    let panel = |facet: &Facet| Panel {
+        heading: facet.heading.clone(),
+        height: Height::Rows(if facets.panels.len() == 1 && rows < 16 {
+            26.0
+        } else {
+            18.0
+        }),
         x: Axis::new(
             "share of energy",
             "%",
@@ -45,7 +45,7 @@ pub(crate) fn split(summary: &Summary) -> Option<Figure> {
             },
         ),
         y: Axis::rows(layout.policies.iter().map(style::full_name)),
-        marks: (summary.at(point).iter())
+        marks: (summary.at(facet.points[0]).iter())
             .flat_map(|score| stack(score, (rows - 1 - score.policy) as f64))
             .collect(),
     };
@@ -54,24 +54,18 @@ pub(crate) fn split(summary: &Summary) -> Option<Figure> {
         .filter(|&(part, _)| is_used(part))
         .map(|(_, &(name, colour, _))| LegendItem::new(name, Swatch::Patch(colour, 1.0)))
         .collect();
-    let mut notes = vec![match summary.trials() {
-        1 => "One trial.".into(),
-        trials => format!(
-            "Each part's share of a trial, averaged over {}.",
-            words::count(trials, "trial")
-        ),
-    }];
+    let mut notes = vec![notes::method(summary, "Mean shares", false)];
     if scores().any(|score| score.overflows > 0) {
         notes.push("Trials that overflowed are left out.".into());
     }
-    notes.extend(facets::some_of(points.len(), layout.points.len(), "point"));
+    notes.extend(facets.notes.clone());
     let legend = vec![Group {
         heading: "",
         entries,
     }];
-    Some(Figure::grid(
+    Some(Chart::grid(
         legend,
-        points.iter().map(panel).collect(),
+        facets.panels.iter().map(panel).collect(),
         notes,
     ))
 }

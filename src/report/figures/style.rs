@@ -69,16 +69,6 @@ pub(super) struct Style {
     pub marker: Marker,
 }
 
-impl Style {
-    /// The same style, enlarged to show from under `layers` curves that lie on top of it.
-    pub(super) fn under(mut self, layers: usize) -> Self {
-        let growth = [0.0, 0.7, 1.3, 1.6][layers.min(3)];
-        self.marker.radius *= 1.0 + growth;
-        self.pen.width += 0.8 * growth;
-        self
-    }
-}
-
 /// A built-in kind's look goes to the policy named after it, or else to the first of its kind.
 pub(super) fn styles(policies: &[PolicyLabel]) -> Vec<Style> {
     let mut spares = (0..).map(|n| {
@@ -91,9 +81,9 @@ pub(super) fn styles(policies: &[PolicyLabel]) -> Vec<Style> {
     let style = |policy: &PolicyLabel| {
         let kin = || policies.iter().filter(|other| other.kind == policy.kind);
         let heir = kin().find(|it| it.name == it.kind).or(kin().next());
-        let built_in = BUILT_IN
-            .iter()
-            .find(|(kind, _)| *kind == policy.kind && heir == Some(policy));
+        let built_in = BUILT_IN.iter().find(|(kind, _)| {
+            *kind == policy.kind && heir.is_some_and(|it| std::ptr::eq(it, policy))
+        });
         let (colour, dashes, shape) = built_in.map(|&(_, look)| look).or_else(|| spares.next())?;
         let colour = hex(colour);
         Some(Style {
@@ -102,23 +92,21 @@ pub(super) fn styles(policies: &[PolicyLabel]) -> Vec<Style> {
                 width: 1.7,
                 dashes,
             },
-            marker: Marker {
-                shape,
-                colour,
-                is_filled: policy.knowledge != Knowledge::Offline,
-                radius: 3.6,
-            },
+            marker: Marker::new(shape, colour, policy.knowledge != Knowledge::Offline),
         })
     };
     policies.iter().filter_map(style).collect()
 }
 
 /// The `shown` policies, in a row for each kind of knowledge.
-pub(super) fn legend(policies: &[PolicyLabel], shown: impl Fn(usize) -> bool) -> Vec<Group> {
-    let styles = styles(policies);
+pub(super) fn legend(
+    policies: &[PolicyLabel],
+    styles: &[Style],
+    shown: impl Fn(usize) -> bool,
+) -> Vec<Group> {
     let group = |knowledge: Knowledge| Group {
         heading: knowledge.name(),
-        entries: (policies.iter().zip(&styles).enumerate())
+        entries: (policies.iter().zip(styles).enumerate())
             .filter(|(place, (policy, _))| policy.knowledge == knowledge && shown(*place))
             .map(|(_, (policy, it))| {
                 LegendItem::new(&policy.name, Swatch::Curve(Some(it.pen), Some(it.marker)))

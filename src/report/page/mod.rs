@@ -1,20 +1,21 @@
-//! `report.html`: one file that needs no network.
+//! `report.html` and `departure.html`: each one file that needs no network.
 
 mod tables;
 
-use super::About;
 use super::columns::{self, times};
-use super::files::DrawnFigure;
 use super::finding::finding;
-use crate::results::Summary;
+use super::markup::escaped;
+use super::{About, Figure, FigureOptions, figures};
+use crate::model::Error;
+use crate::results::{Departure, Summary};
 use crate::verify::{MAX_GAP, is_open};
 use crate::words;
 
-pub(super) fn page(summary: &Summary, drawn: &[DrawnFigure], about: &About) -> String {
+pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);
     let (finding, more) = finding(summary);
     let sections = [
-        section("Figures", drawn.iter().map(figure).collect()),
+        section("Figures", figures),
         section("Results", tables::results(summary)),
         section("Flows", tables::flows(summary)),
         section("Warnings", warnings(summary, about)),
@@ -32,35 +33,59 @@ pub(super) fn page(summary: &Summary, drawn: &[DrawnFigure], about: &About) -> S
             words::count(count as u64, "warning")
         ),
     };
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
-         <link rel=\"icon\" href=\"data:,\"/>\n<title>{name}: tautlink report</title>\n\
-         <style>\n{style}</style>\n</head>\n<body>\n<header>\n\
-         <h1>{name} <small>{extent}</small></h1>\n<p id=\"finding\">{finding}</p>\n\
-         <p>{more}{caution}</p>\n</header>\n{sections}\
-         <footer>Made by tautlink {version}.</footer>\n<script>\n{script}</script>\n</body>\n</html>\n",
-        style = include_str!("style.css"),
-        script = include_str!("sort.js"),
+    let body = format!(
+        "<header>\n<h1>{name} <small>{extent}</small></h1>\n<p id=\"finding\">{finding}</p>\n\
+         <p>{more}{caution}</p>\n</header>\n{sections}<footer>Made by tautlink {version}.</footer>\n",
         extent = columns::extent(summary),
         finding = escaped(&finding),
         more = escaped(&more),
         sections = sections.concat(),
         version = escaped(&about.version),
+    );
+    document(&format!("{name}: tautlink report"), &body)
+}
+
+pub(super) fn trial_page(explorer: &str) -> String {
+    document("tautlink: one trial", explorer)
+}
+
+/// It is well-formed XML too.
+fn document(title: &str, body: &str) -> String {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
+         <link rel=\"icon\" href=\"data:,\"/>\n<title>{title}</title>\n<style>\n{style}</style>\n</head>\n\
+         <body>\n{body}<script>//<![CDATA[\n{sort}\n{explore}//]]></script>\n</body>\n</html>\n",
+        style = include_str!("style.css"),
+        sort = include_str!("sort.js"),
+        explore = include_str!("explore.js"),
     )
 }
 
-/// Text that stays text, in an element or in an attribute.
-fn escaped(text: &str) -> String {
-    let entities = [
-        ('&', "&amp;"),
-        ('<', "&lt;"),
-        ('>', "&gt;"),
-        ('"', "&quot;"),
-        ('\'', "&#39;"),
-    ];
-    let replace = |text: String, (char, entity): (char, &str)| text.replace(char, entity);
-    entities.into_iter().fold(words::printable(text), replace)
+/// The departure figure of `trial`, which the script replaces by one of the `whole` that can be explored.
+pub(super) fn explorer(
+    still: &Figure,
+    trial: &Departure,
+    whole: &Departure,
+    options: &FigureOptions,
+) -> Result<String, Error> {
+    let (shown, parts) = figures::chosen(whole, options)?;
+    let mut data = figures::explored(&shown, &parts, trial);
+    let thinned = whole.is_thinned.then_some("It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
+    data["note"] = [whole.caption.as_str()]
+        .into_iter()
+        .chain(thinned)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .into();
+    data["axis"] = options.axis_label(0).unwrap_or("time (s)").into();
+    let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
+                   the radio sleeps. <code>tautlink show</code> draws any trial.";
+    let data = format!(
+        "<div hidden=\"\" class=\"trial\">{}</div>\n",
+        escaped(&data.to_string())
+    );
+    Ok(figure("departure", caption, &(still.svg() + &data)))
 }
 
 /// Text with its lines and tabs kept.
@@ -79,14 +104,8 @@ fn section(title: &str, body: String) -> String {
     format!("<section id=\"{id}\">\n<h2>{title}</h2>\n{body}</section>\n")
 }
 
-fn figure(drawn: &DrawnFigure) -> String {
-    let DrawnFigure {
-        name,
-        caption,
-        picture,
-    } = drawn;
-    let svg = &picture.svg;
-    format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{svg}</figure>\n")
+pub(super) fn figure(name: &str, caption: &str, picture: &str) -> String {
+    format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{picture}</figure>\n")
 }
 
 fn warnings(summary: &Summary, about: &About) -> String {

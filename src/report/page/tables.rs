@@ -1,7 +1,7 @@
 //! The page's sortable tables.
 
-use super::escaped;
 use crate::report::columns::{self, DOUBT, Reading};
+use crate::report::markup::escaped;
 use crate::results::{Score, Summary};
 use crate::words;
 

@@ -28,6 +28,8 @@ pub(crate) enum Scale {
 pub(crate) struct Axis {
     pub title: String,
     pub unit: String,
+    /// The user's words for the title.
+    pub label: Option<String>,
     pub scale: Scale,
     /// Values to put the ticks at, if their labels fit.
     pub favoured: Vec<f64>,
@@ -106,8 +108,10 @@ impl Scale {
     }
 
     /// The same scale, carried on until its present range is `share` of it.
-    pub(crate) fn extended(mut self, share: f64) -> Self {
-        if let Self::Linear { low, high } | Self::Log { low, high, .. } = &mut self {
+    pub(super) fn extended(mut self, share: f64) -> Self {
+        if let Self::Linear { low, high } | Self::Log { low, high, .. } = &mut self
+            && share < 1.0
+        {
             *high = (*low + (*high - *low) / share).min(f64::MAX);
         }
         self
@@ -158,6 +162,7 @@ impl Axis {
         Self {
             title: words::printable(title),
             unit: unit.into(),
+            label: None,
             scale,
             favoured: Vec::new(),
         }

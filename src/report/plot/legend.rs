@@ -2,14 +2,14 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::Drawn;
-use super::painter::{FAINT_INK, LABEL, Painter, lettering};
-use super::{Colour, INK, Marker, Pen, Point, font};
+use super::font::LINE;
+use super::painter::{FAINT_INK, Painter};
+use super::sheet::Drawn;
+use super::{Colour, Font, INK, Marker, Pen, Point};
 
-const ROW: f64 = 19.0;
-const SWATCH: f64 = 34.0;
-const GAP: f64 = 7.0;
-const LONGEST_NAME: f64 = 220.0;
+const ROW: f64 = 16.0;
+const SWATCH: f64 = 30.0;
+const GAP: f64 = 5.0;
 
 /// Entries that start a row of their own, after a heading that may be empty.
 pub(crate) struct Group {
@@ -30,112 +30,144 @@ pub(crate) enum Swatch {
 
 impl LegendItem {
     pub(crate) fn new(name: &str, swatch: Swatch) -> Self {
-        let name = font::shortened(name, LABEL, LONGEST_NAME);
+        let name = name.to_owned();
         Self { name, swatch }
     }
+}
 
-    fn swatch_width(&self) -> f64 {
-        match self.swatch {
-            Swatch::Curve(Some(_), _) => SWATCH,
+impl Swatch {
+    fn width(&self) -> f64 {
+        match self {
+            Self::Curve(Some(_), _) => SWATCH,
             _ => SWATCH / 2.0,
         }
     }
 
-    fn width(&self) -> f64 {
-        self.swatch_width() + font::width(&self.name, LABEL) + 3.0 * GAP
-    }
-
     fn paint(&self, painter: &Painter, [x, y]: Point) -> Drawn {
-        let right = x + self.swatch_width();
-        match &self.swatch {
-            Swatch::Curve(pen, marker) => {
+        let right = x + self.width();
+        match self {
+            Self::Curve(pen, marker) => {
                 pen.map_or(Ok(()), |pen| painter.line(&[[x, y], [right, y]], &pen))?;
-                marker.map_or(Ok(()), |it| painter.marker([x.midpoint(right), y], &it))?;
+                marker.map_or(Ok(()), |it| painter.marker([x.midpoint(right), y], &it))
             }
-            Swatch::Patch(colour, opacity) => {
+            Self::Patch(colour, opacity) => {
                 let (top, bottom) = (y - 5.5, y + 5.5);
                 let outline = [[x, top], [right, top], [right, bottom], [x, bottom]];
-                painter.fill(&outline, *colour, *opacity)?;
+                painter.fill(&outline, *colour, *opacity)
             }
         }
-        painter.text(
-            &self.name,
-            [right + GAP, y],
-            &lettering(LABEL, INK, HPos::Left),
-        )
     }
 }
 
-/// Groups with a heading share as many aligned columns as fit. One without is a single row.
+/// An entry with its name in lines, and its place from the legend's corner.
+struct Placed<'a> {
+    swatch: &'a Swatch,
+    lines: Vec<String>,
+    width: f64,
+    at: Point,
+}
+
+/// Groups with a heading share as many aligned columns as fit. One without has its own.
 pub(super) struct Legend<'a> {
-    /// Each with its row.
-    headings: Vec<(&'static str, usize)>,
-    /// Each with its distance from the left, and its row.
-    entries: Vec<(&'a LegendItem, f64, usize)>,
+    /// Each with its distance from the top.
+    headings: Vec<(&'static str, f64)>,
+    entries: Vec<Placed<'a>>,
+    height: f64,
 }
 
 impl<'a> Legend<'a> {
-    pub(super) fn new(groups: &'a [Group], room: f64) -> Self {
+    pub(super) fn new(groups: &'a [Group], room: f64, font: Font) -> Self {
         let groups = || groups.iter().filter(|it| !it.entries.is_empty());
-        let headed: Vec<&Group> = groups().filter(|it| !it.heading.is_empty()).collect();
-        let headings = headed
-            .iter()
-            .map(|it| font::width(it.heading, LABEL) + 2.0 * GAP);
-        let indent = headings.fold(0.0, f64::max);
-        let columns = column_widths(&headed, room - indent);
-        let (mut headings, mut entries, mut row) = (Vec::new(), Vec::new(), 0);
-        for group in groups() {
-            headings.push((group.heading, row));
-            let (indent, widths) = match group.heading {
-                "" => (0.0, group.entries.iter().map(LegendItem::width).collect()),
-                _ => (indent, columns.clone()),
-            };
-            for line in group.entries.chunks(widths.len()) {
-                let left = |column: usize| indent + widths[..column].iter().sum::<f64>();
-                entries.extend(
-                    line.iter()
-                        .enumerate()
-                        .map(|(column, it)| (it, left(column), row)),
+        let indent = groups()
+            .map(|it| font.width(it.heading) + 2.0 * GAP)
+            .fold(0.0, f64::max);
+        let indent_of = |heading: &str| if heading.is_empty() { 0.0 } else { indent };
+        let measured = |group: &'a Group| {
+            let entry = |LegendItem { name, swatch }: &'a LegendItem| {
+                let lines = font.wrapped(
+                    name,
+                    room - indent_of(group.heading) - swatch.width() - GAP,
+                    3,
                 );
-                row += 1;
+                let text = lines.iter().map(|it| font.width(it)).fold(0.0, f64::max);
+                let width = swatch.width() + GAP + text;
+                Placed {
+                    swatch,
+                    lines,
+                    width,
+                    at: [0.0; 2],
+                }
+            };
+            (group.heading, group.entries.iter().map(entry).collect())
+        };
+        let groups: Vec<(&str, Vec<Placed>)> = groups().map(measured).collect();
+        let headed: Vec<&[Placed]> = groups
+            .iter()
+            .filter(|it| !it.0.is_empty())
+            .map(|it| &it.1[..])
+            .collect();
+        let shared = column_widths(&headed, room - indent);
+        let (mut headings, mut entries, mut height) = (Vec::new(), Vec::new(), 0.0);
+        for (heading, mut own) in groups {
+            headings.push((heading, height + ROW / 2.0));
+            let widths = if heading.is_empty() {
+                column_widths(&[&own], room)
+            } else {
+                shared.clone()
+            };
+            for row in own.chunks_mut(widths.len()) {
+                for (column, entry) in row.iter_mut().enumerate() {
+                    entry.at = [
+                        indent_of(heading) + widths[..column].iter().sum::<f64>(),
+                        height + ROW / 2.0,
+                    ];
+                }
+                let lines = row.iter().map(|it| it.lines.len()).max().unwrap_or(0);
+                height += ROW + LINE * lines.saturating_sub(1) as f64;
             }
+            entries.extend(own);
         }
-        Self { headings, entries }
+        Self {
+            headings,
+            entries,
+            height,
+        }
     }
 
     pub(super) fn width(&self) -> f64 {
-        let ends = self
-            .entries
+        self.entries
             .iter()
-            .map(|(entry, left, _)| left + entry.width() - 2.0 * GAP);
-        ends.fold(0.0, f64::max)
+            .map(|it| it.at[0] + it.width)
+            .fold(0.0, f64::max)
     }
 
     pub(super) fn height(&self) -> f64 {
-        self.entries
-            .last()
-            .map_or(0.0, |&(_, _, row)| ROW * (row + 1) as f64)
+        self.height
     }
 
     pub(super) fn paint(&self, painter: &Painter, [left, top]: Point) -> Drawn {
-        let y = |row: usize| top + ROW * (row as f64 + 0.5);
-        for &(heading, row) in &self.headings {
-            painter.text(
-                heading,
-                [left, y(row)],
-                &lettering(LABEL, FAINT_INK, HPos::Left),
-            )?;
+        for &(heading, down) in &self.headings {
+            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left)?;
         }
-        (self.entries.iter())
-            .try_for_each(|&(entry, x, row)| entry.paint(painter, [left + x, y(row)]))
+        self.entries.iter().try_for_each(|entry| {
+            let [x, y] = [left + entry.at[0], top + entry.at[1]];
+            entry.swatch.paint(painter, [x, y])?;
+            painter.lines(
+                &entry.lines,
+                [x + entry.swatch.width() + GAP, y],
+                INK,
+                HPos::Left,
+            )
+        })
     }
 }
 
-fn column_widths(groups: &[&Group], room: f64) -> Vec<f64> {
+/// Each with the gap after it.
+fn column_widths(groups: &[&[Placed]], room: f64) -> Vec<f64> {
     let widths = |count: usize| {
         let mut columns = vec![0.0; count];
-        for (place, entry) in groups.iter().flat_map(|it| it.entries.iter().enumerate()) {
-            columns[place % count] = entry.width().max(columns[place % count]);
+        for (place, entry) in groups.iter().flat_map(|it| it.iter().enumerate()) {
+            columns[place % count] = (entry.width + 2.0 * GAP).max(columns[place % count]);
         }
         columns
     };

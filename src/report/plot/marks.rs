@@ -2,9 +2,12 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::Drawn;
-use super::painter::{NOTE, Painter, lettering};
-use super::{Colour, Marker, Pen, Point, font};
+use super::painter::Painter;
+use super::sheet::Drawn;
+use super::{Axis, Colour, Font, Marker, Panel, Pen, Point};
+
+/// From a point to the text beside it.
+const GAP: f64 = 8.0;
 
 /// Its points are in the panel's units. Those past an axis's end are drawn at that end.
 pub(crate) enum Mark {
@@ -12,12 +15,32 @@ pub(crate) enum Mark {
     /// An outline, filled with a colour of some opacity.
     Area(Vec<Point>, Colour, f64),
     Markers(Vec<Point>, Marker),
-    /// An interval between two points, with a cap on each end that the panel shows.
-    Whisker(Point, Point, Colour),
-    /// Text to the right of a point.
+    /// An interval in a marker's colour and place, with a cap on each end that the panel shows.
+    Whisker([Point; 2], Marker),
+    /// Text to the right of a point. The x axis is lengthened for it.
     Beside(Point, String, Colour),
     /// Text midway between two points, if there is room for it.
     Between(Point, Point, String, Colour),
+    /// A marker's label, if there is room for it.
+    Tag(Point, String, Marker),
+}
+
+impl Panel {
+    /// The x axis, carried on until the text beside the marks fits in `width`.
+    pub(super) fn x_with_room(&self, width: f64, font: Font) -> Axis {
+        let share = |mark: &Mark| match mark {
+            Mark::Beside([x, _], text, _) => {
+                (1.0 - (font.width(text) + GAP + 1.0) / width)
+                    / self.x.scale.share(*x).clamp(1e-9, 1.0)
+            }
+            _ => 1.0,
+        };
+        let mut axis = self.x.clone();
+        axis.scale = axis
+            .scale
+            .extended(self.marks.iter().map(share).fold(1.0, f64::min).max(0.25));
+        axis
+    }
 }
 
 impl Mark {
@@ -32,8 +55,13 @@ impl Mark {
         Self::Area(outline, colour, opacity)
     }
 
-    /// `place` gives a point's pixel, and whether the point is within the axes.
-    pub(super) fn paint(&self, painter: &Painter, place: &dyn Fn(Point) -> (Point, bool)) -> Drawn {
+    /// `place` gives a point's pixel, and whether the point is within the axes, which end at `right`.
+    pub(super) fn paint(
+        &self,
+        painter: &Painter,
+        place: &dyn Fn(Point) -> (Point, bool),
+        right: f64,
+    ) -> Drawn {
         let pixel = |point: &Point| place(*point).0;
         let pixels = |points: &[Point]| points.iter().map(pixel).collect::<Vec<_>>();
         match self {
@@ -41,28 +69,26 @@ impl Mark {
             Self::Area(outline, colour, opacity) => {
                 painter.fill(&pixels(outline), *colour, *opacity)
             }
-            Self::Markers(points, marker) => {
-                (points.iter()).try_for_each(|point| painter.marker(pixel(point), marker))
-            }
-            Self::Whisker(from, to, colour) => {
-                whisker(painter, [place(*from), place(*to)], *colour)
+            Self::Markers(points, marker) => (points.iter())
+                .try_for_each(|point| painter.marker(marker.moved(pixel(point)), marker)),
+            Self::Whisker(ends, marker) => {
+                let moved = |(pixel, is_within)| (marker.moved(pixel), is_within);
+                whisker(painter, ends.map(place).map(moved), marker.colour)
             }
             Self::Beside(point, text, colour) => {
                 let [x, y] = pixel(point);
-                painter.text(
-                    text,
-                    [x + 9.0, y],
-                    &lettering(NOTE + 0.5, *colour, HPos::Left),
-                )
+                let text = painter.font.shortened(text, right - x - GAP + 1.0);
+                painter.text(&text, [x + GAP, y], *colour, HPos::Left)
             }
             Self::Between(from, to, text, colour) => {
                 let ([left, y], [right, _]) = (pixel(from), pixel(to));
-                if font::width(text, NOTE) + 4.0 > right - left {
+                if painter.font.width(text) + 4.0 > right - left {
                     return Ok(());
                 }
-                let style = lettering(NOTE, *colour, HPos::Center);
-                painter.text(text, [left.midpoint(right), y], &style)
+                painter.text(text, [left.midpoint(right), y], *colour, HPos::Center)
             }
+            // All of a panel's are placed together, last.
+            Self::Tag(..) => Ok(()),
         }
     }
 }

@@ -6,8 +6,9 @@ use plotters::prelude::{
 use plotters::style::ShapeStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{Area, Drawn, EMS_PER_SIZE, UNITS_PER_PIXEL, units};
-use super::{Point, font};
+use super::font::LINE;
+use super::sheet::{Area, Drawn, units};
+use super::{Font, Point, TEXT};
 use crate::words;
 
 pub(crate) type Colour = RGBColor;
@@ -16,14 +17,13 @@ pub(crate) const fn hex(rgb: u32) -> Colour {
     RGBColor((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
 }
 
+pub(crate) fn css(RGBColor(red, green, blue): Colour) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
 pub(crate) const WHITE: Colour = hex(0xffffff);
 pub(crate) const INK: Colour = hex(0x1a1a1a);
 pub(super) const FAINT_INK: Colour = hex(0x595959);
-
-/// Font sizes in pixels.
-pub(super) const TITLE: f64 = 13.0;
-pub(super) const LABEL: f64 = 12.0;
-pub(super) const NOTE: f64 = 10.5;
 
 /// A longer line is a scribble, in which dashes would only swell the file.
 const LONGEST_DASHED: f64 = 4000.0;
@@ -42,6 +42,24 @@ pub(crate) struct Marker {
     pub colour: Colour,
     pub is_filled: bool,
     pub radius: f64,
+    /// The pixels by which it stands aside from others in its place.
+    pub shift: Point,
+}
+
+impl Marker {
+    pub(crate) const fn new(shape: Shape, colour: Colour, is_filled: bool) -> Self {
+        Self {
+            shape,
+            colour,
+            is_filled,
+            radius: 3.4,
+            shift: [0.0; 2],
+        }
+    }
+
+    pub(super) fn moved(&self, [x, y]: Point) -> Point {
+        [x + self.shift[0], y + self.shift[1]]
+    }
 }
 
 /// A regular polygon or star.
@@ -91,12 +109,17 @@ impl Pen {
     }
 }
 
-pub(super) struct Painter<'a, 'b>(pub &'a Area<'b>);
+pub(super) struct Painter<'a, 'b> {
+    pub area: &'a Area<'b>,
+    pub font: Font,
+}
 
-/// Text centred on its anchor's height.
-pub(super) fn lettering(size: f64, colour: Colour, side: HPos) -> TextStyle<'static> {
-    let font = (font::FAMILY, size * UNITS_PER_PIXEL * EMS_PER_SIZE).into_font();
-    font.color(&colour).pos(Pos::new(side, VPos::Center))
+/// Text centred on its anchor's height. The sheet has its font and its size.
+pub(super) fn lettering(colour: Colour, side: HPos) -> TextStyle<'static> {
+    ("", TEXT)
+        .into_font()
+        .color(&colour)
+        .pos(Pos::new(side, VPos::Center))
 }
 
 fn in_units(points: &[Point]) -> Vec<(i32, i32)> {
@@ -111,11 +134,11 @@ impl Painter<'_, '_> {
             .into_iter()
             .map(|it| in_units(&it));
         (pieces.filter(|corners| corners.len() > 1))
-            .try_for_each(|corners| self.0.draw(&PathElement::new(corners, pen.style())))
+            .try_for_each(|corners| self.area.draw(&PathElement::new(corners, pen.style())))
     }
 
     pub(super) fn fill(&self, outline: &[Point], colour: Colour, opacity: f64) -> Drawn {
-        self.0
+        self.area
             .draw(&Polygon::new(in_units(outline), colour.mix(opacity)))
     }
 
@@ -148,15 +171,33 @@ impl Painter<'_, '_> {
         )
     }
 
-    pub(super) fn text(&self, text: &str, [x, y]: Point, style: &TextStyle) -> Drawn {
-        self.0
-            .draw_text(&words::printable(text), style, (units(x), units(y)))
+    pub(super) fn text(&self, text: &str, at: Point, colour: Colour, side: HPos) -> Drawn {
+        self.styled(text, at, &lettering(colour, side))
+    }
+
+    /// The first line is at the point, and the others below it.
+    pub(super) fn lines(
+        &self,
+        lines: &[String],
+        [x, y]: Point,
+        colour: Colour,
+        side: HPos,
+    ) -> Drawn {
+        let mut numbered = lines.iter().zip(0..);
+        numbered.try_for_each(|(text, line)| {
+            self.text(text, [x, y + LINE * f64::from(line)], colour, side)
+        })
     }
 
     /// Text that reads upwards, centred on the point's height and to the right of it.
-    pub(super) fn upright_text(&self, text: &str, at: Point, size: f64) -> Drawn {
-        let style = lettering(size, INK, HPos::Center).pos(Pos::new(HPos::Center, VPos::Top));
-        self.text(text, at, &style.transform(FontTransform::Rotate270))
+    pub(super) fn upright_text(&self, text: &str, at: Point) -> Drawn {
+        let style = lettering(INK, HPos::Center).pos(Pos::new(HPos::Center, VPos::Top));
+        self.styled(text, at, &style.transform(FontTransform::Rotate270))
+    }
+
+    fn styled(&self, text: &str, [x, y]: Point, style: &TextStyle) -> Drawn {
+        self.area
+            .draw_text(&words::printable(text), style, (units(x), units(y)))
     }
 }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::painter::LABEL;
-use super::{Axis, Scale, font};
+use super::font::LINE;
+use super::{Axis, Font, Scale};
 use crate::words::{self, shifted};
 
 const MOST_LINES: usize = 4;
@@ -13,18 +13,21 @@ const MOST_LINES: usize = 4;
 /// The pixels that an axis has.
 #[derive(Clone, Copy)]
 pub(super) enum Room {
-    Across(f64),
-    Up(f64),
+    /// With those by which a label may stick out at each end.
+    Across(f64, [f64; 2]),
+    /// With the width that a name may have.
+    Up(f64, f64),
 }
+
+/// A share of the axis, with the lines of its label.
+type Tick = (f64, Vec<String>);
 
 /// An axis from 0 to 1, with its title and ticks worked out.
 #[derive(Debug, Clone)]
 pub(super) struct Ruler {
     pub title: String,
-    /// Shares of the axis, with their labels.
-    pub ticks: Vec<(f64, String)>,
-    /// The further lines of each tick's label.
-    pub more_lines: Vec<Vec<String>>,
+    pub ticks: Vec<Tick>,
+    pub widest_label: f64,
     fine: Vec<f64>,
 }
 
@@ -37,20 +40,25 @@ enum Notation {
 }
 
 impl Ruler {
-    pub(super) fn new(axis: &Axis, room: Room) -> Self {
-        let (notation, unit) = notation(axis);
-        let title = match (axis.title.as_str(), unit.as_str()) {
-            (only, "") | ("", only) => only.into(),
-            (title, unit) => format!("{title} ({unit})"),
+    /// It takes the unit that suits all the axes that are `alike`.
+    pub(super) fn new(axis: &Axis, alike: &[&Axis], room: Room, font: Font) -> Self {
+        let (notation, unit) = notation(axis, alike);
+        let (title, notation) = match &axis.label {
+            None => (titled(&axis.title, &unit), notation),
+            Some(label) => own_title(label, axis, notation, &unit),
         };
-        let split = |(share, mut lines): (f64, Vec<String>)| ((share, lines.remove(0)), lines);
-        let (ticks, more_lines) = match &axis.scale {
-            Scale::Names(names) => named_ticks(&axis.scale, names, room)
-                .into_iter()
-                .map(split)
-                .unzip(),
-            _ => (numeric_ticks(axis, notation, room), Vec::new()),
+        let mut ticks = match &axis.scale {
+            Scale::Names(names) => named_ticks(&axis.scale, names, room, font),
+            _ => numeric_ticks(axis, notation, room, font),
         };
+        if let Room::Across(pixels, [before, after]) = room {
+            for (share, lines) in &mut ticks {
+                let half = width(lines, font) / 2.0;
+                lines.retain(|_| {
+                    half <= (*share * pixels + before).min((1.0 - *share) * pixels + after)
+                });
+            }
+        }
         let fine = match axis.scale {
             Scale::Log { low, high, .. }
                 if axis.favoured.is_empty() && (0.7..6.0).contains(&(high - low)) =>
@@ -62,37 +70,63 @@ impl Ruler {
         let fine = fine.iter().map(|&value| axis.scale.share(value)).collect();
         Self {
             title,
+            widest_label: ticks
+                .iter()
+                .map(|it| width(&it.1, font))
+                .fold(0.0, f64::max),
             ticks,
-            more_lines,
             fine,
         }
     }
 
-    /// The pixels that further lines take.
-    pub(super) fn overhang(&self) -> f64 {
-        (LABEL + 1.0) * self.more_lines.iter().map(Vec::len).max().unwrap_or(0) as f64
-    }
-
-    pub(super) fn widest_label(&self) -> f64 {
-        let widths = self
-            .ticks
-            .iter()
-            .map(|(_, label)| font::width(label, LABEL));
-        widths.fold(0.0, f64::max)
-    }
-
     pub(super) fn unlabelled(mut self) -> Self {
-        self.ticks.iter_mut().for_each(|(_, label)| label.clear());
-        self.title.clear();
-        self.more_lines.clear();
+        self.ticks.iter_mut().for_each(|(_, lines)| lines.clear());
         self
     }
 }
 
+fn width(lines: &[String], font: Font) -> f64 {
+    lines.iter().map(|it| font.width(it)).fold(0.0, f64::max)
+}
+
+fn titled(title: &str, unit: &str) -> String {
+    match (title, unit) {
+        (only, "") | ("", only) => only.into(),
+        _ => format!("{title} ({unit})"),
+    }
+}
+
+/// A user's title that ends in the axis's unit, under any prefix, has its numbers in that unit.
+/// Any other is followed by the unit, so that it cannot mislead.
+fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (String, Notation) {
+    let ending = label
+        .trim_end()
+        .strip_suffix([')', ']'])
+        .and_then(|it| it.rsplit(['(', '[']).next());
+    let power = |ending: &str| {
+        words::power_of(ending.trim().strip_suffix(&axis.unit)?).filter(|_| !axis.unit.is_empty())
+    };
+    match (ending.and_then(power), notation) {
+        _ if label.is_empty() => (
+            String::new(),
+            if unit == axis.unit {
+                notation
+            } else {
+                Notation::Plain(0)
+            },
+        ),
+        (Some(0), Notation::Powers) => (label.into(), notation),
+        (Some(power), Notation::Plain(own)) if (power - own).abs() <= 6 => {
+            (label.into(), Notation::Plain(power))
+        }
+        _ => (titled(label, unit), notation),
+    }
+}
+
 /// The notation, and the unit that goes with it.
-fn notation(axis: &Axis) -> (Notation, String) {
+fn notation(axis: &Axis, alike: &[&Axis]) -> (Notation, String) {
     let unit = axis.unit.as_str();
-    let (smallest, typical, largest) = match axis.scale {
+    let sizes = |axis: &Axis| match axis.scale {
         Scale::Names(_) => (0.0, 0.0, 0.0),
         Scale::Log { low, high, .. } => (low, low.midpoint(high), high),
         Scale::Linear { low, high } => {
@@ -100,6 +134,10 @@ fn notation(axis: &Axis) -> (Notation, String) {
             (size, size - 0.3, size)
         }
     };
+    let (smallest, typical, largest) = sizes(axis);
+    let mut all: Vec<f64> = alike.iter().map(|it| sizes(it).1).collect();
+    all.sort_by(f64::total_cmp);
+    let typical = all.get(all.len() / 2).unwrap_or(&typical);
     let (power, prefix) = words::prefix(typical.floor() as i32, unit).unwrap_or((0, ""));
     if smallest - f64::from(power) > -4.0 && largest - f64::from(power) < 6.0 {
         (Notation::Plain(power), format!("{prefix}{unit}"))
@@ -132,20 +170,20 @@ fn label(value: f64, notation: Notation) -> String {
 }
 
 /// The densest round ticks that leave room between their labels.
-fn numeric_ticks(axis: &Axis, notation: Notation, room: Room) -> Vec<(f64, String)> {
-    let tick = |value: f64| (axis.scale.share(value), label(value, notation));
+fn numeric_ticks(axis: &Axis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
+    let tick = |value: f64| (axis.scale.share(value), vec![label(value, notation)]);
     let labelled = |values: Vec<f64>| values.into_iter().map(tick).collect::<Vec<_>>();
     let favoured = labelled(axis.favoured.clone());
-    if !favoured.is_empty() && fit(&favoured, room, 0.0) {
+    if !favoured.is_empty() && fit(&favoured, room, 0.0, font) {
         return favoured;
     }
     let least_gap = match room {
-        Room::Across(pixels) => (pixels / 9.0).max(38.0),
-        Room::Up(pixels) => (pixels / 10.0).max(24.0).min(pixels / 2.5),
+        Room::Across(pixels, _) => (pixels / 9.0).max(32.0),
+        Room::Up(pixels, _) => (pixels / 10.0).max(24.0).min(pixels / 2.5),
     };
     let mut ticks = Vec::new();
     for denser in candidates(&axis.scale, notation).into_iter().map(labelled) {
-        if denser.len() > 1 && fit(&denser, room, least_gap) {
+        if denser.len() > 1 && fit(&denser, room, least_gap, font) {
             ticks = denser;
             break;
         }
@@ -154,10 +192,18 @@ fn numeric_ticks(axis: &Axis, notation: Notation, room: Room) -> Vec<(f64, Strin
             ticks = vec![first.clone(), last.clone()];
         }
     }
-    if !fit(&ticks, room, 0.0) {
+    if !fit(&ticks, room, 0.0, font) {
         ticks.truncate(1);
     }
     let zero = axis.scale.has_zero_apart().then(|| tick(0.0));
+    // The 0 says more than the tick next to it.
+    if zero
+        .as_ref()
+        .zip(ticks.first())
+        .is_some_and(|(zero, first)| !fit(&[zero.clone(), first.clone()], room, 0.0, font))
+    {
+        ticks[0].1.clear();
+    }
     zero.into_iter().chain(ticks).collect()
 }
 
@@ -209,24 +255,19 @@ fn decades(low: f64, high: f64, stride: i32, digits: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// Each name has one line, or across the page up to `MOST_LINES`.
-fn named_ticks(scale: &Scale, names: &[String], room: Room) -> Vec<(f64, Vec<String>)> {
+/// Each name in as many lines as it has room for. Where they are too many, some are passed over.
+fn named_ticks(scale: &Scale, names: &[String], room: Room, font: Font) -> Vec<Tick> {
     let every = |stride: usize| {
+        let share = stride as f64 / names.len() as f64;
         let (widest, most) = match room {
-            Room::Across(pixels) => (
-                (pixels * stride as f64 / names.len() as f64 - 12.0).clamp(48.0, pixels.max(48.0)),
+            Room::Across(pixels, _) => (
+                (pixels * share - 8.0).clamp(48.0, pixels.max(48.0)),
                 MOST_LINES,
             ),
-            Room::Up(_) => (200.0, 1),
+            Room::Up(pixels, widest) => (widest, ((pixels * share / LINE) as usize).clamp(1, 3)),
         };
         let tick = |(place, name): (usize, &String)| {
-            let name = words::printable(name);
-            let lines = Some(font::wrapped(&name, LABEL, widest))
-                .filter(|it| (2..=most).contains(&it.len()));
-            (
-                scale.share(place as f64),
-                lines.unwrap_or_else(|| vec![font::shortened(&name, LABEL, widest)]),
-            )
+            (scale.share(place as f64), font.wrapped(name, widest, most))
         };
         names
             .iter()
@@ -235,28 +276,25 @@ fn named_ticks(scale: &Scale, names: &[String], room: Room) -> Vec<(f64, Vec<Str
             .map(tick)
             .collect::<Vec<_>>()
     };
-    let fits = |ticks: &Vec<(f64, Vec<String>)>| {
-        let by_width =
-            |a: &&String, b: &&String| font::width(a, LABEL).total_cmp(&font::width(b, LABEL));
-        let widest = ticks
-            .iter()
-            .filter_map(|(share, lines)| Some((*share, lines.iter().max_by(by_width)?.clone())));
-        fit(&widest.collect::<Vec<_>>(), room, 0.0)
-    };
     let strides = names.len().div_ceil(100).max(1)..=names.len();
-    strides.map(every).find(fits).unwrap_or_default()
+    strides
+        .map(every)
+        .find(|ticks| fit(ticks, room, 0.0, font))
+        .unwrap_or_default()
 }
 
-fn fit(ticks: &[(f64, String)], room: Room, least_gap: f64) -> bool {
+fn fit(ticks: &[Tick], room: Room, least_gap: f64, font: Font) -> bool {
+    let (Room::Up(pixels, _) | Room::Across(pixels, _)) = room;
     ticks.windows(2).all(|pair| {
-        let (pixels, needed) = match room {
-            Room::Up(pixels) => (pixels, LABEL + 1.0),
-            Room::Across(pixels) => {
-                let widths = font::width(&pair[0].1, LABEL) + font::width(&pair[1].1, LABEL);
-                (pixels, widths / 2.0 + 8.0)
-            }
-        };
-        (pair[1].0 - pair[0].0) * pixels >= needed.max(least_gap)
+        let gap = (pair[1].0 - pair[0].0) * pixels;
+        gap >= least_gap
+            && gap
+                >= match room {
+                    Room::Up(..) => LINE - 1.0,
+                    Room::Across(..) => {
+                        width(&pair[0].1, font).midpoint(width(&pair[1].1, font)) + 7.0
+                    }
+                }
     })
 }
 
@@ -281,10 +319,10 @@ impl Ranged for Ruler {
     }
 }
 
+/// Labels can have several lines, so the frame paints them.
 impl ValueFormatter<f64> for Ruler {
-    fn format_ext(&self, share: &f64) -> String {
-        let tick = self.ticks.iter().find(|tick| tick.0 == *share);
-        tick.map(|(_, label)| label.clone()).unwrap_or_default()
+    fn format_ext(&self, _: &f64) -> String {
+        String::new()
     }
 }
 
@@ -294,10 +332,41 @@ mod tests {
 
     use super::*;
 
-    fn written(unit: &str, scale: Scale) -> String {
-        let ruler = Ruler::new(&Axis::new("x", unit, scale), Room::Up(300.0));
-        let labels: Vec<_> = ruler.ticks.into_iter().map(|(_, label)| label).collect();
+    fn ruler(axis: &Axis, alike: &[&Axis]) -> Ruler {
+        Ruler::new(axis, alike, Room::Up(300.0, 100.0), Font::Sans)
+    }
+
+    fn in_words(ruler: Ruler) -> String {
+        let labels: Vec<_> = ruler
+            .ticks
+            .into_iter()
+            .flat_map(|(_, lines)| lines)
+            .collect();
         format!("{}: {}", ruler.title, labels.join(" "))
+    }
+
+    fn written(unit: &str, scale: Scale) -> String {
+        in_words(ruler(&Axis::new("x", unit, scale), &[]))
+    }
+
+    #[test]
+    fn axes_of_one_quantity_share_their_unit() {
+        let [slow, fast] =
+            [400.0, 9e3].map(|top| Axis::new("", "bit/s", Scale::linear([0.0, top])));
+        assert!(in_words(ruler(&slow, &[&slow, &fast])).starts_with("kbit/s: 0 0.05 0.1"));
+    }
+
+    #[test]
+    fn a_users_title_never_has_the_wrong_unit() {
+        let titled = |label: &str| {
+            let mut axis = Axis::new("x", "J", Scale::linear([0.0, 0.008]));
+            axis.label = Some(label.into());
+            in_words(ruler(&axis, &[]))
+        };
+        assert!(titled("E").starts_with("E (mJ): 0 1 2"));
+        assert!(titled("E [J]").starts_with("E [J]: 0 0.001 0.002"));
+        assert!(titled("E (uJ)").starts_with("E (uJ): 0 1000 2000"));
+        assert!(titled("E (mine)").starts_with("E (mine) (mJ): 0 1 2"));
     }
 
     #[test]
@@ -339,7 +408,7 @@ mod tests {
                 for (scale, values) in [(Scale::linear(values), values), (Scale::log(sizes), sizes)] {
                     let is_within = |share: f64| (-1e-6..=1.000_001).contains(&share);
                     prop_assert!(values.iter().all(|&value| is_within(scale.share(value))));
-                    let ticks = Ruler::new(&Axis::new("", "J", scale), Room::Up(300.0)).ticks;
+                    let ticks = ruler(&Axis::new("", "J", scale), &[]).ticks;
                     prop_assert!(ticks.len() > 1 && ticks.iter().all(|tick| is_within(tick.0)));
                     prop_assert!(ticks.windows(2).all(|pair| pair[0].1 != pair[1].1));
                 }

@@ -1,0 +1,121 @@
+//! The part of a campaign that a study runs: one point, one policy, and draws of its choice.
+
+use std::sync::Arc;
+
+use super::{Campaign, Config, Options, Results};
+use crate::config::{Axis, Document, NumericKey};
+use crate::model::Error;
+use crate::results::{Digest, Score};
+use crate::source::Cache;
+use crate::words::count;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Scope {
+    /// Without one, the sweep is left out.
+    pub point: Option<usize>,
+    /// Each `KEY=VALUE`, applied last.
+    pub settings: Vec<String>,
+    pub policy: String,
+    pub with_optimum: bool,
+    /// Whether the study is about misses, and so needs no warning of them.
+    pub minds_misses: bool,
+    /// The campaign's trial 0 is drawn as this one.
+    pub first_trial: u64,
+    /// So that the traces are read once.
+    pub cache: Arc<Cache>,
+}
+
+impl Scope {
+    pub(super) fn narrow(&self, mut document: Document) -> Result<Document, Error> {
+        let axes = document.take_sweep()?;
+        if let Some(point) = self.point {
+            check_point(point, Axis::points(&axes))?;
+            document = axes
+                .iter()
+                .try_fold(document, |document, axis| document.with(axis, point))?;
+        }
+        self.settings
+            .iter()
+            .try_for_each(|it| document.set_by("--vary", it))?;
+        Ok(document)
+    }
+}
+
+pub(super) fn check_point(point: usize, points: usize) -> Result<(), Error> {
+    if point < points {
+        return Ok(());
+    }
+    let points = count(points as u64, "sweep point");
+    Err(Error::input(format!(
+        "there is no point {point}: the campaign has {points}, counted from 0"
+    )))
+}
+
+impl Config {
+    /// The swept keys, and the number of points.
+    pub(crate) fn sweep(&self) -> (Vec<String>, usize) {
+        // A fault in the sweep is found when the campaign is read.
+        let axes = self
+            .edited()
+            .and_then(|mut it| it.take_sweep())
+            .unwrap_or_default();
+        (
+            axes.iter().map(|it| it.key().to_owned()).collect(),
+            Axis::points(&axes),
+        )
+    }
+}
+
+impl Campaign {
+    /// Each key that measures something, with those of the scope's policy alone.
+    pub(crate) fn numeric_keys(&self, policy: &str) -> Vec<NumericKey> {
+        let (own, mut keys) = (
+            format!("policies.{policy}.").to_lowercase(),
+            self.first_keys.numeric_keys(),
+        );
+        keys.retain(|it| {
+            it.key != "seed"
+                && (!it.key.starts_with("policies.") || it.key.to_lowercase().starts_with(&own))
+        });
+        keys
+    }
+
+    /// What a dotted key resolved to: a table's cell, its number if it is one, and its unit.
+    pub(crate) fn resolved(&self, key: &str) -> (String, Option<f64>, &'static str) {
+        self.first_keys.resolved_at(key)
+    }
+
+    /// Runs it into memory, under the name of a `stage`. It gives the policy's score, and then its
+    /// scores in each of some `groups` of the trials.
+    pub(crate) fn score(
+        mut self,
+        policy: &str,
+        groups: u64,
+        stage: &str,
+        options: &Options,
+    ) -> Result<(Results, Score, Vec<Score>), Error> {
+        let place = self.place_of(policy)?;
+        stage.clone_into(&mut self.manifest.name);
+        stage.clone_into(&mut self.description.layout.name);
+        let mut results = self.run(options)?;
+        if self.points.scope.as_ref().is_some_and(|it| it.minds_misses) {
+            results
+                .summary
+                .scores
+                .iter_mut()
+                .for_each(|it| it.drops_needlessly = false);
+        }
+        results.check_certificates()?;
+        let mut digests: Vec<Digest> = (0..groups.min(self.trials()))
+            .map(|_| Digest::new(self.layout()))
+            .collect();
+        results.for_each_trial(|id, outcomes| {
+            digests[(id.trial % groups) as usize].add(0, id.trial, outcomes)
+        })?;
+        let groups = digests
+            .into_iter()
+            .map(|it| it.finish().scores.swap_remove(place));
+        let score = results.summary.scores[place].clone();
+        Ok((results, score, groups.collect()))
+    }
+}

@@ -1,0 +1,142 @@
+//! The figures that there are, each drawn as the caller wishes.
+
+use super::figures::{self, Selection, Variable};
+use super::options::find;
+use super::plot::Chart;
+use super::{Figure, FigureOptions};
+use crate::model::Error;
+use crate::results::{Departure, Elasticities, Summary};
+
+/// A figure of the report that is made from the summary.
+pub(super) struct Kind {
+    pub name: &'static str,
+    /// HTML.
+    pub caption: &'static str,
+    /// What a campaign must have for it.
+    needs: &'static str,
+    pub chart: fn(&Selection) -> Option<Chart>,
+}
+
+pub(super) const KINDS: [Kind; 6] = [
+    Kind {
+        name: "knowledge",
+        caption: "<b>What information is worth.</b> Each policy's energy and misses as it knows more. \
+                  Further left is better.",
+        needs: "a causal policy, and a sweep that changes [knowledge]",
+        chart: figures::knowledge,
+    },
+    Kind {
+        name: "energy",
+        caption: "<b>Energy.</b> What a run costs with each policy.",
+        needs: "a policy",
+        chart: figures::energy,
+    },
+    Kind {
+        name: "battery",
+        caption: "<b>Battery life.</b> How long the battery lasts with each policy, if such traffic goes on.",
+        needs: "a [battery] and a sweep, with a point that misses few packets",
+        chart: figures::battery,
+    },
+    Kind {
+        name: "ratio",
+        caption: "<b>Distance from the optimum.</b> Each policy's energy over the optimum's, on the same \
+                  packets and channel. Further left is better.",
+        needs: "`optimal`, another policy and several trials",
+        chart: figures::ratio,
+    },
+    Kind {
+        name: "misses",
+        caption: "<b>Missed deadlines.</b> What each policy loses for the energy that it spends. \
+                  Lower and further left is better.",
+        needs: "a missed packet",
+        chart: figures::misses,
+    },
+    Kind {
+        name: "split",
+        caption: "<b>Where the energy goes.</b> Each part of the radio's work, as a share of the whole.",
+        needs: "a trial that uses energy",
+        chart: figures::split,
+    },
+];
+
+impl Figure {
+    /// One of the report's. `trial` gives the one that is stored for the departure figure.
+    pub(crate) fn named(
+        summary: &Summary,
+        name: &str,
+        trial: impl FnOnce() -> Result<Departure, Error>,
+        options: &FigureOptions,
+    ) -> Result<Self, Error> {
+        let names: Vec<&str> = KINDS
+            .iter()
+            .map(|it| it.name)
+            .chain(["departure"])
+            .collect();
+        let Some(kind) = KINDS.get(find(name, &names, "figure")?) else {
+            return match trial()? {
+                trial if options.policies.is_empty() => {
+                    Self::departure(&figures::abridged(&trial), options)
+                }
+                trial => Self::departure(&trial, options),
+            };
+        };
+        Self::of_summary(summary, options, |selection| {
+            let Kind { name, needs, .. } = kind;
+            (kind.chart)(selection)
+                .ok_or_else(|| Error::input(format!("the figure {name} needs {needs}")))
+        })
+    }
+
+    /// One swept key or column against another.
+    pub(crate) fn against(
+        summary: &Summary,
+        x: &str,
+        y: &str,
+        options: &FigureOptions,
+    ) -> Result<Self, Error> {
+        let [x, y] = [x, y].map(|name| Variable::find(&summary.layout, name));
+        Self::of_summary(summary, options, |selection| {
+            figures::against(selection, [x?, y?])
+        })
+    }
+
+    pub(crate) fn departure(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {
+        let (shown, panels) = figures::chosen(trial, options)?;
+        let mut chart = figures::departure(&shown, &panels);
+        let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
+        options.relabel(&mut chart, &names)?;
+        Self::new(chart, &options.page)
+    }
+
+    pub(crate) fn sensitivity(
+        found: &Elasticities,
+        options: &FigureOptions,
+    ) -> Result<Self, Error> {
+        if !(options.policies.is_empty() && options.panels.is_empty()) {
+            return Err(Error::input(
+                "the sensitivity figure has one policy and one panel, so there are none to choose",
+            ));
+        }
+        let mut chart = figures::sensitivity(found, options);
+        let keys = found.rows.iter().map(|it| it.key.as_str());
+        options.relabel(
+            &mut chart,
+            &keys.chain([found.policy.as_str()]).collect::<Vec<_>>(),
+        )?;
+        Self::new(chart, &options.page)
+    }
+
+    fn of_summary(
+        summary: &Summary,
+        options: &FigureOptions,
+        chart: impl FnOnce(&Selection) -> Result<Chart, Error>,
+    ) -> Result<Self, Error> {
+        let (selection, layout) = (Selection::new(summary, options)?, &summary.layout);
+        let mut chart = chart(&selection)?;
+        chart.notes.extend(selection.fixed_values());
+        let names = (layout.policies.iter().map(|it| &it.name))
+            .chain(layout.keys.iter().map(|it| &it.name));
+        options.relabel(&mut chart, &names.map(String::as_str).collect::<Vec<_>>())?;
+        Self::new(chart, &options.page)
+    }
+}

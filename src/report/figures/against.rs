@@ -1,0 +1,248 @@
+//! One swept key or column against another, with a curve for each policy.
+
+use super::curves::{self, Curve};
+use super::facets::{self, Facet, Facets, KeyAxis, MOST_PANELS};
+use super::gauge::{Form, Gauge};
+use super::{Selection, bars, notes};
+use crate::model::Error;
+use crate::report::plot::{Axis, Chart, Height, Mark, Panel};
+use crate::results::{Estimate, Layout, Measure, Score};
+
+/// No more of a curve's points than this get a label.
+const MOST_TAGS: usize = 8;
+
+/// What an axis can show.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Variable {
+    Key(usize),
+    Column(Measure),
+    Policy,
+}
+
+impl Variable {
+    pub(crate) fn find(layout: &Layout, name: &str) -> Result<Self, Error> {
+        let key = layout
+            .keys
+            .iter()
+            .position(|it| [&it.name, it.column()].contains(&name.trim()));
+        let found = key.map(Self::Key).or(Measure::find(name).map(Self::Column));
+        found
+            .or((name == "policy").then_some(Self::Policy))
+            .ok_or_else(|| {
+                let keys = layout.keys.iter().map(|it| it.name.as_str());
+                Measure::unknown(name, &keys.chain(["policy"]).collect::<Vec<_>>())
+            })
+    }
+
+    fn column(name: &str) -> Option<Self> {
+        Measure::find(name).map(Self::Column)
+    }
+}
+
+enum Side<'a> {
+    Key(KeyAxis<'a>),
+    Column(Gauge),
+}
+
+impl Side<'_> {
+    fn axis(&self) -> &Axis {
+        match self {
+            Self::Key(key) => &key.axis,
+            Self::Column(gauge) => &gauge.axis,
+        }
+    }
+
+    fn gauge(&self) -> Option<&Gauge> {
+        match self {
+            Self::Key(_) => None,
+            Self::Column(gauge) => Some(gauge),
+        }
+    }
+
+    fn read(&self, score: &Score, policies: usize) -> Option<Estimate> {
+        match self {
+            Self::Key(key) => Some(Estimate {
+                value: key.place(score.point) + key.shift(score.policy, policies),
+                interval: None,
+            }),
+            Self::Column(gauge) => gauge.read(score),
+        }
+    }
+}
+
+/// Median energy against the swept value, or as bars.
+pub(crate) fn energy(selection: &Selection) -> Option<Chart> {
+    let x = facets::leading_key(selection).map_or(Variable::Policy, Variable::Key);
+    against(selection, [x, Variable::column("median_j")?]).ok()
+}
+
+/// `None` if nothing is swept, or no life is worth showing.
+pub(crate) fn battery(selection: &Selection) -> Option<Chart> {
+    let is_shown = |it: &&Score| {
+        it.lifetime_s()
+            .is_some_and(|life| life.is_finite() && life > 0.0)
+            && !it.misses_too_many()
+    };
+    selection.summary.scores.iter().find(is_shown)?;
+    let x = Variable::Key(facets::leading_key(selection)?);
+    against(selection, [x, Variable::column("lifetime_s")?]).ok()
+}
+
+/// Miss rate against energy, if any packet was missed. Intervals would hide its curves.
+pub(crate) fn misses(selection: &Selection) -> Option<Chart> {
+    selection
+        .summary
+        .scores
+        .iter()
+        .find(|it| it.total.missed > 0)?;
+    Some(curves(
+        selection,
+        [
+            Variable::column("median_j")?,
+            Variable::column("miss_rate")?,
+        ],
+        false,
+    ))
+}
+
+pub(crate) fn against(selection: &Selection, variables: [Variable; 2]) -> Result<Chart, Error> {
+    for variable in variables {
+        if let Variable::Column(measure) = variable
+            && selection
+                .summary
+                .scores
+                .iter()
+                .all(|it| measure.read(it).is_none())
+        {
+            return Err(Error::input(measure.why_empty()));
+        }
+    }
+    match variables {
+        [Variable::Policy, Variable::Column(measure)]
+        | [Variable::Column(measure), Variable::Policy] => Ok(bars::bars(selection, measure)),
+        [Variable::Policy, _] | [_, Variable::Policy] => Err(Error::input(
+            "`policy` is plotted against a column of the summary",
+        )),
+        _ => Ok(curves(selection, variables, true)),
+    }
+}
+
+fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) -> Chart {
+    let (summary, count) = (&*selection.summary, selection.styles.len());
+    let keys: Vec<usize> = variables
+        .iter()
+        .filter_map(|it| {
+            if let Variable::Key(key) = it {
+                Some(*key)
+            } else {
+                None
+            }
+        })
+        .collect();
+    let has_order = |&key: &usize| !KeyAxis::new(selection, key).has_names();
+    let along = keys
+        .first()
+        .copied()
+        .or(facets::leading_key(selection).filter(has_order));
+    let facets = along.map_or_else(
+        || Facets::one_each(selection, MOST_PANELS),
+        |key| Facets::along(selection, key, &keys),
+    );
+    let scores: Vec<&Score> = facets
+        .points()
+        .flat_map(|point| summary.at(point))
+        .collect();
+    let sides = variables.map(|variable| match variable {
+        Variable::Column(measure) => {
+            Side::Column(Gauge::new(selection, measure, &scores, Form::Points))
+        }
+        Variable::Key(key) => Side::Key(KeyAxis::new(selection, key)),
+        Variable::Policy => unreachable!("policies are drawn as bars"),
+    });
+    let spot = |score: &Score| {
+        let [x, y] = sides.each_ref().map(|it| it.read(score, count));
+        Some([x?, y?].map(|it| Estimate {
+            interval: it.interval.filter(|_| has_intervals),
+            ..it
+        }))
+    };
+    let (is_joined, mut is_moved) = (
+        along.is_some_and(|key| has_order(&key)) && keys.len() < 2,
+        false,
+    );
+    let panel = |facet: &Facet| {
+        let curve = |(policy, &style): (usize, _)| Curve {
+            style,
+            spots: facet
+                .points
+                .iter()
+                .map(|&point| spot(&summary.at(point)[policy]))
+                .collect(),
+        };
+        let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
+        let tag = |policy: usize, index: usize| match along {
+            _ if !keys.is_empty() => None,
+            None => Some(summary.layout.policies[policy].name.clone()),
+            Some(key) => (crate::results::spread(facet.points.len(), MOST_TAGS)
+                .any(|it| it == index))
+            .then(|| summary.layout.value_in_words(facet.points[index], key)),
+        };
+        let marks = curves::marks(
+            &curves,
+            sides.each_ref().map(|it| &it.axis().scale),
+            is_joined,
+            &tag,
+        );
+        is_moved |= marks
+            .iter()
+            .any(|it| matches!(it, Mark::Markers(_, marker) if marker.shift != [0.0; 2]));
+        Panel {
+            heading: facet.heading.clone(),
+            height: Height::Shapely,
+            x: sides[0].axis().clone(),
+            y: sides[1].axis().clone(),
+            marks,
+        }
+    };
+    let panels: Vec<Panel> = facets.panels.iter().map(panel).collect();
+
+    let gauges = || sides.iter().filter_map(Side::gauge);
+    let shows_interval = scores
+        .iter()
+        .filter_map(|it| spot(it))
+        .flatten()
+        .any(|it| it.interval.is_some());
+    let mut notes = vec![notes::method(
+        summary,
+        statistic(gauges().map(|it| it.measure)),
+        shows_interval,
+    )];
+    if let Some(key) = along.filter(|_| keys.is_empty()) {
+        let line = &facets.panels[0].points;
+        let [from, to] =
+            [0, line.len() - 1].map(|end| summary.layout.value_in_words(line[end], key));
+        notes.push(format!(
+            "Each line follows {} from {from} to {to}.",
+            selection.key_name(key)
+        ));
+    }
+    notes.extend(is_moved.then(|| curves::SIDE_BY_SIDE.into()));
+    notes
+        .extend(notes::droppers(summary).filter(|_| gauges().all(|it| !it.measure.is_miss_rate())));
+    notes.extend(gauges().flat_map(|it| it.notes.clone()).chain(facets.notes));
+    Chart::grid(selection.legend(|_| true), panels, notes)
+}
+
+/// The word for what the trials were reduced to.
+pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
+    let word = |it: Measure| match it.name() {
+        "median_j" | "ratio_median" => "Medians",
+        _ if it.is_lifetime() => "From the mean energy",
+        _ if it.rests_on_mean() => "Means",
+        _ => "Results",
+    };
+    measures
+        .map(word)
+        .reduce(|a, b| if a == b { a } else { "Results" })
+        .unwrap_or("Results")
+}

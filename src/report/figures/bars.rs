@@ -1,0 +1,91 @@
+//! One of the summary's columns, with a bar for each policy.
+
+use super::against::statistic;
+use super::facets::{Facet, Facets};
+use super::gauge::{Form, Gauge};
+use super::style::{self, Style};
+use super::{Selection, notes};
+use crate::report::plot::{Axis, Chart, Height, INK, Mark, Marker, Panel, Pen};
+use crate::results::{Measure, Score};
+use crate::words;
+
+const MOST_PANELS: usize = 6;
+
+pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
+    let (summary, facets) = (
+        &*selection.summary,
+        Facets::one_each(selection, MOST_PANELS),
+    );
+    let scores: Vec<&Score> = facets
+        .points()
+        .flat_map(|point| summary.at(point))
+        .collect();
+    let gauge = Gauge::new(selection, measure, &scores, Form::Bars);
+    let (scale, rows) = (&gauge.axis.scale, selection.styles.len());
+    let row = |score: &Score| {
+        let (style, row) = (
+            selection.styles[score.policy],
+            (rows - 1 - score.policy) as f64,
+        );
+        let (mut marks, mut end) = (Vec::new(), 0.0);
+        if let Some(found) = gauge.read(score) {
+            let (low, high) = found.interval.unwrap_or((found.value, found.value));
+            end = high.min(scale.end());
+            marks.extend(bar(found.value, row, style, scale.is_log()));
+            marks.push(Mark::Whisker(
+                [[low, row], [end, row]],
+                Marker {
+                    colour: INK,
+                    ..style.marker
+                },
+            ));
+        }
+        marks.push(Mark::Beside([end, row], label(measure, score), INK));
+        marks
+    };
+    let panel = |facet: &Facet| Panel {
+        heading: facet.heading.clone(),
+        height: Height::Rows(if scores.len() > 12 { 18.0 } else { 26.0 }),
+        x: gauge.axis.clone(),
+        y: Axis::rows(summary.layout.policies.iter().map(style::full_name)),
+        marks: summary.at(facet.points[0]).iter().flat_map(row).collect(),
+    };
+    let has_intervals = scores
+        .iter()
+        .any(|it| gauge.read(it).is_some_and(|it| it.interval.is_some()));
+    let method = notes::method(summary, statistic([measure].into_iter()), has_intervals);
+    Chart {
+        width: 680.0,
+        legend: Vec::new(),
+        columns: 1,
+        panels: facets.panels.iter().map(panel).collect(),
+        notes: [vec![method], gauge.notes.clone(), facets.notes.clone()].concat(),
+    }
+}
+
+/// A bar's length means nothing on a log axis, so there it is a marker at the end of a guide.
+fn bar(value: f64, row: f64, style: Style, is_log: bool) -> Vec<Mark> {
+    let (colour, [low, high]) = (style.pen.colour, [row - 0.32, row + 0.32]);
+    if is_log {
+        let guide = Mark::Line(vec![[0.0, row], [value, row]], style.pen);
+        return vec![guide, Mark::Markers(vec![[value, row]], style.marker)];
+    }
+    let outline = vec![[0.0, low], [value, low], [value, high], [0.0, high]];
+    let opacity = if style.marker.is_filled { 0.7 } else { 0.16 };
+    vec![
+        Mark::Area(outline.clone(), colour, opacity),
+        Mark::Line(outline, Pen::solid(colour, 1.2)),
+    ]
+}
+
+fn label(measure: Measure, score: &Score) -> String {
+    let value = measure.read(score).map(|it| measure.in_words(it.value));
+    let missed = score
+        .total
+        .miss_rate()
+        .filter(|&share| share > 0.0 && !measure.is_miss_rate());
+    let parts = value
+        .into_iter()
+        .chain(missed.map(|share| format!("{} missed", words::percent(share))));
+    parts.collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,70 @@
+//! Sentences that several figures have at their foot.
+
+use crate::report::columns::run_length;
+use crate::results::{Score, Summary};
+use crate::words::{self, range};
+
+/// As in `30 trials of 10 min`.
+pub(super) fn trials(summary: &Summary) -> String {
+    format!(
+        "{} of {}",
+        words::count(summary.trials(), "trial"),
+        run_length(summary)
+    )
+}
+
+/// What the values are: `statistic`, such as `Medians`, of the trials.
+pub(super) fn method(summary: &Summary, statistic: &str, has_intervals: bool) -> String {
+    match (summary.trials(), has_intervals) {
+        (1, _) => format!("One trial of {}.", run_length(summary)),
+        (_, true) => format!("{statistic} of {}, with 95% intervals.", trials(summary)),
+        (_, false) => format!("{statistic} of {}.", trials(summary)),
+    }
+}
+
+/// As in `online at 2 points and race at 1 point`; `None` if there are no scores.
+pub(super) fn tally<'a>(
+    summary: &Summary,
+    scores: impl Iterator<Item = &'a Score>,
+) -> Option<String> {
+    let mut counts = vec![0; summary.layout.policies.len()];
+    scores.for_each(|score| counts[score.policy] += 1);
+    let counted = summary
+        .layout
+        .policies
+        .iter()
+        .zip(counts)
+        .filter(|&(_, count)| count > 0);
+    let parts: Vec<String> = counted
+        .map(|(policy, count)| match summary.layout.points.len() {
+            1 => policy.name.clone(),
+            _ => format!("{} at {}", policy.name, words::count(count, "point")),
+        })
+        .collect();
+    (!parts.is_empty()).then(|| words::list(&parts))
+}
+
+/// It says how much is missed, and leaves open how much energy that saves.
+pub(super) fn droppers(summary: &Summary) -> Option<String> {
+    let part = |policy: usize| {
+        let scores = || summary.of_policy(policy);
+        scores().find(|it| it.drops_needlessly)?;
+        let rates = || scores().filter_map(|it| it.total.miss_rate());
+        let [low, high] = [f64::min, f64::max].map(|end| rates().reduce(end).map(words::percent));
+        Some(format!(
+            "{} {}",
+            summary.layout.policies[policy].name,
+            range(&low?, &high?)
+        ))
+    };
+    let parts: Vec<String> = (0..summary.layout.policies.len())
+        .filter_map(part)
+        .collect();
+    (!parts.is_empty()).then(|| format!("Packets missed: {}.", parts.join("; ")))
+}
+
+/// A note that only some of the things are shown, if that is so.
+pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
+    let all_in_words = words::count(all as u64, noun);
+    (shown < all).then(|| format!("{shown} of {all_in_words} are shown; summary.csv has them all."))
+}

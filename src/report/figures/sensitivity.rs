@@ -1,0 +1,85 @@
+//! The keys that matter most, as bars.
+
+use crate::report::FigureOptions;
+use crate::report::plot::{
+    Axis, Chart, Colour, Height, INK, Mark, Marker, Panel, Pen, Scale, Shape, hex,
+};
+use crate::results::{Elasticities, Elasticity};
+use crate::words;
+
+const MOST_ROWS: usize = 20;
+
+/// For keys that lower the column, and that raise it.
+const COLOURS: [Colour; 2] = [hex(0xd55e00), hex(0x0072b2)];
+
+pub(crate) fn sensitivity(found: &Elasticities, options: &FigureOptions) -> Chart {
+    let rows = &found.notable()[..found.notable().len().min(MOST_ROWS)];
+    let largest = rows.first().map_or(0.0, |it| it.elasticity.value.abs());
+    let ends = rows
+        .iter()
+        .flat_map(|it| {
+            [
+                Some(it.elasticity.value),
+                it.elasticity.low(),
+                it.elasticity.high(),
+            ]
+        })
+        .flatten();
+    let scale = Scale::linear(
+        ends.map(|it| it.clamp(-2.0 * largest, 2.0 * largest))
+            .chain([0.0]),
+    );
+    let (mut marks, top) = (Vec::new(), rows.len() as f64 - 1.0);
+    for (key, place) in rows.iter().zip(0..) {
+        let effect = key.elasticity;
+        let (row, colour) = (
+            top - f64::from(place),
+            COLOURS[usize::from(effect.value > 0.0)],
+        );
+        marks.push(Mark::block(
+            [0.0, row - 0.32],
+            [effect.value, row + 0.32],
+            colour,
+            0.7,
+        ));
+        let (low, high) = effect.interval.unwrap_or((effect.value, effect.value));
+        marks.push(Mark::Whisker(
+            [[low, row], [high, row]],
+            Marker::new(Shape::CIRCLE, INK, true),
+        ));
+        let number = words::number(effect.value, 2).replace('-', "−");
+        let number = found
+            .place(key)
+            .map_or(number.clone(), |place| format!("{number} at {place}"));
+        marks.push(Mark::Beside(
+            [high.clamp(0.0, scale.end()), row],
+            number,
+            INK,
+        ));
+    }
+    marks.push(Mark::Line(
+        vec![[0.0, -1.0], [0.0, top + 1.0]],
+        Pen::solid(INK, 0.8),
+    ));
+    let name = |it: &Elasticity| options.label(&it.key).to_owned();
+    let panel = Panel {
+        heading: Vec::new(),
+        height: Height::Rows(18.0),
+        x: Axis::new(
+            &format!("% change in {} for +1% in the key", found.measure.title()),
+            "",
+            scale,
+        ),
+        y: Axis::rows(rows.iter().map(name)),
+        marks,
+    };
+    let mut notes = found.method(options.label(&found.policy));
+    if rows.len() < found.rows.len() {
+        notes.push(format!(
+            "The {} largest of {} are shown.",
+            rows.len(),
+            words::count(found.rows.len() as u64, "key")
+        ));
+    }
+    Chart::grid(Vec::new(), vec![panel], notes)
+}

@@ -1,0 +1,212 @@
+//! The caller's wishes for a figure.
+
+use std::ops::RangeInclusive;
+
+use super::plot::{Chart, Font, Page};
+use crate::config::{Decimal, suggestion};
+use crate::model::Error;
+use crate::words::{excerpt, number};
+
+/// In points.
+const UNITS: [(&str, f64); 5] = [
+    ("in", 72.0),
+    ("cm", 72.0 / 2.54),
+    ("mm", 72.0 / 25.4),
+    ("pt", 1.0),
+    ("px", 0.75),
+];
+const SIDES: RangeInclusive<f64> = 36.0..=2160.0;
+const FONT_SIZES: RangeInclusive<f64> = 3.0..=72.0;
+
+/// How a figure is drawn, and what it shows. Each method does what the flag of `tautlink plot` does.
+#[derive(Debug, Clone)]
+pub struct FigureOptions {
+    pub(super) page: Page,
+    pub(super) policies: Vec<String>,
+    pub(super) panels: Vec<String>,
+    labels: Vec<(String, String)>,
+    axis_labels: [Option<String>; 2],
+}
+
+impl Default for FigureOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl FigureOptions {
+    /// For a paper's column: 3.5 inches wide, with text of 8 points.
+    pub fn new() -> Self {
+        let mut options = Self::screen();
+        (options.page.width, options.page.font_size) = (Some(252.0), 8.0);
+        options
+    }
+
+    /// As in the report: as wide as suits the figure, with text of 9 points.
+    pub fn screen() -> Self {
+        Self {
+            page: Page::SCREEN,
+            policies: Vec::new(),
+            panels: Vec::new(),
+            labels: Vec::new(),
+            axis_labels: [None, None],
+        }
+    }
+
+    /// The whole width, in `in`, `cm`, `mm`, `pt` or `px`: `"88 mm"`.
+    pub fn with_width(mut self, width: &str) -> Result<Self, Error> {
+        self.page.width = Some(points("width", width, None, SIDES)?);
+        Ok(self)
+    }
+
+    /// The whole height. Otherwise it follows from the width and the panels.
+    pub fn with_height(mut self, height: &str) -> Result<Self, Error> {
+        self.page.height = Some(points("height", height, None, SIDES)?);
+        Ok(self)
+    }
+
+    /// `"sans"` or `"serif"`.
+    pub fn with_font(mut self, font: &str) -> Result<Self, Error> {
+        self.page.font = match font.trim().to_lowercase().as_str() {
+            "sans" | "sans-serif" => Font::Sans,
+            "serif" => Font::Serif,
+            _ => {
+                return Err(Error::input(format!(
+                    "the font is sans or serif, not {:?}",
+                    excerpt(font)
+                )));
+            }
+        };
+        Ok(self)
+    }
+
+    /// The size of all text, in points unless it has a unit. Lines and markers grow with it.
+    pub fn with_font_size(mut self, size: &str) -> Result<Self, Error> {
+        self.page.font_size = points("font size", size, Some(1.0), FONT_SIZES)?;
+        Ok(self)
+    }
+
+    /// Shows only these policies, or all if there are none.
+    pub fn with_only(mut self, policies: &[&str]) -> Self {
+        self.policies = policies.iter().map(|it| it.trim().to_owned()).collect();
+        self
+    }
+
+    /// Shows only these panels: swept values such as `horizon=60`, or the departure figure's `data`,
+    /// `rate`, `state`, `gain` and `level`. A swept key alone asks for a panel for each of its values.
+    pub fn with_panels(mut self, panels: &[&str]) -> Self {
+        self.panels = panels.iter().map(|it| it.trim().to_owned()).collect();
+        self
+    }
+
+    /// Writes `text` in place of the `name` of a policy, a key or an entry of the legend.
+    pub fn with_label(mut self, name: &str, text: &str) -> Self {
+        self.labels.push((name.trim().to_owned(), text.to_owned()));
+        self
+    }
+
+    /// The x axis's title. The unit is added, unless the title ends in it: `"Energy (mJ)"`.
+    pub fn with_x_label(mut self, text: &str) -> Self {
+        self.axis_labels[0] = Some(text.to_owned());
+        self
+    }
+
+    /// The y axis's title, likewise.
+    pub fn with_y_label(mut self, text: &str) -> Self {
+        self.axis_labels[1] = Some(text.to_owned());
+        self
+    }
+
+    /// Whether the notes are drawn at the foot. [`Figure::notes`](super::Figure::notes) has them either way.
+    pub fn with_notes(mut self, notes: bool) -> Self {
+        self.page.has_notes = notes;
+        self
+    }
+
+    /// What to call the thing of this `name`.
+    pub(super) fn label<'a>(&'a self, name: &'a str) -> &'a str {
+        let label = self
+            .labels
+            .iter()
+            .rfind(|it| it.0.eq_ignore_ascii_case(name));
+        label.map_or(name, |it| &it.1)
+    }
+
+    pub(super) fn axis_label(&self, side: usize) -> Option<&str> {
+        self.axis_labels[side].as_deref()
+    }
+
+    /// Gives the chart its axes' titles and its legend's labels. `named` are the things whose labels
+    /// it has already.
+    pub(super) fn relabel(&self, chart: &mut Chart, named: &[&str]) -> Result<(), Error> {
+        let is_labelled = |text: &str| named.iter().any(|it| self.label(it) == text);
+        let entries = chart.legend.iter_mut().flat_map(|it| &mut it.entries);
+        let entries: Vec<_> = entries.filter(|it| !is_labelled(&it.name)).collect();
+        let known: Vec<&str> = named
+            .iter()
+            .copied()
+            .chain(entries.iter().map(|it| &*it.name))
+            .collect();
+        for (name, _) in &self.labels {
+            find(name, &known, "thing to label called")?;
+        }
+        for entry in entries {
+            entry.name = self.label(&entry.name).to_owned();
+        }
+        let [x, y] = chart
+            .panels
+            .first()
+            .map(|it| [it.x.title.clone(), it.y.title.clone()])
+            .unwrap_or_default();
+        let first_unit = chart.panels.first().map(|it| it.y.unit.clone());
+        for panel in &mut chart.panels {
+            if panel.x.title == x {
+                panel.x.label = self.axis_labels[0].clone();
+            }
+            if panel.y.title == y && Some(&panel.y.unit) == first_unit.as_ref() {
+                panel.y.label = self.axis_labels[1].clone();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The place of `name` among the `known`.
+pub(super) fn find(name: &str, known: &[&str], what: &str) -> Result<usize, Error> {
+    known
+        .iter()
+        .position(|it| it.eq_ignore_ascii_case(name))
+        .ok_or_else(|| {
+            Error::input(format!(
+                "there is no {what} {:?}{} (the choices are {})",
+                excerpt(name),
+                suggestion(name, known.iter().copied()),
+                known.join(", ")
+            ))
+        })
+}
+
+fn points(
+    what: &str,
+    text: &str,
+    bare: Option<f64>,
+    range: RangeInclusive<f64>,
+) -> Result<f64, Error> {
+    let length = Decimal::parse_start(text.trim()).and_then(|(number, unit)| {
+        let unit = unit
+            .trim()
+            .to_lowercase()
+            .replace("inches", "in")
+            .replace("inch", "in");
+        let size = UNITS.iter().find(|it| it.0 == unit).map(|it| it.1);
+        Some(number.to_f64() * size.or(bare.filter(|_| unit.is_empty()))?)
+    });
+    length.filter(|it| range.contains(it)).ok_or_else(|| {
+        let (per, unit, example) = if bare.is_some() { (1.0, "pt", "8 pt") } else { (72.0, "in", "3.5 in") };
+        let [least, most] = [range.start(), range.end()].map(|it| number(it / per, 3));
+        Error::input(format!(
+            "the {what} is from {least} to {most} {unit}, written in in, cm, mm, pt or px as in \"{example}\", not {:?}",
+            excerpt(text)
+        ))
+    })
+}

@@ -1,0 +1,109 @@
+//! A panel with its place on the sheet, and its painting.
+
+use plotters::prelude::ChartBuilder;
+use plotters::style::text_anchor::HPos;
+
+use super::font::LINE;
+use super::painter::{Painter, lettering};
+use super::sheet::{Drawn, UNITS_PER_PIXEL, units};
+use super::ticks::Ruler;
+use super::{INK, Panel, Pen, Point, Scale, hex, tags};
+
+pub(super) const TICK: f64 = 3.5;
+
+const AXIS_PEN: Pen = Pen::solid(hex(0x444444), 0.8);
+const GRID_PEN: Pen = Pen::solid(hex(0xe2e2e2), 0.7);
+const FINE_GRID_PEN: Pen = Pen::solid(hex(0xf1f1f1), 0.6);
+
+pub(super) struct Frame<'a> {
+    pub panel: &'a Panel,
+    pub corner: Point,
+    pub size: Point,
+    pub heading: Vec<String>,
+    /// The panel's, with room for its labels.
+    pub x_scale: Scale,
+    pub x: Ruler,
+    pub y: Ruler,
+}
+
+impl Frame<'_> {
+    /// What its ticks and their labels take below it.
+    pub(super) fn foot(&self) -> f64 {
+        let lines = self.x.ticks.iter().map(|it| it.1.len()).max().unwrap_or(0);
+        2.0 * TICK + LINE * lines as f64
+    }
+
+    pub(super) fn paint(&self, painter: &Painter) -> Drawn {
+        let ([left, top], [width, height], panel) = (self.corner, self.size, self.panel);
+        let (left_room, bottom_room) = (units(left), units(2.0 * TICK));
+        let size = (left_room + units(width), units(height) + bottom_room);
+        let area = painter.area.clone().shrink((0, units(top)), size);
+        let mut chart = ChartBuilder::on(&area)
+            .y_label_area_size(left_room)
+            .x_label_area_size(bottom_room)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        let mut mesh = chart.configure_mesh();
+        if matches!(self.x_scale, Scale::Names(_)) {
+            mesh.disable_x_mesh();
+        }
+        if matches!(panel.y.scale, Scale::Names(_)) {
+            mesh.disable_y_mesh();
+        }
+        mesh.axis_style(AXIS_PEN.style())
+            .bold_line_style(GRID_PEN.style())
+            .light_line_style(FINE_GRID_PEN.style())
+            .set_all_tick_mark_size(units(TICK))
+            .label_style(lettering(INK, HPos::Left))
+            .draw()?;
+        let pixel = |across: f64, up: f64| {
+            let (x, y) = chart.backend_coord(&(across.clamp(0.0, 1.0), up.clamp(0.0, 1.0)));
+            [x, y].map(|units| f64::from(units) / UNITS_PER_PIXEL)
+        };
+        let place = |[x, y]: Point| {
+            let shares = [self.x_scale.share(x), panel.y.scale.share(y)];
+            let is_within = shares.iter().all(|share| (0.0..=1.0).contains(share));
+            (pixel(shares[0], shares[1]), is_within)
+        };
+        let breaks = [
+            self.x_scale.break_share().map(|share| pixel(share, 0.0)),
+            panel.y.scale.break_share().map(|share| pixel(0.0, share)),
+        ];
+        breaks
+            .into_iter()
+            .flatten()
+            .try_for_each(|at| paint_break(painter, at))?;
+        panel
+            .marks
+            .iter()
+            .try_for_each(|mark| mark.paint(painter, &place, left + width))?;
+        tags::paint(
+            painter,
+            &panel.marks,
+            &|point| place(point).0,
+            [left, top, left + width, top + height],
+        )?;
+        self.paint_labels(painter)
+    }
+
+    fn paint_labels(&self, painter: &Painter) -> Drawn {
+        let ([left, top], [width, height]) = (self.corner, self.size);
+        let first = top - LINE * (self.heading.len() as f64 - 0.5) - 2.0;
+        painter.lines(&self.heading, [left, first], INK, HPos::Left)?;
+        for (share, lines) in &self.x.ticks {
+            let at = [left + share * width, top + height + TICK + 2.0 + LINE / 2.0];
+            painter.lines(lines, at, INK, HPos::Center)?;
+        }
+        self.y.ticks.iter().try_for_each(|(share, lines)| {
+            let first = top + (1.0 - share) * height - LINE * (lines.len() as f64 - 1.0) / 2.0;
+            painter.lines(lines, [left - 2.0 * TICK, first], INK, HPos::Right)
+        })
+    }
+}
+
+/// Two slashes across an axis.
+fn paint_break(painter: &Painter, [x, y]: Point) -> Drawn {
+    [-1.2, 1.2].into_iter().try_for_each(|shift: f64| {
+        let [x, y] = [x + shift, y + shift];
+        painter.line(&[[x - 3.5, y + 3.5], [x + 3.5, y - 3.5]], &AXIS_PEN)
+    })
+}

@@ -1,0 +1,399 @@
+//! What `tune` found, in words and as files.
+
+use std::fmt;
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::bench::Reading;
+use super::goal::{Problem, Target};
+use crate::files::{create_folder, write_file};
+use crate::model::Error;
+use crate::results::{Cell, Csv, Estimate, Measure, Rows, Table, TableBuilder};
+use crate::words::{aligned, count, list, range};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Draws {
+    Search,
+    Fresh,
+}
+
+/// One set of values that was run.
+pub(super) struct Attempt {
+    pub draws: Draws,
+    /// In the ranges' own units.
+    pub numbers: Vec<f64>,
+    /// In SI units.
+    pub values: Vec<f64>,
+    pub reading: Reading,
+    /// Whether it meets the conditions.
+    pub holds: bool,
+}
+
+/// Its numbers are places among the attempts.
+#[derive(Default)]
+pub(super) struct Finding {
+    /// The search's best.
+    pub searched: Option<usize>,
+    /// The answer on the fresh draws, if the search found one.
+    pub confirmed: Option<usize>,
+    /// Whether every trial there was the same.
+    pub is_certain: bool,
+    /// The key that a condition holds back, and the ends of its interval that lie in its range.
+    pub limit: Option<(usize, [Option<usize>; 2])>,
+}
+
+impl Finding {
+    pub(super) fn nothing(closest: Option<usize>) -> Self {
+        Self::found(closest, None)
+    }
+
+    pub(super) fn found(searched: Option<usize>, confirmed: Option<usize>) -> Self {
+        Self {
+            searched,
+            confirmed,
+            ..Self::default()
+        }
+    }
+}
+
+/// The best values of the varied keys, or word that none meets the conditions. It prints as
+/// `tautlink tune` prints it.
+#[derive(Debug, Clone)]
+pub struct Answer {
+    name: String,
+    json: Value,
+    text: String,
+    warnings: Vec<String>,
+    tried: (Table, Vec<u8>),
+}
+
+impl Answer {
+    /// The name of its campaign.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A varied key's best value in SI units. `None` if nothing meets the conditions.
+    pub fn value(&self, key: &str) -> Option<f64> {
+        self.json["values"][key].as_f64()
+    }
+
+    /// `answer.json`, which also has the intervals and the columns' values.
+    pub fn json(&self) -> String {
+        format!("{:#}\n", self.json)
+    }
+
+    /// `tried.csv`: a row for each set of values that was run.
+    pub fn tried(&self) -> &Table {
+        &self.tried.0
+    }
+
+    /// What a reader must know before trusting it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Writes `answer.json` and `tried.csv` into `folder`.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        let folder = folder.as_ref();
+        create_folder(folder)?;
+        write_file(&folder.join("tried.csv"), &self.tried.1)?;
+        write_file(&folder.join("answer.json"), self.json().as_bytes())
+    }
+
+    pub(super) fn new(
+        problem: &Problem,
+        [name, policy]: [&str; 2],
+        place: Option<String>,
+        tried: Vec<Attempt>,
+        finding: Finding,
+        refusal: Option<Error>,
+    ) -> Self {
+        let best = finding.confirmed.or(finding.searched).map(|it| &tried[it]);
+        let account = Account {
+            problem,
+            tried: &tried,
+            finding: &finding,
+            best,
+        };
+        let conditions: Vec<&str> = problem
+            .conditions
+            .iter()
+            .map(|it| it.text.as_str())
+            .collect();
+        let subject = if conditions.is_empty() {
+            String::new()
+        } else {
+            format!(", with {}", list(&conditions))
+        };
+        let notes: Vec<String> = place.into_iter().chain(account.notes()).collect();
+        let text = format!(
+            "{name}: {} for {policy}{subject}\n\n{}\n{}\n",
+            problem.in_words(),
+            account.table(),
+            notes.join("\n")
+        );
+        let mut warnings = best
+            .map(|it| it.reading.warnings.clone())
+            .unwrap_or_default();
+        warnings.extend(
+            refusal.map(|it| {
+                format!("Some values were passed over, as the config refuses them: {it}")
+            }),
+        );
+        let mut json =
+            json!({ "policy": policy, "goal": problem.in_words(), "conditions": conditions });
+        let more = account.fields().into_iter().chain([
+            ("notes", notes.into()),
+            ("warnings", warnings.clone().into()),
+        ]);
+        more.for_each(|(key, value)| json[key] = value);
+        let (mut table, mut csv) = (TableBuilder::default(), Csv::default());
+        account.rows(&mut table);
+        account.rows(&mut csv);
+        Self {
+            name: name.to_owned(),
+            json,
+            text,
+            warnings,
+            tried: (table.finish(), csv.bytes),
+        }
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+struct Account<'a> {
+    problem: &'a Problem,
+    tried: &'a [Attempt],
+    finding: &'a Finding,
+    /// The answer, or what came closest.
+    best: Option<&'a Attempt>,
+}
+
+impl Account<'_> {
+    fn is_found(&self) -> bool {
+        self.finding.confirmed.is_some() && self.best.is_some_and(|it| it.holds)
+    }
+
+    fn trials(&self, draws: Draws) -> u64 {
+        self.tried
+            .iter()
+            .find(|it| it.draws == draws)
+            .map_or(0, |it| it.reading.score.trials)
+    }
+
+    fn column(&self, measure: Measure) -> Option<Estimate> {
+        let found = self.best?.reading.of(measure)?;
+        Some(Estimate {
+            interval: if self.finding.is_certain {
+                Some((found.value, found.value))
+            } else {
+                found.interval
+            },
+            ..found
+        })
+    }
+
+    /// The attempts at the ends of a key's interval.
+    fn ends(&self, key: usize) -> Option<[Option<&Attempt>; 2]> {
+        match self.finding.limit.filter(|it| it.0 == key) {
+            _ if !self.is_found() => None,
+            _ if self.finding.is_certain => Some([self.best; 2]),
+            limit => limit.map(|it| it.1.map(|end| end.map(|it| &self.tried[it]))),
+        }
+    }
+
+    fn fields(&self) -> Vec<(&'static str, Value)> {
+        let keys = || {
+            self.problem
+                .ranges
+                .iter()
+                .map(|it| it.key.clone())
+                .enumerate()
+        };
+        let values = self.best.map(|it| {
+            keys()
+                .map(|(key, name)| (name, it.values[key].into()))
+                .collect::<Map<_, _>>()
+        });
+        let interval = |(key, name)| {
+            Some((
+                name,
+                json!(self.ends(key)?.map(|end| end.map(|it| it.values[key]))),
+            ))
+        };
+        let column = |it: Measure| {
+            let found = self.column(it)?;
+            Some((
+                it.name().to_owned(),
+                json!({ "value": found.value, "low": found.low(), "high": found.high() }),
+            ))
+        };
+        let (values, closest) = if self.is_found() {
+            (values, None)
+        } else {
+            (None, values)
+        };
+        vec![
+            ("found", self.is_found().into()),
+            ("values", values.into()),
+            (
+                "intervals",
+                keys().filter_map(interval).collect::<Map<_, _>>().into(),
+            ),
+            ("closest", closest.into()),
+            (
+                "columns",
+                self.problem
+                    .measures()
+                    .into_iter()
+                    .filter_map(column)
+                    .collect::<Map<_, _>>()
+                    .into(),
+            ),
+            ("trials", self.trials(Draws::Search).into()),
+            ("fresh_trials", self.trials(Draws::Fresh).into()),
+        ]
+    }
+
+    fn table(&self) -> String {
+        let key = |(key, range): (usize, &super::range::Range)| {
+            let text = |it: &Attempt| range.text(it.numbers[key]);
+            let interval = self
+                .ends(key)
+                .map(|ends| match ends.map(|end| end.map(text)) {
+                    [Some(low), Some(high)] => self::range(&low, &high),
+                    [Some(low), None] => format!("{low} or more"),
+                    [None, Some(high)] => format!("up to {high}"),
+                    [None, None] => "the whole range".into(),
+                });
+            Some([
+                range.key.clone(),
+                text(self.best?),
+                interval.unwrap_or_default(),
+            ])
+        };
+        let column = |it: Measure| {
+            let found = self.column(it)?;
+            let interval = found
+                .interval
+                .map(|(low, high)| range(&it.in_words(low), &it.in_words(high)));
+            Some([
+                it.name().to_owned(),
+                it.in_words(found.value),
+                interval.unwrap_or_default(),
+            ])
+        };
+        let titles = [
+            "",
+            if self.is_found() { "answer" } else { "closest" },
+            "95% interval",
+        ]
+        .map(str::to_owned);
+        let rows = [titles]
+            .into_iter()
+            .chain(self.problem.ranges.iter().enumerate().filter_map(key));
+        let rows = rows.chain(self.problem.measures().into_iter().filter_map(column));
+        let shown = if self.finding.is_certain { 2 } else { 3 };
+        let verdict = if self.is_found() {
+            ""
+        } else {
+            "Nothing in the range meets the conditions.\n\n"
+        };
+        verdict.to_owned()
+            + &aligned(
+                &rows.map(|it| it[..shown].to_vec()).collect::<Vec<_>>(),
+                "  ",
+                1,
+            )
+            .concat()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let searched = self.tried.iter().filter(|it| it.draws == Draws::Search);
+        let (points, trials) = (
+            count(searched.clone().count() as u64, "point"),
+            count(self.trials(Draws::Search), "trial"),
+        );
+        let mut notes = vec![format!("Searched {points}, each on the same {trials}.")];
+        let (Some(first), Some(best)) = (
+            self.finding.searched.map(|it| &self.tried[it]),
+            self.best.filter(|it| it.draws == Draws::Fresh),
+        ) else {
+            return notes;
+        };
+        let fresh = count(self.trials(Draws::Fresh), "fresh trial");
+        let moved = self
+            .problem
+            .ranges
+            .iter()
+            .enumerate()
+            .find(|(key, _)| first.numbers[*key] != best.numbers[*key]);
+        notes.push(match moved {
+            _ if self.finding.is_certain => "Every trial is the same, so there is no interval.".into(),
+            _ if !best.holds => format!("The search's best met the conditions by luck: it failed on {fresh}. Raise --trials."),
+            Some((key, range)) => format!("The search's {} failed on {fresh}, so the answer was moved back until it held there.", range.text(first.numbers[key])),
+            None => format!("Confirmed on {fresh}, from which the figures above are."),
+        });
+        for (key, range) in self
+            .problem
+            .ranges
+            .iter()
+            .enumerate()
+            .filter(|_| best.holds)
+        {
+            if [0.0, 1.0]
+                .map(|end| range.number(end))
+                .contains(&best.numbers[key])
+            {
+                notes.push(format!(
+                    "{} is at the end of its range, so a wider one may do better.",
+                    range.key
+                ));
+            } else if self
+                .ends(key)
+                .is_some_and(|ends| ends.iter().any(Option::is_none))
+            {
+                notes.push(format!(
+                    "These trials are too few to bound {} on both sides. Raise --trials.",
+                    range.key
+                ));
+            }
+        }
+        if let Target::Column(measure) = self.problem.target
+            && searched
+                .map(|it| it.reading.of(measure).map(|it| it.value))
+                .all(|it| it == first.reading.of(measure).map(|it| it.value))
+        {
+            notes.push(format!("{} was the same at every point.", measure.name()));
+        }
+        notes
+    }
+
+    fn rows(&self, out: &mut impl Rows) {
+        let (keys, measures) = (
+            self.problem.ranges.iter().map(|it| it.key.as_str()),
+            self.problem.measures(),
+        );
+        let names = keys.chain(measures.iter().map(|it| it.name()));
+        out.row(
+            names
+                .chain(["meets_conditions", "draws", "trials"])
+                .map(Cell::Text),
+        );
+        for it in self.tried {
+            let columns = measures
+                .iter()
+                .map(|&measure| it.reading.of(measure).map(|it| it.value).into());
+            let draws = Cell::Text(["search", "fresh"][it.draws as usize]);
+            let cells = it.values.iter().map(|&value| value.into()).chain(columns);
+            out.row(cells.chain([Cell::Flag(it.holds), draws, it.reading.score.trials.into()]));
+        }
+    }
+}
