@@ -141,6 +141,15 @@ impl Params {
             .is_some_and(|entry| matches!(entry.node.value, Value::Number(_)))
     }
 
+    /// For each item of a list, or for one value, whether it is text.
+    pub(crate) fn quoted(&self, key: &str) -> Vec<bool> {
+        let is_text = |value: &Value| matches!(value, Value::Text(_));
+        match self.node().entry(key).map(|entry| &entry.node.value) {
+            Some(Value::List(items)) => items.iter().map(|it| is_text(&it.value)).collect(),
+            value => value.into_iter().map(is_text).collect(),
+        }
+    }
+
     /// Whether a sweep or `--set` gave the value.
     pub(crate) fn is_overridden(&self, key: &str) -> bool {
         self.node().entry(key).is_some_and(|entry| entry.overridden)

@@ -1,7 +1,7 @@
-//! What a config says about a trace's columns and rows.
+//! What a config says about a trace's columns.
 
-use super::read::parse_zone;
-use crate::config::{Decimal, Dimension, Params, Quantity, Unit};
+use super::read::is_zone;
+use crate::config::{Dimension, Params, Quantity, Unit};
 use crate::model::Error;
 
 /// A column's heading, or its position from 0.
@@ -9,6 +9,13 @@ use crate::model::Error;
 pub(super) enum Choice {
     Name(String),
     Position(usize),
+}
+
+/// What to do where time jumps back.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    Sort,
+    Append,
 }
 
 /// One key such as `time = { column = 5, unit = "ms" }`. What it leaves out is inferred.
@@ -22,8 +29,15 @@ pub(super) struct Spec {
     /// The lowest and highest value that is real.
     pub range: Option<[Quantity; 2]>,
     pub format: Option<String>,
-    /// Nanoseconds east of Greenwich, for dates that do not say.
-    pub zone: Option<i128>,
+    /// For dates that do not say.
+    pub zone: Option<String>,
+    /// Where a counter starts again, in the column's unit unless it has its own.
+    pub wrap: Option<Quantity>,
+    pub order: Option<Order>,
+    /// A time's `fraction`, or a coefficient's `imaginary` part.
+    pub second: Option<Box<Spec>>,
+    /// The time from each row to the next, where no column has it.
+    pub interval: Option<Quantity>,
     /// For a gap: whether it runs to the next row, and not from the previous one.
     pub to_next: Option<bool>,
 }
@@ -38,27 +52,58 @@ impl Spec {
             range: None,
             format: None,
             zone: None,
+            wrap: None,
+            order: None,
+            second: None,
+            interval: None,
             to_next: None,
         }
     }
 
-    /// The config's `time` or `gap`.
+    /// Whether it says which column, or how that is written.
+    pub(super) fn names_anything(&self) -> bool {
+        self.choice.is_some() || self.unit.is_some()
+    }
+
+    /// Its range in SI units, for numbers in `unit`.
+    pub(super) fn range_in(&self, unit: Unit) -> Option<(f64, f64)> {
+        let [a, b] = self
+            .range?
+            .map(|bound| bound.unit.unwrap_or(unit).to_si(bound.number));
+        Some((a.min(b), a.max(b)))
+    }
+
+    /// The config's `time`, `gap` or `interval`.
     pub(super) fn read_clock(params: &Params) -> Result<Self, Error> {
-        match (
-            Self::read(params, "time", Dimension::Time)?,
-            Self::read(params, "gap", Dimension::Time)?,
-        ) {
-            (Some(_), Some(_)) => Err(params.error(
+        let mut given = ["time", "gap", "interval"]
+            .into_iter()
+            .filter(|key| params.has(key));
+        if let (Some(first), Some(key)) = (given.next(), given.next()) {
+            return Err(params.error(
+                key,
+                format!("`{key}` takes the place of `{first}`: give one or the other"),
+            ));
+        }
+        let amount = |key| Quantity::parse(params.peek(key)?).ok();
+        if amount("gap").is_some_and(|it| it.unit.is_some()) {
+            return Err(params.error(
                 "gap",
-                "`gap` takes the place of `time`: give one or the other",
-            )),
-            (_, Some(Self { to_next: None, .. })) => Err(params.error(
-                "gap",
-                "say where each gap runs, as in { column = 2, to = \"next\" } or to = \"previous\"",
-            )),
-            (time, gap) => Ok(time
-                .or(gap)
-                .unwrap_or_else(|| Self::inferred("time", Dimension::Time))),
+                "`gap` names a column; for rows that are all this far apart, the key is `interval`",
+            ));
+        }
+        if params.span("interval")?.is_some() {
+            params.measure("interval", Dimension::Time)?;
+            return Ok(Self {
+                interval: amount("interval"),
+                ..Self::inferred("interval", Dimension::Time)
+            });
+        }
+        match (Self::read(params, "time", Dimension::Time)?, Self::read(params, "gap", Dimension::Time)?) {
+            (_, Some(Self { to_next: None, .. })) => Err(params.error("gap", "say where each gap runs, as in { column = 2, to = \"next\" } or to = \"previous\"")),
+            (Some(time), _) if params.has("trial") && (time.wrap.is_some() || time.order == Some(Order::Append)) => {
+                Err(params.error("time", "with `trial`, each trial's times count from 0, so they cannot wrap or be appended"))
+            }
+            (time, gap) => Ok(time.or(gap).unwrap_or_else(|| Self::inferred("time", Dimension::Time))),
         }
     }
 
@@ -77,7 +122,9 @@ impl Spec {
         }
         let table = params.required(key, Params::table)?;
         let own: &[&str] = match key {
-            "time" | "deadline" => &["format", "zone"],
+            "time" => &["format", "zone", "wrap", "fraction", "order"],
+            "deadline" => &["format", "zone", "fraction"],
+            "gain" => &["imaginary"],
             "gap" => &["to"],
             _ => &[],
         };
@@ -98,12 +145,35 @@ impl Spec {
         }
         spec.range = read_range(&table, dimension)?;
         spec.format = table.text("format")?;
-        let zone = |text: String| {
-            parse_zone(&text).ok_or_else(|| {
-                table.error("zone", "`zone` is an offset from UTC, such as \"+02:00\"")
-            })
+        spec.zone = table.text("zone")?;
+        if spec.zone.as_deref().is_some_and(|it| !is_zone(it)) {
+            return Err(table.error("zone", "`zone` is a name such as \"Europe/Paris\", or an offset from UTC such as \"+02:00\""));
+        }
+        spec.wrap =
+            table.convert(
+                "wrap",
+                "a number in the column's unit, or a time",
+                |wrap| match wrap.to_si(dimension)? {
+                    1e-9..1e30 => Ok(wrap),
+                    _ => Err("this is not positive, or is too large".into()),
+                },
+            )?;
+        if spec.wrap.is_some() {
+            table.text("wrap")?;
+        }
+        spec.order = table.keyword("order", &["sort", "append"])?.map(|it| {
+            if it == "sort" {
+                Order::Sort
+            } else {
+                Order::Append
+            }
+        });
+        let second = if key == "gain" {
+            "imaginary"
+        } else {
+            "fraction"
         };
-        spec.zone = table.text("zone")?.map(zone).transpose()?;
+        spec.second = Self::read(&table, second, dimension)?.map(Box::new);
         spec.to_next = table
             .keyword("to", &["next", "previous"])?
             .map(|to| to == "next");
@@ -141,56 +211,4 @@ fn read_range(table: &Params, dimension: Dimension) -> Result<Option<[Quantity; 
             "`range` is the lowest and the highest value to keep, as in [-120, 0]",
         )
     })
-}
-
-/// One entry of `where`: a row passes if its cell is one of the values.
-#[derive(Debug)]
-pub(super) struct Filter {
-    pub column: String,
-    /// In lower case, each with its number if it is one.
-    values: Vec<(String, Option<Decimal>)>,
-}
-
-impl Filter {
-    pub(super) fn read(params: &Params) -> Result<Vec<Self>, Error> {
-        let Some(table) = params.table("where")? else {
-            return Ok(Vec::new());
-        };
-        let value = |text: String| {
-            let text = text
-                .parse::<std::net::IpAddr>()
-                .map_or(text, |address| address.to_string());
-            (text.trim().to_lowercase(), Decimal::parse(&text))
-        };
-        let filter = |column: &str| {
-            if table.has_table(column) {
-                return Err(table.error(
-                    column,
-                    "put a column's name in quotes if it has a dot, as in \"ip.src\"",
-                ));
-            }
-            let values = table.required(column, |table, key| {
-                table.list(key, |text| Ok(text.to_owned()))
-            })?;
-            Ok(Self {
-                column: column.to_owned(),
-                values: values.into_iter().map(value).collect(),
-            })
-        };
-        table.keys().map(filter).collect()
-    }
-
-    /// Letter case does not count, and `1.0` is `1`.
-    pub(super) fn passes(&self, cell: &str) -> bool {
-        let same_number = |number: &Decimal| {
-            Decimal::parse(cell)?
-                .plus(number.negated())
-                .filter(|difference| difference.signum() == 0)
-        };
-        self.values.iter().any(|(text, number)| {
-            cell.eq_ignore_ascii_case(text)
-                || (!cell.is_ascii() && cell.to_lowercase() == *text)
-                || number.as_ref().and_then(same_number).is_some()
-        })
-    }
 }

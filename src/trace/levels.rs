@@ -13,10 +13,14 @@ pub(crate) enum Measure {
     Gain,
     Snr,
     Rssi,
+    /// Kept as the share of the power that arrives.
+    Loss,
+    /// A `gain` whose cells are complex, kept as their squared magnitude.
+    Coefficient,
 }
 
 impl Measure {
-    const ALL: [Self; 3] = [Self::Gain, Self::Snr, Self::Rssi];
+    const KEYED: [Self; 4] = [Self::Gain, Self::Snr, Self::Rssi, Self::Loss];
 
     pub(crate) fn key(self) -> &'static str {
         self.column().0
@@ -28,7 +32,13 @@ impl Measure {
             ("gain", Dimension::Ratio, "linear"),
             ("snr", Dimension::Ratio, "dB"),
             ("rssi", Dimension::Power, "dBm"),
+            ("loss", Dimension::Ratio, "dB"),
+            ("gain", Dimension::Ratio, "linear"),
         ][self as usize]
+    }
+
+    pub(super) fn inferred(self) -> Spec {
+        Spec::inferred(self.key(), self.column().1)
     }
 }
 
@@ -63,13 +73,13 @@ pub(crate) struct LevelColumns {
     pub(super) time: Spec,
     pub(super) value: Option<(Measure, Spec)>,
     /// Where no column is named, the measures to look for, the likeliest first.
-    pub(super) expected: [Measure; 3],
+    pub(super) expected: [Measure; 4],
 }
 
 impl LevelColumns {
     pub(crate) fn read(params: &Params) -> Result<Self, Error> {
         let mut value = None;
-        for measure in Measure::ALL {
+        for measure in Measure::KEYED {
             let (key, dimension, _) = measure.column();
             if measure == Measure::Gain
                 && params
@@ -86,13 +96,13 @@ impl LevelColumns {
             } else if let Some(spec) = Spec::read(params, key, dimension)?
                 && value.replace((measure, spec)).is_some()
             {
-                return Err(params.error(key, "give just one of `gain`, `snr` and `rssi`"));
+                return Err(params.error(key, "give just one of `gain`, `snr`, `rssi` and `loss`"));
             }
         }
         let expected = match (params.has("noise"), params.has("measured_at")) {
-            (true, _) => [Measure::Rssi, Measure::Snr, Measure::Gain],
-            (false, true) => [Measure::Snr, Measure::Rssi, Measure::Gain],
-            (false, false) => Measure::ALL,
+            (true, _) => [Measure::Rssi, Measure::Snr, Measure::Gain, Measure::Loss],
+            (false, true) => [Measure::Snr, Measure::Rssi, Measure::Gain, Measure::Loss],
+            (false, false) => Measure::KEYED,
         };
         Ok(Self {
             time: Spec::read_clock(params)?,
@@ -106,11 +116,6 @@ impl LevelColumns {
         request: &Request,
         files: &TraceFiles,
     ) -> Result<Arc<(Trace<Level>, Summary)>, Error> {
-        if request.file().is_capture() {
-            return Err(request.file().error(
-                "a capture is no channel trace: export its times and signal levels with tshark",
-            ));
-        }
         files.levels.get(request.key(self), || {
             let (trace, measure) = read::levels(request, self.clone())?;
             let summary = Summary::of(measure, &trace);

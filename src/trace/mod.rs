@@ -3,6 +3,7 @@
 mod cache;
 mod column;
 mod file;
+mod filter;
 mod levels;
 mod packets;
 #[cfg_attr(not(feature = "traces"), path = "unread.rs")]
@@ -22,11 +23,15 @@ pub(crate) use read::date_of;
 pub(crate) use request::Request;
 
 /// The keys that every trace takes.
-pub(crate) const KEYS: [&str; 12] = [
+pub(crate) const KEYS: [&str; 16] = [
     "file",
     "trial",
     "time",
     "gap",
+    "interval",
+    "member",
+    "records",
+    "sheet",
     "where",
     "separator",
     "decimal",

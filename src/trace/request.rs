@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::column::{Filter, Spec};
+use super::column::Spec;
+use super::filter::Filter;
 use super::read::{self, Dialect};
 use super::{Trace, TraceFile, TraceFiles};
 use crate::config::{Dimension, Facts, Params};
@@ -28,7 +29,7 @@ impl Request {
         params.resolve_file("file", &name, &file.1);
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
         let is_set = |key: &&str| params.has(key) && !matches!(params.peek(key), Some("start"));
-        if let Some(key) = ["gap", "repeat", "window"]
+        if let Some(key) = ["gap", "interval", "repeat", "window"]
             .into_iter()
             .find(is_set)
             .filter(|_| trial.is_some())

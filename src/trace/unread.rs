@@ -23,8 +23,8 @@ pub(super) fn levels(request: &Request, _: LevelColumns) -> Result<(Trace<Level>
     match request.dialect {}
 }
 
-pub(super) fn parse_zone(_: &str) -> Option<i128> {
-    Some(0)
+pub(super) fn is_zone(_: &str) -> bool {
+    true
 }
 
 pub(crate) fn date_of(_: Time) -> Option<String> {

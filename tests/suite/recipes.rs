@@ -5,7 +5,7 @@ use crate::support::Sandbox;
 const PAGE: &str = include_str!("../../docs/traces.md");
 
 /// Each recipe's title, and the rows that it gives as `show` writes them.
-const RECIPES: [(&str, &[&[f64]]); 6] = [
+const RECIPES: [(&str, &[&[f64]]); 11] = [
     ("Phone log", &[&[0.0, 100.0], &[3.0, 1e3]]),
     ("Gateway log", &[&[0.0, 1e3], &[2.5, 1e4]]),
     (
@@ -14,6 +14,14 @@ const RECIPES: [(&str, &[&[f64]]); 6] = [
     ),
     ("Packet capture", &[&[0.0, 0.2, 800.0], &[2.0, 2.2, 2400.0]]),
     ("ns-3", &[&[0.0, 25.5], &[0.4, 18.0]]),
+    (
+        "ns-3 statistics",
+        &[&[0.01, 0.11, 800.0], &[0.51, 0.61, 2400.0]],
+    ),
+    ("srsRAN", &[&[0.0, 1e3], &[1.0, 100.0]]),
+    ("The Things Network", &[&[0.0, 1e3], &[3.0, 1e4]]),
+    ("iperf3", &[&[0.0, 1.0, 8e3], &[1.0, 2.0, 24e3]]),
+    ("ffprobe", &[&[0.0, 0.1, 72e3], &[0.04, 0.14, 4e3]]),
     ("Spreadsheet", &[&[0.0, 2.0, 12e3], &[4.0, 4.5, 2e3]]),
 ];
 

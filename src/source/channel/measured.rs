@@ -10,7 +10,7 @@ use crate::trace::TraceFiles;
 use crate::trace::{Level, LevelColumns, Measure, Request, Summary, Trace};
 use crate::words;
 
-pub(super) const KEYS: [&str; 5] = ["gain", "snr", "rssi", "noise", "measured_at"];
+pub(super) const KEYS: [&str; 6] = ["gain", "snr", "rssi", "loss", "noise", "measured_at"];
 
 /// A larger share of the run outside the trace earns a warning.
 const MUCH_OF_THE_RUN: f64 = 0.1;
@@ -51,16 +51,21 @@ impl Measured {
         };
         let reference = power(
             "noise",
-            measure == Measure::Rssi,
-            "the receiver's noise power, such as \"-95 dBm\", turns an RSSI into an SNR",
+            matches!(measure, Measure::Rssi | Measure::Loss)
+                || (measure == Measure::Coefficient && params.has("noise")),
+            "the receiver's noise power, such as \"-95 dBm\", turns what is received into an SNR",
         )? * power(
             "measured_at",
-            measure != Measure::Gain,
+            matches!(measure, Measure::Snr | Measure::Rssi),
             "the transmit power during the measurement, such as \"0 dBm\"",
         )?;
         if least / reference < limits::SMALLEST || most / reference > limits::LARGEST {
             return Err(params.error(
-                "measured_at",
+                if params.has("measured_at") {
+                    "measured_at"
+                } else {
+                    "noise"
+                },
                 "with this power the trace's gains lie outside 1e-60 to 1e60",
             ));
         }

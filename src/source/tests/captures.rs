@@ -137,20 +137,21 @@ fn where_picks_a_direction_or_a_flow_on_any_link() {
             false,
         )
     });
-    for file in files.into_iter().chain([pcapng()]) {
+    // With the bytes of each one's pseudo-header.
+    for (file, unsent) in files.into_iter().chain([pcapng()]).zip([0, 4, 0, 16, 8, 0]) {
         assert_eq!(
             packets(traffic_trace(
                 &file,
                 "delay = 1, where = { source = '10.0.0.2' }"
             )),
-            "0-1:12000"
+            format!("0-1:{}", 8 * (1500 - unsent))
         );
         assert_eq!(
             packets(traffic_trace(
                 &file,
                 "delay = 1, where = { source = '10.0.0.1', protocol = 'UDP', port = 80 }"
             )),
-            "0-1:800"
+            format!("0-1:{}", 8 * (100 - unsent))
         );
     }
     assert_eq!(
@@ -180,5 +181,40 @@ fn a_capture_tells_of_its_flows_and_its_faults() {
             told.contains("2 used") && told.contains("middle of a packet"),
             "{told}"
         );
+    }
+}
+
+#[test]
+fn radios_without_ip_are_told_apart_by_their_addresses() {
+    let host = |frame: &[u8]| frame[6];
+    let bluetooth = |frame: &[u8]| {
+        [
+            &[0xd6, 0xbe, 0x89, 0x8e, 0x40, 6, host(frame)][..],
+            &[0xaa; 5],
+        ]
+        .concat()
+    };
+    let short = |frame: &[u8]| vec![0x41, 0x88, 0, 0x34, 0x12, 0xff, 0xff, host(frame), 0];
+    let long = |frame: &[u8]| {
+        [
+            &[0x41, 0xc8, 0, 0x34, 0x12, 0xff, 0xff, host(frame)][..],
+            &[0xbb; 7],
+        ]
+        .concat()
+    };
+    for (file, sender) in [
+        (
+            pcap(251, bluetooth, u32::to_le_bytes, false),
+            "'AA:AA:AA:AA:AA:02'",
+        ),
+        (pcap(195, short, u32::to_le_bytes, false), "0x0002"),
+        (
+            pcap(230, long, u32::to_le_bytes, false),
+            "'bb:bb:bb:bb:bb:bb:bb:02'",
+        ),
+    ] {
+        assert!(told(traffic_trace(&file, "delay = 1")).contains("several senders"));
+        let keys = format!("delay = 1, where = {{ source_mac = {sender} }}");
+        assert_eq!(packets(traffic_trace(file, &keys)), "0-1:12000");
     }
 }

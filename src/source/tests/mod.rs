@@ -1,5 +1,8 @@
 mod captures;
 mod fading;
+mod faulty_files;
+mod formats;
+mod jumps;
 mod link;
 mod placement;
 mod robustness;
@@ -103,6 +106,13 @@ fn told(scenario: Result<Scenario, Error>) -> String {
         .chain(scenario.warnings())
         .collect::<Vec<_>>()
         .join("\n")
+}
+
+/// Those of how a trace was read, and not of how it lies in the run.
+fn reading_warnings(scenario: &Scenario) -> String {
+    let mut warnings = scenario.warnings();
+    warnings.retain(|it| !["repeat", "offset"].iter().any(|key| it.contains(key)));
+    warnings.join("\n")
 }
 
 fn mean(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -169,11 +169,6 @@ fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
             "not clearly a unit",
         ),
         (
-            "arrival (ms),deadline,size\n0,1,8\n",
-            "time = { unit = 's' }",
-            "is in ms, but `unit` says s",
-        ),
-        (
             "arrival,deadline,size (ms)\n0,1,8\n",
             "",
             "is in ms, but `size` is a size",

@@ -1,149 +1,338 @@
 //! Each row's time: from a number, a date, or the gaps between rows.
 
 use super::dates::{DAY_NUMBERS, Dates};
-use super::on_clock;
+use super::jumps::{self, Cycle, Turns};
 use super::quantities::Quantities;
 use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
 use super::text::{Moment, Row, is_missing};
-use crate::config::{Decimal, Quantity};
+use super::{doubts, on_clock};
+use crate::config::{Decimal, Dimension, Quantity, Unit};
 use crate::model::{Error, Time};
-use crate::trace::column::Spec;
+use crate::trace::Timed;
+use crate::trace::column::{Choice, Order, Spec};
+use crate::words::count;
 
 /// The day numbers of the years 1990 to 2060.
 const LIKELY_DAY_NUMBERS: std::ops::Range<f64> = 32_874.0..58_441.0;
 
-pub(super) enum Clock {
+pub(super) struct Clock {
+    /// That of its column, if it has one.
+    pub position: usize,
+    kind: Kind,
+    fraction: Option<Quantities>,
+    turns: Option<Turns>,
+}
+
+enum Kind {
     Numbers(Quantities),
     Dates(Dates),
-    /// The gaps are summed in attoseconds, so that their rounding does not add up.
-    Gaps {
-        gaps: Quantities,
-        to_next: bool,
-        sum: i128,
-        ended: bool,
-    },
+    Gaps(Gaps),
+}
+
+/// They are summed in attoseconds, so that their rounding does not add up.
+#[derive(Default)]
+struct Gaps {
+    /// With no column, each is `interval`.
+    cells: Option<Quantities>,
+    interval: i128,
+    to_next: bool,
+    sum: i128,
+    has_ended: bool,
 }
 
 impl Clock {
     /// `unit` is that of numbers that state none.
     pub(super) fn new(sheet: &mut Sheet<'_>, spec: &Spec, unit: &str) -> Result<Self, Error> {
-        let position = sheet.position(spec)?;
+        if let Some(interval) = spec.interval {
+            let unit = interval.unit.or(Some(Unit::si(Dimension::Time)));
+            let interval = to_attos(Quantity { unit, ..interval })
+                .map_err(|it| Error::invalid(spec.key, it))?;
+            sheet.notes.facts.detail(
+                "time",
+                "from 0, with `interval` between one row of the file and the next",
+            );
+            let kind = Kind::Gaps(Gaps {
+                interval,
+                to_next: true,
+                ..Gaps::default()
+            });
+            return Ok(Self {
+                position: 0,
+                kind,
+                fraction: None,
+                turns: None,
+            });
+        }
+        let dates = doubts::dates_beside_counter(sheet, spec).map(Choice::Position);
+        let position = sheet.position(&Spec {
+            choice: dates.or(spec.choice.clone()),
+            ..spec.clone()
+        })?;
+        let kind = Kind::new(sheet, spec, position, unit)?;
+        let fraction = spec
+            .second
+            .as_ref()
+            .map(|it| fraction_column(sheet, it, spec.key))
+            .transpose()?;
+        if fraction.is_none() && spec.key == "time" {
+            sheet
+                .notes
+                .warnings
+                .extend(doubts::unused_fraction(sheet, position));
+        }
+        let mut clock = Self {
+            position,
+            kind,
+            fraction,
+            turns: None,
+        };
+        clock.turns = spec
+            .wrap
+            .map(|wrap| clock.turns(sheet, wrap, spec.order))
+            .transpose()?;
+        Ok(clock)
+    }
+
+    fn turns(
+        &self,
+        sheet: &Sheet<'_>,
+        wrap: Quantity,
+        order: Option<Order>,
+    ) -> Result<Turns, Error> {
+        let Kind::Numbers(cells) = &self.kind else {
+            return Err(Error::invalid(
+                "time",
+                format!(
+                    "`wrap` is for a counter, and {} holds dates",
+                    sheet.title(self.position)
+                ),
+            ));
+        };
+        let length = Quantity {
+            unit: wrap.unit.or(Some(cells.unit)),
+            ..wrap
+        }
+        .to_nanos()
+        .ok()
+        .filter(|it| (1..1 << 100).contains(it));
+        let length = length.ok_or_else(|| {
+            Error::invalid("time", "`wrap` is less than a nanosecond, or too large")
+        })?;
+        let mut cells = cells.clone();
+        let sample: Vec<i128> = sheet
+            .table
+            .sample
+            .iter()
+            .filter_map(|row| cells.read(row, Quantity::to_nanos).ok()?.ok())
+            .collect();
+        // With `append`, a long step back is a restart.
+        let slack = length / if order.is_some() { 2 } else { 100 };
+        Ok(Turns::new(
+            length,
+            slack,
+            jumps::is_falling(sample.into_iter()),
+        ))
+    }
+
+    /// The unit of its numbers, as written.
+    pub(super) fn unit(&self) -> &str {
+        match &self.kind {
+            Kind::Numbers(cells)
+            | Kind::Gaps(Gaps {
+                cells: Some(cells), ..
+            }) => &cells.unit_text,
+            _ => "s",
+        }
+    }
+
+    pub(super) fn is_dated(&self) -> bool {
+        matches!(self.kind, Kind::Dates(_))
+    }
+
+    fn cycle(&self) -> Cycle {
+        match &self.kind {
+            Kind::Numbers(cells) => Cycle::Counter(cells.unit),
+            Kind::Dates(dates) => dates.cycle,
+            Kind::Gaps(_) => Cycle::None,
+        }
+    }
+
+    /// Where the last gap ends, once all rows are read.
+    pub(super) fn end(&self) -> Option<Time> {
+        match &self.kind {
+            Kind::Gaps(gaps) if gaps.to_next => from_attos(gaps.sum).ok(),
+            _ => None,
+        }
+    }
+
+    /// From one of its times to a `later` one as written, before which it may have come round.
+    pub(super) fn between(&self, time: Time, later: Time) -> Time {
+        let span = i128::from(later.as_nanos()) - i128::from(time.as_nanos());
+        let length = self
+            .turns
+            .as_ref()
+            .map(|it| it.length)
+            .or(self.cycle().length().filter(|_| span < 0));
+        let round = length.and_then(|it| Some(span.rem_euclid(it)).filter(|round| 2 * round < it));
+        round
+            .and_then(|it| on_clock(it).ok())
+            .unwrap_or(later - time)
+    }
+
+    /// What is in doubt once all rows are read, with `blanks` empty lines between them.
+    pub(super) fn warning(&self, blanks: u64) -> Option<String> {
+        match &self.kind {
+            Kind::Dates(dates) => dates.warning(),
+            Kind::Gaps(Gaps { cells: None, .. }) if blanks > 0 => Some(format!(
+                "{} took no `interval`: write NaN in one that stands for a lost value",
+                count(blanks, "empty line")
+            )),
+            _ => None,
+        }
+    }
+
+    /// Mends the jumps in the times of `rows`, or warns of them.
+    pub(super) fn settle(
+        &self,
+        rows: &mut [impl Timed],
+        numbers: &[i64],
+        spec: &Spec,
+        sheet: &mut Sheet<'_>,
+    ) {
+        sheet.notes.warnings.extend(self.warning(sheet.blanks));
+        jumps::settle(rows, numbers, spec, self.cycle(), &mut sheet.notes);
+    }
+
+    /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
+    #[inline]
+    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
+        let position = self.position;
+        let nanos = match &mut self.kind {
+            Kind::Gaps(gaps) => {
+                return gaps.read(row, position).map(|time| {
+                    if chosen {
+                        Ok(time)
+                    } else {
+                        Err(Skip::NotChosen)
+                    }
+                });
+            }
+            _ if !chosen && self.turns.is_none() => return Ok(Err(Skip::NotChosen)),
+            Kind::Numbers(times) => times.read(row, Quantity::to_nanos),
+            Kind::Dates(_) if is_missing(row.cell(position)) => Ok(Err(Skip::NoValue)),
+            Kind::Dates(dates) => dates
+                .read(row)
+                .map(Ok)
+                .map_err(|message| Fault(position, message)),
+        };
+        let nanos = match (nanos, &mut self.fraction) {
+            (Ok(Ok(whole)), Some(parts)) => parts
+                .read(row, Quantity::to_nanos)
+                .map(|it| it.map(|part| whole.saturating_add(part))),
+            (nanos, _) => nanos,
+        };
+        let time = match (nanos, &mut self.turns) {
+            (Ok(Ok(nanos)), Some(turns)) => turns
+                .next(nanos)
+                .and_then(on_clock)
+                .map(Ok)
+                .map_err(|it| Fault(position, it)),
+            (Ok(Ok(nanos)), None) => on_clock(nanos).map(Ok).map_err(|it| Fault(position, it)),
+            (other, _) => other.map(|it| it.map(|_| Time::ZERO)),
+        };
+        if chosen {
+            time
+        } else {
+            Ok(Err(Skip::NotChosen))
+        }
+    }
+}
+
+impl Kind {
+    fn new(sheet: &mut Sheet<'_>, spec: &Spec, position: usize, unit: &str) -> Result<Self, Error> {
+        if let Some(to_next) = spec.to_next {
+            let cells = Some(Quantities::new(sheet, spec, position, unit)?);
+            return Ok(Self::Gaps(Gaps {
+                cells,
+                to_next,
+                ..Gaps::default()
+            }));
+        }
         let first = sheet
             .table
             .examples(position)
             .next()
-            .map(str::to_owned)
-            .unwrap_or_default();
-        if let Some(to_next) = spec.to_next {
-            return Ok(Self::Gaps {
-                gaps: Quantities::new(sheet, spec, position, unit)?,
-                to_next,
-                sum: 0,
-                ended: false,
-            });
-        }
+            .unwrap_or_default()
+            .to_owned();
         let is_date = Moment::parse_somehow(&first).is_some()
             || (first.contains([':', '/']) && !first.starts_with('#'));
         if spec.format.is_some() || is_date {
             return Dates::new(sheet, spec, position, &first).map(Self::Dates);
         }
         let times = Quantities::new(sheet, spec, position, unit)?;
+        let (title, key) = (sheet.title(position), spec.key);
         if let Some(format) = compact_date_format(&first).filter(|_| times.is_assumed) {
-            let (title, key) = (sheet.title(position), spec.key);
             let message = format!(
                 "{title} has times such as {first}, which could be dates or numbers: give `{key}` format = \"{format}\", or a `unit`"
             );
             return Err(Error::invalid(key, message));
         }
-        if times.is_assumed
-            && spec.key == "time"
-            && Decimal::parse(&first.replace(',', "."))
-                .is_some_and(|first| LIKELY_DAY_NUMBERS.contains(&first.to_f64()))
-        {
-            let (title, key) = (sheet.title(position), spec.key);
-            sheet.notes.warnings.push(format!(
-                "{title} is read in seconds, but could be a spreadsheet's day numbers: give `{key}` unit = \"s\" or format = \"{DAY_NUMBERS}\""
-            ));
+        let is_day_number = Decimal::parse(&first.replace(',', "."))
+            .is_some_and(|first| LIKELY_DAY_NUMBERS.contains(&first.to_f64()));
+        if times.is_assumed && key == "time" && is_day_number {
+            sheet.notes.warnings.push(format!("{title} is read in seconds, but could be a spreadsheet's day numbers: give `{key}` unit = \"s\" or format = \"{DAY_NUMBERS}\""));
         }
         if is_rounded_unix_time(&first) {
-            let title = sheet.title(position);
-            sheet.notes.warnings.push(format!(
-                "{title} has times such as {first}, whose last digits are lost: save them with all their digits"
-            ));
+            sheet.notes.warnings.push(format!("{title} has times such as {first}, whose last digits are lost: save them with all their digits"));
         }
         Ok(Self::Numbers(times))
     }
+}
 
-    pub(super) fn position(&self) -> usize {
-        match self {
-            Self::Numbers(cells) | Self::Gaps { gaps: cells, .. } => cells.position,
-            Self::Dates(dates) => dates.position,
+impl Gaps {
+    fn read(&mut self, row: &Row, position: usize) -> Result<Time, Fault> {
+        let gap = self
+            .cells
+            .as_mut()
+            .map_or(Ok(Ok(self.interval)), |it| it.read(row, to_attos))?;
+        let before = self.sum;
+        // Only the row at the open end can do without its gap.
+        if self.has_ended || (gap.is_err() && !self.to_next && before > 0) {
+            return Err(Fault(
+                position,
+                "a missing gap leaves the time of this row unknown".to_owned(),
+            ));
         }
+        (self.has_ended, self.sum) = (
+            gap.is_err() && self.to_next,
+            before.saturating_add(gap.unwrap_or(0)),
+        );
+        from_attos(if self.to_next { before } else { self.sum })
+            .map_err(|message| Fault(position, message))
     }
+}
 
-    /// The unit of its numbers, as written.
-    pub(super) fn unit(&self) -> &str {
-        match self {
-            Self::Numbers(cells) | Self::Gaps { gaps: cells, .. } => &cells.unit_text,
-            Self::Dates(_) => "s",
-        }
-    }
-
-    pub(super) fn is_dated(&self) -> bool {
-        matches!(self, Self::Dates(_))
-    }
-
-    /// Where the last gap ends, once all rows are read.
-    pub(super) fn end(&self) -> Option<Time> {
-        match self {
-            Self::Gaps {
-                sum, to_next: true, ..
-            } => from_attos(*sum).ok(),
-            _ => None,
-        }
-    }
-
-    /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too.
-    #[inline]
-    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
-        let position = self.position();
-        match self {
-            Self::Gaps {
-                gaps,
-                to_next,
-                sum,
-                ended,
-            } => {
-                let (gap, before) = (gaps.read(row, to_attos)?, *sum);
-                // Only the row at the open end can do without its gap.
-                if *ended || (gap.is_err() && !*to_next && before > 0) {
-                    return Err(Fault(
-                        position,
-                        "a missing gap leaves the time of this row unknown".to_owned(),
-                    ));
-                }
-                (*ended, *sum) = (
-                    gap.is_err() && *to_next,
-                    before.saturating_add(gap.unwrap_or(0)),
-                );
-                let time = from_attos(if *to_next { before } else { *sum })
-                    .map_err(|message| Fault(position, message))?;
-                Ok(if chosen {
-                    Ok(time)
-                } else {
-                    Err(Skip::NotChosen)
-                })
-            }
-            _ if !chosen => Ok(Err(Skip::NotChosen)),
-            Self::Numbers(times) => times.read(row, |time| on_clock(time.to_nanos()?)),
-            Self::Dates(_) if is_missing(row.cell(position)) => Ok(Err(Skip::NoValue)),
-            Self::Dates(dates) => dates
-                .read(row)
-                .map(Ok)
-                .map_err(|message| Fault(position, message)),
-        }
-    }
+fn fraction_column(
+    sheet: &mut Sheet<'_>,
+    spec: &Spec,
+    key: &'static str,
+) -> Result<Quantities, Error> {
+    let position = sheet
+        .position(spec)
+        .map_err(|it| Error::invalid(key, it.to_string()))?;
+    let cells = Quantities::new(sheet, spec, position, "ns")
+        .map_err(|it| Error::invalid(key, it.to_string()))?;
+    let fault = || {
+        Error::invalid(
+            key,
+            format!(
+                "{} has no unit: give `fraction` one, such as unit = \"ns\"",
+                sheet.title(position)
+            ),
+        )
+    };
+    Some(cells).filter(|it| !it.is_assumed).ok_or_else(fault)
 }
 
 /// The format in which `cell` is a likely date of digits alone, such as `20250314081500`.

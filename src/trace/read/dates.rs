@@ -1,15 +1,14 @@
 //! A column of dates or times of day, or one of each.
 
-use super::on_clock;
+use super::jumps::{Cycle, is_falling};
 use super::sheet::Sheet;
 use super::text::{Moment, Numbers, Order, Row};
-use crate::model::{Error, Time};
+use super::zone::Zone;
+use crate::model::Error;
 use crate::trace::column::Spec;
 
 /// The `format` of a spreadsheet's day numbers.
 pub(super) const DAY_NUMBERS: &str = "spreadsheet";
-
-const HALF_DAY: i128 = 43_200_000_000_000;
 
 enum Form {
     Usual(Order),
@@ -18,12 +17,14 @@ enum Form {
 }
 
 pub(super) struct Dates {
-    pub position: usize,
+    position: usize,
     /// The date's column and the time of day's, where they are two.
     pair: Option<[usize; 2]>,
     form: Form,
-    zone: i128,
-    last: Option<Moment>,
+    zone: Option<Zone>,
+    /// Whether the rows so far had dates.
+    has_dates: Option<bool>,
+    pub cycle: Cycle,
 }
 
 impl Dates {
@@ -50,8 +51,9 @@ impl Dates {
             position,
             pair,
             form: Form::Usual(Order::DayFirst),
-            zone: spec.zone.unwrap_or(0),
-            last: None,
+            zone: spec.zone.as_deref().and_then(Zone::parse),
+            has_dates: None,
+            cycle: Cycle::None,
         };
         dates.form = match &spec.format {
             Some(format) if format.eq_ignore_ascii_case(DAY_NUMBERS) => {
@@ -60,6 +62,7 @@ impl Dates {
             Some(format) => Form::Format(format.clone()),
             None => Form::Usual(dates.find_order(sheet, spec.key)?),
         };
+        dates.study(sheet, spec)?;
         let columns = pair.map_or_else(
             || sheet.title(position),
             |pair| pair.map(|position| sheet.title(position)).join(" with "),
@@ -76,6 +79,43 @@ impl Dates {
             format!("{columns}, {form}, in {zone} unless they say otherwise"),
         );
         Ok(dates)
+    }
+
+    /// Learns from the first rows how their times may come round, and which way they run.
+    fn study(&mut self, sheet: &Sheet<'_>, spec: &Spec) -> Result<(), Error> {
+        let sample: Vec<Moment> = sheet
+            .table
+            .sample
+            .iter()
+            .filter_map(|row| self.moment(row).ok())
+            .collect();
+        let is_named = self.zone.as_ref().is_some_and(|it| it.is_named);
+        let has_year = !matches!(&self.form, Form::Format(format) if !format.contains(['Y', 'y', 'F', 'D', 'G', 'g', 's']));
+        self.cycle = match sample.first() {
+            Some(first) if !first.has_date => Cycle::Day,
+            Some(_) if !has_year => Cycle::Year,
+            Some(first) if !first.has_zone && !is_named => Cycle::LocalTime,
+            _ => Cycle::None,
+        };
+        if is_named && matches!(self.cycle, Cycle::Day | Cycle::Year) {
+            let message = format!(
+                "{} lacks the date or the year that a named zone needs: give `zone` as an offset, such as \"+02:00\"",
+                sheet.title(self.position)
+            );
+            return Err(Error::invalid(spec.key, message));
+        }
+        if let Some(zone) = self
+            .zone
+            .as_mut()
+            .filter(|_| is_falling(sample.iter().map(|it| it.nanos)))
+        {
+            zone.sign = -1;
+        }
+        Ok(())
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        self.zone.as_ref()?.warning()
     }
 
     fn text(&self, row: &Row) -> String {
@@ -115,9 +155,21 @@ impl Dates {
         Err(sheet.table.error(&row, self.position, &message))
     }
 
-    pub(super) fn read(&mut self, row: &Row) -> Result<Time, String> {
+    /// In nanoseconds since 1970.
+    pub(super) fn read(&mut self, row: &Row) -> Result<i128, String> {
+        let moment = self.moment(row)?;
+        if *self.has_dates.get_or_insert(moment.has_date) != moment.has_date {
+            return Err("some rows have a date and some have none".to_owned());
+        }
+        self.zone
+            .as_mut()
+            .filter(|_| !moment.has_zone)
+            .map_or(Ok(moment.nanos), |zone| zone.instant(moment.nanos))
+    }
+
+    fn moment(&mut self, row: &Row) -> Result<Moment, String> {
         let text = self.text(row);
-        let moment = match &mut self.form {
+        Ok(match &mut self.form {
             Form::Format(format) => match self.pair {
                 // The format may be that of the date alone.
                 Some([date, clock]) if !format.contains(['H', 'I', 'T', 'R']) => {
@@ -134,23 +186,11 @@ impl Dates {
             Form::DayNumbers(numbers) => Moment::from_day_number(numbers.read(&text)?.number)
                 .ok_or("this day number is out of range")?,
             Form::Usual(order) => {
-                let moment = Moment::parse(&text, *order).ok_or_else(|| {
+                Moment::parse(&text, *order).ok_or_else(|| {
                     format!("{text:?} is not a date in a known form, or not in that of the other rows: give the column a `format`, such as \"%d/%m/%y %H:%M\"")
-                })?;
-                self.check_sequence(moment)?
+                })?
             }
-        };
-        on_clock(moment.nanos - if moment.has_zone { 0 } else { self.zone })
-    }
-
-    fn check_sequence(&mut self, moment: Moment) -> Result<Moment, String> {
-        match self.last.replace(moment) {
-            Some(last) if last.has_date != moment.has_date => Err("some rows have a date and some have none".to_owned()),
-            Some(last) if !moment.has_date && last.nanos - moment.nanos > HALF_DAY => Err(
-                "the time of day jumps back, as if past midnight: add a date column, or format = \"%H:%M:%S%.f\" if the rows are just out of order".to_owned(),
-            ),
-            _ => Ok(moment),
-        }
+        })
     }
 }
 

@@ -1,101 +1,170 @@
 //! Gains, SNRs or signal strengths from a table's rows.
 
 use super::clock::Clock;
+use super::doubts;
 use super::quantities::Quantities;
-use super::sheet::Sheet;
+use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
-use crate::config::{Dimension, Quantity};
-use crate::model::{Error, limits};
+use super::text::{Row, complex};
+use crate::config::{Decimal, Dimension, Quantity};
+use crate::model::{Error, Time, limits};
 use crate::trace::column::Spec;
-use crate::trace::{Level, LevelColumns, Measure, Request, Trace, Trials};
+use crate::trace::{Level, LevelColumns, Measure, Notes, Request, Trace, Trials};
 
-/// An RSSI outside -150 dBm to 0 dBm, in watts, is most likely a logger's placeholder.
-const LIKELY_RSSI: std::ops::Range<f64> = 1e-18..1e-3;
-/// The like for an SNR: -60 dB to 90 dB.
-const LIKELY_SNR: std::ops::Range<f64> = 1e-6..1e9;
-
-pub(in crate::trace) fn levels(
+pub(super) fn load(
     request: &Request,
+    mut sheet: Sheet<'_>,
     mut columns: LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
-    let mut sheet = Sheet::open(request)?;
     let (measure, mut spec) = columns.value.unwrap_or_else(|| {
         let found = columns
             .expected
             .into_iter()
-            .find(|measure| !sheet.usual(measure.column().0).is_empty());
+            .find(|measure| !sheet.usual(measure.key()).is_empty());
         let measure = found.unwrap_or(columns.expected[0]);
-        (
-            measure,
-            Spec::inferred(measure.column().0, measure.column().1),
-        )
+        (measure, measure.inferred())
     });
-    sheet.assume_order(&mut [&mut columns.time, &mut spec]);
+    sheet.assume_order(vec![&mut columns.time, &mut spec]);
     let mut clock = Clock::new(&mut sheet, &columns.time, "s")?;
-    let mut values = value_column(&mut sheet, measure, &spec)?;
-    let mut rows = Vec::new();
+    let (mut values, mut rows) = (Values::new(&mut sheet, measure, &spec)?, Vec::new());
     let numbers = sheet.scan(|row, chosen| {
-        let time = clock.read(row, chosen)?;
-        let value = if time.is_ok() {
-            values.read(row, |value| linear(value, spec.dimension))?
-        } else {
-            Err(Skip::NoValue)
-        };
-        Ok(time.and_then(|time| value.map(|value| rows.push(Level { time, value }))))
+        Ok(match clock.read(row, chosen)? {
+            Ok(time) => values
+                .read(row)?
+                .map(|value| rows.push(Level { time, value })),
+            Err(skip) => Err(skip),
+        })
     })?;
     if rows.is_empty() {
         return Err(request.file().error(format!(
             "no row has a usable value in {}",
-            sheet.title(values.position)
+            sheet.title(values.cells.position)
         )));
     }
-    let likely = if measure == Measure::Rssi {
-        LIKELY_RSSI
-    } else {
-        LIKELY_SNR
-    };
-    let odd = rows
-        .iter()
-        .filter(|row| !likely.contains(&row.value))
-        .count();
-    if odd > 0 && measure != Measure::Gain && spec.range.is_none() {
-        let (key, range) = (
-            spec.key,
-            if measure == Measure::Rssi {
-                "[-130, -1]"
-            } else {
-                "[-30, 60]"
-            },
-        );
-        let advice = if odd == rows.len() {
-            "check the column and its sign".to_owned()
-        } else {
-            format!("if it is a placeholder, give `{key}` a `range` such as {range}")
-        };
-        sheet.notes.warnings.push(format!("{odd} rows have an unlikely value: {advice}; if it is not in decibels, give it a `unit`"));
-    }
-    let trials = Trials::group(&mut rows, numbers, merge_repeated);
-    let trace = Trace::new(
-        request.file(),
-        (rows, trials),
-        clock.is_dated(),
-        clock.end(),
+    clock.settle(&mut rows, &numbers, &columns.time, &mut sheet);
+    let trace = finish_levels(
+        request,
+        (rows, numbers),
+        (values.measure, &spec),
+        (clock.is_dated(), clock.end()),
         sheet.notes,
     )?;
-    Ok((trace, measure))
+    Ok((trace, values.measure))
 }
 
-fn value_column(sheet: &mut Sheet<'_>, measure: Measure, spec: &Spec) -> Result<Quantities, Error> {
-    if spec.choice.is_none() && sheet.usual(spec.key).is_empty() {
-        let cause = "no column is named `gain`, `snr` or `rssi`";
-        return Err(sheet.lacks(
-            spec.key,
-            cause,
-            "; the key is `gain`, `snr` or `rssi`, for what was measured",
-        ));
+/// The trace of `rows`, which are in the file's order.
+pub(super) fn finish_levels(
+    request: &Request,
+    (mut rows, numbers): (Vec<Level>, Vec<i64>),
+    (measure, spec): (Measure, &Spec),
+    (is_dated, end): (bool, Option<Time>),
+    mut notes: Notes,
+) -> Result<Trace<Level>, Error> {
+    doubts::placeholders(&rows, measure, spec, &mut notes);
+    let trials = Trials::group(&mut rows, numbers, merge_repeated);
+    Trace::new(request.file(), (rows, trials), is_dated, end, notes)
+}
+
+/// Reads what was measured, as a linear ratio or in watts.
+struct Values {
+    measure: Measure,
+    cells: Quantities,
+    /// The columns of a coefficient's parts, which have no range of their own.
+    parts: Vec<Quantities>,
+}
+
+impl Values {
+    fn new(sheet: &mut Sheet<'_>, mut measure: Measure, spec: &Spec) -> Result<Self, Error> {
+        if spec.choice.is_none() && sheet.usual(spec.key).is_empty() {
+            let cause = "no column is named `gain`, `snr` or `rssi`";
+            return Err(sheet.lacks(
+                spec.key,
+                cause,
+                "; the key is `gain`, `snr`, `rssi` or `loss`, for what was measured",
+            ));
+        }
+        let position = sheet.position(spec)?;
+        let (cells, mut parts) = (
+            Quantities::new(sheet, spec, position, measure.column().2)?,
+            Vec::new(),
+        );
+        if spec.second.is_some()
+            || sheet
+                .table
+                .examples(position)
+                .any(|it| complex(it).is_some())
+        {
+            if measure != Measure::Gain || cells.unit.decibel {
+                return Err(Error::invalid(
+                    spec.key,
+                    format!(
+                        "{} holds complex coefficients, which are linear and go in `gain`",
+                        sheet.title(position)
+                    ),
+                ));
+            }
+            measure = Measure::Coefficient;
+            sheet
+                .notes
+                .facts
+                .detail("complex", "each gain is a coefficient's squared magnitude");
+            parts.push(cells.unbounded());
+            if let Some(spec) = &spec.second {
+                let position = sheet.position(spec)?;
+                parts.push(Quantities::new(sheet, spec, position, "linear")?);
+            }
+        }
+        sheet
+            .notes
+            .warnings
+            .extend(doubts::loss_as_gain(sheet, measure, position));
+        Ok(Self {
+            measure,
+            cells,
+            parts,
+        })
     }
-    let position = sheet.position(spec)?;
-    Quantities::new(sheet, spec, position, measure.column().2)
+
+    #[inline]
+    fn read(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
+        let dimension = self.cells.unit.dimension;
+        match self.measure {
+            Measure::Coefficient => self.squared_magnitude(row),
+            Measure::Loss => {
+                self.cells
+                    .read(row, |loss| match loss.unit.is_some_and(|it| it.decibel) {
+                        true => linear(
+                            Quantity {
+                                number: loss.number.negated(),
+                                ..loss
+                            },
+                            dimension,
+                        ),
+                        false => linear(loss, dimension).map(f64::recip),
+                    })
+            }
+            _ => self.cells.read(row, |value| linear(value, dimension)),
+        }
+    }
+
+    fn squared_magnitude(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
+        let (square, mut sum) = (|it: Decimal| it.to_f64() * it.to_f64(), 0.0);
+        for part in &mut self.parts {
+            let whole = complex(row.cell(part.position)).map(|it| square(it[0]) + square(it[1]));
+            match whole.map_or_else(
+                || part.read(row, |it| Ok(square(it.number))),
+                |it| Ok(Ok(it)),
+            )? {
+                Ok(value) => sum += value,
+                skip => return Ok(skip),
+            }
+        }
+        match sum {
+            _ if !self.cells.is_in_range(|| sum) => Ok(Err(Skip::OutOfRange)),
+            limits::SMALLEST..=limits::LARGEST => Ok(Ok(sum)),
+            _ => Err(Fault(self.cells.position, "this coefficient is 0 or far too large: give the column a `range` of squared magnitudes to skip such rows".into())),
+        }
+    }
 }
 
 fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {

@@ -1,28 +1,48 @@
 //! The readers of each format. All yield the same rows.
 
+mod archive;
 mod capture;
 mod clock;
 mod dates;
+mod doubts;
+mod form;
+mod formats;
+mod jumps;
 mod levels;
+mod names;
 mod packets;
 mod quantities;
 mod sheet;
+mod source;
 mod tally;
 mod text;
+mod zone;
 
-use super::{Arrival, PacketColumns, Request, Trace};
+use super::{Arrival, Level, LevelColumns, Measure, PacketColumns, Request, Trace};
 use crate::config::Params;
 use crate::model::{Error, Time};
+use form::Form;
+use sheet::Sheet;
+use source::Source;
 use text::{Header, Mark, Separator};
 
-pub(super) use levels::levels;
-pub(super) use text::{Dialect, parse_zone};
+pub(super) use text::Dialect;
+pub(super) use zone::is_zone;
 
 pub(super) fn packets(request: &Request, columns: &PacketColumns) -> Result<Trace<Arrival>, Error> {
-    if request.file().is_capture() {
-        capture::load(request, columns)
-    } else {
-        packets::load(request, columns.clone())
+    match Source::of(request)? {
+        source if source.form == Form::Capture => capture::packets(request, &source, columns),
+        source => packets::load(request, Sheet::open(request, &source)?, columns.clone()),
+    }
+}
+
+pub(super) fn levels(
+    request: &Request,
+    columns: LevelColumns,
+) -> Result<(Trace<Level>, Measure), Error> {
+    match Source::of(request)? {
+        source if source.form == Form::Capture => capture::levels(request, &source, &columns),
+        source => levels::load(request, Sheet::open(request, &source)?, columns),
     }
 }
 
@@ -76,6 +96,9 @@ pub(super) fn dialect(params: &Params) -> Result<Dialect, Error> {
         }),
         header: header.unwrap_or_default(),
         skip: params.integer("skip")?.unwrap_or(0) as usize,
+        member: params.text("member")?,
+        records: params.text("records")?,
+        sheet: params.text("sheet")?,
     })
 }
 

@@ -10,10 +10,15 @@ use crate::model::{Error, Time, limits};
 use crate::trace::column::Spec;
 use crate::trace::{Arrival, PacketColumns, Request, Trace};
 
-pub(super) fn load(request: &Request, mut columns: PacketColumns) -> Result<Trace<Arrival>, Error> {
-    let mut sheet = Sheet::open(request)?;
-    if let (Some(due), Some(size)) = (&mut columns.due, &mut columns.size) {
-        sheet.assume_order(&mut [&mut columns.time, due, size]);
+pub(super) fn load(
+    request: &Request,
+    mut sheet: Sheet<'_>,
+    mut columns: PacketColumns,
+) -> Result<Trace<Arrival>, Error> {
+    match (&mut columns.due, &mut columns.size) {
+        (Some(due), Some(size)) => sheet.assume_order(vec![&mut columns.time, due, size]),
+        (None, Some(size)) if columns.time.interval.is_some() => sheet.assume_order(vec![size]),
+        _ => {}
     }
     let clock = Clock::new(&mut sheet, &columns.time, "s")?;
     let mut reader = Reader {
@@ -31,6 +36,16 @@ pub(super) fn load(request: &Request, mut columns: PacketColumns) -> Result<Trac
     let mut rows = Vec::new();
     let numbers = sheet
         .scan(|row, chosen| Ok(reader.read(row, chosen)?.map(|arrival| rows.push(arrival))))?;
+    reader
+        .clock
+        .settle(&mut rows, &numbers, &columns.time, &mut sheet);
+    if let Some(Due::Deadline(clock)) = &reader.due {
+        sheet.notes.warnings.extend(
+            clock
+                .warning(sheet.blanks)
+                .filter(|it| !sheet.notes.warnings.contains(it)),
+        );
+    }
     Trace::of_arrivals(
         request,
         (rows, numbers),
@@ -42,25 +57,19 @@ pub(super) fn load(request: &Request, mut columns: PacketColumns) -> Result<Trac
 
 fn size_column(sheet: &mut Sheet<'_>, spec: &Spec) -> Result<Quantities, Error> {
     let position = sheet.position(spec)?;
-    let stem = sheet
+    let is_wiresharks = sheet
         .heading(position)
-        .map(|heading| heading.stem())
-        .unwrap_or_default();
-    let sizes = Quantities::new(
+        .is_some_and(|it| it.stem() == "framelen");
+    Quantities::new(
         sheet,
         spec,
         position,
-        if stem == "framelen" { "B" } else { "bit" },
-    )?;
-    if sizes.is_assumed && stem != "framelen" && (stem.contains("len") || stem == "packetsize") {
-        let title = sheet.title(position);
-        sheet.notes.warnings.push(format!("{title} is read in bits, though such a column is mostly in bytes: give `size` unit = \"B\" or \"bit\""));
-    }
-    Ok(sizes)
+        if is_wiresharks { "B" } else { "bit" },
+    )
 }
 
 enum Due {
-    Deadline(Clock),
+    Deadline(Box<Clock>),
     Delay(Quantities),
 }
 
@@ -94,8 +103,8 @@ impl Due {
         if spec.unit.is_none() && spec.format.is_none() {
             spec.format = time.format.clone();
         }
-        spec.zone = spec.zone.or(time.zone);
-        Clock::new(sheet, &spec, unit).map(Self::Deadline)
+        spec.zone = spec.zone.or(time.zone.clone());
+        Clock::new(sheet, &spec, unit).map(|it| Self::Deadline(Box::new(it)))
     }
 }
 
@@ -118,7 +127,7 @@ impl Reader {
                 value => Ok(value),
             }
         }
-        let time = match needed(self.clock.read(row, chosen)?, self.clock.position())? {
+        let time = match needed(self.clock.read(row, chosen)?, self.clock.position)? {
             Ok(time) => time,
             Err(skip) => return Ok(Err(skip)),
         };
@@ -136,8 +145,10 @@ impl Reader {
         };
         let (delay, position) = match &mut self.due {
             Some(Due::Deadline(clock)) if bits.is_ok() => (
-                clock.read(row, true)?.map(|deadline| deadline - time),
-                clock.position(),
+                clock
+                    .read(row, true)?
+                    .map(|deadline| self.clock.between(time, deadline)),
+                clock.position,
             ),
             Some(Due::Delay(delays)) if bits.is_ok() => {
                 (delays.read(row, Quantity::to_time)?, delays.position)

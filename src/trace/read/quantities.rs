@@ -1,5 +1,6 @@
 //! A column of numbers, and the unit that they are in.
 
+use super::doubts;
 use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
 use super::text::{Numbers, Row, StatedUnit, is_missing};
@@ -8,6 +9,7 @@ use crate::model::Error;
 use crate::trace::column::Spec;
 
 /// Reads one column's numbers.
+#[derive(Clone)]
 pub(super) struct Quantities {
     pub position: usize,
     numbers: Numbers,
@@ -33,20 +35,26 @@ impl Quantities {
             .map_or(StatedUnit::None, |heading| heading.unit(spec.dimension));
         let fault = |message: String| Err(Error::invalid(key, format!("{title} {message}")));
         let (unit, text, is_assumed) = match (spec.unit.clone(), stated) {
-            (Some((unit, text)), StatedUnit::Known(own, own_text))
-                if own.dimension == unit.dimension && !own.same_as(unit) =>
-            {
-                return fault(format!(
-                    "is in {own_text}, but `unit` says {text}: remove `unit`, or correct the header"
-                ));
+            (Some((unit, text)), StatedUnit::Known(own, own_text)) if !own.same_as(unit) => {
+                // A gain in dB is often headed dBm.
+                let is_alike = own.decibel && unit.decibel && own.dimension != unit.dimension;
+                let warning = format!(
+                    "{title} is read in {text}, as `unit` says, though its heading says {own_text}"
+                );
+                sheet.notes.warnings.extend((!is_alike).then_some(warning));
+                (unit, text, false)
             }
-            (_, StatedUnit::Known(own, own_text))
-                if own.dimension != spec.dimension && (spec.unit.is_none() || !own.decibel) =>
-            {
+            (None, StatedUnit::Known(own, own_text)) if own.dimension != spec.dimension => {
                 return fault(format!(
                     "is in {own_text}, but `{key}` is {}: choose another column, or give `{key}` a `unit`",
                     spec.dimension.description()
                 ));
+            }
+            (None, StatedUnit::Known(unit, text))
+                if key != "time" && sheet.heading(position).is_some_and(|it| it.ends_in_min()) =>
+            {
+                sheet.notes.warnings.push(format!("{title} is read in minutes: give `{key}` a `unit` if \"min\" is a minimum, or to confirm it"));
+                (unit, text, false)
             }
             (Some((unit, text)), _) | (None, StatedUnit::Known(unit, text)) => (unit, text, false),
             (None, StatedUnit::Unclear(text)) => {
@@ -61,11 +69,6 @@ impl Quantities {
                 true,
             ),
         };
-        let si = |bound: Quantity| bound.unit.unwrap_or(unit).to_si(bound.number);
-        let range = spec
-            .range
-            .map(|bounds| bounds.map(si))
-            .map(|[a, b]| (a.min(b), a.max(b)));
         let mut numbers = sheet.table.numbers(position);
         if unit.dimension == Dimension::Size && unit.to_si(Decimal::ONE) <= 8.0 {
             numbers.distrust_points();
@@ -75,13 +78,10 @@ impl Quantities {
             .examples(position)
             .next()
             .is_some_and(|cell| cell.ends_with(char::is_alphabetic));
-        if is_assumed
-            && !own_units
-            && let Some((line, other)) = sheet.table.remark_against(unit)?
-        {
-            sheet.notes.warnings.push(format!(
-                "{title} is read in {text}, but line {line} speaks of {other}: give `{key}` a `unit`"
-            ));
+        if is_assumed && !own_units {
+            let remark = sheet.table.remark_against(unit)?.map(|(line, other)| format!("{title} is read in {text}, but line {line} speaks of {other}: give `{key}` a `unit`"));
+            let doubt = remark.or_else(|| doubts::default_unit(sheet, key, position, default));
+            sheet.notes.warnings.extend(doubt);
         }
         let unit_words = match (own_units, is_assumed) {
             (true, _) => "the unit that each cell gives".to_owned(),
@@ -102,9 +102,21 @@ impl Quantities {
             numbers,
             unit,
             unit_text: text,
-            range,
+            range: spec.range_in(unit),
             is_assumed: is_assumed && !own_units,
         })
+    }
+
+    pub(super) fn unbounded(&self) -> Self {
+        Self {
+            range: None,
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn is_in_range(&self, value: impl FnOnce() -> f64) -> bool {
+        self.range
+            .is_none_or(|(low, high)| (low..=high).contains(&value()))
     }
 
     /// The cell with its unit, as `convert` makes it.
@@ -129,10 +141,7 @@ impl Quantities {
                 format!("{cell:?} is not {}", self.unit.dimension.description()),
             ));
         }
-        if self
-            .range
-            .is_some_and(|(low, high)| !(low..=high).contains(&unit.to_si(number)))
-        {
+        if !self.is_in_range(|| unit.to_si(number)) {
             return Ok(Err(Skip::OutOfRange));
         }
         convert(Quantity {

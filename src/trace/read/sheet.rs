@@ -1,36 +1,15 @@
 //! A table with the config's columns found in it.
 
+use super::source::Source;
 use super::tally::{Skip, Tally};
 use super::text::{Heading, Row, TextTable};
+use super::{formats, names};
 use crate::config::suggestion;
 use crate::model::Error;
-use crate::trace::column::{Choice, Filter, Spec};
+use crate::trace::column::{Choice, Spec};
+use crate::trace::filter::Filter;
 use crate::trace::{Notes, Request};
-
-/// Headings that are taken for each key without being told, as stems. An earlier one wins.
-const USUAL_NAMES: [(&str, &[&str]); 7] = [
-    (
-        "time",
-        &[
-            "arrival",
-            "arrivaltime",
-            "time",
-            "timestamp",
-            "datetime",
-            "frametimeepoch",
-            "frametimerelative",
-            "unixtime",
-            "date",
-            "t",
-        ],
-    ),
-    ("deadline", &["deadline"]),
-    ("delay", &["delay"]),
-    ("size", &["size", "packetsize", "bits", "bytes", "framelen"]),
-    ("gain", &["gain"]),
-    ("snr", &["snr", "sinr"]),
-    ("rssi", &["rssi"]),
-];
+use crate::words::excerpt;
 
 /// Columns that an error lists.
 const MOST_LISTED: usize = 40;
@@ -42,14 +21,20 @@ pub(super) struct Sheet<'a> {
     trial: Option<usize>,
     /// The columns in use, so that none is taken for two things.
     taken: Vec<(usize, &'static str)>,
+    /// The empty lines between its rows, once they are scanned.
+    pub blanks: u64,
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn open(request: &'a Request) -> Result<Self, Error> {
-        let table = TextTable::open(request.file(), &request.dialect)?;
+    pub(super) fn open(request: &'a Request, source: &Source) -> Result<Self, Error> {
+        let mut table = formats::table(source, &request.dialect)?;
         let mut sheet = Self {
+            notes: Notes {
+                warnings: std::mem::take(&mut table.conversion.warnings),
+                ..Notes::default()
+            },
             table,
-            notes: Notes::default(),
+            blanks: 0,
             filters: Vec::new(),
             trial: None,
             taken: Vec::new(),
@@ -70,16 +55,20 @@ impl<'a> Sheet<'a> {
     }
 
     /// In a file with no header and just the columns `keys`, takes them in that order.
-    pub(super) fn assume_order(&mut self, specs: &mut [&mut Spec]) {
+    pub(super) fn assume_order(&mut self, mut specs: Vec<&mut Spec>) {
+        specs.retain(|spec| spec.interval.is_none());
         if self.table.headings().is_empty()
             && self.table.width() == specs.len()
             && specs.iter().all(|spec| spec.choice.is_none())
         {
             let keys: Vec<_> = specs.iter().map(|spec| spec.key).collect();
-            self.notes.warnings.push(format!(
+            let warning = format!(
                 "there is no header, so the columns are taken as {}",
                 keys.join(", ")
-            ));
+            );
+            self.notes
+                .warnings
+                .extend((keys.len() > 1).then_some(warning));
             specs
                 .iter_mut()
                 .enumerate()
@@ -89,14 +78,7 @@ impl<'a> Sheet<'a> {
 
     /// The columns whose heading is the most usual one there is for `key`.
     pub(super) fn usual(&self, key: &str) -> Vec<usize> {
-        let names = USUAL_NAMES
-            .iter()
-            .filter(|(known, _)| *known == key)
-            .flat_map(|(_, names)| *names);
-        names
-            .map(|name| self.matching(|heading| heading.stem() == *name))
-            .find(|found| !found.is_empty())
-            .unwrap_or_default()
+        names::usual(&self.table, key)
     }
 
     /// The position of the column that `spec` names or implies.
@@ -110,7 +92,13 @@ impl<'a> Sheet<'a> {
                 } else {
                     "several columns could be"
                 };
-                return Err(self.lacks(spec.key, &format!("{cause} `{}`", spec.key), ""));
+                let has_none = spec.key == "time" && found.is_empty();
+                let otherwise = if has_none {
+                    ", or one such as `interval = \"1 s\"` if the rows are evenly spaced"
+                } else {
+                    ""
+                };
+                return Err(self.lacks(spec.key, &format!("{cause} `{}`", spec.key), otherwise));
             }
         };
         if let Some((_, other)) = self.taken.iter().find(|(taken, _)| *taken == position) {
@@ -160,31 +148,14 @@ impl<'a> Sheet<'a> {
             }
             Choice::Name(name) => name.trim(),
         };
-        let stem = Heading(name.to_owned()).stem();
-        let tests: [&dyn Fn(&Heading) -> bool; 3] = [
-            &|heading| heading.0 == name,
-            &|heading| heading.0.to_lowercase() == name.to_lowercase(),
-            &|heading| {
-                !stem.is_empty()
-                    && heading.stem() == stem
-                    && stem.len() >= name.chars().filter(char::is_ascii_alphanumeric).count()
-            },
-        ];
-        match (
-            tests
-                .iter()
-                .map(|test| self.matching(test))
-                .find(|found| !found.is_empty())
-                .as_deref(),
-            name.parse::<usize>(),
-        ) {
-            (Some(&[position]), _) => Ok(position),
-            (Some(_), _) => Err(self.fault(
+        match (&names::named(&self.table, name)[..], name.parse::<usize>()) {
+            (&[position], _) => Ok(position),
+            ([_, _, ..], _) => Err(self.fault(
                 key,
-                &format!("several columns are named {name:?}: give its number"),
+                &format!("several columns are named {name:?}: give its number or its whole name"),
             )),
-            (None, Ok(number @ 1..)) => self.chosen(key, &Choice::Position(number - 1)),
-            (None, _) => {
+            ([], Ok(number @ 1..)) => self.chosen(key, &Choice::Position(number - 1)),
+            ([], _) => {
                 let headings = self.table.headings().iter();
                 let advice = match headings.len() {
                     0 => "; the file has no header, so give a number".to_owned(),
@@ -193,12 +164,6 @@ impl<'a> Sheet<'a> {
                 Err(self.fault(key, &format!("no column is named {name:?}{advice}")))
             }
         }
-    }
-
-    fn matching(&self, test: impl Fn(&Heading) -> bool) -> Vec<usize> {
-        (0..self.table.headings().len())
-            .filter(|&position| test(&self.table.headings()[position]))
-            .collect()
     }
 
     pub(super) fn heading(&self, position: usize) -> Option<&Heading> {
@@ -217,7 +182,7 @@ impl<'a> Sheet<'a> {
 
     /// An error for the config's line of `key`, with a list of the file's columns.
     fn fault(&self, key: &'static str, message: &str) -> Error {
-        let short = |text: &str| format!("{:?}", text.chars().take(40).collect::<String>());
+        let short = |text: &str| format!("{:?}", text.chars().take(60).collect::<String>());
         let line = |position: usize| {
             let name = self
                 .heading(position)
@@ -229,7 +194,13 @@ impl<'a> Sheet<'a> {
                 .map_or_else(|| "no value".to_owned(), short);
             format!("\n  {}{name}: {example}", position + 1)
         };
-        let list: String = (0..self.table.width().min(MOST_LISTED)).map(line).collect();
+        // In a wide table, those that may be meant come first.
+        let mut positions: Vec<usize> = (0..self.table.width()).collect();
+        if positions.len() > MOST_LISTED {
+            positions
+                .sort_by_key(|&it| !self.heading(it).is_some_and(|it| it.stem().contains(key)));
+        }
+        let list: String = positions.into_iter().take(MOST_LISTED).map(line).collect();
         Error::invalid(
             key,
             format!(
@@ -239,6 +210,33 @@ impl<'a> Sheet<'a> {
         )
     }
 
+    /// How many rows to read, where each column has a length of its own.
+    fn length(&self) -> Result<usize, Error> {
+        let used = self
+            .taken
+            .iter()
+            .copied()
+            .chain(self.filters.iter().map(|it| (it.0, "where")));
+        let mut lengths = used.filter_map(|(position, key)| {
+            Some((*self.table.conversion.lengths.get(position)?, position, key))
+        });
+        let Some((length, first, _)) = lengths.next() else {
+            return Ok(usize::MAX);
+        };
+        lengths
+            .find(|it| it.0 != length)
+            .map_or(Ok(length), |(other, position, key)| {
+                Err(self.fault(
+                    key,
+                    &format!(
+                        "{} has {other} values, and {} has {length}: they must be as many",
+                        self.title(position),
+                        self.title(first)
+                    ),
+                ))
+            })
+    }
+
     /// Gives each row to `read`, with whether `where` chose it, and counts what became of them.
     /// Gives the trial number of each that was taken, if there is such a column.
     pub(super) fn scan(
@@ -246,12 +244,24 @@ impl<'a> Sheet<'a> {
         mut read: impl FnMut(&Row, bool) -> Result<Result<(), Skip>, Fault>,
     ) -> Result<Vec<i64>, Error> {
         let (mut rows, mut tally) = (self.table.rows()?, Tally::default());
-        let mut numbers = Vec::new();
-        while let Some(row) = rows.next()? {
-            let chosen = self
-                .filters
-                .iter()
-                .all(|(position, filter)| filter.passes(row.cell(*position)));
+        let (mut numbers, mut left) = (Vec::new(), self.length()?);
+        let mut is_seen: Vec<_> = self
+            .filters
+            .iter()
+            .map(|it| vec![false; it.1.values.len()])
+            .collect();
+        while left > 0
+            && let Some(row) = rows.next()?
+        {
+            let mut chosen = true;
+            for ((position, filter), is_seen) in self.filters.iter().zip(&mut is_seen) {
+                chosen &= filter
+                    .matching(row.cell(*position))
+                    .map(|it| is_seen[it] = true)
+                    .count()
+                    > 0;
+            }
+            left -= 1;
             let located = |Fault(position, message)| {
                 self.table.error(
                     row,
@@ -284,12 +294,24 @@ impl<'a> Sheet<'a> {
         if tally.none_chosen() {
             return Err(self.fault("where", "no row matches `where`"));
         }
-        if rows.overlong > 0 {
-            self.notes.warnings.push(format!(
-                "{} rows have more cells than the header has names; the extra cells were ignored",
-                rows.overlong
-            ));
+        for ((_, filter), is_seen) in self.filters.iter().zip(is_seen) {
+            let unseen = filter
+                .values
+                .iter()
+                .zip(is_seen)
+                .filter(|it| !it.1)
+                .map(|it| excerpt(&it.0.text));
+            self.notes.warnings.extend(unseen.map(|value| {
+                format!(
+                    "no row has {value:?} in {:?}, which `where` lists",
+                    filter.column
+                )
+            }));
         }
+        self.notes
+            .warnings
+            .extend(rows.warnings(|position| self.taken.iter().any(|it| it.0 == position)));
+        self.blanks = rows.blanks;
         tally.note(&mut self.notes);
         Ok(numbers)
     }

@@ -33,6 +33,12 @@ impl Tally {
         }
     }
 
+    /// Counts as left out some that were counted as used.
+    pub(super) fn take_back(&mut self, rows: usize) {
+        self.used -= rows;
+        self.skipped[Skip::NotChosen as usize] += rows;
+    }
+
     pub(super) fn none_chosen(&self) -> bool {
         self.skipped[0] > 0 && self.used + self.skipped[1..].iter().sum::<usize>() == 0
     }

@@ -1,18 +1,24 @@
-//! Who sent a captured frame to whom.
+//! Who sent a captured packet to whom.
 
+use std::fmt;
 use std::net::IpAddr;
 
-use etherparse::{EtherType, LaxNetSlice, LaxSlicedPacket};
-use pcap_parser::Linktype;
+use etherparse::{Ipv6ExtensionSlice, LaxNetSlice, LaxSlicedPacket};
 
 /// Each pair is the source and the destination. What a frame lacks or hides is `None`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Addresses {
-    macs: [Option<[u8; 6]>; 2],
-    ips: Option<[IpAddr; 2]>,
-    ports: Option<[u16; 2]>,
-    protocol: Option<u8>,
+pub(super) struct Addresses {
+    pub macs: [Option<Mac>; 2],
+    pub ips: Option<[IpAddr; 2]>,
+    pub ports: Option<[u16; 2]>,
+    pub protocol: Option<u8>,
+    /// The number of the datagram that it is a fragment of. Only the first has the ports.
+    pub datagram: Option<u32>,
 }
+
+/// A hardware address of up to eight bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Mac([u8; 8], u8);
 
 const PROTOCOLS: [(u8, &str); 5] = [
     (1, "icmp"),
@@ -23,12 +29,39 @@ const PROTOCOLS: [(u8, &str); 5] = [
 ];
 const WITH_PORTS: [u8; 3] = [6, 17, 132];
 
-const WIFI: Linktype = Linktype(105);
-const RADIOTAP: Linktype = Linktype(127);
+impl Mac {
+    pub(super) fn at(data: &[u8], start: usize, size: usize) -> Option<Self> {
+        let mut bytes = [0; 8];
+        bytes[..size].copy_from_slice(data.get(start..start + size)?);
+        (size > 0).then_some(Self(bytes, size as u8))
+    }
+
+    /// One that is sent with its last byte first.
+    pub(super) fn reversed(data: &[u8], start: usize, size: usize) -> Option<Self> {
+        let mut mac = Self::at(data, start, size)?;
+        mac.0[..size].reverse();
+        Some(mac)
+    }
+}
+
+/// As Wireshark writes it.
+impl fmt::Display for Mac {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits: Vec<String> = self.0[..self.1.into()]
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
+        if self.1 == 2 {
+            write!(f, "0x{}", digits.concat())
+        } else {
+            f.write_str(&digits.join(":"))
+        }
+    }
+}
 
 impl Addresses {
     /// The names that [`Self::field`] knows.
-    pub(crate) const FIELDS: [&str; 7] = [
+    pub(super) const FIELDS: [&str; 7] = [
         "source",
         "destination",
         "source_port",
@@ -38,44 +71,7 @@ impl Addresses {
         "protocol",
     ];
 
-    pub(super) fn of(link: Linktype, data: &[u8]) -> Self {
-        let mac = |at: usize| data.get(at..)?.first_chunk().copied();
-        let typed = |at: usize, payload: usize| {
-            let kind = u16::from_be_bytes(*data.get(at..)?.first_chunk()?);
-            Some(LaxSlicedPacket::from_ether_type(
-                EtherType(kind),
-                data.get(payload..)?,
-            ))
-        };
-        let ip = |at: usize| LaxSlicedPacket::from_ip(data.get(at..)?).ok();
-        let (macs, packet) = match link {
-            Linktype::ETHERNET => ([mac(6), mac(0)], typed(12, 14)),
-            Linktype::LINUX_SLL => ([mac(6), None], typed(14, 16)),
-            Linktype::LINUX_SLL2 => ([mac(12), None], typed(0, 20)),
-            Linktype::NULL | Linktype::LOOP => ([None; 2], ip(4)),
-            Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 => ([None; 2], ip(0)),
-            Linktype(9) => (
-                [None; 2],
-                ip(if data.starts_with(&[0xff, 3]) { 4 } else { 2 }),
-            ),
-            RADIOTAP => {
-                let length = data
-                    .get(2..)
-                    .and_then(<[u8]>::first_chunk)
-                    .map(|&bytes| u16::from_le_bytes(bytes));
-                return length
-                    .and_then(|length| data.get(length.into()..))
-                    .map_or_else(Self::default, |rest| Self::of(WIFI, rest));
-            }
-            WIFI => {
-                // The header's length varies. An unencrypted payload starts with this LLC/SNAP mark.
-                let snap = (24..=36)
-                    .step_by(2)
-                    .find(|&at| data.get(at..at + 6) == Some(&[0xaa, 0xaa, 3, 0, 0, 0]));
-                ([mac(10), mac(4)], snap.and_then(|at| typed(at + 6, at + 8)))
-            }
-            _ => ([None; 2], None),
-        };
+    pub(super) fn new(macs: [Option<Mac>; 2], packet: Option<LaxSlicedPacket<'_>>) -> Self {
         Self {
             macs,
             ..packet
@@ -85,39 +81,62 @@ impl Addresses {
     }
 
     fn of_network(network: LaxNetSlice<'_>) -> Option<Self> {
-        let ips = match &network {
-            LaxNetSlice::Ipv4(ip) => [
-                ip.header().source_addr().into(),
-                ip.header().destination_addr().into(),
-            ],
-            LaxNetSlice::Ipv6(ip) => [
-                ip.header().source_addr().into(),
-                ip.header().destination_addr().into(),
-            ],
+        let (ips, fragment) = match &network {
+            LaxNetSlice::Ipv4(ip) => {
+                let header = ip.header();
+                (
+                    [
+                        header.source_addr().into(),
+                        header.destination_addr().into(),
+                    ],
+                    Some((header.identification().into(), header.fragments_offset())),
+                )
+            }
+            LaxNetSlice::Ipv6(ip) => {
+                let fragment = ip.extensions().clone().into_iter().find_map(|it| match it {
+                    Ipv6ExtensionSlice::Fragment(it) => {
+                        Some((it.identification(), it.fragment_offset()))
+                    }
+                    _ => None,
+                });
+                (
+                    [
+                        ip.header().source_addr().into(),
+                        ip.header().destination_addr().into(),
+                    ],
+                    fragment,
+                )
+            }
             LaxNetSlice::Arp(_) => return None,
         };
         let payload = network.ip_payload_ref()?;
-        let protocol = payload.ip_number.0;
+        let (protocol, is_first) = (
+            payload.ip_number.0,
+            fragment.is_none_or(|it| it.1.value() == 0),
+        );
+        let has_ports = WITH_PORTS.contains(&protocol);
         let ports = payload
             .payload
             .first_chunk()
-            .filter(|_| WITH_PORTS.contains(&protocol) && !payload.fragmented);
-        let ports =
-            ports.map(|&[a, b, c, d]| [u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])]);
+            .filter(|_| has_ports && is_first);
         Some(Self {
             macs: [None; 2],
             ips: Some(ips),
-            ports,
+            ports: ports
+                .map(|&[a, b, c, d]| [u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])]),
             protocol: Some(protocol),
+            datagram: fragment
+                .filter(|_| payload.fragmented && has_ports)
+                .map(|it| it.0),
         })
     }
 
     /// The text of one of [`Self::FIELDS`]; empty if the frame has none.
     ///
     /// The source and destination are IP addresses, or else hardware addresses.
-    pub(crate) fn field(&self, name: &str) -> String {
+    pub(super) fn field(&self, name: &str) -> String {
         let end = usize::from(name.starts_with("destination"));
-        let mac = || self.macs[end].map(|mac| mac.map(|byte| format!("{byte:02x}")).join(":"));
+        let mac = || self.macs[end].map(|mac| mac.to_string());
         let protocol = |number: u8| {
             PROTOCOLS
                 .iter()

@@ -1,10 +1,14 @@
 //! Packet captures, in pcap or pcapng.
 
-use pcap_parser::{Block, InterfaceDescriptionBlock, Linktype, PcapBlockOwned, PcapError};
+use std::collections::BTreeSet;
+use std::io::{self, Read};
 
-use super::addresses::Addresses;
+use pcap_parser::{Block, InterfaceDescriptionBlock, PcapBlockOwned, PcapError};
+
+use super::links::{self, Connections, Contents};
 use crate::model::Error;
-use crate::trace::TraceFile;
+use crate::trace::Notes;
+use crate::trace::read::source::Source;
 
 /// Room for the largest block.
 const BUFFER_BYTES: usize = 4 << 20;
@@ -15,126 +19,217 @@ const DAMAGED: &str = "the capture is damaged; `pcapfix` or `editcap` may mend i
 const OBSOLETE_PACKET_BLOCK: u32 = 2;
 
 #[derive(Debug)]
-pub(crate) struct Frame {
+pub(super) struct Frame {
+    /// Its place in the file, from 0.
+    pub number: usize,
     /// Since 1970, or since the start of a simulation.
     pub nanos: i128,
-    /// The length on the wire, however little of it was captured.
-    pub bytes: u32,
+    /// Its whole length, however little of it was captured.
+    bytes: u32,
     pub interface: u32,
-    pub addresses: Addresses,
+    pub contents: Contents,
+}
+
+impl Frame {
+    pub(super) fn sent_bytes(&self) -> u64 {
+        u64::from(self.bytes).saturating_sub(self.contents.unsent as u64)
+    }
 }
 
 struct Interface {
-    link: Linktype,
+    link: u16,
     ticks_per_sec: i128,
-    offset_secs: i128,
+    offset_secs: i64,
 }
 
-impl Interface {
-    fn of(block: &InterfaceDescriptionBlock<'_>) -> Option<Self> {
-        let (base, power) = if block.if_tsresol < 0x80 {
-            (10u64, block.if_tsresol)
-        } else {
-            (2, block.if_tsresol - 0x80)
-        };
-        let ticks_per_sec = base.checked_pow(power.into())?.into();
-        Some(Self {
-            link: block.linktype,
-            ticks_per_sec,
-            offset_secs: block.if_tsoffset.into(),
+/// What has been read so far.
+#[derive(Default)]
+struct Capture {
+    is_big_endian: bool,
+    interfaces: Vec<Interface>,
+    connections: Connections,
+    unknown_links: BTreeSet<u16>,
+    frames: usize,
+}
+
+/// Fills each buffer, as the parser takes a short read for the end. It also loses errors, so they are kept.
+struct Filling<'a>(Box<dyn Read + Send>, &'a mut Option<io::Error>);
+
+impl Read for Filling<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let filled = io::copy(
+            &mut self.0.by_ref().take(buffer.len() as u64),
+            &mut &mut *buffer,
+        );
+        filled
+            .map(|it| it as usize)
+            .map_err(|error| self.1.insert(error).kind().into())
+    }
+}
+
+/// Gives each frame to `visit`.
+pub(super) fn read(
+    source: &Source,
+    notes: &mut Notes,
+    visit: impl FnMut(Frame) -> Result<(), String>,
+) -> Result<(), Error> {
+    let (mut capture, mut failure) = (Capture::default(), None);
+    let is_whole = capture.read(Filling(Box::new(source.open()?), &mut failure), visit);
+    if let Some(error) = failure {
+        return Err(source.unreadable(&error));
+    }
+    if !is_whole.map_err(|message| source.error(message))? {
+        notes
+            .warnings
+            .push("the capture ends in the middle of a packet, which was left out".to_owned());
+    }
+    let unknown = capture.unknown_links.iter().take(3);
+    notes.warnings.extend(unknown.map(|link| format!("link type {link} is not known, so its frames have no addresses, and any pseudo-header counts as sent")));
+    Ok(())
+}
+
+impl Capture {
+    /// False if the file ends in the middle of a frame.
+    fn read(
+        &mut self,
+        bytes: Filling,
+        mut visit: impl FnMut(Frame) -> Result<(), String>,
+    ) -> Result<bool, String> {
+        let mut reader = pcap_parser::create_reader(BUFFER_BYTES, bytes)
+            .map_err(|_| "the capture's header is damaged or cut short")?;
+        loop {
+            let number = self.frames + 1;
+            let fault = |message: &str| format!("at packet {number}: {message}");
+            match reader.next() {
+                Ok((length, block)) => {
+                    self.frame_of(&block)
+                        .map_err(fault)?
+                        .map(&mut visit)
+                        .transpose()
+                        .map_err(|it| fault(&it))?;
+                    reader.consume_noshift(length);
+                }
+                Err(PcapError::Eof) => return Ok(true),
+                Err(PcapError::UnexpectedEof) => return Ok(false),
+                Err(PcapError::Incomplete(_)) => {
+                    if reader.data().len() >= BUFFER_BYTES || reader.refill().is_err() {
+                        return Err(fault(DAMAGED));
+                    }
+                }
+                Err(_) => return Err(fault(DAMAGED)),
+            }
+        }
+    }
+
+    fn frame_of(&mut self, block: &PcapBlockOwned<'_>) -> Result<Option<Frame>, &'static str> {
+        let ticks = |high: u32, low: u32| i128::from(high) << 32 | i128::from(low);
+        match block {
+            // The upper bits of its link type say other things.
+            PcapBlockOwned::LegacyHeader(header) => self.interfaces.push(Interface {
+                link: header.network.0 as u16,
+                ticks_per_sec: if header.is_nanosecond_precision() {
+                    1_000_000_000
+                } else {
+                    1_000_000
+                },
+                offset_secs: 0,
+            }),
+            PcapBlockOwned::Legacy(it) => {
+                let ticks = i128::from(it.ts_sec)
+                    * self.interfaces.first().map_or(0, |it| it.ticks_per_sec)
+                    + i128::from(it.ts_usec);
+                return self.frame(0, ticks, it.origlen, it.data);
+            }
+            PcapBlockOwned::NG(Block::SectionHeader(header)) => {
+                (self.is_big_endian, self.interfaces) = (header.big_endian(), Vec::new())
+            }
+            PcapBlockOwned::NG(Block::InterfaceDescription(block)) => {
+                self.interfaces.push(
+                    self.interface(block)
+                        .ok_or("an interface has an impossible time resolution")?,
+                );
+            }
+            PcapBlockOwned::NG(Block::EnhancedPacket(it)) => {
+                return self.frame(
+                    it.if_id,
+                    ticks(it.ts_high, it.ts_low),
+                    it.origlen,
+                    it.data.get(..it.caplen as usize).unwrap_or(it.data),
+                );
+            }
+            PcapBlockOwned::NG(Block::SimplePacket(_)) => {
+                return Err(
+                    "it is a simple packet block, which has no time: capture again with a tool that records times, such as tcpdump",
+                );
+            }
+            PcapBlockOwned::NG(Block::Unknown(block))
+                if [block.block_type, block.block_type.swap_bytes()]
+                    .contains(&OBSOLETE_PACKET_BLOCK) =>
+            {
+                let (head, data) = block.data.split_at_checked(20).ok_or(DAMAGED)?;
+                let from = if self.is_big_endian {
+                    u32::from_be_bytes
+                } else {
+                    u32::from_le_bytes
+                };
+                let word = |place: usize| from(head.as_chunks().0[place]);
+                let interface = if self.is_big_endian {
+                    word(0) >> 16
+                } else {
+                    word(0) & 0xffff
+                };
+                return self.frame(
+                    interface,
+                    ticks(word(1), word(2)),
+                    word(4),
+                    data.get(..word(3) as usize).unwrap_or(data),
+                );
+            }
+            PcapBlockOwned::NG(_) => {}
+        }
+        Ok(None)
+    }
+
+    fn interface(&self, block: &InterfaceDescriptionBlock<'_>) -> Option<Interface> {
+        let base: u64 = if block.if_tsresol < 0x80 { 10 } else { 2 };
+        Some(Interface {
+            link: block.linktype.0 as u16,
+            ticks_per_sec: base.checked_pow((block.if_tsresol & 0x7f).into())?.into(),
+            // The parser reads it as little-endian, whatever the section is.
+            offset_secs: if self.is_big_endian {
+                block.if_tsoffset.swap_bytes()
+            } else {
+                block.if_tsoffset
+            },
         })
     }
 
-    fn frame(&self, ticks: i128, bytes: u32, interface: u32, data: &[u8]) -> Frame {
-        let nanos = (ticks * 1_000_000_000 + self.ticks_per_sec / 2) / self.ticks_per_sec
-            + self.offset_secs * 1_000_000_000;
-        Frame {
-            nanos,
+    fn frame(
+        &mut self,
+        interface: u32,
+        ticks: i128,
+        bytes: u32,
+        data: &[u8],
+    ) -> Result<Option<Frame>, &'static str> {
+        let &Interface {
+            link,
+            ticks_per_sec,
+            offset_secs,
+        } = self
+            .interfaces
+            .get(interface as usize)
+            .ok_or("its interface is not described")?;
+        let contents = links::read(link, data, bytes as usize, &mut self.connections);
+        self.unknown_links
+            .extend(contents.is_none().then_some(link));
+        self.frames += 1;
+        Ok(Some(Frame {
+            number: self.frames - 1,
+            nanos: (ticks * 1_000_000_000 + ticks_per_sec / 2) / ticks_per_sec
+                + i128::from(offset_secs) * 1_000_000_000,
             bytes,
             interface,
-            addresses: Addresses::of(self.link, data),
-        }
+            contents: contents.unwrap_or_default(),
+        }))
     }
-}
-
-/// Gives each frame to `visit`. The result is false if the file ends in the middle of one.
-pub(crate) fn read(
-    file: &TraceFile,
-    mut visit: impl FnMut(Frame) -> Result<(), String>,
-) -> Result<bool, Error> {
-    let opened = pcap_parser::create_reader(BUFFER_BYTES, file.open()?);
-    let mut reader =
-        opened.map_err(|_| file.error("the capture's header is damaged or cut short"))?;
-    let (mut interfaces, mut count) = (Vec::new(), 0);
-    loop {
-        let fault = |message: &str| file.error(format!("at packet {}: {message}", count + 1));
-        match reader.next() {
-            Ok((length, block)) => {
-                if let Some(frame) = frame_of(&block, &mut interfaces).map_err(fault)? {
-                    visit(frame).map_err(|message| fault(&message))?;
-                    count += 1;
-                }
-                reader.consume_noshift(length);
-            }
-            Err(PcapError::Eof) => return Ok(true),
-            Err(PcapError::UnexpectedEof) => return Ok(false),
-            Err(PcapError::Incomplete(_)) => {
-                if reader.data().len() >= BUFFER_BYTES || reader.refill().is_err() {
-                    return Err(fault(DAMAGED));
-                }
-            }
-            Err(_) => return Err(fault(DAMAGED)),
-        }
-    }
-}
-
-fn frame_of(
-    block: &PcapBlockOwned<'_>,
-    interfaces: &mut Vec<Interface>,
-) -> Result<Option<Frame>, &'static str> {
-    const UNDESCRIBED: &str = "its interface is not described";
-    const UNTIMED: &str =
-        "this kind of packet block has no usable time: save the capture again with `editcap`";
-    match block {
-        PcapBlockOwned::LegacyHeader(header) => {
-            let ticks_per_sec = if header.is_nanosecond_precision() {
-                1_000_000_000
-            } else {
-                1_000_000
-            };
-            interfaces.push(Interface {
-                link: header.network,
-                ticks_per_sec,
-                offset_secs: 0,
-            });
-        }
-        PcapBlockOwned::Legacy(packet) => {
-            let interface = interfaces.first().ok_or(UNDESCRIBED)?;
-            let ticks =
-                i128::from(packet.ts_sec) * interface.ticks_per_sec + i128::from(packet.ts_usec);
-            return Ok(Some(interface.frame(ticks, packet.origlen, 0, packet.data)));
-        }
-        PcapBlockOwned::NG(Block::SectionHeader(_)) => interfaces.clear(),
-        PcapBlockOwned::NG(Block::InterfaceDescription(block)) => {
-            interfaces.push(
-                Interface::of(block).ok_or("an interface has an impossible time resolution")?,
-            );
-        }
-        PcapBlockOwned::NG(Block::EnhancedPacket(packet)) => {
-            let interface = interfaces.get(packet.if_id as usize).ok_or(UNDESCRIBED)?;
-            let ticks = i128::from(packet.ts_high) << 32 | i128::from(packet.ts_low);
-            return Ok(Some(interface.frame(
-                ticks,
-                packet.origlen,
-                packet.if_id,
-                packet.data,
-            )));
-        }
-        PcapBlockOwned::NG(Block::SimplePacket(_)) => return Err(UNTIMED),
-        PcapBlockOwned::NG(Block::Unknown(block)) if block.block_type == OBSOLETE_PACKET_BLOCK => {
-            return Err(UNTIMED);
-        }
-        PcapBlockOwned::NG(_) => {}
-    }
-    Ok(None)
 }

@@ -1,169 +1,138 @@
-//! Loading a traffic trace from a packet capture.
+//! A packet capture, as traffic or as a channel.
 
 mod addresses;
+mod choice;
+mod fragments;
 mod frames;
+mod links;
+mod radios;
 
-use std::collections::BTreeMap;
+use super::formats::check_keys;
+use super::jumps::{self, Cycle};
+use super::levels::finish_levels;
+use super::source::Source;
+use super::tally::Skip;
+use crate::config::Unit;
+use crate::model::{Error, Time};
+use crate::trace::column::Spec;
+use crate::trace::{Arrival, Level, LevelColumns, Measure, PacketColumns, Request, Trace};
 
-use super::on_clock;
-use super::tally::{Skip, Tally};
-use crate::config::suggestion;
-use crate::model::{Error, Time, limits};
-use crate::trace::{Arrival, Notes, PacketColumns, Request, Trace};
-use addresses::Addresses;
-use frames::Frame;
-
-/// Flows that are told apart, and those of them that are listed.
-const MOST_COUNTED: usize = 10_000;
-const MOST_LISTED: usize = 5;
-
-/// The fields that `where` has besides the addresses.
-const MORE_FIELDS: [&str; 2] = ["port", "interface"];
-
-pub(super) fn load(request: &Request, columns: &PacketColumns) -> Result<Trace<Arrival>, Error> {
-    check_keys(request, columns)?;
-    let (mut rows, mut tally, mut flows) = (Vec::new(), Tally::default(), BTreeMap::new());
-    let is_whole = frames::read(request.file(), |frame| {
-        if flows.len() < MOST_COUNTED || flows.contains_key(&frame.addresses) {
-            *flows.entry(frame.addresses).or_insert(0usize) += 1;
-        }
-        if rows.len() == limits::PACKETS {
-            return Err(format!(
-                "there are more than the limit of {} packets: cut the capture with `editcap`",
-                limits::PACKETS
-            ));
-        }
-        let (time, bits) = (on_clock(frame.nanos)?, 8 * u64::from(frame.bytes));
-        tally.count(match bits {
-            _ if !is_chosen(request, &frame) => Err(Skip::NotChosen),
-            0 => Err(Skip::NoBits),
-            _ => {
-                rows.push(Arrival {
-                    time,
-                    delay: Time::ZERO,
-                    bits,
-                });
-                Ok(())
-            }
-        });
-        Ok(())
-    })?;
-    let busiest = busiest(&flows);
-    if tally.none_chosen() {
-        return Err(Error::invalid(
-            "where",
-            format!(
-                "no packet matches `where`. The busiest flows:\n  {}",
-                busiest.join("\n  ")
-            ),
-        ));
-    }
-    let mut notes = Notes::default();
-    notes.facts.detail(
-        "form",
-        "a packet capture; a packet's size is its frame's original length",
-    );
-    busiest
-        .into_iter()
-        .for_each(|flow| notes.facts.detail("flow", flow));
-    tally.note(&mut notes);
-    if !is_whole {
-        notes
-            .warnings
-            .push("the capture ends in the middle of a packet, which was left out".to_owned());
-    }
-    let mut sources = flows.keys().map(|addresses| addresses.field("source"));
-    if request.filters.is_empty()
-        && sources
-            .next()
-            .is_some_and(|first| sources.any(|source| source != first))
-    {
-        notes.warnings.push("packets of several senders all count as this radio's: `where = { source = \"...\" }` picks one, and `check` lists them".to_owned());
-    }
-    Trace::of_arrivals(request, (rows, Vec::new()), false, None, notes)
-}
-
-fn check_keys(request: &Request, columns: &PacketColumns) -> Result<(), Error> {
-    if request.trial.is_some() {
-        return Err(Error::invalid(
-            "trial",
-            "a capture has no column of trials: remove `trial`",
-        ));
-    }
+pub(super) fn packets(
+    request: &Request,
+    source: &Source,
+    columns: &PacketColumns,
+) -> Result<Trace<Arrival>, Error> {
     if columns.due.is_some() {
         return Err(Error::invalid(
             "deadline",
             "a capture has no deadlines: add a line such as `delay = \"200 ms\"`",
         ));
     }
-    if let Some(spec) = [&columns.time]
-        .into_iter()
-        .chain(&columns.size)
-        .find(|spec| spec.choice.is_some() || spec.unit.is_some() || spec.range.is_some())
-    {
-        return Err(Error::invalid(
-            spec.key,
-            format!(
-                "a capture has its own times and sizes: remove `{}`",
-                spec.key
-            ),
-        ));
-    }
-    let fields = [&Addresses::FIELDS[..], &MORE_FIELDS].concat();
-    match request
-        .filters
-        .iter()
-        .find(|filter| !fields.contains(&filter.column.to_lowercase().as_str()))
-    {
-        Some(filter) => {
-            let meant = suggestion(&filter.column, fields.iter().copied());
-            Err(Error::invalid(
-                "where",
-                format!(
-                    "a capture has no field {:?}{meant} (it has {})",
-                    filter.column,
-                    fields.join(", ")
-                ),
-            ))
+    check(
+        request,
+        source,
+        &columns.time,
+        columns
+            .size
+            .as_ref()
+            .filter(|it| it.names_anything() || it.range.is_some()),
+    )?;
+    let form =
+        "a packet capture; a packet's size is its frame's original length, less any pseudo-header";
+    let (mut rows, mut notes) = choice::rows(request, source, form, |time, frame| {
+        match frame.sent_bytes() {
+            0 => Err(Skip::NoBits),
+            bytes => Ok(Arrival {
+                time,
+                delay: Time::ZERO,
+                bits: 8 * bytes,
+            }),
         }
+    })?;
+    jumps::settle(&mut rows, &[], &columns.time, Cycle::None, &mut notes);
+    Trace::of_arrivals(request, (rows, Vec::new()), false, None, notes)
+}
+
+pub(super) fn levels(
+    request: &Request,
+    source: &Source,
+    columns: &LevelColumns,
+) -> Result<(Trace<Level>, Measure), Error> {
+    let value = columns.value.as_ref();
+    check(
+        request,
+        source,
+        &columns.time,
+        value
+            .filter(|it| it.0 != Measure::Rssi || it.1.names_anything())
+            .map(|it| &it.1),
+    )?;
+    let (spec, dbm) = (
+        value.map_or_else(|| Measure::Rssi.inferred(), |it| it.1.clone()),
+        Unit::decibels(crate::config::Dimension::Power, -3),
+    );
+    let range = spec.range_in(dbm);
+    let (mut rows, mut notes) = choice::rows(
+        request,
+        source,
+        "a packet capture, of which each frame's signal strength is the RSSI",
+        |time, frame| {
+            let level = crate::config::Decimal::parse(
+                &frame.contents.signal_dbm.ok_or(Skip::NoValue)?.to_string(),
+            );
+            let value = level
+                .map(|it| dbm.to_si(it))
+                .filter(|it| range.is_none_or(|(low, high)| (low..=high).contains(it)));
+            Ok(Level {
+                time,
+                value: value.ok_or(Skip::OutOfRange)?,
+            })
+        },
+    )?;
+    if rows.is_empty() {
+        return Err(source.error("no frame that is chosen has a signal strength, as those of a radiotap, Bluetooth LE or 802.15.4 TAP capture have: capture in monitor mode"));
+    }
+    jumps::settle(&mut rows, &[], &columns.time, Cycle::None, &mut notes);
+    Ok((
+        finish_levels(
+            request,
+            (rows, Vec::new()),
+            (Measure::Rssi, &spec),
+            (false, None),
+            notes,
+        )?,
+        Measure::Rssi,
+    ))
+}
+
+/// `other` is a key of the config that only a table can have.
+fn check(
+    request: &Request,
+    source: &Source,
+    time: &Spec,
+    other: Option<&Spec>,
+) -> Result<(), Error> {
+    check_keys(source.form, &request.dialect)?;
+    let is_told = time.names_anything()
+        || time.range.is_some()
+        || time.wrap.is_some()
+        || time.second.is_some()
+        || time.interval.is_some();
+    match request
+        .trial
+        .iter()
+        .chain(is_told.then_some(time))
+        .chain(other)
+        .next()
+    {
+        Some(Spec { key: "trial", .. }) => Err(Error::invalid(
+            "trial",
+            "a capture has no column of trials: remove `trial`",
+        )),
+        Some(Spec { key, .. }) => Err(Error::invalid(
+            key,
+            format!("a capture has its own times, sizes and signal strengths: remove `{key}`"),
+        )),
         None => Ok(()),
     }
-}
-
-fn is_chosen(request: &Request, frame: &Frame) -> bool {
-    request
-        .filters
-        .iter()
-        .all(|filter| match filter.column.to_lowercase().as_str() {
-            "interface" => filter.passes(&frame.interface.to_string()),
-            "port" => ["source_port", "destination_port"]
-                .iter()
-                .any(|end| filter.passes(&frame.addresses.field(end))),
-            field => filter.passes(&frame.addresses.field(field)),
-        })
-}
-
-/// The flows with the most packets, each as the `where` that picks it.
-fn busiest(flows: &BTreeMap<Addresses, usize>) -> Vec<String> {
-    let mut flows: Vec<_> = flows.iter().collect();
-    flows.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
-    let describe = |(addresses, count): (&Addresses, &usize)| {
-        let fields = Addresses::FIELDS
-            .iter()
-            .filter(|name| !name.ends_with("mac"))
-            .map(|name| (name, addresses.field(name)));
-        let fields: Vec<_> = fields
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(name, text)| format!("{name} = {text:?}"))
-            .collect();
-        format!(
-            "{count} packets with {}",
-            if fields.is_empty() {
-                "no address that is understood".to_owned()
-            } else {
-                fields.join(", ")
-            }
-        )
-    };
-    flows.into_iter().take(MOST_LISTED).map(describe).collect()
 }

@@ -150,7 +150,7 @@ impl Moment {
 }
 
 /// `+02:00`, `-0500`, `UTC` or the like, in nanoseconds east of Greenwich.
-pub(crate) fn parse_zone(text: &str) -> Option<i128> {
+pub(crate) fn parse_offset(text: &str) -> Option<i128> {
     let mut text = Scanner(text);
     text.zone().filter(|_| text.0.is_empty())
 }

@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::heading::{Heading, unit_of};
 use super::lines::Lines;
 use super::number::{is_missing, is_value};
-use super::sample::Sample;
+use super::sample::{SAMPLE_ROWS, Sample};
 use super::{Dialect, Header, Row, Separator};
 use crate::model::Error;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Layout {
     pub separator: Separator,
     /// None if there is no header.
@@ -30,6 +30,8 @@ pub(super) struct Layout {
 /// What the rows of the sample have in common.
 struct Body {
     width: usize,
+    /// Less the empty cells that end every row.
+    filled: usize,
     /// The columns that mostly hold numbers or dates.
     numeric: Vec<usize>,
 }
@@ -60,6 +62,11 @@ impl Body {
         };
         Self {
             width,
+            filled: valued
+                .iter()
+                .map(|row| row.filled().min(width))
+                .max()
+                .unwrap_or(0),
             numeric: (0..width).filter(is_numeric).collect(),
         }
     }
@@ -139,6 +146,31 @@ impl Layout {
         rows.iter_mut()
             .for_each(|row| layout.cut_cells.iter().for_each(|&column| row.join(column)));
         Ok((layout, rows))
+    }
+
+    /// That of tab-separated rows whose columns have these names, and the first of the rows.
+    pub(super) fn given(lines: &mut Lines, names: &[String]) -> Result<(Self, Vec<Row>), Error> {
+        let (mut rows, mut text) = (Vec::new(), String::new());
+        while rows.len() < SAMPLE_ROWS
+            && let Some(line) = lines.next(&mut text)?
+        {
+            rows.push(Row::new(line, &text, Separator::Tab));
+        }
+        let is_named = names.iter().any(|it| !it.is_empty());
+        let headings = names
+            .iter()
+            .filter(|_| is_named)
+            .cloned()
+            .map(Heading)
+            .collect();
+        Ok((
+            Self {
+                headings,
+                width: names.len(),
+                ..Self::default()
+            },
+            rows,
+        ))
     }
 
     fn name_columns(&mut self, mut header: Row, units: Option<Row>, rows: &[Row]) {
@@ -225,7 +257,10 @@ fn split_top(
             .filter(|cell| !cell.starts_with(['(', '[']))
             .count();
         rows.is_empty()
-            || (body.is_header(comment) && (names == body.width || comment.filled() == body.width))
+            || (body.is_header(comment)
+                && [names, comment.filled()]
+                    .iter()
+                    .any(|it| (body.filled..=body.width).contains(it)))
     };
     (
         above,

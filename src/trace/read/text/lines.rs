@@ -1,43 +1,39 @@
 //! A text file as a stream of records, in any encoding and with any line ends.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::config::encoding;
 use crate::model::Error;
-use crate::trace::TraceFile;
-use crate::trace::file::MOST_LINES;
+use crate::trace::read::source::{MOST_LINES, Source};
 
 const LONGEST_LINE: usize = 1 << 20;
 
-pub(super) struct Lines {
-    pub file: TraceFile,
-    reader: BufReader<Box<dyn Read>>,
+pub(in crate::trace::read) struct Lines {
+    pub(super) file: Source,
+    reader: Box<dyn BufRead + Send>,
     bytes: Vec<u8>,
-    lines_read: usize,
+    pub(super) lines_read: usize,
     after_return: bool,
+    /// Whether the last line had no end.
+    pub(super) is_open: bool,
 }
 
 impl Lines {
-    pub(super) fn open(file: &TraceFile) -> Result<Self, Error> {
-        let reader: Box<dyn Read> = match encoding::utf16(&file.head) {
-            None if file.head.contains(&0) => {
-                return Err(file.error(
-                    "this has NUL bytes, so it is not a text table, nor is it a packet capture",
-                ));
-            }
-            None => Box::new(file.open()?),
-            wide => Box::new(
+    pub(in crate::trace::read) fn open(file: &Source) -> Result<Self, Error> {
+        let reader = match encoding::utf16(&file.head) {
+            None => file.open()?,
+            wide => Box::new(BufReader::new(
                 DecodeReaderBytesBuilder::new()
                     .encoding(wide)
                     .build(file.open()?),
-            ),
+            )),
         };
-        let reader = BufReader::with_capacity(1 << 16, reader);
         Ok(Self {
             file: file.clone(),
             reader,
+            is_open: false,
             bytes: Vec::new(),
             lines_read: 0,
             after_return: false,
@@ -47,7 +43,10 @@ impl Lines {
     /// Puts the next record in `record`, and gives its first line's number.
     ///
     /// A record is one line, or several if a quoted cell runs on.
-    pub(super) fn next(&mut self, record: &mut String) -> Result<Option<usize>, Error> {
+    pub(in crate::trace::read) fn next(
+        &mut self,
+        record: &mut String,
+    ) -> Result<Option<usize>, Error> {
         record.clear();
         if !self.append_line(record)? {
             return Ok(None);
@@ -91,6 +90,7 @@ impl Lines {
                 return Err(self.file.error(format!("line {number} is longer than the limit of 1 MiB: put each row on a line of its own")));
             }
             if end.is_some() || length == 0 {
+                self.is_open = end.is_none();
                 break;
             }
         }
@@ -127,6 +127,10 @@ pub(super) fn comment(line: &str) -> Option<&str> {
         .iter()
         .any(|error| rest.starts_with(error));
     (!is_cell).then_some(rest)
+}
+
+pub(crate) fn is_remark(line: &str) -> bool {
+    is_empty(line) || comment(line).is_some()
 }
 
 /// Whether `line` is blank, bare separators, or a rule such as `-----`.

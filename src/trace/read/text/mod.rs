@@ -6,30 +6,51 @@ mod layout;
 mod lines;
 mod number;
 mod row;
+mod rows;
 mod sample;
 
+use super::source::Source;
 use crate::config::{Unit, error_in};
 use crate::model::Error;
-use crate::trace::TraceFile;
 use layout::Layout;
-use lines::Lines;
+use rows::Rows;
 
-pub(crate) use date::{Moment, Order, parse_zone};
+pub(crate) use date::{Moment, Order, parse_offset};
 pub(crate) use heading::{Heading, StatedUnit};
-pub(crate) use number::{Mark, Numbers, is_missing};
+pub(super) use lines::{Lines, is_remark};
+pub(crate) use number::{Mark, Numbers, complex, is_missing, is_value};
 pub(crate) use row::{Row, Separator};
 
 /// Lines at the top that are searched for a remark on units.
 const MOST_REMARKS: usize = 100;
 
 /// What the user has said of a table's form. The rest is found from the file.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Dialect {
     pub separator: Option<Separator>,
     pub decimal: Option<Mark>,
     pub header: Header,
     /// Lines at the top to pass over.
     pub skip: usize,
+    /// Which file of an archive, which list of a JSON file, and which sheet of a workbook.
+    pub member: Option<String>,
+    pub records: Option<String>,
+    pub sheet: Option<String>,
+}
+
+/// What is known of a table that was written out from another form.
+#[derive(Default)]
+pub(crate) struct Conversion {
+    pub form: String,
+    /// Of its columns, if the form has them apart from its rows.
+    pub names: Option<Vec<String>>,
+    /// Where each row stands in the file, if that has lines.
+    pub lines: Vec<usize>,
+    /// Of its columns, if each has its own.
+    pub lengths: Vec<usize>,
+    /// Whether the names are dotted paths.
+    pub has_paths: bool,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -41,23 +62,54 @@ pub(crate) enum Header {
 }
 
 /// A table whose form is known. Its rows are streamed, so its size costs no memory.
-pub(crate) struct TextTable {
-    file: TraceFile,
+pub(super) struct TextTable {
+    file: Source,
     decimal: Option<Mark>,
     layout: Layout,
-    sample: Vec<Row>,
+    pub sample: Vec<Row>,
+    /// All empty for a plain text.
+    pub conversion: Conversion,
 }
 
 impl TextTable {
-    pub(crate) fn open(file: &TraceFile, dialect: &Dialect) -> Result<Self, Error> {
+    pub(super) fn open(file: &Source, dialect: &Dialect) -> Result<Self, Error> {
+        Self::new(file, dialect, Conversion::default())
+    }
+
+    /// `file` is tab-separated.
+    pub(super) fn converted(
+        file: &Source,
+        dialect: &Dialect,
+        conversion: Conversion,
+    ) -> Result<Self, Error> {
+        Self::new(
+            file,
+            &Dialect {
+                separator: Some(Separator::Tab),
+                ..dialect.clone()
+            },
+            conversion,
+        )
+    }
+
+    fn new(file: &Source, dialect: &Dialect, conversion: Conversion) -> Result<Self, Error> {
         let mut lines = Lines::open(file)?;
-        let (layout, sample) = Layout::find(&mut lines, dialect)?;
+        let (layout, sample) = match &conversion.names {
+            Some(names) => Layout::given(&mut lines, names)?,
+            None => Layout::find(&mut lines, dialect)?,
+        };
         Ok(Self {
             file: file.clone(),
             decimal: dialect.decimal,
             layout,
             sample,
+            conversion,
         })
+    }
+
+    /// Whether it has no titles, comments or header among its lines.
+    fn has_only_rows(&self) -> bool {
+        self.conversion.names.is_some()
     }
 
     /// Empty if there is no header.
@@ -118,13 +170,8 @@ impl TextTable {
         Ok(None)
     }
 
-    pub(crate) fn rows(&self) -> Result<Rows<'_>, Error> {
-        Ok(Rows {
-            table: self,
-            lines: Lines::open(&self.file)?,
-            row: Row::default(),
-            overlong: 0,
-        })
+    pub(super) fn rows(&self) -> Result<Rows<'_>, Error> {
+        Rows::new(self)
     }
 
     /// An error that shows the row, and points at the cell.
@@ -132,9 +179,13 @@ impl TextTable {
         let end = row.text.len();
         error_in(
             message,
-            &self.file.name(),
+            &self.file.name,
             &row.text,
-            row.line,
+            self.conversion
+                .lines
+                .get(row.line - 1)
+                .copied()
+                .unwrap_or(row.line),
             row.spans.get(column).cloned().unwrap_or(end..end),
         )
     }
@@ -149,106 +200,13 @@ impl TextTable {
             1 => ", 1 title line passed over".to_owned(),
             count => format!(", {count} title lines passed over"),
         };
-        format!(
-            "{}-separated, {header}{titles}",
-            self.layout.separator.name()
-        )
-    }
-}
-
-/// One pass over a table's rows.
-pub(crate) struct Rows<'a> {
-    table: &'a TextTable,
-    lines: Lines,
-    row: Row,
-    /// How many rows so far had more cells than the header has names.
-    pub overlong: usize,
-}
-
-impl Rows<'_> {
-    pub(crate) fn next(&mut self) -> Result<Option<&Row>, Error> {
-        let layout = &self.table.layout;
-        while let Some(line) = self.lines.next(&mut self.row.text)? {
-            let text = &self.row.text;
-            let is_header = || {
-                layout
-                    .header
-                    .as_ref()
-                    .is_some_and(|header| header.text == *text)
-            };
-            let starts_as_number = text.starts_with(|first: char| first.is_ascii_digit());
-            if line < layout.first_line
-                || (!starts_as_number
-                    && (lines::is_empty(text) || lines::comment(text).is_some() || is_header()))
-            {
-                continue;
-            }
-            self.row.line = line;
-            if !self.row.split(layout.separator) && self.row.text.contains('\n') {
-                return Err(self.table.error(
-                    &self.row,
-                    0,
-                    "a quote in this row is not closed where a cell ends",
-                ));
-            }
-            layout
-                .cut_cells
-                .iter()
-                .for_each(|&column| self.row.join(column));
-            if self.row.spans.len() != layout.width {
-                self.fit_ragged()?;
-            }
-            return Ok(Some(&self.row));
-        }
-        Ok(None)
-    }
-
-    /// Makes sure that a row with too few or too many cells has them in the right columns.
-    fn fit_ragged(&mut self) -> Result<(), Error> {
-        let (table, row) = (self.table, &mut self.row);
-        let Layout {
-            separator, width, ..
-        } = table.layout;
-        let has_hole = row.text.trim_end().contains("  ") || row.text.starts_with(' ');
-        if separator == Separator::Spaces
-            && row.spans.len() < width
-            && has_hole
-            && !row.align(&table.layout.guide)
-        {
-            return Err(table.error(
-                row,
-                0,
-                "this row lacks a cell, and its spaces do not show which: write - in the gap",
-            ));
-        }
-        if row.filled() <= width {
-            return Ok(());
-        }
-        self.overlong += usize::from(table.layout.header.is_some());
-        // A number cut in two pushes a number into the place of the last column, or past it.
-        let last = width.saturating_sub(1);
-        let last_is_text = || !table.examples(last).take(3).all(number::is_value);
-        let is_shifted = number::is_value(row.cell(width))
-            || (number::is_value(row.cell(last)) && last_is_text());
-        let is_cut = |&column: &usize| {
-            let (left, right) = (&row.spans[column], &row.spans[column + 1]);
-            right.start == left.end + 1
-                && row.cell(column).parse::<i64>().is_ok()
-                && row
-                    .cell(column + 1)
-                    .starts_with(|c: char| c.is_ascii_digit())
-        };
-        match (0..width).find(is_cut) {
-            Some(column)
-                if is_shifted
-                    && separator == Separator::Comma
-                    && table.decimal != Some(Mark::Point) =>
-            {
-                let message = "this row has more cells than the table has columns, so a comma may be inside a number: \
-                    put such numbers in quotes, or add decimal = \".\" if the extra cells are just extra";
-                Err(table.error(row, column, message))
-            }
-            _ => Ok(()),
+        match self.conversion.form.as_str() {
+            "" => format!(
+                "{}-separated, {header}{titles}",
+                self.layout.separator.name()
+            ),
+            form if self.has_only_rows() => form.to_owned(),
+            form => format!("{form}, {header}{titles}"),
         }
     }
 }

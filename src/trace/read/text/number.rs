@@ -25,13 +25,41 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 }
 
 /// Whether `cell` is a number or a date in some reading. A plain space may yet be a separator.
-pub(super) fn is_value(cell: &str) -> bool {
+pub(crate) fn is_value(cell: &str) -> bool {
     let (digits, suffix) = split(cell);
     let is_number = !digits.contains(' ')
         && [Mark::Point, Mark::Comma]
             .iter()
             .any(|&mark| parse(digits, mark).is_some());
-    (is_number && (suffix.is_empty() || Unit::parse(suffix).is_some())) || date::is_date(cell)
+    (is_number && (suffix.is_empty() || Unit::parse(suffix).is_some()))
+        || date::is_date(cell)
+        || complex(cell).is_some()
+}
+
+/// The parts of `0.3+0.4i`, `(0.3-0.4j)` or `2im`.
+pub(crate) fn complex(cell: &str) -> Option<[Decimal; 2]> {
+    let cell = cell
+        .strip_prefix('(')
+        .and_then(|it| it.strip_suffix(')'))
+        .unwrap_or(cell);
+    let (first, rest) = Decimal::parse_start(
+        ["i", "j", "im"]
+            .iter()
+            .find_map(|it| cell.strip_suffix(it))?,
+    )?;
+    let rest = rest.trim_start();
+    let Some(size) = rest.strip_prefix(['+', '-']) else {
+        return rest.is_empty().then_some([Decimal::new(0, 0), first]);
+    };
+    let size = Decimal::parse(size.trim_start())?;
+    Some([
+        first,
+        if rest.starts_with('-') {
+            size.negated()
+        } else {
+            size
+        },
+    ])
 }
 
 /// The mark that `cell` must have been written with, if only one will do.
@@ -83,7 +111,7 @@ fn parse(digits: &str, mark: Mark) -> Option<Decimal> {
 }
 
 /// Reads the numbers of one column, and holds them all to one decimal mark.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Numbers {
     mark: Option<Mark>,
     /// Whether `1.234` may be taken at its face before any cell has shown the mark.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Separator {
+    #[default]
     Tab,
     Semicolon,
     Bar,

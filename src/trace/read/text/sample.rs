@@ -5,7 +5,7 @@ use super::number::is_value;
 use super::{Dialect, Header, Row, Separator};
 use crate::model::Error;
 
-const SAMPLE_ROWS: usize = 300;
+pub(super) const SAMPLE_ROWS: usize = 300;
 const SAMPLE_BYTES: usize = 1 << 17;
 
 /// The first lines that hold anything.

@@ -1,0 +1,175 @@
+//! Logs whose time jumps back, or that have none.
+
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+
+fn log(times: &str, keys: &str) -> Result<Scenario, Error> {
+    let file = format!("n,time\n1,{}\n", times.replace(';', "\n1,"));
+    let traffic = format!("traffic={{ file = 't', size = '1 bit', delay = 1, {keys} }}");
+    read_with(&[("t", file.as_bytes())], &[&traffic, "horizon=1e5"])
+}
+
+/// The arrivals from the first, and the warnings.
+#[track_caller]
+fn read_log(times: &str, keys: &str) -> (String, String) {
+    let scenario = log(times, keys).unwrap_or_else(|error| panic!("{error}"));
+    let instance = scenario.draw(1, 0).unwrap();
+    let arrivals = instance
+        .packets()
+        .iter()
+        .map(|it| (it.arrival() - instance.packets()[0].arrival()).to_string());
+    (
+        arrivals.collect::<Vec<_>>().join(" "),
+        reading_warnings(&scenario),
+    )
+}
+
+#[test]
+fn a_jump_whose_cause_is_certain_or_told_is_mended_without_a_warning() {
+    let paris = "time = { zone = 'Europe/Paris' }";
+    for (times, keys, expected) in [
+        ("23:59:58;23:59:59;00:00:01", "", "0 1 3"),
+        ("00:00:02;00:00:01;23:59:59;23:59:58", "", "0 1 3 4"),
+        (
+            "Dec 31 23:59:58;Dec 31 23:59:59;Jan 01 00:00:01",
+            "time = { format = '%b %d %H:%M:%S' }",
+            "0 1 3",
+        ),
+        ("2025-03-30 01:59:00;2025-03-30 03:01:00", paris, "0 120"),
+        (
+            "2025-10-26 02:30:00;2025-10-26 02:10:00;2025-10-26 03:00:00",
+            paris,
+            "0 2400 5400",
+        ),
+        (
+            "2025-10-26 03:00:00;2025-10-26 02:40:00;2025-10-26 02:10:00;2025-10-26 02:50:00;2025-10-26 01:50:00",
+            paris,
+            "0 3600 4800 6600 7800",
+        ),
+        ("2025-07-01T12:00:00;2025-07-01T10:00:01Z", paris, "0 1"),
+        (
+            "998;999;1;500;2",
+            "time = { wrap = 1000 }",
+            "0 1 3 502 1004",
+        ),
+        ("1;2;3;1;2", "time = { order = 'append' }", "0 1 2 3 4"),
+        ("1;3;2;4;5", "", "0 1 2 3 4"),
+        ("5;4;3;1", "", "0 2 3 4"),
+    ] {
+        assert_eq!(
+            read_log(times, keys),
+            (expected.into(), String::new()),
+            "{times}"
+        );
+    }
+}
+
+#[test]
+fn any_other_names_its_cause_and_the_key() {
+    for (times, keys, words) in [
+        ("10;11;12;13;0;1", "", "order = \"append\""),
+        ("65533;65534;65535;0;1", "", "wrap = 65536"),
+        (
+            "2025-10-26 02:58:00;2025-10-26 02:59:00;2025-10-26 02:00:00",
+            "",
+            "zone =",
+        ),
+        (
+            "2025-10-26 01:30:00;2025-10-26 02:30:00",
+            "time = { zone = 'Europe/Paris' }",
+            "comes twice",
+        ),
+        (
+            "Feb 28 23:59:59;Mar 01 00:00:00",
+            "time = { format = '%b %d %H:%M:%S' }",
+            "29 February",
+        ),
+    ] {
+        let warnings = read_log(times, keys).1;
+        assert!(warnings.contains(words), "{times}: {warnings}");
+    }
+    for (times, keys, words) in [
+        (
+            "2025-03-30 02:30:00",
+            "time = { zone = 'Europe/Paris' }",
+            "skipped this time",
+        ),
+        (
+            "02:30:00",
+            "time = { zone = 'Europe/Paris' }",
+            "lacks the date",
+        ),
+        ("1", "time = { zone = 'Europe/Atlantis' }", "a name such as"),
+        ("1;2000", "time = { wrap = 1000 }", "more than `wrap`"),
+        ("1", "time = { wrap = 0 }", "not positive"),
+        ("02:30:00", "time = { wrap = 10 }", "holds dates"),
+        ("1", "time = { fraction = 'n' }", "has no unit"),
+        ("1", "time = { wrap = 10 }, trial = 'n'", "cannot wrap"),
+        ("1", "time = 1, interval = 1", "takes the place of `time`"),
+        ("1", "interval = 1, trial = 'n'", "cannot go with it"),
+    ] {
+        assert_refused(log(times, keys), words);
+    }
+}
+
+#[test]
+fn a_wrapped_counter_gives_the_times_that_it_counted() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(16);
+    for _ in 0..40 {
+        let (wrap, mut time) = (random.random_range(1_000..100_000u64), 0);
+        let rows: Vec<(u64, u64, bool)> = (0..60)
+            .map(|row| {
+                time += random.random_range(0..wrap / 3);
+                (
+                    time,
+                    time + random.random_range(1..wrap / 3),
+                    row == 0 || random.random_bool(0.2),
+                )
+            })
+            .collect();
+        let table = |wrap: u64| -> String {
+            let lines = rows
+                .iter()
+                .map(|(time, due, is_own)| format!("{},{},{is_own}\n", time % wrap, due % wrap));
+            lines.fold("time_us,deadline_us,own\n".to_owned(), |all, it| all + &it)
+        };
+        let keys = "size = '1 B', where = { own = true }";
+        assert_eq!(
+            packets(traffic_trace(
+                table(wrap),
+                &format!("{keys}, time = {{ wrap = {wrap} }}")
+            )),
+            packets(traffic_trace(table(u64::MAX), keys))
+        );
+    }
+}
+
+#[test]
+fn a_deadline_may_lie_past_midnight() {
+    let file =
+        "time,deadline,size\n23:59:58,23:59:59,1\n23:59:59,00:00:02,2\n00:00:00,00:00:01,3\n";
+    assert_eq!(packets(traffic_trace(file, "")), "0-1:1 1-4:2 2-3:3");
+}
+
+#[test]
+fn an_interval_counts_every_row_and_does_not_drift() {
+    assert_eq!(
+        steps(channel_trace("gain\n1\nNaN\n3\n", "interval = '0.5 s'")),
+        "0:1 1:3"
+    );
+    assert!(steps(channel_trace("1\n2\n", "interval = 20, repeat = true")).ends_with("60:2 80:1"));
+    let thirds = steps(channel_trace(
+        "1\n2\n".repeat(150),
+        "interval = 0.333333333333",
+    ));
+    assert!(
+        thirds.ends_with(" 99:2 99.333333333:1 99.666666667:2"),
+        "{thirds}"
+    );
+    assert!(
+        told(channel_trace("gain\n1\n\n3\n", "interval = 50"))
+            .contains("1 empty line took no `interval`")
+    );
+    assert_refused(channel_trace("gain\n1\n", ""), "`interval = \"1 s\"`");
+}

@@ -1,0 +1,201 @@
+//! MATLAB's files of versions 5 to 7: numeric arrays, alone or in structs.
+//!
+//! The crates for them unpack without a limit, and `matfile` refuses every `int32` array.
+
+use std::io::{self, Read};
+
+use flate2::bufread::ZlibDecoder;
+
+use super::arrays::{self, Array, Kind, Values};
+use super::grid::{MOST_COLUMNS, MOST_DEPTH};
+use crate::model::Error;
+use crate::trace::read::source::{Limited, Source};
+use crate::trace::read::text::{Dialect, TextTable};
+
+const ADVICE: &str = "save numeric vectors or matrices, or export a table with `writetable`";
+
+const HEADER: usize = 128;
+
+// Kinds of element.
+const MATRIX: u32 = 14;
+const COMPRESSED: u32 = 15;
+
+// Classes of array, and a flag.
+const STRUCT: u32 = 2;
+const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
+const OPAQUE: u32 = 17;
+const COMPLEX: u32 = 0x800;
+
+struct Reader<'a> {
+    is_big_endian: bool,
+    arrays: Vec<Array<'a>>,
+    unread: Vec<String>,
+}
+
+pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Error> {
+    let damaged = || {
+        source.error(format!("this MATLAB file is damaged, cut short, or nested deeper than {MOST_DEPTH} levels: save it again with `save(..., '-v7')`"))
+    };
+    let (bytes, mut variables, mut unpacked) = (source.bytes()?, Vec::new(), 0);
+    let (head, mut rest) = bytes.split_at_checked(HEADER).ok_or_else(damaged)?;
+    let mut reader = Reader {
+        is_big_endian: head.ends_with(b"MI"),
+        arrays: Vec::new(),
+        unread: Vec::new(),
+    };
+    while !rest.is_empty() {
+        let before = rest;
+        let (kind, packed) = reader.element(&mut rest).ok_or_else(damaged)?;
+        let mut variable = Vec::new();
+        if kind == COMPRESSED {
+            let length = io::copy(
+                &mut Limited(ZlibDecoder::new(packed), unpacked),
+                &mut io::sink(),
+            );
+            unpacked += length.map_err(|it| {
+                if it.kind() == io::ErrorKind::FileTooLarge {
+                    source.unreadable(&it)
+                } else {
+                    damaged()
+                }
+            })?;
+            ZlibDecoder::new(packed)
+                .read_to_end(&mut variable)
+                .map_err(|_| damaged())?;
+        } else {
+            variable.extend(&before[..before.len() - rest.len()]);
+        }
+        variables.push(variable);
+    }
+    for variable in &variables {
+        reader
+            .matrix(&mut &variable[..], None, 0)
+            .ok_or_else(damaged)?;
+    }
+    arrays::table(
+        source,
+        dialect,
+        "a MATLAB file",
+        &reader.arrays,
+        reader.unread,
+        ADVICE,
+    )
+}
+
+impl<'a> Reader<'a> {
+    fn word(&self, bytes: &[u8]) -> Option<u32> {
+        let from = if self.is_big_endian {
+            u32::from_be_bytes
+        } else {
+            u32::from_le_bytes
+        };
+        bytes.first_chunk().copied().map(from)
+    }
+
+    /// The next element's kind and data. One of up to four bytes is packed into its tag.
+    fn element<'b>(&self, rest: &mut &'b [u8]) -> Option<(u32, &'b [u8])> {
+        let tag = rest.split_off(..8)?;
+        let (kind, length) = (self.word(tag)?, self.word(&tag[4..])? as usize);
+        if kind >> 16 != 0 {
+            return Some((kind & 0xffff, tag[4..].get(..(kind >> 16) as usize)?));
+        }
+        let data = rest.split_off(..length)?;
+        let padding = if kind == COMPRESSED {
+            0
+        } else {
+            length.wrapping_neg() % 8
+        };
+        *rest = rest.get(padding..).unwrap_or_default();
+        Some((kind, data))
+    }
+
+    /// A struct's field has its `path`, and a variable a name of its own.
+    fn matrix(&mut self, rest: &mut &'a [u8], path: Option<String>, depth: usize) -> Option<()> {
+        let (_, mut parts) = self
+            .element(rest)
+            .filter(|it| it.0 == MATRIX && depth < MOST_DEPTH)?;
+        if parts.is_empty() || self.arrays.len() + self.unread.len() > MOST_COLUMNS {
+            return Some(());
+        }
+        let flags = self.word(self.element(&mut parts)?.1)?;
+        let sizes = if flags & 0xff == OPAQUE {
+            &[]
+        } else {
+            self.element(&mut parts)?.1
+        };
+        let shape: Vec<usize> = sizes
+            .chunks(4)
+            .map(|it| Some(self.word(it)? as usize))
+            .collect::<Option<_>>()?;
+        let own = text(self.element(&mut parts)?.1);
+        let name = path.unwrap_or(own);
+        match flags & 0xff {
+            // What MATLAB keeps for its objects has no name.
+            _ if name.is_empty() => {}
+            class if NUMERIC.contains(&class) => {
+                let real = self.values(&mut parts)?;
+                let imaginary = if flags & COMPLEX == 0 {
+                    None
+                } else {
+                    Some(self.values(&mut parts)?)
+                };
+                self.arrays.push(Array {
+                    name,
+                    shape,
+                    is_by_column: true,
+                    real,
+                    imaginary,
+                });
+            }
+            STRUCT if shape.iter().all(|&it| it == 1) => {
+                let width = self.word(self.element(&mut parts)?.1)?.max(1);
+                for field in self.element(&mut parts)?.1.chunks(width as usize) {
+                    self.matrix(
+                        &mut parts,
+                        Some(format!("{name}.{}", text(field))),
+                        depth + 1,
+                    )?;
+                }
+            }
+            _ => self.unread.push(name),
+        }
+        Some(())
+    }
+
+    /// Whole numbers are stored in the smallest kind that holds them, whatever their class.
+    fn values(&self, rest: &mut &'a [u8]) -> Option<Values<'a>> {
+        let (kind, bytes) = self.element(rest)?;
+        let (kind, size) = match kind {
+            1..=6 => (
+                if kind % 2 == 1 {
+                    Kind::Signed
+                } else {
+                    Kind::Unsigned
+                },
+                1 << ((kind - 1) / 2),
+            ),
+            7 => (Kind::Float, 4),
+            9 => (Kind::Float, 8),
+            12 => (Kind::Signed, 8),
+            13 => (Kind::Unsigned, 8),
+            _ => return None,
+        };
+        Some(Values {
+            bytes,
+            kind,
+            size,
+            stride: size,
+            is_big_endian: self.is_big_endian,
+        })
+    }
+}
+
+/// A name, which has at most 63 letters.
+fn text(bytes: &[u8]) -> String {
+    bytes
+        .iter()
+        .take(63)
+        .take_while(|&&it| it != 0)
+        .map(|&it| char::from(it))
+        .collect()
+}

@@ -1,0 +1,169 @@
+//! Lines of `key=value`. A word with no key is a column with no name.
+
+use super::grid::Grid;
+use crate::config::Unit;
+use crate::model::Error;
+use crate::trace::read::source::Source;
+use crate::trace::read::text::{Dialect, Header, Lines, TextTable, is_remark, is_value};
+use crate::words::count;
+
+const SAMPLE_LINES: usize = 100;
+
+/// The first that parts a pair from what is before it, or else spaces do.
+const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
+
+/// The file as pairs, if most lines have one with a number or a date, and `plain` has no header.
+pub(super) fn table_or(
+    plain: TextTable,
+    source: &Source,
+    dialect: &Dialect,
+) -> Result<TextTable, Error> {
+    let has_header = !plain.headings().is_empty()
+        && !plain
+            .headings()
+            .iter()
+            .any(|it| it.0.contains('=') || it.0.starts_with('['));
+    if has_header || !matches!(dialect.header, Header::Find) {
+        return Ok(plain);
+    }
+    let mut sample = Vec::new();
+    for_each_line(source, dialect, |_, text| {
+        let is_section =
+            text.starts_with('[') && text.trim_end().ends_with(']') && !text.contains('=');
+        sample.extend((!is_section).then(|| text.to_owned()));
+        Ok(sample.len() < SAMPLE_LINES)
+    })?;
+    let is_between = |&mark: &char| {
+        2 * sample
+            .iter()
+            .filter(|it| it.split(mark).skip(1).any(|it| pair(it).is_some()))
+            .count()
+            > sample.len()
+    };
+    let given = dialect.separator.and_then(|it| it.symbol().chars().next());
+    let separator = given
+        .or(SEPARATORS.into_iter().find(is_between))
+        .unwrap_or(' ');
+    let lines: Vec<_> = sample.iter().map(|text| cells(text, separator)).collect();
+    let is_stacked = lines.iter().all(|it| {
+        it.len() == 1
+            || it
+                .iter()
+                .skip(1)
+                .all(|it| it.0.is_empty() && !is_value(&it.1))
+    }) && separator == ' ';
+    let keyed = lines.iter().filter(|it| {
+        it.iter()
+            .any(|(key, value)| !key.is_empty() && (is_stacked || is_value(value)))
+    });
+    if 2 * keyed.count() <= lines.len() {
+        return Ok(plain);
+    }
+    let (mut grid, mut strays, mut first) =
+        (Grid::new(source, "lines of key=value".into()), 0, None);
+    for_each_line(source, dialect, |line, text| {
+        let (mut cells, mut unnamed) = (cells(text, separator), 0);
+        if cells.iter().all(|it| it.0.is_empty()) {
+            strays += u64::from(first.is_some() && !is_stacked);
+            return Ok(true);
+        }
+        cells.retain(|it| !is_stacked || !it.0.is_empty());
+        for (place, (key, value)) in cells.iter().enumerate() {
+            // A key that a line repeats is a column of its own.
+            let repeats = cells[..place]
+                .iter()
+                .rev()
+                .take(64)
+                .filter(|it| it.0 == *key)
+                .count();
+            unnamed += usize::from(key.is_empty());
+            let column = grid.column(
+                &format!("{key}={}", if key.is_empty() { unnamed } else { repeats }),
+                key,
+            )?;
+            // With one pair to a line, a row ends where a key comes again.
+            if (is_stacked && grid.has(column)) || (!is_stacked && place == 0 && first.is_some()) {
+                grid.end_row(first.take())?;
+            }
+            first.get_or_insert(line);
+            grid.set(column, if value.is_empty() { "-" } else { value });
+        }
+        Ok(true)
+    })?;
+    grid.end_row(first)?;
+    grid.about.warnings.extend((strays > 0).then(|| {
+        format!(
+            "{} with no key=value were passed over",
+            count(strays, "line")
+        )
+    }));
+    grid.finish(dialect)
+}
+
+fn for_each_line(
+    source: &Source,
+    dialect: &Dialect,
+    mut visit: impl FnMut(usize, &str) -> Result<bool, Error>,
+) -> Result<(), Error> {
+    let (mut lines, mut text) = (Lines::open(source)?, String::new());
+    while let Some(line) = lines.next(&mut text)? {
+        if line > dialect.skip && !is_remark(&text) && !visit(line, &text)? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn pair(text: &str) -> Option<(&str, &str)> {
+    let (key, value) = text
+        .split_once('=')
+        .map(|(key, value)| (key.trim(), value.trim()))?;
+    let is_name = key.starts_with(|it: char| it.is_alphabetic() || it == '_')
+        && key
+            .chars()
+            .all(|it| it.is_alphanumeric() || "_.-:/()[]".contains(it));
+    is_name.then_some((key, value))
+}
+
+/// Each key, which may be empty, with its value.
+fn cells(text: &str, separator: char) -> Vec<(String, String)> {
+    let (mut is_quoted, mut cells) = (false, Vec::<(String, String)>::new());
+    let text = if separator == ' ' {
+        text.replace(" = ", "=")
+    } else {
+        text.to_owned()
+    };
+    let parts = text.split(|it: char| {
+        is_quoted ^= it == '"';
+        !is_quoted && (it == separator || (separator == ' ' && it == '\t'))
+    });
+    for part in parts
+        .map(str::trim)
+        .filter(|it| separator != ' ' || !it.is_empty())
+    {
+        // A line's first pair may follow a time or a word, with only a space between.
+        let led = part
+            .split_once('=')
+            .and_then(|it| it.0.trim_end().rsplit_once(' '))
+            .filter(|_| cells.is_empty());
+        let part = led.map_or(part, |(lead, _)| {
+            cells.push((String::new(), lead.to_owned()));
+            &part[lead.len()..]
+        });
+        match (pair(part), cells.last_mut()) {
+            (Some((key, value)), _) => {
+                cells.push((key.to_owned(), value.trim_matches('"').to_owned()))
+            }
+            (None, Some((key, value)))
+                if separator == ' '
+                    && !key.is_empty()
+                    && is_value(value)
+                    && Unit::parse(part).is_some() =>
+            {
+                *value = format!("{value} {part}");
+            }
+            (None, _) => cells.push((String::new(), part.trim_matches(['"', '[', ']']).to_owned())),
+        }
+    }
+    cells
+}
