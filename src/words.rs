@@ -175,6 +175,10 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// The start of a user's text, if it is too long to repeat in a message.
 pub(crate) fn excerpt(text: &str) -> String {
     match text.char_indices().nth(LONGEST_ECHO) {

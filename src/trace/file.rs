@@ -50,11 +50,7 @@ impl TraceFile {
             Ok(())
         };
         read().map_err(|error| unreadable(&self.name(), &error))?;
-        Ok(hash
-            .finalize()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect())
+        Ok(crate::words::hex(&hash.finalize()))
     }
 
     pub(super) fn name(&self) -> String {

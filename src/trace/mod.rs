@@ -102,7 +102,7 @@ impl<R: Timed> Trace<R> {
             return Err(file.error("its times span more than the limit of 100 years"));
         }
         if first < ABSOLUTE_FROM && last >= ABSOLUTE_FROM && !dated {
-            return Err(file.error(format!("it mixes a time of {first} s with Unix times: give the time column a `range` that rules out one kind")));
+            return Err(file.error(format!("it mixes a time of {first} s with Unix times: give the time column a `range` that rules out one kind, or cut a capture with `editcap -A`")));
         }
         let steps = rows.windows(2).map(|pair| pair[1].time() - pair[0].time());
         if let Some(gap) = steps

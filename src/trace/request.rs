@@ -28,7 +28,10 @@ impl Request {
             .map_err(|error| params.locate(error))?;
         params.resolve_file("file", &name, &file.1);
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
-        let is_set = |key: &&str| params.has(key) && !matches!(params.peek(key), Some("start"));
+        let is_set = |key: &&str| match *key {
+            "repeat" if matches!(params.flag(key), Ok(Some(false))) => false,
+            _ => params.has(key) && params.peek(key) != Some("start"),
+        };
         if let Some(key) = ["gap", "interval", "repeat", "window"]
             .into_iter()
             .find(is_set)

@@ -30,6 +30,11 @@ fn a_jump_whose_cause_is_certain_or_told_is_mended_without_a_warning() {
     let paris = "time = { zone = 'Europe/Paris' }";
     for (times, keys, expected) in [
         ("23:59:58;23:59:59;00:00:01", "", "0 1 3"),
+        (
+            "23:59:57;23:59:58;00:00:00;23:59:59;00:00:01;00:00:02",
+            "",
+            "0 1 2 3 4 5",
+        ),
         ("00:00:02;00:00:01;23:59:59;23:59:58", "", "0 1 3 4"),
         (
             "Dec 31 23:59:58;Dec 31 23:59:59;Jan 01 00:00:01",

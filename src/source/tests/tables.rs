@@ -280,3 +280,33 @@ fn the_form_can_be_given() {
         "0.5-1.5:100 1.5-2.5:100"
     );
 }
+
+#[test]
+fn no_row_is_lost_to_a_header_and_no_number_to_a_comma() {
+    for (file, keys, expected) in [
+        ("# t,gain\n# s,linear\n0,1\n1,2\n", "header = 1", "0:1 1:2"),
+        ("# t,gain\n0,1\n1,2\n", "header = true", "0:1 1:2"),
+        ("NaN\n1\n2\n", "interval = 1", "0:1 2:2"),
+        ("t=0, gain=0,25\nt=1,5, gain=2\n", "", "0:0.25 1.5:2"),
+        (
+            "time,port,gain\n08:15:00,/dev/tty0,1\n08:15:01,/dev/tty0,2\n",
+            "",
+            "0:1 1:2",
+        ),
+        ("t,gain_min,gain\n0,1,2\n", "", "0:2"),
+        (
+            "t,gain,run\n0,2,1\n",
+            "trial = 'run', repeat = false",
+            "0:2",
+        ),
+    ] {
+        assert_eq!(steps(channel_trace(file, keys)), expected, "{file}");
+    }
+    assert!(
+        told(channel_trace("t,gain_min,gain_max\n0,1,2\n", "")).contains("seems to be a minimum")
+    );
+    assert_eq!(
+        packets(traffic_trace("time,deadline,size\n10 ms,20,8\n", "")),
+        "0.01-0.02:8"
+    );
+}

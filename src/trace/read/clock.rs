@@ -126,7 +126,7 @@ impl Clock {
             .iter()
             .filter_map(|row| cells.read(row, Quantity::to_nanos).ok()?.ok())
             .collect();
-        // With `append`, a long step back is a restart.
+        // With `order`, only a step back of over half a turn is a wrap.
         let slack = length / if order.is_some() { 2 } else { 100 };
         Ok(Turns::new(
             length,
@@ -135,15 +135,27 @@ impl Clock {
         ))
     }
 
-    /// The unit of its numbers, as written.
-    pub(super) fn unit(&self) -> &str {
-        match &self.kind {
-            Kind::Numbers(cells)
-            | Kind::Gaps(Gaps {
-                cells: Some(cells), ..
-            }) => &cells.unit_text,
-            _ => "s",
-        }
+    /// The unit of its numbers, as the first of them or else their column has it.
+    pub(super) fn unit(&self, sheet: &Sheet<'_>) -> String {
+        let (Kind::Numbers(cells)
+        | Kind::Gaps(Gaps {
+            cells: Some(cells), ..
+        })) = &self.kind
+        else {
+            return "s".into();
+        };
+        let first = sheet
+            .table
+            .examples(self.position)
+            .next()
+            .unwrap_or_default();
+        let own = &first[first.trim_end_matches(char::is_alphabetic).len()..];
+        (if Unit::parse(own).is_some() {
+            own
+        } else {
+            &cells.unit_text
+        })
+        .to_owned()
     }
 
     pub(super) fn is_dated(&self) -> bool {
@@ -167,7 +179,11 @@ impl Clock {
     }
 
     /// From one of its times to a `later` one as written, before which it may have come round.
+    #[inline]
     pub(super) fn between(&self, time: Time, later: Time) -> Time {
+        if later > time && self.turns.is_none() {
+            return later - time;
+        }
         let span = i128::from(later.as_nanos()) - i128::from(time.as_nanos());
         let length = self
             .turns
@@ -205,8 +221,19 @@ impl Clock {
     }
 
     /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
+        if let (Kind::Numbers(times), None, None, true) =
+            (&self.kind, &self.fraction, &self.turns, chosen)
+            && let Some(nanos) = times.whole(row).filter(|&it| it > i64::MIN)
+        {
+            return Ok(Ok(Time::from_nanos(nanos)));
+        }
+        self.read_any(row, chosen)
+    }
+
+    #[inline(never)]
+    fn read_any(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
         let position = self.position;
         let nanos = match &mut self.kind {
             Kind::Gaps(gaps) => {

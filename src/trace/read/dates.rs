@@ -206,7 +206,11 @@ fn find_pair(sheet: &Sheet<'_>, position: usize) -> Option<[usize; 2]> {
     let is_day = |position: usize| {
         let cell = first(position);
         Moment::parse_somehow(cell).map_or_else(
-            || cell.matches('/').count() == 2 && !cell.contains(':'),
+            || {
+                cell.starts_with(|it: char| it.is_ascii_digit())
+                    && cell.matches('/').count() == 2
+                    && !cell.contains(':')
+            },
             |moment| !moment.has_clock,
         )
     };

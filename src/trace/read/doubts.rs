@@ -149,15 +149,15 @@ pub(super) fn placeholders(rows: &[Level], measure: Measure, spec: &Spec, notes:
     let [low, high] = [linear(likely[0] - 1e-6), linear(likely[1] + 0.999)];
     let (mut low, high, mut range) = (low.min(high), low.max(high), likely);
     // Android and many drivers write -127 or -128 for no reading.
+    let [below, above, usual] = [-128.5, -126.5, -115.0].map(linear);
     let is_near = |level: &Level| {
-        (linear(-126.5)..linear(-115.0)).contains(&level.value)
-            || (low..linear(-128.5)).contains(&level.value)
+        (above..usual).contains(&level.value) || (low..below).contains(&level.value)
     };
     if measure == Measure::Rssi
         && !rows.iter().any(is_near)
-        && rows.iter().any(|it| it.value > linear(-115.0))
+        && rows.iter().any(|it| it.value > usual)
     {
-        (low, range[0]) = (linear(-126.5), -126.0);
+        (low, range[0]) = (above, -126.0);
     }
     let odd = rows.iter().filter(|row| !(low..high).contains(&row.value));
     if let Some(first) = odd.clone().next().filter(|_| spec.range.is_none()) {

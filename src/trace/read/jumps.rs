@@ -191,13 +191,15 @@ pub(super) fn settle<R: Timed>(
         Some((step, (length, cause, key)))
             if key.is_empty() || (step <= 3 * longest && 100 * step < length) =>
         {
-            let mut shift = 0;
+            // A step forward of nearly a whole turn is a late row from the turn before.
+            let (mut shift, mut last, nearly) = (0, nanos(&rows[0]), length - length / 1000);
             for (at, row) in rows.iter_mut().enumerate() {
-                shift += if jumps.binary_search_by_key(&at, |it| it.0).is_ok() {
-                    length
-                } else {
-                    0
-                };
+                let step = nanos(row) - std::mem::replace(&mut last, nanos(row));
+                if step < -nearly || jumps.binary_search_by_key(&at, |it| it.0).is_ok() {
+                    shift += length;
+                } else if step > nearly && shift > 0 {
+                    shift -= length;
+                }
                 move_to(row, nanos(row) + shift);
             }
             if key.is_empty() && step <= (3 * longest).max(HOUR) {
@@ -248,7 +250,10 @@ fn append<R: Timed>(rows: &mut [R], gap: i128) {
 /// Dates with no year cannot tell whether theirs had a 29 February, unless they have it.
 fn leap_day<R: Timed>(rows: &[R], cycle: Cycle, notes: &mut Notes) {
     const START: i128 = 11_016 * DAY;
-    let is_skipped = |pair: &[R]| nanos(&pair[0]) < START && nanos(&pair[1]) >= START + DAY;
+    let is_skipped = |pair: &[R]| {
+        let (a, b) = (nanos(&pair[0]), nanos(&pair[1]));
+        a.min(b) < START && a.max(b) >= START + DAY && a - b < YEAR / 2
+    };
     if matches!(cycle, Cycle::Year) && rows.windows(2).any(is_skipped) {
         notes.warnings.push("its dates have no year, and are taken to have a 29 February: add the year to the file and to `format` if they do not".into());
     }

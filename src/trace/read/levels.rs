@@ -5,7 +5,7 @@ use super::doubts;
 use super::quantities::Quantities;
 use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
-use super::text::{Row, complex};
+use super::text::{Plain, Row, complex};
 use crate::config::{Decimal, Dimension, Quantity};
 use crate::model::{Error, Time, limits};
 use crate::trace::column::Spec;
@@ -71,7 +71,11 @@ struct Values {
     cells: Quantities,
     /// The columns of a coefficient's parts, which have no range of their own.
     parts: Vec<Quantities>,
+    /// What some cells gave. Decibels are slow to convert, and a log has few different ones.
+    known: Vec<Option<(Plain, f64)>>,
 }
+
+const MOST_KNOWN: usize = 1 << 13;
 
 impl Values {
     fn new(sheet: &mut Sheet<'_>, mut measure: Measure, spec: &Spec) -> Result<Self, Error> {
@@ -122,11 +126,33 @@ impl Values {
             measure,
             cells,
             parts,
+            known: vec![None; MOST_KNOWN],
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
+        if !self.cells.unit.decibel {
+            return match (self.measure, self.cells.float(row)) {
+                (
+                    Measure::Gain | Measure::Snr | Measure::Rssi,
+                    Some(value @ limits::SMALLEST..=limits::LARGEST),
+                ) => Ok(Ok(value)),
+                _ => self.read_any(row),
+            };
+        }
+        let plain = self.cells.plain(row);
+        let place = plain.map_or(0, |it| it.digits as usize % MOST_KNOWN);
+        if let Some((_, value)) = self.known[place].filter(|it| Some(it.0) == plain) {
+            return Ok(Ok(value));
+        }
+        let value = self.read_any(row)?;
+        self.known[place] = plain.zip(value.ok());
+        Ok(value)
+    }
+
+    #[inline(never)]
+    fn read_any(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
         let dimension = self.cells.unit.dimension;
         match self.measure {
             Measure::Coefficient => self.squared_magnitude(row),
@@ -167,6 +193,7 @@ impl Values {
     }
 }
 
+#[inline]
 fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {
     let in_decibels = value.unit.is_some_and(|unit| unit.decibel);
     match value.to_si(dimension) {
@@ -178,7 +205,10 @@ fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {
 
 /// Sorts the rows, and gives those of one time their mean. The file's order leaves no trace.
 fn merge_repeated(rows: &mut Vec<Level>) {
-    rows.sort_unstable_by_key(|row| (row.time, row.value.to_bits()));
+    rows.sort_unstable_by_key(|row| row.time);
+    for instant in rows.chunk_by_mut(|a, b| a.time == b.time) {
+        instant.sort_unstable_by_key(|row| row.value.to_bits());
+    }
     let mut count = 1.0;
     rows.dedup_by(|next, kept| {
         let repeated = next.time == kept.time;

@@ -103,6 +103,7 @@ pub(super) fn dialect(params: &Params) -> Result<Dialect, Error> {
 }
 
 /// A file's clock reaches from 1678 to 2262.
+#[inline]
 fn on_clock(nanos: i128) -> Result<Time, String> {
     let time = i64::try_from(nanos)
         .ok()

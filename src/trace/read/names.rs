@@ -41,7 +41,8 @@ fn best<R: Ord + Copy>(table: &TextTable, rank: impl Fn(&Heading) -> Option<R>) 
 
 pub(super) fn usual_rank(heading: &Heading, key: &str) -> Option<usize> {
     let (names, stem) = (USUAL_NAMES.iter().find(|it| it.0 == key)?.1, heading.stem());
-    names.iter().position(|name| *name == stem)
+    let rank = names.iter().position(|name| *name == stem)?;
+    Some(2 * rank + usize::from(heading.ends_in_min()))
 }
 
 /// The columns whose heading is the most usual one there is for `key`. Of paths, the shortest wins.

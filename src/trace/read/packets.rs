@@ -21,6 +21,7 @@ pub(super) fn load(
         _ => {}
     }
     let clock = Clock::new(&mut sheet, &columns.time, "s")?;
+    let unit = clock.unit(&sheet);
     let mut reader = Reader {
         size: columns
             .size
@@ -29,7 +30,7 @@ pub(super) fn load(
             .transpose()?,
         due: columns
             .due
-            .map(|due| Due::new(&mut sheet, due, &columns.time, clock.unit()))
+            .map(|due| Due::new(&mut sheet, due, &columns.time, &unit))
             .transpose()?,
         clock,
     };
@@ -115,6 +116,7 @@ struct Reader {
 }
 
 impl Reader {
+    #[inline(always)]
     fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Arrival, Skip>, Fault> {
         // To drop a packet for a missing cell would understate the energy.
         fn needed<T>(value: Result<T, Skip>, position: usize) -> Result<Result<T, Skip>, Fault> {
@@ -132,6 +134,11 @@ impl Reader {
             Err(skip) => return Ok(Err(skip)),
         };
         let bits = match &mut self.size {
+            Some(sizes)
+                if let Some(bits @ 1..=limits::BITS) = sizes.whole(row).map(i64::cast_unsigned) =>
+            {
+                Ok(bits)
+            }
             Some(sizes) => {
                 needed(sizes.read(row, Quantity::to_bits)?, sizes.position)?.and_then(|bits| {
                     if bits == 0 {
@@ -150,9 +157,10 @@ impl Reader {
                     .map(|deadline| self.clock.between(time, deadline)),
                 clock.position,
             ),
-            Some(Due::Delay(delays)) if bits.is_ok() => {
-                (delays.read(row, Quantity::to_time)?, delays.position)
-            }
+            Some(Due::Delay(delays)) if bits.is_ok() => match delays.whole(row) {
+                Some(nanos) => (Ok(Time::from_nanos(nanos)), delays.position),
+                None => (delays.read(row, Quantity::to_time)?, delays.position),
+            },
             _ => {
                 return Ok(bits.map(|bits| Arrival {
                     time,

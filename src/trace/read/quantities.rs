@@ -3,7 +3,7 @@
 use super::doubts;
 use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
-use super::text::{Numbers, Row, StatedUnit, is_missing};
+use super::text::{Numbers, Plain, Row, StatedUnit, is_missing};
 use crate::config::{Decimal, Dimension, Quantity, Unit};
 use crate::model::Error;
 use crate::trace::column::Spec;
@@ -19,6 +19,9 @@ pub(super) struct Quantities {
     range: Option<(f64, f64)>,
     /// Whether nothing said what the unit is.
     pub is_assumed: bool,
+    /// By its places, the nanoseconds or bits in a plain number's last digit; 0 if they are not whole.
+    scales: [i64; 20],
+    is_si: bool,
 }
 
 impl Quantities {
@@ -102,6 +105,12 @@ impl Quantities {
             numbers,
             unit,
             unit_text: text,
+            is_si: unit.same_as(Unit::si(unit.dimension)),
+            scales: std::array::from_fn(|places| {
+                scale(unit, places)
+                    .filter(|_| spec.range.is_none())
+                    .unwrap_or(0)
+            }),
             range: spec.range_in(unit),
             is_assumed: is_assumed && !own_units,
         })
@@ -119,8 +128,31 @@ impl Quantities {
             .is_none_or(|(low, high)| (low..=high).contains(&value()))
     }
 
+    #[inline(always)]
+    pub(super) fn plain(&self, row: &Row) -> Option<Plain> {
+        self.numbers.plain(row.cell(self.position))
+    }
+
+    /// The cell in nanoseconds or bits, where that takes no more than a product.
+    #[inline(always)]
+    pub(super) fn whole(&self, row: &Row) -> Option<i64> {
+        let Plain { digits, places } = self.plain(row)?;
+        digits
+            .checked_mul(self.scales[places as usize])
+            .filter(|&it| it != 0)
+    }
+
+    /// The cell's number, where it is in SI units and has no range to keep to.
+    #[inline(always)]
+    pub(super) fn float(&self, row: &Row) -> Option<f64> {
+        let is_bare = self.is_si && self.range.is_none() && self.numbers.has_decimal_point();
+        Some(row.cell(self.position))
+            .filter(|it| is_bare && it.len() <= 28)?
+            .parse()
+            .ok()
+    }
+
     /// The cell with its unit, as `convert` makes it.
-    #[inline]
     pub(super) fn read<T>(
         &mut self,
         row: &Row,
@@ -151,4 +183,16 @@ impl Quantities {
         .map(Ok)
         .map_err(|message| Fault(position, message))
     }
+}
+
+fn scale(unit: Unit, places: usize) -> Option<i64> {
+    let nanos = if unit.dimension == Dimension::Time {
+        9
+    } else {
+        0
+    };
+    unit.to_exact(Decimal::new(1, nanos - places as i32))?
+        .whole()?
+        .try_into()
+        .ok()
 }

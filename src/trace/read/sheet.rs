@@ -4,7 +4,7 @@ use super::source::Source;
 use super::tally::{Skip, Tally};
 use super::text::{Heading, Row, TextTable};
 use super::{formats, names};
-use crate::config::suggestion;
+use crate::config::{Dimension, suggestion};
 use crate::model::Error;
 use crate::trace::column::{Choice, Spec};
 use crate::trace::filter::Filter;
@@ -85,7 +85,15 @@ impl<'a> Sheet<'a> {
     pub(super) fn position(&mut self, spec: &Spec) -> Result<usize, Error> {
         let position = match (&spec.choice, &self.usual(spec.key)[..]) {
             (Some(choice), _) => self.chosen(spec.key, choice)?,
-            (None, &[position]) => position,
+            (None, &[position]) => {
+                if spec.dimension != Dimension::Time
+                    && self.heading(position).is_some_and(Heading::ends_in_min)
+                {
+                    let (title, key) = (self.title(position), spec.key);
+                    self.notes.warnings.push(format!("{title} seems to be a minimum, and is taken for `{key}`: name this column or another in `{key}`"));
+                }
+                position
+            }
             (None, found) => {
                 let cause = if found.is_empty() {
                     "no column is named"
@@ -182,7 +190,7 @@ impl<'a> Sheet<'a> {
 
     /// An error for the config's line of `key`, with a list of the file's columns.
     fn fault(&self, key: &'static str, message: &str) -> Error {
-        let short = |text: &str| format!("{:?}", text.chars().take(60).collect::<String>());
+        let short = |text: &str| format!("{:?}", excerpt(text));
         let line = |position: usize| {
             let name = self
                 .heading(position)

@@ -29,7 +29,7 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
 
 /// Refuses the keys that this form would pass over.
 pub(super) fn check_keys(form: Form, dialect: &Dialect) -> Result<(), Error> {
-    // 0.1.0 let a capture have the keys of a text.
+    // Released configs may give a capture the keys of a text.
     let (is_text, has_lines) = (
         matches!(form, Form::Text | Form::Capture),
         matches!(form, Form::Text | Form::Capture | Form::Workbook),

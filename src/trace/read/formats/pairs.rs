@@ -133,6 +133,7 @@ fn cells(text: &str, separator: char) -> Vec<(String, String)> {
     } else {
         text.to_owned()
     };
+    let is_spaced = separator == ',' && text.contains(", ");
     let parts = text.split(|it: char| {
         is_quoted ^= it == '"';
         !is_quoted && (it == separator || (separator == ' ' && it == '\t'))
@@ -161,6 +162,16 @@ fn cells(text: &str, separator: char) -> Vec<(String, String)> {
                     && Unit::parse(part).is_some() =>
             {
                 *value = format!("{value} {part}");
+            }
+            // Where a space follows each separator, a bare comma is inside a number.
+            (None, Some((key, value)))
+                if is_spaced
+                    && !key.is_empty()
+                    && is_value(value)
+                    && part.starts_with(|it: char| it.is_ascii_digit())
+                    && text[..part.as_ptr().addr() - text.as_ptr().addr()].ends_with(',') =>
+            {
+                *value = format!("{value},{part}");
             }
             (None, _) => cells.push((String::new(), part.trim_matches(['"', '[', ']']).to_owned())),
         }

@@ -99,7 +99,8 @@ impl Body {
     /// With no header, a row that is partly numbers is data with a fault, never a title to drop.
     fn could_be_data(&self, row: &Row) -> bool {
         let (values, texts) = self.count(row);
-        values > 0 && (texts == 0 || row.filled() >= self.width)
+        let is_lost = row.spans.len() == self.width && row.cells().all(is_missing);
+        is_lost || (values > 0 && (texts == 0 || row.filled() >= self.width))
     }
 }
 
@@ -213,9 +214,17 @@ fn split_top(
         .iter()
         .position(|row| body.is_plain_row(row))
         .unwrap_or(rows.len());
+    let is_first_header = |comment: &Row| {
+        first_plain == 0
+            && rows.first().is_some_and(|row| comment.line < row.line)
+            && body.is_header(comment)
+    };
     let at = match header {
         Header::None => return (0, None, None),
-        Header::Line(line) => match comments.iter().find(|comment| comment.line == line) {
+        Header::Line(line) => match comments
+            .iter()
+            .find(|it| it.line == line || (line == 0 && is_first_header(it)))
+        {
             Some(comment) => return (0, Some(comment.clone()), None),
             None => (!rows.is_empty()).then_some(0),
         },

@@ -9,10 +9,16 @@ use crate::model::Error;
 use crate::trace::read::source::{MOST_LINES, Source};
 
 const LONGEST_LINE: usize = 1 << 20;
+const PIECE: usize = 1 << 16;
 
 pub(in crate::trace::read) struct Lines {
     pub(super) file: Source,
     reader: Box<dyn BufRead + Send>,
+    /// Whole lines that are decoded, and how many of their bytes have been taken.
+    text: String,
+    taken: usize,
+    has_quotes: bool,
+    /// What has been read of the line after those.
     bytes: Vec<u8>,
     pub(super) lines_read: usize,
     after_return: bool,
@@ -34,6 +40,9 @@ impl Lines {
             file: file.clone(),
             reader,
             is_open: false,
+            text: String::new(),
+            taken: 0,
+            has_quotes: false,
             bytes: Vec::new(),
             lines_read: 0,
             after_return: false,
@@ -43,6 +52,7 @@ impl Lines {
     /// Puts the next record in `record`, and gives its first line's number.
     ///
     /// A record is one line, or several if a quoted cell runs on.
+    #[inline]
     pub(in crate::trace::read) fn next(
         &mut self,
         record: &mut String,
@@ -52,7 +62,8 @@ impl Lines {
             return Ok(None);
         }
         let number = self.lines_read;
-        let mut in_quotes = ends_in_quotes(record, false) && comment(record).is_none();
+        let mut in_quotes =
+            self.has_quotes && ends_in_quotes(record, false) && comment(record).is_none();
         while in_quotes {
             record.push('\n');
             let start = record.len();
@@ -66,45 +77,70 @@ impl Lines {
         Ok(Some(number))
     }
 
+    #[inline]
     fn append_line(&mut self, record: &mut String) -> Result<bool, Error> {
-        self.bytes.clear();
         loop {
-            let buffer = self
-                .reader
-                .fill_buf()
-                .map_err(|error| self.file.unreadable(&error))?;
-            if buffer.is_empty() && self.bytes.is_empty() {
+            if self.taken == self.text.len() && !self.refill()? {
                 return Ok(false);
             }
-            if std::mem::take(&mut self.after_return) && buffer.starts_with(b"\n") {
-                self.reader.consume(1);
-                continue;
-            }
-            let end = memchr::memchr2(b'\n', b'\r', buffer);
-            let length = end.unwrap_or(buffer.len());
-            self.bytes.extend_from_slice(&buffer[..length]);
-            self.after_return = buffer.get(length) == Some(&b'\r');
-            self.reader.consume(length + usize::from(end.is_some()));
-            if self.bytes.len() > LONGEST_LINE {
-                let number = self.lines_read + 1;
-                return Err(self.file.error(format!("line {number} is longer than the limit of 1 MiB: put each row on a line of its own")));
-            }
-            if end.is_some() || length == 0 {
-                self.is_open = end.is_none();
+            if !(std::mem::take(&mut self.after_return)
+                && self.text.as_bytes()[self.taken] == b'\n')
+            {
                 break;
             }
+            self.taken += 1;
         }
+        let rest = &self.text[self.taken..];
+        let end = memchr::memchr2(b'\n', b'\r', rest.as_bytes());
+        let line = &rest[..end.unwrap_or(rest.len())];
+        (self.after_return, self.is_open) = (
+            rest.as_bytes().get(line.len()) == Some(&b'\r'),
+            end.is_none(),
+        );
+        self.taken += line.len() + usize::from(end.is_some());
         self.lines_read += 1;
         if self.lines_read > MOST_LINES {
             return Err(self.file.too_many_lines());
         }
-        // Files that were joined have a byte-order mark in the middle.
-        record.push_str(&encoding::decode_narrow(
-            self.bytes
-                .strip_prefix(b"\xef\xbb\xbf")
-                .unwrap_or(&self.bytes),
-        ));
+        record.push_str(line.strip_prefix('\u{feff}').unwrap_or(line));
         Ok(true)
+    }
+
+    /// Decodes the next lines. False if there are none.
+    #[inline(never)]
+    fn refill(&mut self) -> Result<bool, Error> {
+        let whole = loop {
+            let piece = self
+                .reader
+                .fill_buf()
+                .map_err(|error| self.file.unreadable(&error))?;
+            let (piece, before) = (&piece[..piece.len().min(PIECE)], self.bytes.len());
+            let length = piece.len();
+            if before + memchr::memchr2(b'\n', b'\r', piece).unwrap_or(length) > LONGEST_LINE {
+                let number = self.lines_read + 1;
+                return Err(self.file.error(format!("line {number} is longer than the limit of 1 MiB: put each row on a line of its own")));
+            }
+            let last = memchr::memrchr2(b'\n', b'\r', piece);
+            self.bytes.extend_from_slice(piece);
+            self.reader.consume(length);
+            if last.is_some() || length == 0 {
+                break before + last.map_or(0, |it| it + 1);
+            }
+        };
+        self.text.clear();
+        match str::from_utf8(&self.bytes[..whole]) {
+            Ok(text) => self.text.push_str(text),
+            // Files that were joined can differ in their encoding, and have a byte-order mark in the middle.
+            Err(_) => {
+                let lines = self.bytes[..whole].split_inclusive(|it| b"\n\r".contains(it));
+                self.text.extend(lines.map(|it| {
+                    encoding::decode_narrow(it.strip_prefix(b"\xef\xbb\xbf").unwrap_or(it))
+                }));
+            }
+        }
+        self.bytes.drain(..whole);
+        (self.taken, self.has_quotes) = (0, self.text.contains('"'));
+        Ok(!self.text.is_empty())
     }
 }
 

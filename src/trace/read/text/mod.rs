@@ -5,6 +5,7 @@ mod heading;
 mod layout;
 mod lines;
 mod number;
+mod plain;
 mod row;
 mod rows;
 mod sample;
@@ -19,6 +20,7 @@ pub(crate) use date::{Moment, Order, parse_offset};
 pub(crate) use heading::{Heading, StatedUnit};
 pub(super) use lines::{Lines, is_remark};
 pub(crate) use number::{Mark, Numbers, complex, is_missing, is_value};
+pub(crate) use plain::Plain;
 pub(crate) use row::{Row, Separator};
 
 /// Lines at the top that are searched for a remark on units.

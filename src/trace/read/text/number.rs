@@ -1,6 +1,7 @@
 //! Numbers in cells: decimal commas, thousands separators, units and missing values.
 
 use super::date;
+use super::plain::Plain;
 use crate::config::{Decimal, Quantity, Unit};
 
 /// The character between the whole part and the fraction.
@@ -135,6 +136,16 @@ impl Numbers {
 
     pub(crate) fn has_decimal_comma(&self) -> bool {
         self.mark == Some(Mark::Comma)
+    }
+
+    pub(crate) fn has_decimal_point(&self) -> bool {
+        self.mark == Some(Mark::Point)
+    }
+
+    /// The cell's number, if it is plain and in no doubt.
+    #[inline(always)]
+    pub(crate) fn plain(&self, cell: &str) -> Option<Plain> {
+        Plain::parse(cell, self.has_decimal_point())
     }
 
     /// The cell's number, with the unit that the cell itself has, if any.

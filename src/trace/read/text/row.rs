@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Separator {
     #[default]
@@ -52,7 +54,7 @@ impl Row {
     }
 
     /// Empty past the end of a short row.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cell(&self, column: usize) -> &str {
         self.spans
             .get(column)
@@ -72,7 +74,43 @@ impl Row {
     }
 
     /// Cuts the text into cells. False if a quoted cell has more text after its closing quote.
+    #[inline]
     pub(super) fn split(&mut self, separator: Separator) -> bool {
+        (separator != Separator::Spaces && self.split_plain(separator.symbol().as_bytes()[0]))
+            || self.split_any(separator)
+    }
+
+    /// The same for ASCII with no quote and no space at a cell's end, as most rows are. False for any other.
+    #[inline]
+    fn split_plain(&mut self, mark: u8) -> bool {
+        let (bytes, mut start) = (self.text.as_bytes(), 0);
+        self.spans.clear();
+        let mut add = |end: usize| {
+            self.spans.push(start..end);
+            let cell = &bytes[std::mem::replace(&mut start, end + 1)..end];
+            [cell.first(), cell.last()]
+                .iter()
+                .all(|it| it.is_none_or(|it| (b'#'..0x80).contains(it)))
+        };
+        let (words, rest) = bytes.as_chunks::<8>();
+        for (word, at) in words.iter().zip((0..).step_by(8)) {
+            // The top bit of each byte that is the mark.
+            let apart = u64::from_le_bytes(*word) ^ u64::from_le_bytes([mark; 8]);
+            let mut marks = !(((apart & LOW_BITS) + LOW_BITS) | apart | LOW_BITS);
+            while marks != 0 {
+                if !add(at + marks.trailing_zeros() as usize / 8) {
+                    return false;
+                }
+                marks &= marks - 1;
+            }
+        }
+        (bytes.len() - rest.len()..bytes.len())
+            .filter(|&at| bytes[at] == mark)
+            .all(&mut add)
+            && add(bytes.len())
+    }
+
+    fn split_any(&mut self, separator: Separator) -> bool {
         let (text, mark, spaced) = (
             self.text.as_str(),
             separator.symbol().as_bytes()[0],

@@ -55,6 +55,7 @@ impl<'a> Rows<'a> {
         warnings.into_iter().flatten()
     }
 
+    #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<&Row>, Error> {
         let (layout, mut blanks) = (&self.table.layout, 0);
         while let Some(line) = self.lines.next(&mut self.row.text)? {

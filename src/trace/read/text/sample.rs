@@ -37,9 +37,10 @@ impl Sample {
                 sample.declared = Some(separator);
             } else if let Some(comment) = lines::comment(&text) {
                 // Only the last of a run of comments can be a header.
-                sample
-                    .comments
-                    .pop_if(|(last, _)| sample.lines.last().is_none_or(|(row, _)| row < last));
+                sample.comments.pop_if(|(last, _)| {
+                    !matches!(dialect.header, Header::Line(it) if it == *last)
+                        && sample.lines.last().is_none_or(|(row, _)| row < last)
+                });
                 sample
                     .comments
                     .push((line, comment.trim_start_matches(['#', '%']).to_owned()));
