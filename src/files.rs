@@ -9,6 +9,21 @@ use crate::model::Error;
 
 const DRAFT_PREFIX: &str = ".tautlink-draft-";
 
+/// Refuses a place for results at which no folder can be made.
+pub(crate) fn check_is_folder(path: &Path) -> Result<(), Error> {
+    match path
+        .ancestors()
+        .find(|it| it.exists())
+        .filter(|it| !it.is_dir())
+    {
+        Some(file) => Err(Error::input(format!(
+            "{} is not a folder: choose another --out",
+            file.display()
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// Turns the system's error into one that says what could not be done to which file.
 pub(crate) fn failed<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Error + 'a {
     move |cause| Error::new(format!("cannot {verb} {}: {cause}", path.display())).with_cause(cause)

@@ -162,10 +162,10 @@ pub use config::Params;
 pub use engine::{Simulation, replay, simulate};
 pub use model::{
     Briefing, Channel, Error, ErrorKind, FlowOutcome, GainFactor, Instance, Knowledge,
-    KnowledgeModel, Level, Miss, Outcome, Overload, Packet, PowerLevel, Radio, Rest, RestState,
-    Schedule, SleepState, Status, Stretch, Time, Timeline,
+    KnowledgeModel, Miss, Outcome, Overload, Packet, PowerLevel, Radio, Rest, RestState, Schedule,
+    SleepState, Status, Stretch, Time, Timeline, WaterLevel,
 };
-pub use policy::{Action, Listing, Planner, Policy, View};
+pub use policy::{Action, Listing, Planner, Policy, TrialEnd, View};
 pub use registry::Registry;
 #[cfg(feature = "figures")]
 pub use report::{Figure, FigureOptions};

@@ -1,7 +1,9 @@
 //! The optimum of one instance: planned, metered and certified.
 
 use crate::engine::Simulation;
-use crate::model::{Error, Instance, KnowledgeModel, Level, Outcome, Overload, Schedule, Status};
+use crate::model::{
+    Error, Instance, KnowledgeModel, Outcome, Overload, Schedule, Status, WaterLevel,
+};
 use crate::policy::{Policy, builtin::stand_ins};
 use crate::solve::{self, Plan};
 use crate::verify;
@@ -52,7 +54,7 @@ impl Solution {
     ///
     /// Where waking has a cost, it is what a further bit would cost without a further wake-up,
     /// in the best schedule that the solver made itself.
-    pub fn levels(&self) -> &[Level] {
+    pub fn levels(&self) -> &[WaterLevel] {
         &self.plan.levels
     }
 

@@ -185,7 +185,7 @@ impl Campaign {
             Ok(answer)
         })?;
         Ok((
-            answer.json(),
+            answer.to_json(),
             arrays::table(py, answer.tried())?,
             answer.to_string(),
         ))

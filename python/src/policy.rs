@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tautlink::{Action, Briefing, Error, Outcome, Params, Policy, Radio, Registry};
+use tautlink::{Action, Briefing, Error, Params, Policy, Radio, Registry, TrialEnd};
 
 use crate::arrays;
 use crate::errors::from_python;
@@ -150,7 +150,8 @@ impl Policy for InPython {
         self.trial = (trial, seed);
     }
 
-    fn end_of_trial(&mut self, outcome: &Outcome, spent_j: f64, missed: u64) -> Result<(), Error> {
+    fn end_of_trial(&mut self, end: &TrialEnd) -> Result<(), Error> {
+        let (outcome, spent_j, missed) = (end.outcome(), end.spent_j(), end.missed());
         let Some(listener) = &self.running()?.end_of_trial else {
             return Ok(());
         };

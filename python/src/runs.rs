@@ -98,10 +98,10 @@ impl Run {
     fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyDict>> {
         let run = self.done.detail().map_err(to_python)?;
         let table = match name {
-            "schedule" => run.schedule(),
-            "levels" => run.levels(),
-            "deliveries" => run.deliveries(),
-            "states" => run.states(),
+            "schedule" => run.schedule_table(),
+            "levels" => run.levels_table(),
+            "deliveries" => run.deliveries_table(),
+            "states" => run.states_table(),
             _ => return Err(input(format!("a run has no table {name:?}"))),
         };
         arrays::table(py, &table)
@@ -185,7 +185,7 @@ pub(crate) fn run_built_in(
 
 /// After Ctrl-C or a failure, each thread ends by itself once its instance is done.
 fn in_parallel(py: Python<'_>, jobs: Vec<Job>, threads: Option<usize>) -> PyResult<Vec<Done>> {
-    let threads = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+    let threads = threads.unwrap_or_else(|| tautlink::Options::new().threads());
     let (count, shared) = (jobs.len(), Arc::new((jobs, AtomicUsize::new(0))));
     let (sender, mut receiver) = mpsc::channel();
     for _ in 0..threads.clamp(1, 1024).min(count) {

@@ -37,7 +37,9 @@ class Results:
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> "Results":
         """Reads the results that `run` stored in `out/NAME`."""
-        return cls(_native.Results.open(folder))
+        results = cls(_native.Results.open(folder))
+        _warn(results.warnings)
+        return results
 
     @cached_property
     def pairs(self) -> Table:

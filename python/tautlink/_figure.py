@@ -24,6 +24,7 @@ class Figure:
         contents = {".svg": self.svg.encode(), ".png": self.png, ".pdf": self.pdf}
         if (ending := Path(path).suffix.lower()) not in contents:
             raise InputError(f"a figure is saved as .pdf, .svg or .png, not as {os.fspath(path)!r}")
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
         Path(path).write_bytes(contents[ending])
 
     def _repr_svg_(self) -> str:

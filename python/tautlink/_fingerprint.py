@@ -43,8 +43,11 @@ class _Walk:
         """The name and the version of a module that is installed, and so is not being edited."""
         package = (module or "").partition(".")[0]
         found = sys.modules.get(package)
-        is_standard = package in sys.stdlib_module_names or package == "tautlink"
-        is_installed = (getattr(found, "__file__", None) or "").startswith(_LIBRARIES)
+        file = getattr(found, "__file__", None) or ""
+        is_installed = file.startswith(_LIBRARIES)
+        # A user's own `queue.py` has a standard name too.
+        is_own = file.endswith(".py") and not is_installed
+        is_standard = package == "tautlink" or (package in sys.stdlib_module_names and not is_own)
         if is_standard or (is_installed and package not in self.own):
             return f"{module} {getattr(found, '__version__', '')}"
         return None

@@ -118,11 +118,7 @@ pub(super) fn reason_to_move(
     shard: Option<Shard>,
 ) -> Result<Option<&'static str>, Error> {
     let folder = Folder::new(store.folder(campaign));
-    let nearest = folder.path().ancestors().find(|path| path.exists());
-    if let Some(file) = nearest.filter(|path| !path.is_dir()) {
-        let message = format!("{} is not a folder: choose another --out", file.display());
-        return Err(Error::input(message));
-    }
+    crate::files::check_is_folder(folder.path())?;
     let reason = match folder.occupant(&campaign.manifest.id, &outputs())? {
         Occupant::Other => OTHER_CAMPAIGN,
         Occupant::Same if store.distrusts(campaign) => {

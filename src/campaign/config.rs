@@ -68,7 +68,7 @@ impl Config {
     }
 
     /// Says what starts the program, for the commands that messages and the report suggest.
-    pub fn set_program_name(&mut self, name: &str) -> &mut Self {
+    pub(crate) fn set_program_name(&mut self, name: &str) -> &mut Self {
         name.clone_into(&mut self.program_name);
         self
     }

@@ -79,7 +79,7 @@ impl TrialDetail<'_> {
     }
 
     /// Fails if the optimum is further from its bound than it may be, which is a fault in tautlink.
-    pub fn check_certificate(&self) -> Result<(), Error> {
+    pub fn check_certificates(&self) -> Result<(), Error> {
         let judged = self
             .runs
             .iter()
@@ -208,9 +208,7 @@ pub(super) fn replay_command(description: &Description, id: TrialId) -> Option<S
 
 pub(super) fn with_replay_advice(error: Error, description: &Description, id: TrialId) -> Error {
     match replay_command(description, id) {
-        Some(command) => error.followed_by(format_args!(
-            "\nStored trials are kept. To replay this one: {command}"
-        )),
+        Some(command) => error.followed_by(format_args!("\nTo replay this trial: {command}")),
         None => error,
     }
 }

@@ -66,6 +66,11 @@ impl<'a> Options<'a> {
         }
     }
 
+    /// The most threads that it lets run.
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
     /// Uses at most this many threads, and at least one.
     pub fn with_threads(self, threads: usize) -> Self {
         Self {

@@ -38,12 +38,12 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
         (read_name(&top, config)?, read_trials(&top, config)?, None);
     let (mut layout, mut identity) = (None, Identity::default());
     let (mut warnings, mut need) = (Vec::new(), Need::default());
-    let mut first_keys = None;
+    let (mut first_keys, asked) = (None, trials);
     for index in 0..points.len() {
         let (point, root) = points.read(index)?;
         root.finish()?;
         recorded = recorded.into_iter().chain(point.scenario.trials).min();
-        match (recorded, trials) {
+        match (recorded, asked) {
             (Some(count), Some(asked)) if asked > count => {
                 let message = format!(
                     "the traces hold {}, so `trials` cannot be {asked}",

@@ -107,7 +107,5 @@ fn executable_hash() -> Result<String, Error> {
     let path = std::env::current_exe()
         .map_err(|cause| Error::new(format!("cannot find this program's file: {cause}")))?;
     let hash = Sha256::digest(std::fs::read(&path).map_err(failed("read", &path))?);
-    Ok(hash
-        .iter()
-        .fold("sha256:".into(), |text, byte| format!("{text}{byte:02x}")))
+    Ok(format!("sha256:{}", crate::words::hex(&hash)))
 }

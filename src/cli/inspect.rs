@@ -49,5 +49,5 @@ pub(super) fn show(args: &Show, context: &Context) -> Result<(), Error> {
         .console
         .print(&format!("{detail}Files: {}", folder.display()))?;
     context.console.warn_all(detail.warnings());
-    detail.check_certificate()
+    detail.check_certificates()
 }

@@ -1,4 +1,4 @@
-//! The command line: the only place that prints. It works through the public `Campaign` alone.
+//! The command line: the only place that prints.
 
 mod args;
 mod console;

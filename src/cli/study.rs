@@ -82,17 +82,7 @@ fn range(text: &str) -> Result<[String; 3], &'static str> {
 
 impl Subject {
     fn study<'a>(&self, context: &'a Context) -> Result<(Study, Options<'a>), Error> {
-        if let Some(file) = self
-            .out
-            .ancestors()
-            .find(|it| it.exists())
-            .filter(|it| !it.is_dir())
-        {
-            return Err(Error::input(format!(
-                "{} is not a folder: choose another --out",
-                file.display()
-            )));
-        }
+        crate::files::check_is_folder(&self.out)?;
         let config = context.config(&self.config, &self.changes, self.trials)?;
         let (study, options) = (
             Study::new(&config, &context.registry, &self.policy),

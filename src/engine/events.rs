@@ -1,4 +1,4 @@
-//! The event queue.
+//! The event queue of a sender that may be wrong about the gain, or is shown the future.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasherDefault;
@@ -11,12 +11,22 @@ use crate::model::Time;
 /// What can happen next.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Source {
-    Deadline,
-    Fade,
-    Arrival,
+    /// An arrival, a deadline or a review.
+    Decision,
+    /// An estimate comes, or something enters the look-ahead.
+    News,
+    /// A radio that is still awake measures.
+    Listening,
+    /// Failures are reported.
+    Report,
 }
 
-const SOURCES: [Source; 3] = [Source::Deadline, Source::Fade, Source::Arrival];
+const SOURCES: [Source; 4] = [
+    Source::Decision,
+    Source::News,
+    Source::Listening,
+    Source::Report,
+];
 
 /// One pending event for each source, so that the queue stays tiny however long the run.
 ///
@@ -30,12 +40,8 @@ pub(super) struct Events {
 
 impl Events {
     pub(super) fn new() -> Self {
-        let queue = SOURCES
-            .into_iter()
-            .map(|source| (source, Reverse(Time::NEVER)))
-            .collect();
         Self {
-            queue,
+            queue: PriorityQueue::default(),
             times: [Time::NEVER; SOURCES.len()],
         }
     }
@@ -43,8 +49,12 @@ impl Events {
     #[inline]
     pub(super) fn set(&mut self, source: Source, time: Time) {
         if std::mem::replace(&mut self.times[source as usize], time) != time {
-            self.queue.change_priority(&source, Reverse(time));
+            self.queue.push(source, Reverse(time));
         }
+    }
+
+    pub(super) fn time_of(&self, source: Source) -> Time {
+        self.times[source as usize]
     }
 
     #[inline]

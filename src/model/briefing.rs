@@ -48,12 +48,12 @@ impl GainFactor {
     }
 
     getters! {
-            /// Its correlation between neighbouring blocks, or 0 if that is negative. For shadowing,
-    /// that of its logarithm.
-            correlation: f64,
-            /// The time in which its correlation falls to 1/e.
-            coherence_s: f64,
-        }
+        /// Its correlation between neighbouring blocks, or 0 if that is negative. For shadowing,
+        /// that of its logarithm.
+        correlation: f64,
+        /// The time in which its correlation falls to 1/e.
+        coherence_s: f64,
+    }
 }
 
 impl Briefing {

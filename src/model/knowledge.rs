@@ -1,7 +1,5 @@
 //! What causal policies are told, and when.
 
-use serde::{Deserialize, Serialize};
-
 use super::limits::{self, not_negative};
 use super::{Error, Time};
 use crate::words;
@@ -9,8 +7,7 @@ use crate::words;
 /// A config's `[knowledge]`. The default is the exact present gain, free, and nothing of the future.
 ///
 /// Each setter takes 0 to mean that default.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct KnowledgeModel {
     gain_period_ns: i64,
     gain_error_db: f64,
@@ -99,7 +96,8 @@ impl KnowledgeModel {
             .find_map(|(key, is_set)| is_set.then_some(key))
     }
 
-    pub(crate) fn has_estimates(&self) -> bool {
+    /// Whether the gain that policies see can differ from the true one.
+    pub fn has_estimates(&self) -> bool {
         self.estimating_key().is_some()
     }
 
@@ -178,5 +176,40 @@ impl KnowledgeModel {
             return Err(Error::invalid("gain_period", message));
         }
         Ok(())
+    }
+}
+
+/// As a description stores it. The type itself has no such traits, which would make its fields public.
+pub(crate) mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::KnowledgeModel;
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(remote = "KnowledgeModel")]
+    struct Fields {
+        gain_period_ns: i64,
+        gain_error_db: f64,
+        gain_delay_ns: i64,
+        probe_energy: f64,
+        feedback_delay_ns: i64,
+        gain_lookahead_ns: i64,
+        traffic_lookahead_ns: i64,
+    }
+
+    #[derive(Serialize, Deserialize)]
+    struct Whole(#[serde(with = "Fields")] KnowledgeModel);
+
+    pub(crate) fn serialize<S: Serializer>(
+        it: &Option<KnowledgeModel>,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        it.map(Whole).serialize(to)
+    }
+
+    pub(crate) fn deserialize<'a, D: Deserializer<'a>>(
+        from: D,
+    ) -> Result<Option<KnowledgeModel>, D::Error> {
+        Ok(Option::<Whole>::deserialize(from)?.map(|it| it.0))
     }
 }

@@ -37,6 +37,7 @@ pub use channel::Channel;
 pub use error::{Error, ErrorKind};
 pub use instance::Instance;
 pub use knowledge::KnowledgeModel;
+pub(crate) use knowledge::stored as stored_knowledge;
 pub use outcome::{FlowOutcome, Knowledge, Outcome, Status};
 pub use packet::Packet;
 pub use radio::Radio;
@@ -44,7 +45,7 @@ pub use rate_table::PowerLevel;
 pub use schedule::Schedule;
 pub use sleep::{RestState, SleepState};
 pub use time::Time;
-pub use timeline::{Level, Miss, Overload, Rest, Stretch, Timeline};
+pub use timeline::{Miss, Overload, Rest, Stretch, Timeline, WaterLevel};
 
 pub(crate) use battery::{Baseline, Battery};
 pub(crate) use channel::GainSteps;

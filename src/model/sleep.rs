@@ -8,6 +8,7 @@ const RESERVED_NAMES: [&str; 3] = ["idle", "sending", "waking"];
 
 /// What a radio is in when it does not send.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum RestState {
     /// Awake, so that it can send at once.
     Idle,

@@ -135,13 +135,13 @@ impl Miss {
 
 /// The optimum's water level over a stretch of time.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Level {
+pub struct WaterLevel {
     pub(crate) start: Time,
     pub(crate) end: Time,
     pub(crate) joules_per_bit: f64,
 }
 
-impl Level {
+impl WaterLevel {
     getters! {
         /// From when it holds.
         start: Time,

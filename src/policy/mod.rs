@@ -18,10 +18,8 @@ use crate::model::{Error, Instance, Outcome, Schedule};
 
 /// A causal policy: it knows the past and the present, and of the future only its look-ahead.
 ///
-/// It is asked whenever data waits and something happens: a packet arrives, the known gain changes,
-/// the deadline that was earliest at its last decision passes, a time that it named with
-/// [`Action::review_at`] comes, a failure is reported, or something enters its look-ahead. In a
-/// campaign, each trial gets a fresh clone.
+/// It is asked whenever data waits and there is news, as the manual's `docs/own-policy.md` sets
+/// out. In a campaign, each trial gets a fresh clone.
 pub trait Policy {
     /// Chooses what the radio does until the next decision.
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error>;
@@ -35,13 +33,8 @@ pub trait Policy {
     /// Hears, before its first decision, which `trial` this is, and a `seed` for its own draws.
     fn start_trial(&mut self, _trial: u64, _seed: u32) {}
 
-    /// Hears how the trial ended. `spent_j` and `missed` are those since its last decision.
-    fn end_of_trial(
-        &mut self,
-        _outcome: &Outcome,
-        _spent_j: f64,
-        _missed: u64,
-    ) -> Result<(), Error> {
+    /// Hears how the trial ended.
+    fn end_of_trial(&mut self, _end: &TrialEnd) -> Result<(), Error> {
         Ok(())
     }
 }
@@ -50,4 +43,29 @@ pub trait Policy {
 pub trait Planner {
     /// Plans the whole run.
     fn plan(&self, instance: &Instance) -> Result<Schedule, Error>;
+}
+
+/// What a policy is told when its trial is over.
+#[derive(Debug, Clone)]
+pub struct TrialEnd {
+    pub(crate) outcome: Outcome,
+    pub(crate) spent_j: f64,
+    pub(crate) missed: u64,
+}
+
+impl TrialEnd {
+    /// The meter's readings for the whole trial.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// The joules drawn since the last decision.
+    pub fn spent_j(&self) -> f64 {
+        self.spent_j
+    }
+
+    /// The packets found to be missed since the last decision.
+    pub fn missed(&self) -> u64 {
+        self.missed
+    }
 }

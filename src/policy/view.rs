@@ -137,7 +137,7 @@ impl View<'_> {
     /// the end of the [`wake_delay`](Self::wake_delay) on. It is 0 if there is none.
     ///
     /// It stays quick however much waits, so prefer it to a scan of [`View::waiting`].
-    #[inline]
+    #[inline(always)]
     pub fn required_rate(&self) -> f64 {
         let start = self.now + self.wake_delay;
         let rate =

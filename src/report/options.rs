@@ -132,10 +132,6 @@ impl FigureOptions {
         label.map_or(name, |it| &it.1)
     }
 
-    pub(super) fn axis_label(&self, side: usize) -> Option<&str> {
-        self.axis_labels[side].as_deref()
-    }
-
     /// Gives the chart its axes' titles and its legend's labels. `named` are the things whose labels
     /// it has already.
     pub(super) fn relabel(&self, chart: &mut Chart, named: &[&str]) -> Result<(), Error> {

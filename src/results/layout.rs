@@ -45,7 +45,11 @@ pub(crate) struct Point {
     /// `None` in format version 1.
     pub horizon_s: Option<f64>,
     /// `None` for the exact present gain.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        with = "crate::model::stored_knowledge"
+    )]
     pub knowledge: Option<KnowledgeModel>,
 }
 

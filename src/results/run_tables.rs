@@ -129,22 +129,22 @@ fn table(fill: impl FnOnce(&mut TableBuilder)) -> Table {
 /// The tables are those that `tautlink show` writes, without their `policy` column.
 impl Run {
     /// When it sent: `start_s`, `duration_s`, `rate_bps` and `power_w`.
-    pub fn schedule(&self) -> Table {
+    pub fn schedule_table(&self) -> Table {
         table(|out| schedule(out, &[(None, self)]))
     }
 
     /// The optimum's water levels: `start_s`, `duration_s` and `joules_per_bit`. Others have no rows.
-    pub fn levels(&self) -> Table {
+    pub fn levels_table(&self) -> Table {
         table(|out| levels(out, &[(None, self)]))
     }
 
     /// Each packet: `flow`, `arrival`, `deadline`, `size`, and `completed_s` unless it was missed.
-    pub fn deliveries(&self) -> Table {
+    pub fn deliveries_table(&self) -> Table {
         table(|out| deliveries(out, &[(None, self)], &[]))
     }
 
     /// What the radio did: `start_s`, `duration_s`, `state`, and the `power_w` that it drew.
-    pub fn states(&self) -> Table {
+    pub fn states_table(&self) -> Table {
         table(|out| states(out, &[(None, self)]))
     }
 }

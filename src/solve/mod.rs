@@ -41,7 +41,7 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-use crate::model::{Instance, Law, Level, Overload, Radio, RateTable, Schedule, Time};
+use crate::model::{Instance, Law, Overload, Radio, RateTable, Schedule, Time, WaterLevel};
 use division::Ladders;
 use spans::Span;
 use supply::{Supply, pour};
@@ -60,7 +60,7 @@ const FEW_STEPS: f64 = 2e6;
 pub(crate) struct Plan {
     pub schedule: Schedule,
     /// In order, and covering every packet's window.
-    pub levels: Vec<Level>,
+    pub levels: Vec<WaterLevel>,
     /// Empty if every deadline can be met.
     pub overloads: Vec<Overload>,
     /// `None` if waking costs nothing, so that `levels` prove the schedule optimal.
@@ -93,7 +93,7 @@ impl Plan {
             Some(last) if last.end == span.start && last.joules_per_bit == joules_per_bit => {
                 last.end = span.end;
             }
-            _ => self.levels.push(Level {
+            _ => self.levels.push(WaterLevel {
                 start: span.start,
                 end: span.end,
                 joules_per_bit,

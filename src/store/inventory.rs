@@ -33,6 +33,7 @@ pub(crate) struct Inventory {
     pub(super) places: Vec<Place>,
     /// That of every file which counts, once one has been read.
     codec: Option<Codec>,
+    id: Option<CampaignId>,
     /// For each point, a bit for each trial that was found.
     found: Vec<Vec<u64>>,
 }
@@ -44,6 +45,7 @@ impl Inventory {
             grid,
             places: Vec::new(),
             codec: None,
+            id: None,
             found: vec![Vec::new(); grid.points],
         }
     }
@@ -56,6 +58,7 @@ impl Inventory {
         wanted: impl Fn(Shard) -> bool,
     ) -> Result<Self, Error> {
         let mut inventory = Self::empty(grid);
+        inventory.id = Some(id.clone());
         for shard in folder.shards()?.into_iter().filter(|&shard| wanted(shard)) {
             let path = folder.shard_path(shard);
             let number = inventory.number_of(shard, &path);
@@ -132,7 +135,7 @@ impl Inventory {
         Records::in_files(
             self.grid,
             self.codec.unwrap_or_else(Codec::own),
-            paths,
+            (paths, self.id),
             self.places,
         )
     }

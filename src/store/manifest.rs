@@ -1,7 +1,5 @@
 //! The JSON files of a stored campaign.
 
-use std::fmt::Write;
-
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -15,11 +13,7 @@ pub(crate) struct CampaignId(String);
 
 impl CampaignId {
     pub(crate) fn of(hasher: Sha256) -> Self {
-        let mut digits = String::new();
-        for byte in hasher.finalize() {
-            let _ = write!(digits, "{byte:02x}");
-        }
-        Self(digits)
+        Self(crate::words::hex(&hasher.finalize()))
     }
 
     pub(crate) fn as_str(&self) -> &str {

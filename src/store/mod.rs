@@ -15,6 +15,7 @@ mod reader;
 mod shard;
 mod shard_file;
 mod version_1;
+mod writer;
 
 pub use shard::Shard;
 
@@ -25,7 +26,7 @@ pub(crate) use inventory::{Condition, Inventory};
 pub(crate) use manifest::{CampaignId, Description, Manifest, Sample};
 pub(crate) use reader::{Batch, Reader, Records};
 pub(crate) use shard::{Grid, MOST_SHARDS, TrialId};
-pub(crate) use shard_file::ShardWriter;
+pub(crate) use writer::ShardWriter;
 
 use std::path::Path;
 

@@ -8,7 +8,7 @@ use std::io::{Seek, SeekFrom};
 use std::path::PathBuf;
 
 use super::block::StoredTrial;
-use super::{Block, Codec, Grid, TrialId};
+use super::{Block, CampaignId, Codec, Grid, TrialId, shard_file};
 use crate::files::failed;
 use crate::model::{Error, Outcome};
 
@@ -27,7 +27,8 @@ pub(crate) struct Records {
 
 #[derive(Debug)]
 enum Medium {
-    Files(Vec<PathBuf>),
+    /// With their campaign, since another may take their place before they are read.
+    Files(Vec<PathBuf>, Option<CampaignId>),
     Memory(Vec<Block>),
 }
 
@@ -43,7 +44,7 @@ impl Records {
     pub(super) fn in_files(
         grid: Grid,
         codec: Codec,
-        paths: Vec<PathBuf>,
+        (paths, id): (Vec<PathBuf>, Option<CampaignId>),
         mut places: Vec<Place>,
     ) -> Self {
         places.sort_unstable_by_key(|place| place.first);
@@ -51,7 +52,7 @@ impl Records {
             grid,
             codec,
             places,
-            medium: Medium::Files(paths),
+            medium: Medium::Files(paths, id),
         }
     }
 
@@ -66,7 +67,7 @@ impl Records {
         let places = blocks.iter().enumerate().filter_map(place).collect();
         Self {
             medium: Medium::Memory(blocks),
-            ..Self::in_files(grid, Codec::own(), Vec::new(), places)
+            ..Self::in_files(grid, Codec::own(), (Vec::new(), None), places)
         }
     }
 
@@ -111,7 +112,7 @@ pub(crate) struct Reader<'a> {
     records: &'a Records,
     unread: &'a [Place],
     open_file: Option<(usize, File)>,
-    /// Each block that is being read, at its next stored. Spent slots are used again.
+    /// Each block that is being read, at its next trial. Spent slots are used again.
     slots: Vec<(Block, StoredTrial)>,
     spent: Vec<usize>,
     by_next_trial: BinaryHeap<Reverse<(TrialId, usize)>>,
@@ -171,13 +172,21 @@ impl Reader<'_> {
     }
 
     fn read(&mut self, place: Place) -> Result<Block, Error> {
-        let path = match &self.records.medium {
-            Medium::Files(paths) => &paths[place.file],
+        let (path, id) = match &self.records.medium {
+            Medium::Files(paths, id) => (&paths[place.file], id),
             Medium::Memory(blocks) => return Ok(blocks[place.file].clone()),
         };
         let mut file = match self.open_file.take() {
             Some((number, file)) if number == place.file => file,
-            _ => File::open(path).map_err(failed("read", path))?,
+            _ => match shard_file::open(path)? {
+                (file, Some(header)) if id.as_ref().is_none_or(|id| *id == header.id) => file,
+                _ => {
+                    return Err(Error::new(format!(
+                        "{} no longer holds this campaign: open the folder that it was moved to",
+                        path.display()
+                    )));
+                }
+            },
         };
         let block = file
             .seek(SeekFrom::Start(place.offset))

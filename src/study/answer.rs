@@ -80,7 +80,7 @@ impl Answer {
     }
 
     /// `answer.json`, which also has the intervals and the columns' values.
-    pub fn json(&self) -> String {
+    pub fn to_json(&self) -> String {
         format!("{:#}\n", self.json)
     }
 
@@ -99,7 +99,7 @@ impl Answer {
         let folder = folder.as_ref();
         create_folder(folder)?;
         write_file(&folder.join("tried.csv"), &self.tried.1)?;
-        write_file(&folder.join("answer.json"), self.json().as_bytes())
+        write_file(&folder.join("answer.json"), self.to_json().as_bytes())
     }
 
     pub(super) fn new(
@@ -336,6 +336,7 @@ impl Account<'_> {
             .enumerate()
             .find(|(key, _)| first.numbers[*key] != best.numbers[*key]);
         notes.push(match moved {
+            _ if self.finding.is_certain && self.trials(Draws::Fresh) == 1 => "One trial gives no interval, and confirms nothing that is drawn at random.".into(),
             _ if self.finding.is_certain => "Every trial is the same, so there is no interval.".into(),
             _ if !best.holds => format!("The search's best met the conditions by luck: it failed on {fresh}. Raise --trials."),
             Some((key, range)) => format!("The search's {} failed on {fresh}, so the answer was moved back until it held there.", range.text(first.numbers[key])),

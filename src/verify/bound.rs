@@ -1,6 +1,6 @@
 //! The lower bound that weak duality gives for any water levels.
 
-use crate::model::{Channel, Instance, Law, Level, Packet, PowerLevel, Radio, Sum, Time};
+use crate::model::{Channel, Instance, Law, Packet, PowerLevel, Radio, Sum, Time, WaterLevel};
 
 /// Levels are lowered by this factor, which costs the bound at most as much. An epoch that is on
 /// for a tiny share of its length would otherwise multiply the rounding of its level by the rest.
@@ -10,7 +10,7 @@ const SHADE: f64 = 1.0 - 1e-12;
 ///
 /// Each bit is paid the least level in its window, and each epoch may earn what it can by selling
 /// bits at its own level. `levels` are in order; the level is 0 wherever they leave a gap.
-pub(crate) fn lower_bound(instance: &Instance, levels: &[Level]) -> f64 {
+pub(crate) fn lower_bound(instance: &Instance, levels: &[WaterLevel]) -> f64 {
     let mut bound = paid(instance.packets(), levels);
     let mut block = 0;
     for level in levels {
@@ -35,12 +35,12 @@ pub(crate) fn unavoidable(instance: &Instance) -> f64 {
     joules + radio.sleep_power() * instance.end().as_secs()
 }
 
-fn price(level: &Level) -> f64 {
+fn price(level: &WaterLevel) -> f64 {
     level.joules_per_bit.max(0.0) * SHADE
 }
 
 /// The sum over packets of size times the least level in the window.
-fn paid(packets: &[Packet], mut levels: &[Level]) -> Sum {
+fn paid(packets: &[Packet], mut levels: &[WaterLevel]) -> Sum {
     // From the packet's arrival on: each time at which the least level so far falls, latest first.
     let mut lows: Vec<(Time, f64)> = Vec::with_capacity(16);
     let mut covered_from = Time::NEVER;
@@ -68,7 +68,7 @@ fn paid(packets: &[Packet], mut levels: &[Level]) -> Sum {
 }
 
 /// What the epochs under `level` can earn, the first of which lies in block number `first`.
-fn earned(radio: &Radio, channel: &Channel, level: &Level, first: usize) -> f64 {
+fn earned(radio: &Radio, channel: &Channel, level: &WaterLevel, first: usize) -> f64 {
     let gains = &channel.gains()[first..=channel.step_before(level.end, first)];
     let mut total = Sum::default();
     // Profit rises with the gain, so a gain that earns nothing speaks for all below it.

@@ -1,7 +1,7 @@
 //! The certificate: a schedule is optimal if it passes the audit and costs what the bound says.
 //!
-//! This module uses the model alone, and works each cost out from the law's definition, so that it
-//! can share no fault with the solvers.
+//! It works each cost out from the law's definition. With the solvers it shares only the model's
+//! look-ups of a gain by time, and of a table's entries by SNR.
 
 mod audit;
 mod bound;
@@ -14,7 +14,7 @@ pub(crate) use gap::{MAX_GAP, gap, is_open, judge};
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Burst, Channel, Instance, Level, Packet, Radio, Time};
+    use crate::model::{Burst, Channel, Instance, Packet, Radio, Time, WaterLevel};
     use crate::testing::{Dice, instances};
 
     fn at(secs: f64) -> Time {
@@ -60,7 +60,7 @@ mod tests {
         let least = 9.0 * libm::expm1(4.0 / 9.0) + libm::expm1(4.0);
         let bound = |outer: f64| {
             let levels = [(0.0, 4.0, outer), (4.0, 5.0, 4.0), (5.0, 10.0, outer)];
-            let level = |(start, end, rate)| Level {
+            let level = |(start, end, rate)| WaterLevel {
                 start: at(start),
                 end: at(end),
                 joules_per_bit: libm::exp(rate),
@@ -77,7 +77,7 @@ mod tests {
             let outcome = crate::Registry::new().run("optimal", &instance).unwrap();
             let mut dice = Dice::new(seed);
             let mut levels: Vec<_> = (0..30)
-                .map(|k| Level {
+                .map(|k| WaterLevel {
                     start: at(k.into()),
                     end: at((k + 1).into()),
                     joules_per_bit: 4e-3 * dice.exponential(),

@@ -199,6 +199,11 @@ fn a_policy_can_be_tested_without_a_config() -> Result<(), Error> {
         (action.rate().round(), action.secs(), action.review()),
         (2e3, None, None)
     );
+    let told = action.at_power(0.5).rest(tautlink::RestState::Idle).wake();
+    assert_eq!(
+        (told.power(), told.rest_state(), told.wakes()),
+        (Some(0.5), Some(tautlink::RestState::Idle), true)
+    );
     let briefing = Briefing::new(instance.radio().clone()).with_gain(1.0)?;
     let prepare = |keys| registry.prepare("hasty", &Params::parse(keys)?, &briefing);
     assert_close(

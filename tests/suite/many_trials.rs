@@ -81,3 +81,18 @@ fn show_writes_the_levels_the_deliveries_and_the_states() {
         0.05 + 1.0 + joules(4000.0, 1.0, 2.0),
     );
 }
+
+#[test]
+fn a_sweep_over_traces_runs_as_many_trials_as_the_shortest_holds() {
+    let sandbox = Sandbox::with(
+        "radio = { bandwidth = 1e3, circuit_power = 3 }\nchannel = { gain = 2 }\n\
+         traffic = { file = 'a', trial = 'run', delay = 1 }\nsweep = { 'traffic.file' = ['a', 'b'] }",
+    );
+    sandbox.write("a", "run,time,size\n1,0,8\n2,0,8\n3,0,8\n");
+    sandbox.write("b", "run,time,size\n1,0,8\n2,0,8\n");
+    sandbox.ok("run link.toml --no-report");
+    assert_eq!(
+        sandbox.table("out/link/summary.csv").numbers("trials"),
+        [2.0; 4]
+    );
+}

@@ -108,3 +108,11 @@ fn pairs_agree_with_the_trials_and_the_summary() {
     }
     assert!(paired.numbers("p_value").iter().all(|&it| it < 1e-4));
 }
+
+#[test]
+fn a_policy_that_is_asked_when_empty_has_percentiles_too() {
+    let sandbox = Sandbox::with(LINK);
+    sandbox.ok("run link.toml --no-report --set policies=opportunistic --set radio.wake_energy=1");
+    let summary = sandbox.table("out/link/summary.csv");
+    assert!(summary.numbers("p95_delay_s")[0] > summary.numbers("mean_delay_s")[0]);
+}

@@ -55,7 +55,6 @@ impl Scales {
             .iter()
             .map(|it| it.after().as_secs())
             .fold(0.0, f64::max);
-        let is_late = knowledge.gain_period().max(knowledge.gain_delay()) > Time::ZERO;
         Self {
             gain,
             delay,
@@ -67,9 +66,7 @@ impl Scales {
                 .fold(0.0, f64::max),
             joules_per_bit: watts / rate
                 + (radio.wake_energy() + radio.idle_power() * tail + radio.frame_energy()) / bits,
-            has_estimates: is_late
-                || knowledge.gain_error_db() > 0.0
-                || knowledge.probe_energy() > 0.0,
+            has_estimates: knowledge.has_estimates(),
         }
     }
 

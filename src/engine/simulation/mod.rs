@@ -2,7 +2,7 @@
 
 mod unsure;
 
-use super::events::{Events, Source};
+use super::events::Events;
 use super::known::Known;
 use super::meter::Meter;
 use super::outage::Outage;
@@ -13,7 +13,7 @@ use super::transmitter::{Link, Transmitter};
 use crate::model::{
     DelayCounter, Error, Instance, KnowledgeModel, Outcome, Schedule, Time, Timeline,
 };
-use crate::policy::{Action, Policy, View};
+use crate::policy::{Action, Policy, TrialEnd, View};
 
 /// One run of an instance, which waits at each decision. A clone goes its own way from there.
 ///
@@ -47,8 +47,7 @@ pub struct Simulation {
     has_stepped: bool,
     /// Whether the sender knows the exact present gain and no more, and no failure is reported.
     is_plain: bool,
-    /// When the next report of failures comes, and the bits of those since the last decision.
-    report: Time,
+    /// The bits that were reported lost since the last decision.
     failed_bits: f64,
     /// The joules and the misses until the last decision. `None` if no view needs them.
     told: Option<(f64, u64)>,
@@ -73,7 +72,6 @@ impl Simulation {
             asks_when_empty,
             has_stepped: false,
             is_plain: *instance.knowledge() == KnowledgeModel::default(),
-            report: Time::NEVER,
             failed_bits: 0.0,
             told: Some((0.0, 0)),
             instance,
@@ -94,12 +92,12 @@ impl Simulation {
             return;
         }
         if !self.has_stepped {
-            let timeline = self.meter.timeline.take();
+            let kept = (self.meter.timeline.take(), self.meter.delays.take());
             *self = Self {
                 told: self.told,
                 ..Self::starting(self.instance.clone(), asks)
             };
-            self.meter.timeline = timeline;
+            (self.meter.timeline, self.meter.delays) = kept;
         } else if self.now < Time::NEVER && self.queue.is_empty() {
             self.go_on_to_a_decision(self.now);
         }
@@ -222,7 +220,11 @@ impl Simulation {
         }
         let (spent_j, missed) = self.since_told();
         self.told.map_or(Ok(()), |_| {
-            policy.end_of_trial(&self.outcome(), spent_j, missed)
+            policy.end_of_trial(&TrialEnd {
+                outcome: self.outcome(),
+                spent_j,
+                missed,
+            })
         })
     }
 
@@ -266,16 +268,13 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn next_event(&mut self, watches_gain: bool) -> Time {
+    fn next_event(&self, watches_gain: bool) -> Time {
         let fade = match watches_gain {
             true => self.instance.channel().start_of(self.block + 1),
             false => Time::NEVER,
         };
-        self.events
-            .set(Source::Deadline, self.queue.earliest_deadline());
-        self.events.set(Source::Fade, fade);
-        self.events.set(Source::Arrival, self.queue.next_arrival());
-        self.events.next_instant()
+        fade.min(self.queue.earliest_deadline())
+            .min(self.queue.next_arrival())
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 //! a change of the true gain, so not even a rounding tells it of one.
 
 use super::Simulation;
+use crate::engine::events::Source;
 use crate::engine::outage::{self, Outage};
 use crate::engine::rules;
 use crate::model::{Aim, Error, Exposure, Operation, RestState, Time};
@@ -120,7 +121,7 @@ impl Simulation {
     }
 
     fn next_piece(
-        &self,
+        &mut self,
         Order {
             action,
             operation,
@@ -128,13 +129,14 @@ impl Simulation {
         }: &Order,
         until: Time,
     ) -> Piece {
-        let (now, knowledge) = (self.now, self.instance.knowledge());
+        let now = self.now;
+        self.events.set(Source::Decision, until);
+        self.events
+            .set(Source::News, self.known.next_news(&self.instance));
+        self.events.set(Source::Listening, self.next_listening(now));
+        let (mut end, knowledge) = (self.events.next_instant(), self.instance.knowledge());
         let start = now + self.transmitter.state(self.instance.radio(), now).1;
         let sends = operation.rate > 0.0 && action.secs > 0.0 && !self.queue.is_empty();
-        let mut end = until
-            .min(self.known.next_news(&self.instance))
-            .min(self.report)
-            .min(self.next_listening(now));
         // It measures as soon as it is awake.
         if knowledge.has_probes() && (sends || action.wake) && !self.is_awake(now) {
             end = end.min(start);
@@ -190,9 +192,11 @@ impl Simulation {
             piece.end
         };
         if let Some(first) = piece.outages.first().filter(|_| self.queue.has_losses()) {
-            self.report = self
-                .report
-                .min(first.start + self.instance.knowledge().feedback_delay());
+            let report = first.start + self.instance.knowledge().feedback_delay();
+            self.events.set(
+                Source::Report,
+                report.min(self.events.time_of(Source::Report)),
+            );
         }
         if piece.start < end && operation.rate > 0.0 && action.secs > 0.0 {
             order.action.secs = (order.action.secs - (end - piece.start).as_secs()).max(0.0);
@@ -207,9 +211,10 @@ impl Simulation {
         let (end, mut is_news) = (self.instance.end(), false);
         loop {
             self.queue.expire(now, &mut self.meter);
-            if self.report <= now {
+            if self.events.time_of(Source::Report) <= now {
                 self.failed_bits += self.queue.report(now, &mut self.meter);
-                (self.report, is_news) = (Time::NEVER, true);
+                self.events.set(Source::Report, Time::NEVER);
+                is_news = true;
             }
             (self.now, self.block) = (now, self.instance.channel().step_at(now, self.block));
             self.queue
@@ -225,7 +230,7 @@ impl Simulation {
             let next = self
                 .queue
                 .next_arrival()
-                .min(self.report)
+                .min(self.events.time_of(Source::Report))
                 .min(self.next_listening(now));
             let radio = self.instance.radio();
             if next >= end {

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Action, Listing, Method, Origin, Policy, View};
-use crate::model::{Error, Knowledge, Outcome, Time};
+use crate::model::{Error, Knowledge, Time};
+use crate::policy::TrialEnd;
 use process::Program;
 use protocol::TrialStart;
 
@@ -99,13 +100,10 @@ impl Policy for ProgramPolicy {
         self.trial = (trial, seed);
     }
 
-    fn end_of_trial(&mut self, outcome: &Outcome, spent_j: f64, missed: u64) -> Result<(), Error> {
+    fn end_of_trial(&mut self, end: &TrialEnd) -> Result<(), Error> {
         if self.hears_the_end {
             let (timeout, (mut program, start)) = (self.timeout, self.program()?);
-            program.tell(
-                &protocol::end_of_trial(start, outcome, spent_j, missed),
-                timeout,
-            )?;
+            program.tell(&protocol::end_of_trial(start, end), timeout)?;
             self.program = Some(program);
         }
         Ok(())

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 
 use crate::config::Params;
 use crate::model::{
-    Briefing, Error, GainFactor, KnowledgeModel, Law, Outcome, Packet, Radio, SleepState, Time,
+    Briefing, Error, GainFactor, KnowledgeModel, Law, Packet, Radio, SleepState, Time,
 };
+use crate::policy::TrialEnd;
 use crate::policy::{Action, View};
 
 /// Raised only when a field goes or changes its meaning. New fields may come without it.
@@ -208,9 +209,11 @@ pub(super) fn request(id: u64, start: Option<TrialStart>, view: &View<'_>) -> Ve
 /// The message that takes no reply. It has `start` if the trial had no request.
 pub(super) fn end_of_trial(
     start: Option<TrialStart>,
-    outcome: &Outcome,
-    spent_j: f64,
-    missed: u64,
+    TrialEnd {
+        outcome,
+        spent_j,
+        missed,
+    }: &TrialEnd,
 ) -> Vec<u8> {
     let totals = json!({ "energy_j": outcome.energy(), "packets": outcome.packets(), "missed": outcome.missed() });
     let mut message = json!({ "end_of_trial": totals, "spent_j": spent_j, "missed": missed });

@@ -214,7 +214,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         .any(|it| it.interval.is_some());
     let mut notes = vec![notes::method(
         summary,
-        statistic(gauges().map(|it| it.measure)),
+        notes::statistic(gauges().map(|it| it.measure)),
         shows_interval,
     )];
     if let Some(key) = along.filter(|_| keys.is_empty()) {
@@ -231,18 +231,4 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         .extend(notes::droppers(summary).filter(|_| gauges().all(|it| !it.measure.is_miss_rate())));
     notes.extend(gauges().flat_map(|it| it.notes.clone()).chain(facets.notes));
     Chart::grid(selection.legend(|_| true), panels, notes)
-}
-
-/// The word for what the trials were reduced to.
-pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
-    let word = |it: Measure| match it.name() {
-        "median_j" | "ratio_median" => "Medians",
-        _ if it.is_lifetime() => "From the mean energy",
-        _ if it.rests_on_mean() => "Means",
-        _ => "Results",
-    };
-    measures
-        .map(word)
-        .reduce(|a, b| if a == b { a } else { "Results" })
-        .unwrap_or("Results")
 }

@@ -1,6 +1,5 @@
 //! One of the summary's columns, with a bar for each policy.
 
-use super::against::statistic;
 use super::facets::{Facet, Facets};
 use super::gauge::{Form, Gauge};
 use super::style::{self, Style};
@@ -32,13 +31,19 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
             let (low, high) = found.interval.unwrap_or((found.value, found.value));
             end = high.min(scale.end());
             marks.extend(bar(found.value, row, style, scale.is_log()));
-            marks.push(Mark::Whisker(
-                [[low, row], [end, row]],
-                Marker {
-                    colour: INK,
-                    ..style.marker
-                },
-            ));
+            let ends = [[low, row], [end, row]];
+            // An interval that runs off the axis has no cap.
+            marks.push(if high > end {
+                Mark::Line(ends.into(), Pen::solid(INK, 1.1))
+            } else {
+                Mark::Whisker(
+                    ends,
+                    Marker {
+                        colour: INK,
+                        ..style.marker
+                    },
+                )
+            });
         }
         marks.push(Mark::Beside([end, row], label(measure, score), INK));
         marks
@@ -47,13 +52,23 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
         heading: facet.heading.clone(),
         height: Height::Rows(if scores.len() > 12 { 18.0 } else { 26.0 }),
         x: gauge.axis.clone(),
-        y: Axis::rows(summary.layout.policies.iter().map(style::full_name)),
+        y: Axis::rows(
+            summary
+                .layout
+                .policies_at(facet.points[0])
+                .iter()
+                .map(style::full_name),
+        ),
         marks: summary.at(facet.points[0]).iter().flat_map(row).collect(),
     };
     let has_intervals = scores
         .iter()
         .any(|it| gauge.read(it).is_some_and(|it| it.interval.is_some()));
-    let method = notes::method(summary, statistic([measure].into_iter()), has_intervals);
+    let method = notes::method(
+        summary,
+        notes::statistic([measure].into_iter()),
+        has_intervals,
+    );
     Chart {
         width: 680.0,
         legend: Vec::new(),

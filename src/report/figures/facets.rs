@@ -1,9 +1,9 @@
 //! How a sweep's points are shared out over an axis and panels.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::Selection;
 use super::notes::some_of;
+use super::selection::{Selection, firsts, varied_keys};
 use crate::report::plot::{Axis, Scale};
 use crate::results::{Layout, spread};
 use crate::words;
@@ -22,19 +22,6 @@ pub(super) struct Facets {
 pub(super) struct Facet {
     pub heading: Vec<String>,
     pub points: Vec<usize>,
-}
-
-/// The first point with each of a key's values.
-pub(super) fn firsts(layout: &Layout, key: usize) -> Vec<usize> {
-    let mut seen = HashSet::new();
-    let is_new = |&point: &usize| seen.insert(&layout.points[point].values[key].text);
-    (0..layout.points.len()).filter(is_new).collect()
-}
-
-/// The keys that take more than one value.
-pub(super) fn varied_keys(layout: &Layout) -> Vec<usize> {
-    let is_varied = |&key: &usize| firsts(layout, key).len() > 1;
-    (0..layout.keys.len()).filter(is_varied).collect()
 }
 
 /// Whether `key` has one value for each of the `leader`'s, as when they are swept together.

@@ -2,7 +2,7 @@
 
 use super::curves::{self, Curve};
 use super::gauge::{Form, Gauge};
-use super::{Selection, facets, notes};
+use super::{Selection, notes};
 use crate::model::{Knowledge, KnowledgeModel};
 use crate::report::plot::{Axis, Chart, Height, Panel};
 use crate::results::{Layout, Measure, Score, spread};
@@ -94,7 +94,7 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
 
 /// The points that differ from the first in nothing but knowledge, and the other varied keys.
 fn ladder(layout: &Layout) -> (Vec<usize>, Vec<usize>) {
-    let mut fixed = facets::varied_keys(layout);
+    let mut fixed = super::selection::varied_keys(layout);
     fixed.retain(|&key| layout.keys[key].name.split('.').next() != Some("knowledge"));
     let is_alike = |&point: &usize| {
         fixed

@@ -1,7 +1,7 @@
 //! Sentences that several figures have at their foot.
 
 use crate::report::columns::run_length;
-use crate::results::{Score, Summary};
+use crate::results::{Measure, Score, Summary};
 use crate::words::{self, range};
 
 /// As in `30 trials of 10 min`.
@@ -67,4 +67,18 @@ pub(super) fn droppers(summary: &Summary) -> Option<String> {
 pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
     let all_in_words = words::count(all as u64, noun);
     (shown < all).then(|| format!("{shown} of {all_in_words} are shown; summary.csv has them all."))
+}
+
+/// The word for what the trials were reduced to.
+pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
+    let word = |it: Measure| match it.name() {
+        "median_j" | "ratio_median" => "Medians",
+        _ if it.is_lifetime() => "From the mean energy",
+        _ if it.rests_on_mean() => "Means",
+        _ => "Results",
+    };
+    measures
+        .map(word)
+        .reduce(|a, b| if a == b { a } else { "Results" })
+        .unwrap_or("Results")
 }

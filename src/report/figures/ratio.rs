@@ -1,7 +1,7 @@
 //! The distribution of each policy's energy over the optimum's, trial by trial.
 
 use super::curves::{self, Curve};
-use super::facets::{self, MOST_PANELS};
+use super::facets::MOST_PANELS;
 use super::{Selection, notes};
 use crate::report::plot::{Axis, Chart, Height, Mark, Panel, Pen, Scale, hex};
 use crate::results::{self, Score, Summary, Undercuts};
@@ -125,7 +125,7 @@ fn sheets(selection: &Selection) -> Vec<Sheet> {
         };
         (0..layout.policies.len()).map(sample).collect()
     };
-    let keys = facets::varied_keys(layout);
+    let keys = super::selection::varied_keys(layout);
     let sheet = |point| (selection.heading(point, &keys), pooled(point..point + 1));
     match layout.points.len() {
         points @ 0..=MOST_PANELS => (0..points).map(sheet).collect(),

@@ -1,8 +1,8 @@
 //! The part of a summary that a figure is to show, under the names that it is to have.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
-use super::facets::{firsts, varied_keys};
 use super::style::{self, Style};
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
@@ -215,4 +215,17 @@ fn part(
         fault: None,
         worst: None,
     }
+}
+
+/// The first point with each of a key's values.
+pub(super) fn firsts(layout: &Layout, key: usize) -> Vec<usize> {
+    let mut seen = HashSet::new();
+    let is_new = |&point: &usize| seen.insert(&layout.points[point].values[key].text);
+    (0..layout.points.len()).filter(is_new).collect()
+}
+
+/// The keys that take more than one value.
+pub(super) fn varied_keys(layout: &Layout) -> Vec<usize> {
+    let is_varied = |&key: &usize| firsts(layout, key).len() > 1;
+    (0..layout.keys.len()).filter(is_varied).collect()
 }

@@ -78,7 +78,7 @@ pub(super) fn explorer(
         .collect::<Vec<_>>()
         .join(" ")
         .into();
-    data["axis"] = options.axis_label(0).unwrap_or("time (s)").into();
+    data["axis"] = "time (s)".into();
     let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
                    the radio sleeps. <code>tautlink show</code> draws any trial.";
     let data = format!(

@@ -1,7 +1,7 @@
 //! What sending costs in one epoch, as straight pieces that are nowhere above the true cost.
 
 use super::curve::Rise;
-use crate::model::{Law, Level, Radio, Time, efficient_nats};
+use crate::model::{Law, Radio, Time, WaterLevel, efficient_nats};
 
 /// Tangents are close together until a higher rate would waste this many wake-ups' worth.
 const WAKE_UPS_WASTED: f64 = 2.0;
@@ -24,17 +24,24 @@ pub(super) struct Epoch {
 pub(super) struct Costs<'a> {
     radio: &'a Radio,
     /// Those of the convex optimum, near which most data is sent.
-    levels: Vec<Level>,
+    levels: Vec<WaterLevel>,
     /// What a known schedule costs. No epoch is worth more.
     ceiling: f64,
     /// The log of the ratio of neighbouring tangents' slopes.
     spacing: f64,
     /// The joules that may be wasted on a higher rate, within the close tangents.
     waste: f64,
+    /// The least rate in a table.
+    slowest: f64,
 }
 
 impl<'a> Costs<'a> {
-    pub(super) fn new(radio: &'a Radio, levels: &[Level], ceiling: f64, tolerance: f64) -> Self {
+    pub(super) fn new(
+        radio: &'a Radio,
+        levels: &[WaterLevel],
+        ceiling: f64,
+        tolerance: f64,
+    ) -> Self {
         let wake_up = radio.rests().deepest_stage().fixed;
         Self {
             radio,
@@ -47,6 +54,14 @@ impl<'a> Costs<'a> {
             // Between two tangents the cost is short by spacing² / 8 at most, and a third of that on average.
             spacing: (16.0 * tolerance).sqrt().min(1.0),
             waste: WAKE_UPS_WASTED * wake_up,
+            slowest: match radio.law() {
+                Law::Table(table) => table
+                    .within(f64::INFINITY)
+                    .iter()
+                    .map(|it| it.rate)
+                    .fold(f64::INFINITY, f64::min),
+                Law::Shannon { .. } => 0.0,
+            },
         }
     }
 
@@ -79,6 +94,20 @@ impl<'a> Costs<'a> {
                 );
             }
         }
+    }
+
+    /// The seconds of `epoch` that are left, at least, after sending all that is open.
+    #[inline]
+    pub(super) fn least_rest(&self, epoch: &Epoch, rest_power: f64) -> f64 {
+        let slowest = match self.radio.law() {
+            _ if epoch.open == 0.0 => return epoch.secs,
+            Law::Shannon { nat_rate, .. } => {
+                let nats = efficient_nats(epoch.gain * self.radio.on_cost_beyond(rest_power));
+                (nat_rate * nats).min(self.radio.max_rate(epoch.gain))
+            }
+            Law::Table(_) => self.slowest,
+        };
+        (epoch.secs - epoch.open / slowest).max(0.0)
     }
 
     /// Rates are in nats a second and hertz here, and a height is a rate less the log of the gain.

@@ -124,6 +124,9 @@ impl Curve {
         let (Some(first), Some(last)) = (others.first(), others.last()) else {
             return;
         };
+        if self.0.len() == 1 && first.from == 0.0 {
+            return self.0.extend_from_slice(others);
+        }
         // Only the pieces that they overlap are visited, and a neighbour on each side to join with.
         let before = self.0[1..].partition_point(|piece| piece.to <= first.from);
         let beyond = 2 + self.0[1..].partition_point(|piece| piece.from < last.to);
@@ -159,7 +162,13 @@ impl Curve {
             extend(merged, piece, at, piece.to);
             at = at.max(piece.to);
         }
-        self.0.splice(visited, merged.iter().copied());
+        merged.extend_from_slice(&self.0[visited.end..]);
+        if before == 0 {
+            std::mem::swap(&mut self.0, merged);
+        } else {
+            self.0.truncate(before);
+            self.0.extend_from_slice(merged);
+        }
     }
 
     /// Lowers it, as little as will do, until it has at most `most` pieces.

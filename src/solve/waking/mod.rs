@@ -17,7 +17,7 @@ mod tests;
 
 use super::spans::{self, Span};
 use super::{Plan, Rivals};
-use crate::model::{Instance, Law, Level, Packet, Rests, Schedule, Sum, Time};
+use crate::model::{Instance, Law, Packet, Rests, Schedule, Sum, Time, WaterLevel};
 use corridor::{Corridor, Service};
 use costs::Costs;
 use pattern::Candidate;
@@ -44,7 +44,7 @@ pub(crate) struct Bracket {
     pub joules: f64,
     /// The levels of the convex optimum. Their dual bound, with the wake-ups that no schedule
     /// avoids, is a second bound.
-    pub convex_levels: Vec<Level>,
+    pub convex_levels: Vec<WaterLevel>,
     pub sure_wake_ups_j: f64,
     /// Whether the schedule may cost more than the bound.
     pub may_be_open: bool,

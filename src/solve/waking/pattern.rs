@@ -22,6 +22,11 @@ pub(super) fn place_before(epoch: u32) -> u32 {
     2 * epoch - 1
 }
 
+/// That of a change which is over before anything is sent at `place`.
+pub(super) fn place_up_to(place: u32) -> u32 {
+    (place - 1) | 1
+}
+
 /// Changes in order, from the deepest sleep.
 pub(super) struct Pattern(Vec<Change>);
 

@@ -6,7 +6,7 @@
 use super::corridor::Corridor;
 use super::costs::{Costs, Epoch};
 use super::curve::{Curve, Rise, Scratch};
-use super::pattern::{Change, Pattern, place_before, place_of};
+use super::pattern::{Change, Pattern, place_before, place_of, place_up_to};
 use crate::model::{Instance, Stage, Sum, Time};
 use crate::solve::spans::Span;
 use crate::solve::supply::epoch_number;
@@ -30,7 +30,6 @@ pub(super) struct Found {
 pub(super) struct Programme {
     curves: Vec<Curve>,
     next_awake: Curve,
-    fallen_asleep: Curve,
     rises: Vec<Rise>,
     scratch: Scratch,
     /// Each change of state, with the place here of the one before it.
@@ -149,7 +148,6 @@ impl Programme {
         let Self {
             curves,
             next_awake,
-            fallen_asleep,
             rises,
             scratch,
             history,
@@ -159,13 +157,48 @@ impl Programme {
             .expect("there is always an idle state");
         let beyond = |stage: &Stage| (stage.power - stages[stages.len() - 1].power) * epoch.secs;
         next_awake.0.clear();
-        // A state is of no use if a deeper one costs no more to leave.
-        let is_useful = |depth: usize| fixed[depth + 1..].iter().all(|&it| it > fixed[depth]);
-        for (depth, rest) in (1..).zip(resting).filter(|it| is_useful(it.0)) {
-            let (stage, open) = (&stages[depth], epoch.open);
+        let is_useful = |depth: usize| {
+            let (power, mut deeper) = (
+                stages[depth].power,
+                stages.iter().zip(fixed).skip(depth + 1),
+            );
+            // Of no use if the rest that this epoch must hold pays for leaving a deeper state.
+            deeper.all(|(stage, &joules)| {
+                let (saving, extra) = (power - stage.power, joules - fixed[depth]);
+                extra > 0.0
+                    && (saving * epoch.secs <= extra
+                        || saving * costs.least_rest(epoch, power) <= extra)
+            })
+        };
+        let (open, deepest) = (epoch.open, resting.len());
+        for (depth, rest) in (1..).zip(resting) {
+            if !is_useful(depth) {
+                rest.0.clear();
+                continue;
+            }
+            let (stage, wake_up) = (&stages[depth], fixed[depth]);
             costs.rises(epoch, stage.power, rises);
-            fallen_asleep.0.clear();
-            fallen_asleep.lower_to(
+            // The deepest rest is never dearer than being awake, but a lighter one can be.
+            if depth < deepest {
+                rest.lower_to(
+                    awake,
+                    0.0,
+                    &[],
+                    open,
+                    changed(history, place_up_to(place), depth),
+                    scratch,
+                );
+            }
+            next_awake.lower_to(
+                rest,
+                beyond(stage) + wake_up,
+                rises,
+                open,
+                changed(history, place, 0),
+                scratch,
+            );
+            rest.raise(beyond(stage));
+            rest.lower_to(
                 awake,
                 beyond(stage),
                 rises,
@@ -173,34 +206,11 @@ impl Programme {
                 changed(history, place, depth),
                 scratch,
             );
-            next_awake.lower_to(
-                rest,
-                beyond(stage) + fixed[depth],
-                rises,
-                open,
-                changed(history, place, 0),
-                scratch,
-            );
-            next_awake.lower_to(
-                fallen_asleep,
-                fixed[depth],
-                &[],
-                open,
-                changed(history, place, 0),
-                scratch,
-            );
-            rest.raise(beyond(stage));
-            rest.lower_to(fallen_asleep, 0.0, &[], open, |same| same, scratch);
         }
-        costs.rises(epoch, stages[0].power, rises);
-        next_awake.lower_to(
-            awake,
-            beyond(&stages[0]),
-            rises,
-            epoch.open,
-            |same| same,
-            scratch,
-        );
+        if is_useful(0) {
+            costs.rises(epoch, stages[0].power, rises);
+            next_awake.lower_to(awake, beyond(&stages[0]), rises, open, |same| same, scratch);
+        }
         std::mem::swap(awake, next_awake);
     }
 

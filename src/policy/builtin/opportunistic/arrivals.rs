@@ -1,10 +1,7 @@
 //! The traffic to come, as estimated from the traffic so far, one kind of packet at a time.
 
+use super::forecast::Forecast;
 use crate::model::{Packet, Time};
-
-/// Above this many expected lumps, five normal quantiles stand for the Poisson distribution.
-const MANY_LUMPS: f64 = 9.0;
-const NORMAL_QUANTILES: [f64; 5] = [-1.2816, -0.5244, 0.0, 0.5244, 1.2816];
 
 /// Packets are of one kind if their sizes and their delays are within these factors of its means.
 const LIKE_SIZE: f64 = 8.0;
@@ -17,6 +14,8 @@ pub(super) struct Arrivals {
     latest: Option<Time>,
     /// The count and the sum of the logs of the gaps between all arrivals.
     log_gaps: (f64, f64),
+    /// How far forecasts may raise a level. It grows with how often a kind has come again.
+    pub trust: f64,
 }
 
 #[derive(Clone, Default)]
@@ -29,6 +28,11 @@ struct Kind {
     gaps: Moments,
     /// The latest instant, and its bits.
     latest: (Time, f64),
+    /// What follows from those: the mean delay of a bit, the bits that count for the load and the
+    /// seconds that are added to their time, and the bits in a lump.
+    delay: f64,
+    repeated: (f64, f64),
+    lump: f64,
 }
 
 #[derive(Clone, Default)]
@@ -57,18 +61,12 @@ impl Moments {
 }
 
 impl Kind {
-    fn delay(&self) -> f64 {
-        self.bit_seconds / self.sizes.sum
-    }
-
     /// At most 1 if `packet` is like it.
     fn distance(&self, packet: &Packet) -> f64 {
         let apart = |a: f64, b: f64| (a / b).max(b / a);
         let size = apart(packet.bits() as f64, self.sizes.sum / self.packets) / LIKE_SIZE;
-        let delay = apart(
-            (packet.deadline() - packet.arrival()).as_secs(),
-            self.delay(),
-        ) / LIKE_DELAY;
+        let delay =
+            apart((packet.deadline() - packet.arrival()).as_secs(), self.delay) / LIKE_DELAY;
         size.max(delay) + f64::from(u8::from(packet.flow() != self.flow))
     }
 
@@ -87,13 +85,20 @@ impl Kind {
         }
         self.packets += 1.0;
         self.bit_seconds += bits * (packet.deadline() - packet.arrival()).as_secs();
+        let size = self.sizes.sum / self.sizes.count;
+        self.delay = self.bit_seconds / self.sizes.sum;
+        // The first arrival is not counted, so that what came once is not expected again; and a
+        // few that came close together are taken to be luck.
+        self.repeated = (
+            self.gaps.count * size,
+            self.delay / (1.0 + self.gaps.count).sqrt(),
+        );
+        self.lump = size * (self.gaps.spread(1.0) + self.sizes.spread(0.0));
     }
 
-    /// Bits a second. The first arrival is not counted, so that what came once is not expected
-    /// again; and a few that came close together are taken to be luck.
+    /// Bits a second.
     fn load(&self, watched: f64) -> f64 {
-        let doubt = self.delay() / (1.0 + self.gaps.count).sqrt();
-        self.gaps.count / (watched + doubt) * self.sizes.sum / self.sizes.count
+        self.repeated.0 / (watched + self.repeated.1)
     }
 }
 
@@ -125,6 +130,9 @@ impl Arrivals {
             }
             self.kinds[index].add(packet);
         }
+        if !arrived.is_empty() {
+            self.trust = 2.0 * libm::log1p(self.kinds.iter().map(|it| it.gaps.count).sum());
+        }
     }
 
     /// The mean time that a bit to come is given, if any are expected after `watched` seconds.
@@ -132,7 +140,7 @@ impl Arrivals {
         let add = |(load, sum), kind: &Kind| {
             (
                 load + kind.load(watched),
-                sum + kind.load(watched) * kind.delay(),
+                sum + kind.load(watched) * kind.delay,
             )
         };
         let (load, sum) = self.kinds.iter().fold((0.0, 0.0), add);
@@ -153,50 +161,21 @@ impl Arrivals {
     pub(super) fn loads(&self, watched: f64) -> impl Iterator<Item = (f64, f64)> {
         self.kinds
             .iter()
-            .map(move |kind| (kind.delay(), kind.load(watched)))
+            .map(move |kind| (kind.delay, kind.load(watched)))
     }
 
-    /// How often a kind has come again.
-    pub(super) fn repeats(&self) -> f64 {
-        self.kinds.iter().map(|it| it.gaps.count).sum()
-    }
-
-    /// (Bits, probability) of what may arrive after `from` seconds, and be due within `secs`.
-    ///
-    /// They are a steady flow and Poisson lumps, which match the first three moments seen so far.
-    pub(super) fn forecast(&self, from: f64, secs: f64, watched: f64) -> Vec<(f64, f64)> {
+    /// What may arrive after `from` seconds, and be due within `secs`.
+    pub(super) fn forecast(&self, from: f64, secs: f64, watched: f64) -> Option<Forecast> {
         let (mut mean, mut variance, mut third) = (0.0, 0.0, 0.0);
         for kind in &self.kinds {
-            let bits = kind.load(watched) * (secs - from - kind.delay()).max(0.0);
-            let lump = kind.sizes.sum / kind.sizes.count
-                * (kind.gaps.spread(1.0) + kind.sizes.spread(0.0));
+            let bits = kind.load(watched) * (secs - from - kind.delay).max(0.0);
+            let lump = kind.lump;
             (mean, variance, third) = (
                 mean + bits,
                 variance + bits * lump,
                 third + bits * lump * lump,
             );
         }
-        if variance <= 0.0 {
-            return Vec::new();
-        }
-        let lump = third / variance;
-        let lumps = variance / (lump * lump);
-        if lumps > MANY_LUMPS {
-            let share = 1.0 / NORMAL_QUANTILES.len() as f64;
-            return NORMAL_QUANTILES
-                .map(|z| (mean + z * variance.sqrt(), share))
-                .into();
-        }
-        let (steady, mut share) = ((mean - lump * lumps).max(0.0), libm::exp(-lumps));
-        let case = |count: u32| {
-            let next = share * lumps / f64::from(count + 1);
-            (
-                steady + lump * f64::from(count),
-                std::mem::replace(&mut share, next),
-            )
-        };
-        (0..=(lumps + 3.0 * lumps.sqrt()).ceil() as u32)
-            .map(case)
-            .collect()
+        (variance > 0.0).then(|| Forecast::new(mean, variance, third))
     }
 }

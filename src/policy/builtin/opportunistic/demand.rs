@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::arrivals::Arrivals;
+use super::forecast::Forecast;
 use super::future::Future;
 use crate::model::{KnowledgeModel, Time};
 use crate::policy::View;
@@ -34,11 +35,10 @@ pub(super) struct Demand<'a> {
     pub feedback: f64,
     /// When packets that are shown begin to arrive, when they are due, and their bits.
     shown: Vec<[f64; 3]>,
-    /// For a few times, the (bits, probability) of what else may fall due by then.
-    forecasts: Vec<(f64, Vec<(f64, f64)>)>,
+    /// For a few times, what else may fall due by then.
+    forecasts: [Option<(f64, Forecast)>; DELAYS_AHEAD.len()],
     /// For each kind of traffic, the time from which new packets fall due, and their bits a second.
     overtaking: Vec<(f64, f64)>,
-    /// How far forecasts may raise a level. It grows with the evidence.
     trust: f64,
 }
 
@@ -72,16 +72,16 @@ impl<'a> Demand<'a> {
                 last_deadline
             };
             let sure: f64 = shown.iter().filter(|it| it[1] <= due).map(|it| it[2]).sum();
-            let mut cases = arrivals.forecast(sight, due, now.as_secs());
-            cases.iter_mut().for_each(|case| case.0 += sure);
-            (!cases.is_empty()).then_some((due, cases))
+            Some((
+                due,
+                arrivals.forecast(sight, due, now.as_secs())?.plus(sure),
+            ))
         };
         let forecasts = arrivals
             .delay(now.as_secs())
-            .into_iter()
-            .flat_map(|delay| DELAYS_AHEAD.map(|it| forecast(delay, it)))
-            .flatten()
-            .collect();
+            .map_or_else(Default::default, |delay| {
+                DELAYS_AHEAD.map(|it| forecast(delay, it))
+            });
         Self {
             view,
             backlog: view.max_over_deadlines(|_, due| due).max(0.0),
@@ -98,7 +98,7 @@ impl<'a> Demand<'a> {
                 .map(|(delay, load)| (sight + delay, load))
                 .filter(|it| it.0 < last_deadline)
                 .collect(),
-            trust: 2.0 * libm::log1p(arrivals.repeats()),
+            trust: arrivals.trust,
         }
     }
 
@@ -123,6 +123,7 @@ impl<'a> Demand<'a> {
     pub(super) fn reach(&self) -> f64 {
         self.forecasts
             .iter()
+            .flatten()
             .map(|it| it.0)
             .chain(self.shown.iter().map(|it| it[1]))
             .fold(self.last_deadline, f64::max)
@@ -214,6 +215,17 @@ impl<'a> Demand<'a> {
     /// The expected level of the first bit that is left after `sent` bits, in a `future` that
     /// begins at the time `from`.
     pub(super) fn level(&self, future: &Future, from: f64, sent: f64) -> f64 {
+        self.level_unless_below(f64::NEG_INFINITY, future, from, sent)
+    }
+
+    /// The same; or if that is plainly below `bar`, any level that is.
+    pub(super) fn level_unless_below(
+        &self,
+        bar: f64,
+        future: &Future,
+        from: f64,
+        sent: f64,
+    ) -> f64 {
         let left = (self.backlog - sent).max(0.0);
         let level = |secs: f64, bits: f64| future.level(secs - from, bits);
         let mut sure = self.highest(sent.min(self.backlog * (1.0 - 1e-6)), level);
@@ -235,13 +247,44 @@ impl<'a> Demand<'a> {
             // To leave them all their time, it need only be done when they come.
             sure = sure.max(level(deadline.max(self.last_deadline), bits).min(level(first, left)));
         }
-        let expected = |(due, cases): &(f64, Vec<(f64, f64)>)| {
-            let prices = cases.iter().map(|&(bits, share)| {
-                share * libm::exp((level(*due, left + bits) - sure).max(0.0))
-            });
-            prices.sum::<f64>() / cases.iter().map(|it| it.1).sum::<f64>()
-        };
-        let dearer = self.forecasts.iter().map(expected).fold(1.0, f64::max);
+        let forecasts = || self.forecasts.iter().flatten();
+        if crowded.max(sure) < bar
+            && forecasts().all(|(due, forecast)| level(*due, left + forecast.most()) < bar)
+        {
+            return sure;
+        }
+        let mut dearer = 1.0_f64;
+        for (due, forecast) in forecasts() {
+            let level = future.levels(due - from);
+            dearer = dearer.max(forecast.mean(
+                #[inline(always)]
+                |bits| price_ratio(level(left + bits) - sure),
+            ));
+        }
         sure + libm::log(dearer).max(crowded - sure).min(self.trust)
+    }
+}
+
+/// `e` to the power of a rise in level, to a ten-thousandth, and 1 for a fall.
+#[inline(always)]
+fn price_ratio(rise: f64) -> f64 {
+    if rise > 4.0 {
+        return libm::exp(rise);
+    }
+    let x = if rise > 0.0 { rise / 16.0 } else { 0.0 };
+    let root = (1.0 + x) + x * x * ((0.5 + x * (1.0 / 6.0)) + x * x * (1.0 / 23.0));
+    (0..4).fold(root, |it, _| it * it)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_price_ratio_is_the_exponential() {
+        for rise in (-10..100).map(|it| f64::from(it) / 20.0) {
+            assert!(
+                (super::price_ratio(rise) / libm::exp(rise.max(0.0)) - 1.0).abs() < 1e-4,
+                "{rise}"
+            );
+        }
     }
 }

@@ -90,7 +90,13 @@ impl<'a> Future<'a> {
     }
 
     /// The expected level of the last of `bits` that must go within `secs`.
+    #[inline]
     pub(super) fn level(&self, secs: f64, bits: f64) -> f64 {
+        self.levels(secs)(bits)
+    }
+
+    #[inline(never)]
+    fn level_in_any_case(&self, secs: f64, bits: f64) -> f64 {
         let level = match &self.unseen {
             _ if secs <= 0.0 => f64::INFINITY,
             _ if !self.shown.is_empty() => {
@@ -101,15 +107,33 @@ impl<'a> Future<'a> {
                     .level_at(bits * (1.0 - 1e-9))
             }
             Unseen::Steady(_, curve) => curve.level_at(bits / secs * (1.0 - 1e-9)),
-            Unseen::Fading(outlook, place, _) => outlook.level(place, secs, bits),
+            Unseen::Fading(outlook, place, _) => outlook.within(place, secs).level(bits),
         };
         match (&self.unseen, &self.doubt) {
             (Unseen::Fading(outlook, ..), Some(place)) if secs > 0.0 => {
-                level.max(outlook.level(place, secs, bits) - MOST_FORETOLD)
+                level.max(outlook.within(place, secs).level(bits) - MOST_FORETOLD)
             }
             _ => level,
         }
         .min(self.ceiling)
+    }
+
+    /// The same for any bits within one time.
+    #[inline(always)]
+    pub(super) fn levels(&self, secs: f64) -> impl Fn(f64) -> f64 {
+        let window = match &self.unseen {
+            Unseen::Fading(outlook, place, _)
+                if secs > 0.0 && self.shown.is_empty() && self.doubt.is_none() =>
+            {
+                Some(outlook.within(place, secs))
+            }
+            _ => None,
+        };
+        #[inline(always)]
+        move |bits| match &window {
+            Some(window) => window.level(bits),
+            None => self.level_in_any_case(secs, bits),
+        }
     }
 
     /// The bits that go within `secs`, against the level.

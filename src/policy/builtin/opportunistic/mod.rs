@@ -3,7 +3,7 @@
 //! | it asks                      | of                                                  |
 //! |------------------------------|-----------------------------------------------------|
 //! | what is the gain now?        | `channel`: `fading`, `history`, `belief` and `trend` |
-//! | what must be sent, and when? | `demand`: `arrivals`                                |
+//! | what must be sent, and when? | `demand`: `arrivals` and `forecast`                 |
 //! | what will a bit cost later?  | `future`: `outlook` and `waking`                    |
 //! | what does waking cost?       | `sleeper`: `habits`                                 |
 //! | so what is to be done?       | `choice`                                            |
@@ -19,6 +19,7 @@ mod choice;
 mod curve;
 mod demand;
 mod fading;
+mod forecast;
 mod future;
 mod habits;
 mod history;

@@ -5,6 +5,7 @@
 //! gains that can follow a state, is what a bit costs in that state one block earlier. The backlog
 //! is counted as a rate, bits over time left, so that one grid serves every row.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -23,6 +24,17 @@ const RATES: usize = 72;
 const GROWTH: f64 = 0.13;
 const FINEST: f64 = 0.004;
 
+/// Rates are looked up in eighths of an octave, each of which is narrower than a step.
+const BINS: usize = 8 * 14;
+
+#[inline(always)]
+fn bin(finest_rates: f64) -> usize {
+    ((1.0 + finest_rates)
+        .to_bits()
+        .saturating_sub(1f64.to_bits())
+        >> (f64::MANTISSA_DIGITS - 4)) as usize
+}
+
 /// A lost bit counts as this many typical ones...
 const MISS_PENALTY: f64 = 1e4;
 
@@ -40,11 +52,13 @@ pub(super) struct Place {
 }
 
 impl Place {
+    #[inline(always)]
     pub(super) fn blend(&self, of_state: impl Fn(usize) -> f64) -> f64 {
-        self.states[..self.count]
-            .iter()
-            .map(|&(state, weight)| weight * of_state(state))
-            .sum()
+        let mut sum = self.states[0].1 * of_state(self.states[0].0);
+        for at in 1..self.count {
+            sum += self.states[at].1 * of_state(self.states[at].0);
+        }
+        sum
     }
 }
 
@@ -58,12 +72,48 @@ pub(super) struct Outlook {
     /// How much slower than its coherence the quick factor is taken to move.
     slowness: f64,
     pub typical_rate: f64,
-    rates: Vec<f64>,
+    rates: [f64; RATES],
+    /// The inverses of their steps, and of the finest rate; and the last at or below each bin's start.
+    per_width: [f64; RATES],
+    per_finest: f64,
+    columns: [u8; BINS],
     /// The level of a lost bit.
     pub ceiling: f64,
     /// Each state's levels. They are worked out when first needed: short delays need few rows.
     rows: Vec<OnceLock<Box<[f32]>>>,
     wakings: Mutex<BTreeMap<i32, Arc<Waking>>>,
+}
+
+/// The outlook from one place, over one time.
+pub(super) struct Window<'a> {
+    outlook: &'a Outlook,
+    place: &'a Place,
+    rows: [&'a [f32]; 2],
+    /// The share of the way from the first row to the second.
+    later: f64,
+    per_sec: f64,
+}
+
+impl Window<'_> {
+    /// The expected level of the last of `bits` that must go within it.
+    #[inline(always)]
+    pub(super) fn level(&self, bits: f64) -> f64 {
+        let Between(low, share) = self.outlook.column(bits * self.per_sec);
+        let level = self.place.blend(
+            #[inline(always)]
+            |state| {
+                let (at, [early, late]) = (state * RATES + low, self.rows);
+                let (early, late) = (&early[at..at + 2], &late[at..at + 2]);
+                let read = |side: usize| mix(early[side].into(), late[side].into(), self.later);
+                mix(read(0), read(1), share)
+            },
+        );
+        if level < self.outlook.ceiling {
+            level
+        } else {
+            self.outlook.ceiling
+        }
+    }
 }
 
 /// The level of a lost bit, if the `dearest` bit that can be sent is at that level.
@@ -92,6 +142,8 @@ impl Outlook {
         let dearest = usable()
             .filter_map(|it| it.1.vertices.last())
             .max_by(|a, b| a.level.total_cmp(&b.level));
+        let finest = FINEST * typical_rate;
+        let rates: [f64; RATES] = from_fn(|step| finest * libm::expm1(GROWTH * step as f64));
         Self {
             quick_states: if fading.quick.memory.is_none() {
                 1
@@ -104,9 +156,18 @@ impl Outlook {
                 1.0
             },
             typical_rate,
-            rates: (0..RATES)
-                .map(|step| FINEST * typical_rate * libm::expm1(GROWTH * step as f64))
-                .collect(),
+            rates,
+            per_width: from_fn(|step| {
+                rates
+                    .get(step + 1)
+                    .map_or(0.0, |next| 1.0 / (next - rates[step]))
+            }),
+            per_finest: 1.0 / finest,
+            columns: from_fn(|at| {
+                (1..RATES - 1)
+                    .take_while(|&step| bin(rates[step] / finest) < at)
+                    .count() as u8
+            }),
             ceiling: if radio.is_limited() || knowledge.has_estimates() {
                 ceiling(typical, dearest)
             } else {
@@ -163,15 +224,17 @@ impl Outlook {
         .0
     }
 
-    /// The expected level of the last of `bits` that must go within `secs` of unseen blocks.
-    pub(super) fn level(&self, place: &Place, secs: f64, bits: f64) -> f64 {
+    /// What `secs` of unseen blocks hold out.
+    #[inline(always)]
+    pub(super) fn within<'a>(&'a self, place: &'a Place, secs: f64) -> Window<'a> {
         let (row, later) = stages::place(secs / self.fading.block.as_secs());
-        let (column, rows) = (self.column(bits / secs), [self.row(row), self.row(row + 1)]);
-        let of_state = |state: usize| {
-            let [a, b] = rows.map(|row| self.read(row, state, column));
-            mix(a, b, later)
-        };
-        place.blend(of_state).min(self.ceiling)
+        Window {
+            outlook: self,
+            place,
+            rows: [self.row(row), self.row(row + 1)],
+            later,
+            per_sec: 1.0 / secs,
+        }
     }
 
     /// The rate that `secs` of unseen blocks carry, against the level.
@@ -195,20 +258,13 @@ impl Outlook {
         }
     }
 
+    #[inline(always)]
     fn column(&self, rate: f64) -> Between {
-        let high = self
-            .rates
-            .partition_point(|&known| known <= rate)
-            .clamp(1, RATES - 1);
-        Between(
-            high - 1,
-            ((rate - self.rates[high - 1]) / (self.rates[high] - self.rates[high - 1])).min(1e30),
-        )
-    }
-
-    fn read(&self, row: &[f32], state: usize, Between(low, share): Between) -> f64 {
-        let at = state * RATES + low;
-        mix(row[at].into(), row[at + 1].into(), share).min(self.ceiling)
+        let low =
+            usize::from(self.columns[bin(rate * self.per_finest).min(BINS - 1)]).min(RATES - 2);
+        let low = (low + usize::from(self.rates[low + 1] <= rate)).min(RATES - 2);
+        let share = (rate - self.rates[low]) * self.per_width[low];
+        Between(low, if share < 1e30 { share } else { 1e30 })
     }
 
     /// The state that follows an outcome.
@@ -255,6 +311,7 @@ impl Outlook {
         }
     }
 
+    #[inline]
     fn row(&self, row: usize) -> &[f32] {
         self.rows[row].get_or_init(|| {
             let (blocks, after) = (stages::blocks(row), stages::after(row));
@@ -350,7 +407,9 @@ mod tests {
                 |k: f64| k * libm::log(gains.iter().map(|&g| libm::pow(g, -1.0 / k) / 3.0).sum());
             let secs = f64::from(blocks);
             let expected = 12.0 + (1..=blocks).map(|k| moment(k.into())).sum::<f64>() / secs;
-            let level = outlook.level(&outlook.place((0.0, 0.0)), secs, 12.0 * secs);
+            let level = outlook
+                .within(&outlook.place((0.0, 0.0)), secs)
+                .level(12.0 * secs);
             assert!((level - expected).abs() < 1e-4, "{blocks} blocks");
         }
     }

@@ -12,15 +12,14 @@ const WHOLE_ROWS: usize = FINE_ROWS + WHOLE - FINE;
 /// They reach to some 200,000 blocks.
 pub(super) const ROWS: usize = WHOLE_ROWS + 345;
 
-fn growth() -> f64 {
-    libm::log1p(1.0 / WHOLE as f64)
-}
+/// The log of `1 + 1 / WHOLE`.
+const GROWTH: f64 = 0.024_692_612_590_371_5;
 
 pub(super) fn blocks(row: usize) -> f64 {
     match row + 1 {
         count @ ..=FINE_ROWS => count as f64 / QUARTERS as f64,
         count @ ..=WHOLE_ROWS => (FINE + count - FINE_ROWS) as f64,
-        count => WHOLE as f64 * libm::exp(growth() * (count - WHOLE_ROWS) as f64),
+        count => WHOLE as f64 * libm::exp(GROWTH * (count - WHOLE_ROWS) as f64),
     }
 }
 
@@ -30,11 +29,12 @@ pub(super) fn after(row: usize) -> Option<usize> {
 }
 
 /// The row at or below `blocks`, and the share of the way to the next.
+#[inline]
 pub(super) fn place(blocks: f64) -> (usize, f64) {
     let place = match blocks {
         _ if blocks <= FINE as f64 => (blocks * QUARTERS as f64 - 1.0).max(0.0),
         _ if blocks <= WHOLE as f64 => (FINE_ROWS - FINE - 1) as f64 + blocks,
-        _ => (WHOLE_ROWS - 1) as f64 + libm::log(blocks / WHOLE as f64) / growth(),
+        _ => (WHOLE_ROWS - 1) as f64 + libm::log(blocks / WHOLE as f64) / GROWTH,
     };
     let row = (place as usize).min(ROWS - 2);
     (row, (place - row as f64).min(1.0))

@@ -12,6 +12,10 @@ use crate::model::Radio;
 
 const HALVINGS: u32 = 12;
 
+/// A smooth excess is found in a few secants, to this difference of levels. Halving finds a jump.
+const SECANTS: u32 = 4;
+const SAME_LEVEL: f64 = 5e-3;
+
 /// A wait of under this share of the time left is not worth a decision.
 const SHORTEST_WAIT: f64 = 2e-3;
 
@@ -194,19 +198,58 @@ impl Step<'_> {
             return urgent;
         }
         let level = |sent: f64| self.demand.level(self.future, self.end, sent);
-        let first = level(urgent);
-        if first < libm::log(offer.least_price) {
+        let cheapest = libm::log(offer.least_price);
+        let first = self
+            .demand
+            .level_unless_below(cheapest, self.future, self.end, urgent);
+        if first < cheapest {
             return urgent;
         }
         let now = offer.curve(self.radio);
         let most = (secs * now.amount_at(first)).min(backlog);
-        let is_worth_more = |sent: f64| level(sent) >= now.level_at(sent / secs * (1.0 - 1e-9));
-        match most {
-            _ if most <= urgent => urgent,
-            _ if is_worth_more(most) => most,
-            _ => crossing(urgent, most, is_worth_more).1,
+        if most <= urgent {
+            return urgent;
+        }
+        let excess = |sent: f64, later: f64| later - now.level_at(sent / secs * (1.0 - 1e-9));
+        let at = |sent: f64| (sent, excess(sent, level(sent)));
+        // The price of this step is flat up to r_ee, so each side of that is smooth.
+        let (mut low, corner) = (
+            (urgent, excess(urgent, first)),
+            secs * offer.efficient * offer.success,
+        );
+        let mut high = at(if urgent < corner {
+            corner.min(most)
+        } else {
+            most
+        });
+        if high.1 >= 0.0 && high.0 < most {
+            (low, high) = (high, at(most));
+        }
+        if high.1 >= 0.0 {
+            most
+        } else {
+            root(low, high, |sent| at(sent).1)
         }
     }
+}
+
+/// Where a falling `excess` of levels passes 0 between two (place, excess), or just after.
+fn root(mut low: (f64, f64), mut high: (f64, f64), excess: impl Fn(f64) -> f64) -> f64 {
+    let narrowest = (high.0 - low.0) / f64::from(1 << HALVINGS);
+    for step in 0..SECANTS + HALVINGS {
+        let share =
+            Some(low.1 / (low.1 - high.1)).filter(|&it| step < SECANTS && it > 0.0 && it < 1.0);
+        let place = low.0 + (high.0 - low.0) * share.unwrap_or(0.5);
+        match excess(place) {
+            found if found.abs() < SAME_LEVEL => return place,
+            found @ 0.0.. => low = (place, found),
+            found => high = (place, found),
+        }
+        if high.0 - low.0 <= narrowest {
+            break;
+        }
+    }
+    high.0
 }
 
 /// Narrows `low..high` to where `is_below` stops holding.
