@@ -17,9 +17,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
-from cvxpy.atoms.affine.sum import sum as total
+
+sys.path.append(str(Path(__file__).parent.parent / "benches"))
+from peers import highs
 
 TABLE = [(500, 0.8), (1000, 2.0), (1500, 6.0), (2000, 7.5), (4000, 70.0), (6000, 600.0)]
 LEVELS = [(0.5, 2.0), (4.0, 7.0), (30.0, 55.0), (5000.0, 9000.0)]
@@ -121,52 +122,20 @@ def points(link: Link, gain: float) -> list[tuple[float, float]]:
     return [(rate, CIRCUIT + snr / gain / EFFICIENCY) for rate, snr in entries]
 
 
-def fixed_cost(link: Link, depth: int) -> float:
-    """What a gap in a sleep state costs besides that state's power: the descent, and waking."""
-    state, lighter = link.states[depth], link.states[:depth]
-    times = sorted({0, state["after"], *(min(it["after"], state["after"]) for it in lighter)})
-    joules: float = state["wake_energy"]
-    for start, end in itertools.pairwise(times):
-        power = min([link.idle, *(it["power"] for it in lighter if it["after"] <= start)])
-        joules += (power - state["power"]) * (end - start)
-    return joules
-
-
 def by_highs(link: Link) -> float:
-    """The least energy if every gap is long enough. A state can change only across a burst."""
-    times = sorted({*range(15), *(it for packet in link.packets for it in packet[:2])})
-    secs = np.diff(times)
-    powers = np.array([link.idle, *(it["power"] for it in link.states)])
-    fixed = np.array([0, *(fixed_cost(link, depth) for depth in range(len(link.states)))])
-    shape = (len(secs), len(powers))
-    state = cp.Variable((len(secs) + 1, len(powers)), boolean=True)
-    sends = cp.Variable(len(secs), boolean=True)
-    before, after, entered = (cp.Variable(shape, nonneg=True) for _ in range(3))
-    kilobits = cp.Variable((len(secs), len(link.packets)), nonneg=True)
-    frames = np.array([math.ceil(bits / 900) for _, _, bits in link.packets])
-    sizes = np.array([bits for _, _, bits in link.packets]) + link.header * frames
-    rules = [total(state, axis=1) == 1, state[0, -1] == 1, state[-1, -1] == 1]
-    rules += [total(kilobits, axis=0) == sizes / 1e3]
-    joules = total((before + after) @ powers + entered @ fixed) + link.frame_energy * frames.sum()
-    for epoch, (start, end) in enumerate(itertools.pairwise(times)):
-        rates, draws = np.array(points(link, link.gains[int(start)])).T
-        held = cp.Variable(len(rates), nonneg=True)
-        closed = np.array([not (a <= start and end <= d) for a, d, _ in link.packets], dtype=float)
-        joules += held @ draws
-        rules += [
-            total(kilobits[epoch]) <= held @ rates / 1e3,
-            kilobits[epoch] @ closed == 0,
-            total(held) <= secs[epoch] * sends[epoch],
-            total(held) + total(before[epoch] + after[epoch]) == secs[epoch],
-            before[epoch] <= secs[epoch] * state[epoch],
-            after[epoch] <= secs[epoch] * state[epoch + 1],
-            entered[epoch] <= state[epoch + 1],
-            total(entered[epoch]) == sends[epoch],
-            state[epoch + 1] - state[epoch] <= entered[epoch],
-        ]
-    problem = cp.Problem(cp.Minimize(joules), rules)
-    problem.solve(solver=cp.HIGHS, mip_rel_gap=1e-9, mip_feasibility_tolerance=1e-9)
-    return float(problem.value)
+    """It counts in kilobits."""
+    frames = [math.ceil(bits / 900) for _, _, bits in link.packets]
+    problem = highs.Problem(
+        edges=sorted({*range(15), *(it for packet in link.packets for it in packet[:2])}),
+        packets=[
+            (arrival, deadline, (bits + link.header * count) / 1e3)
+            for (arrival, deadline, bits), count in zip(link.packets, frames, strict=True)
+        ],
+        points=lambda time: [(r / 1e3, draw) for r, draw in points(link, link.gains[int(time)])],
+        idle=link.idle,
+        states=link.states,
+    )
+    return highs.solve(problem)[0] + link.frame_energy * sum(frames)
 
 
 def check_links(program: str, count: int, seed: int) -> None:

@@ -13,15 +13,18 @@ import events
 import package
 import scale
 import solver
+import waking
 from harness import Bench
 
 PARTS = {
     "solver": solver.compare,
     "events": events.compare,
+    "policies": events.policies,
     "threads": events.threads,
     "growth": scale.trials,
-    "waking": scale.waking,
+    "waking": waking.compare,
     "traces": scale.traces,
+    "pandas": scale.against_pandas,
     "campaigns": scale.campaigns,
     "python": package.compare,
 }
@@ -30,7 +33,8 @@ PARTS = {
 def machine() -> str:
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    peers = ", ".join(f"{name} {version(name)}" for name in ("cvxpy", "clarabel", "simpy"))
+    packages = ("cvxpy", "clarabel", "highspy", "pandas", "simpy")
+    peers = ", ".join(f"{name} {version(name)}" for name in packages)
     return f"{len(os.sched_getaffinity(0))} CPUs, {next(names, 'of unknown make')}; {peers}"
 
 

@@ -1,17 +1,17 @@
-"""The engine against ns-3's core and SimPy, and two threads against one."""
+"""The engine against ns-3 and SimPy, one policy against another, and two threads against one."""
 
 import subprocess
 import time
 from statistics import median
 
-from harness import PROJECT, Bench, duration, require, table, times
+from harness import LOOSE, PROJECT, TURNS, Bench, duration, require, table, times
 from peers import simpy_link
 from peers.instance import Instance
 
 ONLINE = PROJECT / "benches/online.toml"
-NS3_TARGET = 1.5
+NS3_TARGET = 2.5
+OPPORTUNISTIC_TARGET = 10
 THREADS_TARGET = 1.8
-ROUNDS = 5
 
 
 def against_ns3(bench: Bench, horizon: int) -> list[object]:
@@ -20,7 +20,7 @@ def against_ns3(bench: Bench, horizon: int) -> list[object]:
     options = ["--set", f"horizon={horizon}"]
     bench.record(ONLINE, f"horizon={horizon}")
     ours, theirs = [], []
-    for _ in range(ROUNDS):
+    for _ in range(TURNS):
         ours.append(bench.run(ONLINE, *options, "--threads", 1).seconds)
         theirs.append(bench.measure(peer, "0.packets", "0.gains").json())
     instance, events = Instance.read(bench.scratch, 0), theirs[0]["events"]
@@ -37,7 +37,7 @@ def against_simpy(bench: Bench, horizon: int) -> list[object]:
     start = time.perf_counter()
     energy = simpy_link.energy(instance)
     other = time.perf_counter() - start
-    own = median(bench.run(ONLINE, *options, "--threads", 1).seconds for _ in range(ROUNDS))
+    own = median(bench.run(ONLINE, *options, "--threads", 1).seconds for _ in range(TURNS))
     apart = abs(energy / bench.energies(ONLINE)[0] - 1)
     require(apart < 1e-9, f"SimPy's energy is {apart:.1e} apart")
     peer = f"SimPy, the whole model; {apart:.0e} apart"
@@ -52,13 +52,23 @@ def compare(bench: Bench) -> None:
     )
 
 
+def policies(bench: Bench) -> None:
+    trials, names = bench.size(10_000, 50), ("opportunistic", "online")
+    own, peer = bench.in_turns(*(bench.timer(LOOSE, name, trials) for name in names))
+    ratio = bench.judge(names[0], times(own / peer), own / peer <= OPPORTUNISTIC_TARGET)
+    table(
+        f"A trial of the loose load, against at most {times(OPPORTUNISTIC_TARGET)}",
+        ["`opportunistic`", "`online`", "as long"],
+        [[duration(own / trials), duration(peer / trials), ratio]],
+    )
+
+
 def threads(bench: Bench) -> None:
     config, trials = PROJECT / "configs/paper-fading.toml", bench.size(10_000, 50)
-    rounds = [
-        [bench.run(config, "--trials", trials, "--threads", count).seconds for count in (1, 2)]
-        for _ in range(ROUNDS)
-    ]
-    one, two = map(median, zip(*rounds, strict=True))
+    one, two = bench.in_turns(
+        lambda: bench.run(config, "--trials", trials, "--threads", 1).seconds,
+        lambda: bench.run(config, "--trials", trials, "--threads", 2).seconds,
+    )
     ratio = bench.judge("two threads", times(one / two), one / two >= THREADS_TARGET)
     paper = [PROJECT / f"configs/paper-{channel}.toml" for channel in ("static", "fading")]
     both = bench.measure(bench.programs["tautlink"], "run", *paper, "--out", "paper").seconds

@@ -5,12 +5,17 @@ import json
 import shutil
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 PROJECT = Path(__file__).resolve().parent.parent
+LOOSE = PROJECT / "examples/yardsticks/loads.toml"
+TURNS = 5
+
+Timer = Callable[[], float]
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,16 @@ class Bench:
         shutil.rmtree(self.scratch / "out", ignore_errors=True)
         program = through or [self.programs["tautlink"]]
         return self.measure(*program, "run", config, "--no-report", "--quiet", *options)
+
+    def timer(self, config: Path, policy: str, trials: int, *settings: str) -> Timer:
+        """The seconds of a whole `run` of one policy, on one thread."""
+        options = [f"--set={it}" for it in (f"policies={policy}", *settings)]
+        return lambda: self.run(config, "--threads=1", f"--trials={trials}", *options).seconds
+
+    def in_turns(self, *timers: Timer) -> list[float]:
+        """Each one's median. They alternate, so that a slow spell of the machine falls on all."""
+        turns = [[timer() for timer in timers] for _ in range(self.size(TURNS, 1))]
+        return [median(each) for each in zip(*turns, strict=True)]
 
     def record(self, config: Path, *settings: str) -> Any:
         """Writes a campaign's instances to the scratch folder, and gives the solver's figures."""

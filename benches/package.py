@@ -9,13 +9,11 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-from harness import PROJECT, Bench, duration, require, table, times
+from harness import LOOSE, PROJECT, Bench, Timer, duration, require, table, times
 from peers import convex
 from peers.instance import NANOS, Instance
 
-TURNS = 5
 ENVIRONMENTS = 256
-LOOSE = PROJECT / "examples/yardsticks/loads.toml"
 
 # The same rule as `online`, and as little else as a program can do.
 PROGRAM = """
@@ -25,8 +23,6 @@ for line in sys.stdin:
     reply = {"id": it["id"], "rate": max(it["efficient_rate"], it["required_rate"])}
     print(json.dumps(reply), flush=True)
 """
-
-Timer = Callable[[], float]
 
 
 def timed(work: Callable[[], Any], count: int) -> Timer:
@@ -119,9 +115,7 @@ def compare(bench: Bench) -> None:
     ]
     rows = []
     for work, peer, prepare, target in duels:
-        timers = prepare(bench)
-        turns = [[timer() for timer in timers] for _ in range(bench.size(TURNS, 1))]
-        ours, theirs = (median(each) for each in zip(*turns, strict=True))
+        ours, theirs = bench.in_turns(*prepare(bench))
         ratio = bench.judge(work, times(theirs / ours), theirs / ours >= target)
         rows.append([work, peer, duration(ours), duration(theirs), ratio, times(target)])
     table("From Python", ["work", "peer", "tautlink", "the peer", "ratio", "target"], rows)

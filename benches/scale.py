@@ -1,9 +1,13 @@
 """How time and memory grow with the size of a trial, a trace and a campaign."""
 
+import warnings
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from time import perf_counter
 
+import numpy as np
+import pandas
 from harness import Bench, duration, require, table, times
 
 FAMILIES = {
@@ -16,12 +20,6 @@ FAMILIES = {
     "bursts": "`online`, bursts of 100,000 packets",
     "backlog": "`online`, always 100,000 waiting",
     "any-order": "`online`, deadlines in any order",
-}
-WAKING = {
-    "fading+waking-table": "a table, 40 blocks in a window",
-    "patient+waking-table": "a table, 1,000 blocks in a window",
-    "fading+waking-shannon": "Shannon's law, 40 blocks in a window",
-    "two-classes-fading+waking-table": "a table, two classes out of order",
 }
 ROUNDS = {10**5: 21, 10**6: 5, 10**7: 3}
 GROWTH_TARGET = 15
@@ -76,20 +74,6 @@ def trials(bench: Bench) -> None:
     print(f"\n100,000 packets of two classes, static: {duration(spent)}")
 
 
-def waking(bench: Bench) -> None:
-    rows, epochs = [], bench.size(100_000, 2_000)
-    for family, name in WAKING.items():
-        free, found = (
-            bench.measure(bench.programs["growth"], it, epochs).json()
-            for it in (family.split("+")[0], family)
-        )
-        require(found["gap"] is not None, f"{family}: {found}")
-        slower = times(found["seconds"] / free["seconds"])
-        rows.append([name, duration(found["seconds"] / epochs), slower, f"{found['gap']:.0e}"])
-    columns = ["link", "an epoch", "against free waking", "gap"]
-    table(f"One fading trial of {epochs:,} epochs, where waking has a cost", columns, rows)
-
-
 def write_trace(path: Path, rows: int) -> None:
     """Unix times to the nanosecond, out of order, with a size and a signal strength."""
     with path.open("w") as file:
@@ -122,6 +106,45 @@ def traces(bench: Bench) -> None:
             for name, row in runs.items()
         ],
     )
+
+
+def against_pandas(bench: Bench) -> None:
+    count, dice = bench.size(2_000_000, 20_000), np.random.default_rng(1)
+    time = np.cumsum(dice.exponential(1e-3, count)).round(9)
+    sizes, rssi = dice.integers(100, 12_000, count), dice.normal(-80, 6, count).round(1)
+    channel = PERIODIC + 'channel = { file = "trace.csv"'
+    tables = {
+        "packets": (
+            {"time": time, "deadline": (time + 0.02).round(9), "size": sizes},
+            FADING + 'traffic = { file = "trace.csv" }',
+        ),
+        "gains of 17 digits": ({"time": time, "gain": dice.exponential(2, count)}, channel + "}"),
+        "Unix times and dBm": (
+            {"time": (time + 1.7e9).round(6), "node": "n7", "rssi": rssi},
+            channel + ", noise = 1e-13, measured_at = 1 }",
+        ),
+    }
+
+    def ours() -> float:
+        done = bench.measure(bench.programs["tautlink"], "check", "trace.toml")
+        require(f"{count} used" in done.output, f"rows are missing: {done.output}")
+        return done.seconds
+
+    def theirs() -> float:
+        start = perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            pandas.read_csv(bench.scratch / "trace.csv", float_precision="round_trip")
+        return perf_counter() - start
+
+    rows = []
+    for name, (columns, config) in tables.items():
+        pandas.DataFrame(columns).to_csv(bench.scratch / "trace.csv", index=False)
+        (bench.scratch / "trace.toml").write_text(RADIO + config)
+        own, peer = bench.in_turns(ours, theirs)
+        ratio = bench.judge(f"pandas, {name}", times(own / peer), own <= peer)
+        rows.append([name, duration(own), duration(peer), ratio])
+    title = f"A CSV trace of {count:,} rows, against no longer than pandas"
+    table(title, ["columns", "tautlink", "pandas", "as long"], rows)
 
 
 def campaigns(bench: Bench) -> None:

@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from statistics import median
 
-from harness import PROJECT, Bench, duration, require, table, times
+from harness import PROJECT, TURNS, Bench, duration, require, table, times
 from matplotlib.figure import Figure
 from numpy import array_split
 from peers import convex
 from peers.instance import Instance
 
 HORIZONS = [60, 120, 240, 480, 960, 1920]
-TARGETS = {"static": 10_000, "fading": 2_000}
+TARGETS = {"static": 10_000, "fading": 2_500}
 WHOLE_TRIAL_TARGET = 1_000
-TURNS = 5
 
 # Clarabel stops at a relative gap and residuals of 1e-8, which the exponential can magnify.
 AGREEMENT = 1e-5
@@ -92,9 +91,11 @@ def compare(bench: Bench) -> None:
             ratio = it.peer / it.ours
             judged = bench.judge(f"{channel} solve, T = {horizon}", times(ratio), ratio >= target)
             floor = duration(it.floor) if channel == "fading" else ""
-            spent = [duration(it.ours), duration(it.peer), judged, duration(it.clarabel), floor]
+            spent = [duration(it.ours), duration(it.peer), judged]
+            spent += [duration(it.clarabel), times(it.clarabel / it.ours), floor]
             rows.append([horizon, *spent, it.failures, f"{it.disagreement:.0e}"])
-        header = ["T", "tautlink", "CVXPY", "ratio", "its Clarabel", "floor", "failures", "apart"]
+        header = ["T", "tautlink", "CVXPY", "ratio", "its Clarabel", "ratio"]
+        header += ["floor", "failures", "apart"]
         table(f"One {channel} solve, {count} instances, against {times(target)}", header, rows)
     whole_trials(bench, duels["fading"][-1].peer)
     draw(duels)

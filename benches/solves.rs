@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Exp1;
-use serde_json::json;
-use tautlink::{Campaign, Config, Instance, Registry};
+use serde_json::{Value, json};
+use tautlink::{Campaign, Config, Instance, Params, Registry};
 
 const MEASURE_FOR: Duration = Duration::from_millis(300);
 
@@ -70,8 +70,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let solve = |instance: &Instance| drop(black_box(tautlink::optimal_schedule(instance)));
+    let start: Value = serde_json::from_str(&campaign.briefing(0)?.to_json(&Params::parse("")?)?)?;
     let figures = json!({
         "energies": energies,
+        "radio": start["radio"],
         "solve": seconds_each(&instances, solve),
         "floor": seconds_each(&instances, |it| draw_and_sort(it, &mut random)),
     });

@@ -1,0 +1,78 @@
+"""The optimum with rest states, as a mixed-integer programme for HiGHS."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.affine.binary_operators import multiply
+from cvxpy.atoms.affine.cumsum import cumsum
+from cvxpy.atoms.affine.sum import sum as total
+
+
+@dataclass(frozen=True)
+class Problem:
+    """In any units that agree. HiGHS wants them near 1."""
+
+    edges: Sequence[float]  # of the epochs, from the run's start to its end
+    packets: Sequence[tuple[float, float, float]]  # arrival, deadline and size
+    points: Callable[[float], list[tuple[float, float]]]  # at a time, each rate with its draw
+    idle: float
+    states: list[dict[str, Any]]  # each with its power, wake_energy and after
+
+    def fixed_cost(self, depth: int) -> float:
+        """What a gap in a sleep state costs besides that state's power: the descent, and waking."""
+        state, lighter = self.states[depth], self.states[:depth]
+        times = sorted({0, state["after"], *(min(it["after"], state["after"]) for it in lighter)})
+        joules: float = state["wake_energy"]
+        for start, end in itertools.pairwise(times):
+            power = min([self.idle, *(it["power"] for it in lighter if it["after"] <= start)])
+            joules += (power - state["power"]) * (end - start)
+        return joules
+
+    def delivery(self, sent: Any, sends: Any) -> list[Any]:
+        """The rules under which what each epoch has `sent` serves every packet in its window."""
+        (arrivals, deadlines, sizes), edges = np.array(self.packets).T, np.array(self.edges)
+        has_come, is_due = arrivals <= edges[:-1, None], deadlines <= edges[1:, None]
+        is_open = has_come & (deadlines >= edges[1:, None])
+        rules = [sent <= multiply(is_open @ sizes, sends)]
+        if np.all(np.diff(deadlines) >= 0):
+            return [*rules, cumsum(sent) <= has_come @ sizes, cumsum(sent) >= is_due @ sizes]
+        shares = cp.Variable(is_open.shape, nonneg=True)
+        rules += [shares <= is_open * sizes, total(shares, axis=1) == sent]
+        return [*rules, total(shares, axis=0) == sizes]
+
+
+def solve(link: Problem) -> tuple[float, float]:
+    """The least energy if every gap is long enough, and the seconds that HiGHS itself took."""
+    secs = np.diff(link.edges)
+    powers = np.array([link.idle, *(it["power"] for it in link.states)])
+    fixed = np.array([0, *map(link.fixed_cost, range(len(link.states)))])
+    state = cp.Variable((len(secs) + 1, len(powers)), boolean=True)
+    sends, sent = cp.Variable(len(secs), boolean=True), cp.Variable(len(secs), nonneg=True)
+    before, after, entered = (cp.Variable((len(secs), len(powers)), nonneg=True) for _ in range(3))
+    offers = [link.points(start) for start in link.edges[:-1]]
+    width = max(1, *map(len, offers))
+    rates, draws = np.array([it + [(0.0, powers[0])] * (width - len(it)) for it in offers]).T
+    held = cp.Variable((len(secs), width), nonneg=True)
+    on_time = total(held, axis=1)
+    rules = [
+        total(state, axis=1) == 1,
+        state[0, -1] == 1,
+        state[-1, -1] == 1,
+        sent <= total(multiply(held, rates.T), axis=1),
+        on_time <= multiply(secs, sends),
+        on_time + total(before + after, axis=1) == secs,
+        before <= multiply(secs[:, None], state[:-1]),
+        after <= multiply(secs[:, None], state[1:]),
+        # A state can change only across a burst.
+        entered <= state[1:],
+        total(entered, axis=1) == sends,
+        state[1:] - state[:-1] <= entered,
+    ]
+    joules = total(multiply(held, draws.T)) + total((before + after) @ powers + entered @ fixed)
+    problem = cp.Problem(cp.Minimize(joules), rules + link.delivery(sent, sends))
+    problem.solve(solver=cp.HIGHS, mip_rel_gap=1e-9, mip_feasibility_tolerance=1e-9)
+    return float(problem.value), float(problem.solver_stats.solve_time)

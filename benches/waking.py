@@ -1,0 +1,113 @@
+"""The optimum where waking has a cost: against HiGHS, and against the same link without one."""
+
+from bisect import bisect_right
+from statistics import median
+from typing import Any
+
+from harness import PROJECT, Bench, duration, require, table, times
+from peers import highs
+from peers.instance import NANOS, Instance
+
+HIGHS_TARGET = 5_000
+TARGETS = {"table": 10, "Shannon": 100}
+LINEAR = 1.5  # the most by which an epoch may slow down in a run ten times as long
+
+# Each preset's law and trials, and the keys that make waking free.
+PRESETS = {
+    "sensor": ("table", 100, ['radio.sleep=[{ name = "off", power = "900 nA" }]']),
+    "wifi-video": ("table", 100, ["radio.wake_time=0", "radio.wake_energy=0"]),
+    "lte-m": ("table", 200, ["radio.wake_time=0", "radio.wake_energy=0", "radio.tail=0"]),
+    "mixed-traffic": ("table", 20, ["radio.wake_energy=0"]),
+    "base-station": ("Shannon", 60, ["radio.wake_time=0", "radio.wake_energy=0"]),
+    "nr-sleep": ("Shannon", 60, ['radio.sleep=[{ name = "deep", power = "3.3 W" }]']),
+}
+HORIZONS = {"sensor": 600, "wifi-video": 20, "lte-m": 14 * 86_400, "mixed-traffic": 60}
+
+# Links of `growth.rs`, on which a wake-up costs about as much as idling through a block.
+DENSE = {
+    "fading+waking-table": ("table", "40 blocks in a window"),
+    "patient+waking-table": ("table", "1,000 blocks in a window"),
+    "two-classes-fading+waking-table": ("table", "two classes out of order"),
+    "fading+waking-shannon": ("Shannon", "40 blocks in a window"),
+}
+
+
+def by_highs(instance: Instance, radio: dict[str, Any], horizon: float) -> tuple[float, float]:
+    """The joules, and HiGHS's seconds. It counts in milliseconds, kilobits and microjoules."""
+    starts = (instance.gains["start"] * 1e3 / NANOS).tolist()
+    packets = [(a * 1e3 / NANOS, d * 1e3 / NANOS, b / 1e3) for a, d, b in instance.packets.tolist()]
+    end = max(1e3 * horizon, packets[-1][1])
+    edges = {*starts, end, *(time for packet in packets for time in packet[:2])}
+
+    def points(time: float) -> list[tuple[float, float]]:
+        gain, found = instance.gains["gain"][bisect_right(starts, time) - 1], []
+        for entry in radio["table"]:
+            draws = [it["draw"] for it in radio["levels"] if it["power"] * gain >= entry["snr"]]
+            found += [(entry["rate"] / 1e6, 1e3 * min(draws))] if draws else []
+        return found
+
+    scales = {"power": 1e3, "wake_energy": 1e6, "after": 1e3}
+    states = [{key: it[key] * scale for key, scale in scales.items()} for it in radio["sleep"]]
+    link = highs.Problem(sorted(edges), packets, points, 1e3 * radio["idle_power"], states)
+    microjoules, seconds = highs.solve(link)
+    frames = -(-instance.packets["bits"] // (radio["max_payload"] + radio["header"]))
+    return microjoules / 1e6 + radio["frame_energy"] * frames.sum(), seconds
+
+
+def against_highs(bench: Bench) -> None:
+    rows, horizon, count = [], bench.size(60, 5), bench.size(5, 1)
+    for distance in ("10 m", "30 m"):
+        keys = [f"horizon={horizon}", f"channel.distance={distance}", f"trials={count}"]
+        ours, theirs, apart = [], [], 0.0
+        for number in range(count):
+            found = bench.record(PROJECT / "configs/sensor.toml", *keys)
+            joules, seconds = by_highs(
+                Instance.read(bench.scratch, number), found["radio"], horizon
+            )
+            apart = max(apart, abs(joules / found["energies"][number] - 1))
+            ours.append(found["solve"])
+            theirs.append(seconds)
+        require(apart < 1e-6, f"`sensor` at {distance}: HiGHS is {apart:.1e} apart")
+        own, peer = median(ours), median(theirs)
+        ratio = bench.judge(f"HiGHS at {distance}", times(peer / own), peer / own >= HIGHS_TARGET)
+        rows.append([distance, duration(own), duration(peer), ratio, f"{apart:.0e}"])
+    title = f"One solve of `sensor` for {horizon} s, against {times(HIGHS_TARGET)}"
+    table(title, ["distance", "tautlink", "HiGHS", "ratio", "apart"], rows)
+
+
+def presets(bench: Bench) -> None:
+    rows = []
+    for name, (law, full, free) in PRESETS.items():
+        trials = bench.size(full, 10)
+        longer = [f"horizon={bench.size(10, 1) * HORIZONS.get(name, 20)}"]
+        timers = (
+            bench.timer(PROJECT / f"configs/{name}.toml", "optimal", count, *keys)
+            for count, keys in [(trials, free), (trials, []), (trials // 10, longer)]
+        )
+        without, costly, long = bench.in_turns(*timers)
+        slower = bench.judge(name, times(costly / without), costly / without <= TARGETS[law])
+        growth = bench.judge(f"{name}, growth", times(10 * long / costly), long / costly <= LINEAR)
+        rows.append([f"`{name}`", law, duration(without), duration(costly), slower, growth])
+    header = ["preset", "law", "free waking", "as it is", "ratio", "ten times the horizon"]
+    table(f"Whole campaigns of `optimal`, against at most {TARGETS}", header, rows)
+
+
+def dense(bench: Bench) -> None:
+    rows, epochs = [], bench.size(100_000, 2_000)
+    for family, (law, name) in DENSE.items():
+        free, found = (
+            bench.measure(bench.programs["growth"], it, epochs).json()
+            for it in (family.split("+")[0], family)
+        )
+        require(found["gap"] is not None, f"{family}: {found}")
+        ratio = found["seconds"] / free["seconds"]
+        slower = bench.judge(f"{law}, {name}", times(ratio), ratio <= TARGETS[law])
+        rows.append([name, law, duration(found["seconds"] / epochs), slower, f"{found['gap']:.0e}"])
+    columns = ["link", "law", "an epoch", "against free waking", "gap"]
+    table(f"One dense trial of {epochs:,} epochs", columns, rows)
+
+
+def compare(bench: Bench) -> None:
+    against_highs(bench)
+    presets(bench)
+    dense(bench)
