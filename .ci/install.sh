@@ -12,7 +12,8 @@ target=${CARGO_TARGET_DIR:-$project/target}
 install_and_use() {
     local root=$scratch/$1
     shift
-    cargo install --quiet --locked --debug --target-dir "$target" --root "$root" "$@"
+    cargo install --quiet --locked --debug --config profile.dev.package.tautlink.opt-level=0 \
+        --target-dir "$target" --root "$root" "$@"
     mkdir "$root/empty"
     (
         cd "$root/empty"

@@ -135,7 +135,8 @@ def by_highs(link: Link) -> float:
         idle=link.idle,
         states=link.states,
     )
-    return highs.solve(problem)[0] + link.frame_energy * sum(frames)
+    solved = highs.solve(problem, mip_rel_gap=1e-9, mip_feasibility_tolerance=1e-9)
+    return solved.energy + link.frame_energy * sum(frames)
 
 
 def check_links(program: str, count: int, seed: int) -> None:

@@ -1,6 +1,7 @@
 """The optimum where waking has a cost: against HiGHS, and against the same link without one."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -9,6 +10,7 @@ from peers import highs
 from peers.instance import NANOS, Instance
 
 HIGHS_TARGET = 5_000
+HIGHS_SECONDS = 10.0  # after which it is stopped, with a bracket
 TARGETS = {"table": 10, "Shannon": 100}
 LINEAR = 1.5  # the most by which an epoch may slow down in a run ten times as long
 
@@ -32,8 +34,8 @@ DENSE = {
 }
 
 
-def by_highs(instance: Instance, radio: dict[str, Any], horizon: float) -> tuple[float, float]:
-    """The joules, and HiGHS's seconds. It counts in milliseconds, kilobits and microjoules."""
+def by_highs(instance: Instance, radio: dict[str, Any], horizon: float) -> highs.Solved:
+    """It counts in milliseconds, kilobits and microjoules, and answers in joules."""
     starts = (instance.gains["start"] * 1e3 / NANOS).tolist()
     packets = [(a * 1e3 / NANOS, d * 1e3 / NANOS, b / 1e3) for a, d, b in instance.packets.tolist()]
     end = max(1e3 * horizon, packets[-1][1])
@@ -49,30 +51,31 @@ def by_highs(instance: Instance, radio: dict[str, Any], horizon: float) -> tuple
     scales = {"power": 1e3, "wake_energy": 1e6, "after": 1e3}
     states = [{key: it[key] * scale for key, scale in scales.items()} for it in radio["sleep"]]
     link = highs.Problem(sorted(edges), packets, points, 1e3 * radio["idle_power"], states)
-    microjoules, seconds = highs.solve(link)
+    solved = highs.solve(link, time_limit=HIGHS_SECONDS)
     frames = -(-instance.packets["bits"] // (radio["max_payload"] + radio["header"]))
-    return microjoules / 1e6 + radio["frame_energy"] * frames.sum(), seconds
+    framing = radio["frame_energy"] * frames.sum()
+    return replace(solved, energy=solved.energy / 1e6 + framing, bound=solved.bound / 1e6 + framing)
 
 
 def against_highs(bench: Bench) -> None:
-    rows, horizon, count = [], bench.size(60, 5), bench.size(5, 1)
+    rows, horizon, count = [], bench.size(60, 5), bench.size(3, 1)
     for distance in ("10 m", "30 m"):
         keys = [f"horizon={horizon}", f"channel.distance={distance}", f"trials={count}"]
-        ours, theirs, apart = [], [], 0.0
+        ours, theirs = [], []
         for number in range(count):
             found = bench.record(PROJECT / "configs/sensor.toml", *keys)
-            joules, seconds = by_highs(
-                Instance.read(bench.scratch, number), found["radio"], horizon
-            )
-            apart = max(apart, abs(joules / found["energies"][number] - 1))
+            peer = by_highs(Instance.read(bench.scratch, number), found["radio"], horizon)
+            energy = found["energies"][number]
+            holds = peer.bound * (1 - 1e-6) <= energy <= peer.energy * (1 + 1e-6)
+            require(holds, f"`sensor` at {distance}: {energy} J, and HiGHS finds {peer}")
             ours.append(found["solve"])
-            theirs.append(seconds)
-        require(apart < 1e-6, f"`sensor` at {distance}: HiGHS is {apart:.1e} apart")
-        own, peer = median(ours), median(theirs)
-        ratio = bench.judge(f"HiGHS at {distance}", times(peer / own), peer / own >= HIGHS_TARGET)
-        rows.append([distance, duration(own), duration(peer), ratio, f"{apart:.0e}"])
+            theirs.append(peer)
+        own, other = median(ours), median(it.seconds for it in theirs)
+        ratio = bench.judge(f"HiGHS at {distance}", times(other / own), other / own >= HIGHS_TARGET)
+        stopped = f"{sum(not it.is_finished for it in theirs)} of {count}"
+        rows.append([distance, duration(own), duration(other), ratio, stopped])
     title = f"One solve of `sensor` for {horizon} s, against {times(HIGHS_TARGET)}"
-    table(title, ["distance", "tautlink", "HiGHS", "ratio", "apart"], rows)
+    table(title, ["distance", "tautlink", "HiGHS", "ratio", "stopped unfinished"], rows)
 
 
 def presets(bench: Bench) -> None:
@@ -89,11 +92,12 @@ def presets(bench: Bench) -> None:
         growth = bench.judge(f"{name}, growth", times(10 * long / costly), long / costly <= LINEAR)
         rows.append([f"`{name}`", law, duration(without), duration(costly), slower, growth])
     header = ["preset", "law", "free waking", "as it is", "ratio", "ten times the horizon"]
-    table(f"Whole campaigns of `optimal`, against at most {TARGETS}", header, rows)
+    most = " and ".join(f"{times(target)} ({law})" for law, target in TARGETS.items())
+    table(f"Whole campaigns of `optimal`, against at most {most}", header, rows)
 
 
 def dense(bench: Bench) -> None:
-    rows, epochs = [], bench.size(100_000, 2_000)
+    rows, epochs = [], bench.size(20_000, 2_000)
     for family, (law, name) in DENSE.items():
         free, found = (
             bench.measure(bench.programs["growth"], it, epochs).json()

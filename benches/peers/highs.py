@@ -1,6 +1,7 @@
 """The optimum with rest states, as a mixed-integer programme for HiGHS."""
 
 import itertools
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -45,8 +46,16 @@ class Problem:
         return [*rules, total(shares, axis=0) == sizes]
 
 
-def solve(link: Problem) -> tuple[float, float]:
-    """The least energy if every gap is long enough, and the seconds that HiGHS itself took."""
+@dataclass(frozen=True)
+class Solved:
+    energy: float  # of the best schedule that it found
+    bound: float
+    seconds: float  # HiGHS's own
+    is_finished: bool
+
+
+def solve(link: Problem, **options: float) -> Solved:
+    """The least energy if every gap is long enough. The options are HiGHS's."""
     secs = np.diff(link.edges)
     powers = np.array([link.idle, *(it["power"] for it in link.states)])
     fixed = np.array([0, *map(link.fixed_cost, range(len(link.states)))])
@@ -74,5 +83,8 @@ def solve(link: Problem) -> tuple[float, float]:
     ]
     joules = total(multiply(held, draws.T)) + total((before + after) @ powers + entered @ fixed)
     problem = cp.Problem(cp.Minimize(joules), rules + link.delivery(sent, sends))
-    problem.solve(solver=cp.HIGHS, mip_rel_gap=1e-9, mip_feasibility_tolerance=1e-9)
-    return float(problem.value), float(problem.solver_stats.solve_time)
+    with warnings.catch_warnings(action="ignore"):
+        problem.solve(solver=cp.HIGHS, highs_options=options)
+    stats, is_finished = problem.solver_stats, problem.status == cp.OPTIMAL
+    info: Any = stats.extra_stats
+    return Solved(float(problem.value), info.mip_dual_bound, stats.solve_time or 0, is_finished)
