@@ -197,6 +197,10 @@ fn in_every_format(table: &Table) -> Vec<(&'static str, Vec<u8>)> {
             "JSON Lines, gzip, zip",
             zip(&[("a.jsonl.gz", &gzip(&lines))]),
         ),
+        (
+            "JSON after a comment",
+            [b"// exported\n", &lines[..]].concat(),
+        ),
         ("JSON Lines", lines),
         ("pairs", pairs(" ")),
         ("pairs with commas", pairs(", ")),
@@ -303,6 +307,7 @@ fn what_other_programs_wrote_is_read() {
         ("struct.mat", "gain = 'radio.gain'"),
         ("sheets.xlsx", "sheet = 'walk'"),
         ("sheets.xlsx", "sheet = 2"),
+        ("sheets.xlsx", ""),
         ("pairs.log", ""),
         ("stacked.log", ""),
         ("columns.json", ""),
@@ -315,7 +320,7 @@ fn what_other_programs_wrote_is_read() {
         ("variables.mat", "gain = 'short'", "must be as many"),
         (
             "sheets.xlsx",
-            "",
+            "sheet = 3",
             "`sheet` names one of \"Notes\", \"Walk\"",
         ),
         ("columns.json", "sheet = 1", "`sheet` is for a workbook"),

@@ -1,5 +1,6 @@
 //! What a file is, by its first bytes and whatever its name.
 
+use super::text::is_remark;
 use crate::config::encoding;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -141,6 +142,8 @@ impl Form {
 
 /// A log's lines may start with a time in brackets too.
 fn is_json(text: &str) -> bool {
+    let remarks = text.split_inclusive('\n').take_while(|it| is_remark(it));
+    let text = text[remarks.map(str::len).sum()..].trim_start();
     let inside = |open: char| text.strip_prefix(open).map(str::trim_start);
     let is_numbers = |rest: &str| {
         rest.contains(',')

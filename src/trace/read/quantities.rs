@@ -20,7 +20,7 @@ pub(super) struct Quantities {
     /// Whether nothing said what the unit is.
     pub is_assumed: bool,
     /// By its places, the nanoseconds or bits in a plain number's last digit; 0 if they are not whole.
-    scales: [i64; 20],
+    scales: Vec<i64>,
     is_si: bool,
 }
 
@@ -106,11 +106,13 @@ impl Quantities {
             unit,
             unit_text: text,
             is_si: unit.same_as(Unit::si(unit.dimension)),
-            scales: std::array::from_fn(|places| {
-                scale(unit, places)
-                    .filter(|_| spec.range.is_none())
-                    .unwrap_or(0)
-            }),
+            scales: (0..20)
+                .map(|places| {
+                    scale(unit, places)
+                        .filter(|_| spec.range.is_none())
+                        .unwrap_or(0)
+                })
+                .collect(),
             range: spec.range_in(unit),
             is_assumed: is_assumed && !own_units,
         })

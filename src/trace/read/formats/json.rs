@@ -1,5 +1,6 @@
 //! JSON and JSON Lines. A column is a dotted path, and numbers keep every digit that they were written with.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
@@ -9,7 +10,7 @@ use super::grid::{Grid, MOST_DEPTH};
 use crate::config::encoding;
 use crate::model::Error;
 use crate::trace::read::source::Source;
-use crate::trace::read::text::{Dialect, TextTable};
+use crate::trace::read::text::{Dialect, TextTable, comment};
 use crate::words::{count, excerpt};
 
 const MOST_LISTED: usize = 12;
@@ -23,7 +24,10 @@ type List<'a> = (String, Vec<&'a RawValue>);
 
 pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Error> {
     let bytes = source.bytes()?;
-    let (text, mut grid) = (encoding::decode(&bytes), Grid::new(source, "JSON".into()));
+    let (text, mut grid) = (
+        without_comments(encoding::decode(&bytes)),
+        Grid::new(source, "JSON".into()),
+    );
     let (values, mut lists) = (values(&text, &mut grid)?, Vec::new());
     grid.about.has_paths = true;
     let rows = match (&values[..], dialect.records.as_deref()) {
@@ -88,6 +92,17 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
     }
     grid.about.names.get_or_insert_default();
     grid.finish(dialect)
+}
+
+/// Lines that are comments become empty. No line of JSON itself can start as one does.
+fn without_comments(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.lines().any(|it| comment(it).is_some()) {
+        return text;
+    }
+    let kept = text
+        .lines()
+        .map(|it| if comment(it).is_some() { "" } else { it });
+    kept.collect::<Vec<_>>().join("\n").into()
 }
 
 /// One value, or one after another.

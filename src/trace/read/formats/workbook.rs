@@ -7,7 +7,7 @@ use crate::config::suggestion;
 use crate::model::Error;
 use crate::trace::read::archive::Archive;
 use crate::trace::read::source::Source;
-use crate::trace::read::text::{Dialect, TextTable};
+use crate::trace::read::text::{Dialect, TextTable, is_value};
 use crate::words::excerpt;
 
 type Book = Xlsx<std::io::Cursor<Vec<u8>>>;
@@ -39,7 +39,7 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
     grid.finish(dialect)
 }
 
-/// The one of this name or number, or else the only one that shows anything.
+/// The one of this name or number, or else the only one that shows a number.
 fn sheet(book: &mut Book, wanted: Option<&str>) -> Result<String, Error> {
     let all = book.sheet_names();
     let cause = match wanted {
@@ -63,15 +63,16 @@ fn sheet(book: &mut Book, wanted: Option<&str>) -> Result<String, Error> {
                 .iter()
                 .filter(|it| it.visible == SheetVisible::Visible);
             let mut names: Vec<String> = visible.map(|it| it.name.clone()).collect();
+            // A sheet of notes has no number.
             names.retain(|name| {
                 book.worksheet_cells_reader(name).is_ok_and(|mut cells| {
                     std::iter::from_fn(|| cells.next_cell().ok()?)
-                        .any(|it| text(it.get_value()).is_some())
+                        .any(|it| text(it.get_value()).is_some_and(|it| is_value(&it)))
                 })
             });
             match &names[..] {
                 [name] => return Ok(name.clone()),
-                [] => "no sheet of the workbook shows anything".into(),
+                [] => "no sheet of the workbook shows a number".into(),
                 _ => "the workbook has several sheets".into(),
             }
         }

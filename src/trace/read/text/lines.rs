@@ -154,7 +154,7 @@ fn ends_in_quotes(line: &str, mut in_quotes: bool) -> bool {
 }
 
 /// What follows the mark, if `line` is a comment. A spreadsheet's `#N/A` is a cell.
-pub(super) fn comment(line: &str) -> Option<&str> {
+pub(crate) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let rest = ["#", "%", "//", "```"]
         .iter()

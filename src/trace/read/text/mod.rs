@@ -18,7 +18,7 @@ use rows::Rows;
 
 pub(crate) use date::{Moment, Order, parse_offset};
 pub(crate) use heading::{Heading, StatedUnit};
-pub(super) use lines::{Lines, is_remark};
+pub(super) use lines::{Lines, comment, is_remark};
 pub(crate) use number::{Mark, Numbers, complex, is_missing, is_value};
 pub(crate) use plain::Plain;
 pub(crate) use row::{Row, Separator};
