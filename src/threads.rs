@@ -1,4 +1,4 @@
-//! The one way in which work runs in parallel.
+//! Work that runs in parallel.
 
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -44,6 +44,14 @@ pub(crate) fn on_threads(
             ))
             .with_cause(cause)
         })
+    })
+}
+
+/// Does `work` while another thread does `help`, if one can be started.
+pub(crate) fn with_helper<T>(help: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+    thread::scope(|scope| {
+        let _ = thread::Builder::new().spawn_scoped(scope, help);
+        work()
     })
 }
 

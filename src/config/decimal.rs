@@ -20,6 +20,16 @@ const EXACT_POWERS: [f64; 23] = [
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 
+/// The powers of ten that fit.
+const TENS: [u64; 20] = {
+    let (mut tens, mut power) = ([1; 20], 1);
+    while power < tens.len() {
+        tens[power] = 10 * tens[power - 1];
+        power += 1;
+    }
+    tens
+};
+
 impl Decimal {
     pub(crate) const ONE: Self = Self::new(1, 0);
 
@@ -96,7 +106,18 @@ impl Decimal {
     }
 
     /// The nearest `f64`, which may be infinite.
+    #[inline]
     pub(crate) fn to_f64(self) -> f64 {
+        match (
+            u64::try_from(self.digits),
+            TENS.get(self.exponent.wrapping_neg() as usize),
+        ) {
+            (Ok(digits @ 1..), Some(&power)) => nearest_quotient(digits, power),
+            _ => self.any_to_f64(),
+        }
+    }
+
+    fn any_to_f64(self) -> f64 {
         match EXACT_POWERS.get(self.exponent.unsigned_abs() as usize) {
             Some(power) if self.digits.unsigned_abs() < 1 << 53 => {
                 let digits = self.digits as i64 as f64;
@@ -147,6 +168,19 @@ impl Decimal {
             None => None,
         }
     }
+}
+
+/// For positive numbers. Whole division gives 63 bits or more, of which the last tells of a remainder.
+#[inline]
+fn nearest_quotient(above: u64, below: u64) -> f64 {
+    let shifts = [above, below].map(u64::leading_zeros);
+    let (above, below) = (
+        u128::from(above << shifts[0]) << 63,
+        u128::from(below << shifts[1]),
+    );
+    let quotient = above / below;
+    let bits = quotient as u64 | u64::from(quotient * below != above);
+    bits as f64 * f64::from_bits(u64::from(1023 - 63 + shifts[1] - shifts[0]) << 52)
 }
 
 fn split_sign(text: &str) -> (i128, &str) {
@@ -233,11 +267,29 @@ mod tests {
     }
 
     #[test]
+    fn rounds_as_the_standard_library_does() {
+        // The first few lie at or beside the middle between two floats.
+        let halves = (0..3).map(|step| ((1u64 << 53) + 1) * 10 - 1 + step);
+        let random = std::iter::successors(Some(1u64), |it| {
+            Some(it.wrapping_mul(6_364_136_223_846_793_005) + 2)
+        });
+        for digits in halves.chain(random.take(2000).map(|it| it >> (it >> 58))) {
+            for text in (0..22).map(|places| format!("{digits}e-{places}")) {
+                assert_eq!(Ok(number(&text).to_f64()), text.parse(), "{text}");
+            }
+        }
+    }
+
+    #[test]
     fn reads_back_every_float() {
         let mut bits = 1u64;
         for _ in 0..20_000 {
             bits = bits.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-            for value in [f64::from_bits(bits), (bits >> 40) as f64 / 1e3] {
+            for value in [
+                f64::from_bits(bits),
+                (bits >> 40) as f64 / 1e3,
+                bits as f64 / 1e18,
+            ] {
                 if value.is_finite() {
                     assert_eq!(number(&format!("{value}")).to_f64(), value);
                     assert_eq!(number(&format!("{value:e}")).to_f64(), value);

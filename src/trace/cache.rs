@@ -1,39 +1,24 @@
 //! The traces that the points of a sweep share.
 
-use std::path::Path;
-use std::sync::Arc;
-
-use super::{Arrival, Level, Summary, Totals, Trace, TraceFile};
+use super::{Arrival, Level, Summary, Totals, Trace};
 use crate::memo::Memo;
-use crate::model::Error;
 
 /// Each is loaded once for all the points that use it.
 #[derive(Debug, Default)]
 pub(crate) struct TraceFiles {
-    /// By the path as written, each with its hash.
-    opened: Memo<(TraceFile, String)>,
+    /// By the path as written.
+    pub(super) hashes: Memo<String>,
     pub(super) packets: Memo<(Trace<Arrival>, Totals)>,
     pub(super) levels: Memo<(Trace<Level>, Summary)>,
 }
 
 impl TraceFiles {
-    pub(super) fn open(
-        &self,
-        written: &str,
-        path: &Path,
-    ) -> Result<Arc<(TraceFile, String)>, Error> {
-        self.opened.get(written.to_owned(), || {
-            let file = TraceFile::new(path)?;
-            file.sha256().map(|hash| (file, hash))
-        })
-    }
-
     /// Each trace's path as written, and its SHA-256.
     pub(crate) fn hashes(&self) -> Vec<(String, String)> {
-        self.opened
+        self.hashes
             .known()
             .iter()
-            .map(|(written, opened)| (written.clone(), opened.1.clone()))
+            .map(|(written, hash)| (written.clone(), hash.to_string()))
             .collect()
     }
 }

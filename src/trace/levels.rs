@@ -113,10 +113,11 @@ impl LevelColumns {
 
     pub(crate) fn load(
         &self,
+        params: &Params,
         request: &Request,
         files: &TraceFiles,
     ) -> Result<Arc<(Trace<Level>, Summary)>, Error> {
-        files.levels.get(request.key(self), || {
+        request.load(params, (files, &files.levels), self, || {
             let (trace, measure) = read::levels(request, self.clone())?;
             let summary = Summary::of(measure, &trace);
             Ok((trace, summary))
@@ -126,23 +127,23 @@ impl LevelColumns {
 
 impl Summary {
     fn of(measure: Measure, trace: &Trace<Level>) -> Self {
-        let values = || trace.rows.iter().map(|row| row.value);
-        // From one trial's last row to the next one's first, time goes back.
-        let steps = || {
-            trace
-                .rows
-                .windows(2)
-                .map(|pair| (pair[0].value, (pair[1].time - pair[0].time).max(Time::ZERO)))
-        };
-        let held: f64 = steps().map(|(value, time)| value * time.as_secs()).sum();
-        let mean = match steps().fold(Time::ZERO, |sum, step| sum + step.1) {
-            Time::ZERO => trace.rows[0].value,
-            span => held / span.as_secs(),
+        let first = trace.rows[0].value;
+        let (mut least, mut most, mut held, mut span) = (first, first, 0.0, Time::ZERO);
+        for pair in trace.rows.windows(2) {
+            // From one trial's last row to the next one's first, time goes back.
+            let step = (pair[1].time - pair[0].time).max(Time::ZERO);
+            (held, span) = (held + pair[0].value * step.as_secs(), span + step);
+            (least, most) = (least.min(pair[1].value), most.max(pair[1].value));
+        }
+        let mean = if span == Time::ZERO {
+            first
+        } else {
+            held / span.as_secs()
         };
         Self {
             measure,
-            least: values().fold(f64::INFINITY, f64::min),
-            most: values().fold(0.0, f64::max),
+            least,
+            most,
             mean,
         }
     }

@@ -95,8 +95,13 @@ impl<R: Timed> Trace<R> {
         end: Option<Time>,
         mut notes: Notes,
     ) -> Result<Self, Error> {
-        let times = || rows.iter().map(R::time);
-        let [first, last] = [times().min(), times().max()].map(Option::unwrap_or_default);
+        let start = rows.first().map(R::time).unwrap_or_default();
+        let (mut first, mut last, mut widest, mut gaps) = (start, start, Time::ZERO, 0);
+        for pair in rows.windows(2) {
+            let (time, step) = (pair[1].time(), pair[1].time() - pair[0].time());
+            (first, last, widest) = (first.min(time), last.max(time), widest.max(step));
+            gaps += i64::from(step != Time::ZERO);
+        }
         let span = last - first;
         if span > limits::HORIZON {
             return Err(file.error("its times span more than the limit of 100 years"));
@@ -104,18 +109,10 @@ impl<R: Timed> Trace<R> {
         if first < ABSOLUTE_FROM && last >= ABSOLUTE_FROM && !dated {
             return Err(file.error(format!("it mixes a time of {first} s with Unix times: give the time column a `range` that rules out one kind, or cut a capture with `editcap -A`")));
         }
-        let steps = rows.windows(2).map(|pair| pair[1].time() - pair[0].time());
-        if let Some(gap) = steps
-            .max()
-            .filter(|&gap| gap > SUSPECT_GAP && gap > span - gap)
-        {
-            notes.warnings.push(format!("most of its span is one gap of {:.0} days, as if a clock had not been set: leave the stray rows out with `where` or `skip`", gap.as_secs() / 86_400.0));
+        if widest > SUSPECT_GAP && widest > span - widest {
+            notes.warnings.push(format!("most of its span is one gap of {:.0} days, as if a clock had not been set: leave the stray rows out with `where` or `skip`", widest.as_secs() / 86_400.0));
         }
-        let gaps = rows
-            .windows(2)
-            .filter(|pair| pair[0].time() != pair[1].time())
-            .count();
-        let mean_gap = Time::from_nanos(span.as_nanos() / gaps.max(1) as i64);
+        let mean_gap = Time::from_nanos(span.as_nanos() / gaps.max(1));
         let cycle = end
             .filter(|&end| end > last)
             .map_or(span + mean_gap, |end| end - first);

@@ -85,10 +85,11 @@ impl PacketColumns {
 
     pub(crate) fn load(
         &self,
+        params: &Params,
         request: &Request,
         files: &TraceFiles,
     ) -> Result<Arc<(Trace<Arrival>, Totals)>, Error> {
-        files.packets.get(request.key(self), || {
+        request.load(params, (files, &files.packets), self, || {
             let mut trace = read::packets(request, self)?;
             let totals = Totals::of(&trace.rows);
             if self.has_sizes() {
@@ -130,12 +131,16 @@ pub(crate) struct Totals {
 
 impl Totals {
     fn of(rows: &[Arrival]) -> Self {
-        let latest = |of: fn(&Arrival) -> Time| rows.iter().map(of).max().unwrap_or(Time::ZERO);
-        Self {
-            bits: rows.iter().map(|row| u128::from(row.bits)).sum(),
-            longest_delay: latest(|row| row.delay),
-            last_deadline: latest(|row| row.time + row.delay),
-        }
+        let none = Self {
+            bits: 0,
+            longest_delay: Time::ZERO,
+            last_deadline: Time::ZERO,
+        };
+        rows.iter().fold(none, |so_far, row| Self {
+            bits: so_far.bits + u128::from(row.bits),
+            longest_delay: so_far.longest_delay.max(row.delay),
+            last_deadline: so_far.last_deadline.max(row.time + row.delay),
+        })
     }
 }
 

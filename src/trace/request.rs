@@ -7,26 +7,25 @@ use super::filter::Filter;
 use super::read::{self, Dialect};
 use super::{Trace, TraceFile, TraceFiles};
 use crate::config::{Dimension, Facts, Params};
+use crate::memo::Memo;
 use crate::model::Error;
+use crate::threads::with_helper;
 
 /// The file that a table of the config names, and how to read it.
 #[derive(Debug)]
 pub(crate) struct Request {
     /// The path as written.
     pub name: String,
-    file: Arc<(TraceFile, String)>,
+    file: TraceFile,
     pub(super) dialect: Dialect,
     pub(super) filters: Vec<Filter>,
     pub(super) trial: Option<Spec>,
 }
 
 impl Request {
-    pub(crate) fn read(params: &Params, files: &TraceFiles) -> Result<Self, Error> {
+    pub(crate) fn read(params: &Params) -> Result<Self, Error> {
         let name = params.required("file", Params::text)?;
-        let file = files
-            .open(&name, &params.path_to(&name))
-            .map_err(|error| params.locate(error))?;
-        params.resolve_file("file", &name, &file.1);
+        let file = TraceFile::new(&params.path_to(&name)).map_err(|error| params.locate(error))?;
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
         let is_set = |key: &&str| match *key {
             "repeat" if matches!(params.flag(key), Ok(Some(false))) => false,
@@ -49,11 +48,30 @@ impl Request {
     }
 
     pub(super) fn file(&self) -> &TraceFile {
-        &self.file.0
+        &self.file
+    }
+
+    /// What `read` makes of the file's `columns`, from `known` if it is there. The file is hashed meanwhile.
+    pub(super) fn load<T>(
+        &self,
+        params: &Params,
+        (files, known): (&TraceFiles, &Memo<T>),
+        columns: impl std::fmt::Debug,
+        read: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<Arc<T>, Error> {
+        let (name, file) = (&self.name, &self.file);
+        let key = format!(
+            "{:?} {:?} {:?} {:?} {columns:?}",
+            file.path, self.dialect, self.filters, self.trial
+        );
+        let hash = || files.hashes.get(name.clone(), || file.sha256());
+        let loaded = known.get(key, || with_helper(|| drop(hash()), read));
+        params.resolve_file("file", name, &hash().map_err(|error| params.locate(error))?);
+        loaded.map_err(|error| self.locate(params, error))
     }
 
     /// A fault in loading, at the config's line that can mend it. One in a row has its own place.
-    pub(crate) fn locate(&self, params: &Params, error: Error) -> Error {
+    fn locate(&self, params: &Params, error: Error) -> Error {
         match error.key() {
             None => error,
             Some("file") => params.locate(error),
@@ -62,14 +80,6 @@ impl Request {
                 error.within(&self.name).to_string(),
             ),
         }
-    }
-
-    /// Equal for two requests that, with equal `columns`, load the same rows.
-    pub(super) fn key(&self, columns: impl std::fmt::Debug) -> String {
-        format!(
-            "{} {:?} {:?} {:?} {columns:?}",
-            self.file.1, self.dialect, self.filters, self.trial
-        )
     }
 
     pub(crate) fn describe<R>(

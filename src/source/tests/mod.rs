@@ -6,6 +6,7 @@ mod jumps;
 mod link;
 mod placement;
 mod robustness;
+mod short_cut;
 mod tables;
 mod times;
 mod traffic;

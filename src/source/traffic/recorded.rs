@@ -34,10 +34,8 @@ impl Recorded {
             amount("size", Step::Bit, columns.has_sizes())?,
             amount("delay", Step::Nanosecond, columns.has_delays())?,
         );
-        let request = Request::read(params, files)?;
-        let loaded = columns
-            .load(&request, files)
-            .map_err(|error| request.locate(params, error))?;
+        let request = Request::read(params)?;
+        let loaded = columns.load(params, &request, files)?;
         let placement = Placement::read(params, loaded.0.extent, owner)?;
         if placement.starts_too_early() {
             let first = loaded.0.extent.first;

@@ -5,7 +5,7 @@ use super::jumps::{self, Cycle, Turns};
 use super::quantities::Quantities;
 use super::sheet::{Fault, Sheet};
 use super::tally::Skip;
-use super::text::{Moment, Row, is_missing};
+use super::text::{Moment, Plain, Row, is_missing};
 use super::{doubts, on_clock};
 use crate::config::{Decimal, Dimension, Quantity, Unit};
 use crate::model::{Error, Time};
@@ -220,20 +220,28 @@ impl Clock {
         jumps::settle(rows, numbers, spec, self.cycle(), &mut sheet.notes);
     }
 
-    /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
-    #[inline(always)]
-    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
-        if let (Kind::Numbers(times), None, None, true) =
-            (&self.kind, &self.fraction, &self.turns, chosen)
-            && let Some(nanos) = times.whole(row).filter(|&it| it > i64::MIN)
-        {
-            return Ok(Ok(Time::from_nanos(nanos)));
-        }
-        self.read_any(row, chosen)
+    /// Its column, if a number there is all that it takes to tell a row's time.
+    pub(super) fn plain_column(&self) -> Option<usize> {
+        let is_plain = matches!(self.kind, Kind::Numbers(_))
+            && self.fraction.is_none()
+            && self.turns.is_none();
+        is_plain.then_some(self.position)
     }
 
-    #[inline(never)]
-    fn read_any(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
+    /// The time of a number in that column.
+    #[inline(always)]
+    pub(super) fn plain_time(&self, number: Plain) -> Option<Time> {
+        let Kind::Numbers(times) = &self.kind else {
+            return None;
+        };
+        times
+            .whole(number)
+            .filter(|&it| it > i64::MIN)
+            .map(Time::from_nanos)
+    }
+
+    /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
+    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
         let position = self.position;
         let nanos = match &mut self.kind {
             Kind::Gaps(gaps) => {

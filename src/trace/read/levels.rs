@@ -3,9 +3,9 @@
 use super::clock::Clock;
 use super::doubts;
 use super::quantities::Quantities;
-use super::sheet::{Fault, Sheet};
+use super::sheet::{Fault, RowReader, Sheet};
 use super::tally::Skip;
-use super::text::{Plain, Row, complex};
+use super::text::{MOST_USED, Plain, Row, complex};
 use crate::config::{Decimal, Dimension, Quantity};
 use crate::model::{Error, Time, limits};
 use crate::trace::column::Spec;
@@ -25,16 +25,17 @@ pub(super) fn load(
         (measure, measure.inferred())
     });
     sheet.assume_order(vec![&mut columns.time, &mut spec]);
-    let mut clock = Clock::new(&mut sheet, &columns.time, "s")?;
-    let (mut values, mut rows) = (Values::new(&mut sheet, measure, &spec)?, Vec::new());
-    let numbers = sheet.scan(|row, chosen| {
-        Ok(match clock.read(row, chosen)? {
-            Ok(time) => values
-                .read(row)?
-                .map(|value| rows.push(Level { time, value })),
-            Err(skip) => Err(skip),
-        })
-    })?;
+    let mut reader = Reader {
+        clock: Clock::new(&mut sheet, &columns.time, "s")?,
+        values: Values::new(&mut sheet, measure, &spec)?,
+        rows: Vec::new(),
+    };
+    let numbers = sheet.scan(&mut reader)?;
+    let Reader {
+        clock,
+        values,
+        mut rows,
+    } = reader;
     if rows.is_empty() {
         return Err(request.file().error(format!(
             "no row has a usable value in {}",
@@ -63,6 +64,43 @@ pub(super) fn finish_levels(
     doubts::placeholders(&rows, measure, spec, &mut notes);
     let trials = Trials::group(&mut rows, numbers, merge_repeated);
     Trace::new(request.file(), (rows, trials), is_dated, end, notes)
+}
+
+struct Reader {
+    clock: Clock,
+    values: Values,
+    rows: Vec<Level>,
+}
+
+impl RowReader for Reader {
+    fn take(&mut self, row: &Row, chosen: bool) -> Result<Result<(), Skip>, Fault> {
+        Ok(match self.clock.read(row, chosen)? {
+            Ok(time) => self
+                .values
+                .read(row)?
+                .map(|value| self.rows.push(Level { time, value })),
+            Err(skip) => Err(skip),
+        })
+    }
+
+    fn plain_columns(&self) -> Option<[Option<usize>; MOST_USED]> {
+        let time = self
+            .clock
+            .plain_column()
+            .filter(|_| self.values.parts.is_empty())?;
+        Some([Some(time), Some(self.values.cells.position), None])
+    }
+
+    #[inline(always)]
+    fn take_plain(&mut self, &[time, value, _]: &[Plain; MOST_USED]) -> bool {
+        let level = self
+            .clock
+            .plain_time(time)
+            .zip(self.values.read_plain(value));
+        level
+            .map(|(time, value)| self.rows.push(Level { time, value }))
+            .is_some()
+    }
 }
 
 /// Reads what was measured, as a linear ratio or in watts.
@@ -131,45 +169,37 @@ impl Values {
     }
 
     #[inline(always)]
-    fn read(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
+    fn read_plain(&mut self, number: Plain) -> Option<f64> {
+        if let Some(value @ limits::SMALLEST..=limits::LARGEST) = self.cells.float(number)
+            && self.measure != Measure::Loss
+        {
+            return Some(value);
+        }
+        let read = || {
+            level(
+                self.measure,
+                self.cells.quantity(number)?,
+                self.cells.unit.dimension,
+            )
+            .ok()
+        };
         if !self.cells.unit.decibel {
-            return match (self.measure, self.cells.float(row)) {
-                (
-                    Measure::Gain | Measure::Snr | Measure::Rssi,
-                    Some(value @ limits::SMALLEST..=limits::LARGEST),
-                ) => Ok(Ok(value)),
-                _ => self.read_any(row),
-            };
+            return read();
         }
-        let plain = self.cells.plain(row);
-        let place = plain.map_or(0, |it| it.digits as usize % MOST_KNOWN);
-        if let Some((_, value)) = self.known[place].filter(|it| Some(it.0) == plain) {
-            return Ok(Ok(value));
+        let place = number.digits as usize % MOST_KNOWN;
+        if self.known[place].is_none_or(|it| it.0 != number) {
+            self.known[place] = Some((number, read()?));
         }
-        let value = self.read_any(row)?;
-        self.known[place] = plain.zip(value.ok());
-        Ok(value)
+        self.known[place].map(|it| it.1)
     }
 
-    #[inline(never)]
-    fn read_any(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
+    fn read(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
         let dimension = self.cells.unit.dimension;
         match self.measure {
             Measure::Coefficient => self.squared_magnitude(row),
-            Measure::Loss => {
-                self.cells
-                    .read(row, |loss| match loss.unit.is_some_and(|it| it.decibel) {
-                        true => linear(
-                            Quantity {
-                                number: loss.number.negated(),
-                                ..loss
-                            },
-                            dimension,
-                        ),
-                        false => linear(loss, dimension).map(f64::recip),
-                    })
-            }
-            _ => self.cells.read(row, |value| linear(value, dimension)),
+            measure => self
+                .cells
+                .read(row, |value| level(measure, value, dimension)),
         }
     }
 
@@ -193,6 +223,21 @@ impl Values {
     }
 }
 
+#[inline(always)]
+fn level(measure: Measure, value: Quantity, dimension: Dimension) -> Result<f64, String> {
+    match measure {
+        Measure::Loss if value.unit.is_some_and(|it| it.decibel) => linear(
+            Quantity {
+                number: value.number.negated(),
+                ..value
+            },
+            dimension,
+        ),
+        Measure::Loss => linear(value, dimension).map(f64::recip),
+        _ => linear(value, dimension),
+    }
+}
+
 #[inline]
 fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {
     let in_decibels = value.unit.is_some_and(|unit| unit.decibel);
@@ -205,6 +250,9 @@ fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {
 
 /// Sorts the rows, and gives those of one time their mean. The file's order leaves no trace.
 fn merge_repeated(rows: &mut Vec<Level>) {
+    if rows.is_sorted_by(|a, b| a.time < b.time) {
+        return;
+    }
     rows.sort_unstable_by_key(|row| row.time);
     for instant in rows.chunk_by_mut(|a, b| a.time == b.time) {
         instant.sort_unstable_by_key(|row| row.value.to_bits());

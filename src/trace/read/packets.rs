@@ -2,9 +2,9 @@
 
 use super::clock::Clock;
 use super::quantities::Quantities;
-use super::sheet::{Fault, Sheet};
+use super::sheet::{Fault, RowReader, Sheet};
 use super::tally::Skip;
-use super::text::Row;
+use super::text::{MOST_USED, Plain, Row};
 use crate::config::{Quantity, Unit};
 use crate::model::{Error, Time, limits};
 use crate::trace::column::Spec;
@@ -33,13 +33,12 @@ pub(super) fn load(
             .map(|due| Due::new(&mut sheet, due, &columns.time, &unit))
             .transpose()?,
         clock,
+        rows: Vec::new(),
     };
-    let mut rows = Vec::new();
-    let numbers = sheet
-        .scan(|row, chosen| Ok(reader.read(row, chosen)?.map(|arrival| rows.push(arrival))))?;
+    let numbers = sheet.scan(&mut reader)?;
     reader
         .clock
-        .settle(&mut rows, &numbers, &columns.time, &mut sheet);
+        .settle(&mut reader.rows, &numbers, &columns.time, &mut sheet);
     if let Some(Due::Deadline(clock)) = &reader.due {
         sheet.notes.warnings.extend(
             clock
@@ -49,7 +48,7 @@ pub(super) fn load(
     }
     Trace::of_arrivals(
         request,
-        (rows, numbers),
+        (reader.rows, numbers),
         reader.clock.is_dated(),
         reader.clock.end(),
         sheet.notes,
@@ -113,10 +112,57 @@ struct Reader {
     clock: Clock,
     size: Option<Quantities>,
     due: Option<Due>,
+    rows: Vec<Arrival>,
+}
+
+impl RowReader for Reader {
+    fn take(&mut self, row: &Row, chosen: bool) -> Result<Result<(), Skip>, Fault> {
+        Ok(self
+            .read(row, chosen)?
+            .map(|arrival| self.rows.push(arrival)))
+    }
+
+    fn plain_columns(&self) -> Option<[Option<usize>; MOST_USED]> {
+        let due = match &self.due {
+            Some(Due::Deadline(clock)) => Some(clock.plain_column()?),
+            Some(Due::Delay(delays)) => Some(delays.position),
+            None => None,
+        };
+        Some([
+            Some(self.clock.plain_column()?),
+            self.size.as_ref().map(|it| it.position),
+            due,
+        ])
+    }
+
+    #[inline(always)]
+    fn take_plain(&mut self, numbers: &[Plain; MOST_USED]) -> bool {
+        self.read_plain(numbers)
+            .map(|arrival| self.rows.push(arrival))
+            .is_some()
+    }
 }
 
 impl Reader {
     #[inline(always)]
+    fn read_plain(&self, &[time, size, due]: &[Plain; MOST_USED]) -> Option<Arrival> {
+        let time = self.clock.plain_time(time)?;
+        let bits = match &self.size {
+            Some(sizes) => sizes
+                .whole(size)
+                .map(i64::cast_unsigned)
+                .filter(|it| (1..=limits::BITS).contains(it))?,
+            None => 0,
+        };
+        let delay = match &self.due {
+            Some(Due::Deadline(clock)) => clock.plain_time(due)? - time,
+            Some(Due::Delay(delays)) => Time::from_nanos(delays.whole(due)?),
+            None => Time::ZERO,
+        };
+        let is_sound = self.due.is_none() || (delay > Time::ZERO && delay <= limits::HORIZON);
+        is_sound.then_some(Arrival { time, delay, bits })
+    }
+
     fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Arrival, Skip>, Fault> {
         // To drop a packet for a missing cell would understate the energy.
         fn needed<T>(value: Result<T, Skip>, position: usize) -> Result<Result<T, Skip>, Fault> {
@@ -134,11 +180,6 @@ impl Reader {
             Err(skip) => return Ok(Err(skip)),
         };
         let bits = match &mut self.size {
-            Some(sizes)
-                if let Some(bits @ 1..=limits::BITS) = sizes.whole(row).map(i64::cast_unsigned) =>
-            {
-                Ok(bits)
-            }
             Some(sizes) => {
                 needed(sizes.read(row, Quantity::to_bits)?, sizes.position)?.and_then(|bits| {
                     if bits == 0 {
@@ -157,10 +198,9 @@ impl Reader {
                     .map(|deadline| self.clock.between(time, deadline)),
                 clock.position,
             ),
-            Some(Due::Delay(delays)) if bits.is_ok() => match delays.whole(row) {
-                Some(nanos) => (Ok(Time::from_nanos(nanos)), delays.position),
-                None => (delays.read(row, Quantity::to_time)?, delays.position),
-            },
+            Some(Due::Delay(delays)) if bits.is_ok() => {
+                (delays.read(row, Quantity::to_time)?, delays.position)
+            }
             _ => {
                 return Ok(bits.map(|bits| Arrival {
                     time,

@@ -19,9 +19,17 @@ pub(super) struct Quantities {
     range: Option<(f64, f64)>,
     /// Whether nothing said what the unit is.
     pub is_assumed: bool,
-    /// By its places, the nanoseconds or bits in a plain number's last digit; 0 if they are not whole.
-    scales: Vec<i64>,
-    is_si: bool,
+    /// By a plain number's places, how it turns into nanoseconds or bits.
+    scales: [Option<Scale>; 20],
+    /// Whether its numbers are in SI units, with no range to keep to.
+    is_bare: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Scale {
+    Times(i64),
+    /// Rounded, as only times are.
+    Over(i64),
 }
 
 impl Quantities {
@@ -105,14 +113,10 @@ impl Quantities {
             numbers,
             unit,
             unit_text: text,
-            is_si: unit.same_as(Unit::si(unit.dimension)),
-            scales: (0..20)
-                .map(|places| {
-                    scale(unit, places)
-                        .filter(|_| spec.range.is_none())
-                        .unwrap_or(0)
-                })
-                .collect(),
+            scales: std::array::from_fn(|places| {
+                Scale::of(unit, places as i32).filter(|_| spec.range.is_none())
+            }),
+            is_bare: unit.same_as(Unit::si(unit.dimension)) && spec.range.is_none(),
             range: spec.range_in(unit),
             is_assumed: is_assumed && !own_units,
         })
@@ -130,28 +134,39 @@ impl Quantities {
             .is_none_or(|(low, high)| (low..=high).contains(&value()))
     }
 
+    /// Whether `number` was a cell's true value: a point may yet group thousands.
     #[inline(always)]
-    pub(super) fn plain(&self, row: &Row) -> Option<Plain> {
-        self.numbers.plain(row.cell(self.position))
+    fn trusts(&self, number: Plain) -> bool {
+        self.numbers.has_decimal_point() || !number.has_point
     }
 
-    /// The cell in nanoseconds or bits, where that takes no more than a product.
-    #[inline(always)]
-    pub(super) fn whole(&self, row: &Row) -> Option<i64> {
-        let Plain { digits, places } = self.plain(row)?;
-        digits
-            .checked_mul(self.scales[places as usize])
-            .filter(|&it| it != 0)
+    /// `plain` with its unit, if it is in no doubt and in range.
+    pub(super) fn quantity(&self, plain: Plain) -> Option<Quantity> {
+        let number = plain.exact();
+        (self.trusts(plain) && self.is_in_range(|| self.unit.to_si(number))).then_some(Quantity {
+            number,
+            unit: Some(self.unit),
+        })
     }
 
-    /// The cell's number, where it is in SI units and has no range to keep to.
+    /// `number` in SI units, where it is written in them.
     #[inline(always)]
-    pub(super) fn float(&self, row: &Row) -> Option<f64> {
-        let is_bare = self.is_si && self.range.is_none() && self.numbers.has_decimal_point();
-        Some(row.cell(self.position))
-            .filter(|it| is_bare && it.len() <= 28)?
-            .parse()
-            .ok()
+    pub(super) fn float(&self, number: Plain) -> Option<f64> {
+        (self.is_bare && self.trusts(number)).then(|| number.exact().to_f64())
+    }
+
+    /// `number` in nanoseconds or bits, where that takes one operation.
+    #[inline(always)]
+    pub(super) fn whole(&self, number: Plain) -> Option<i64> {
+        let digits = number.digits;
+        match self
+            .scales
+            .get(number.places as usize)?
+            .filter(|_| self.trusts(number))?
+        {
+            Scale::Times(factor) => digits.checked_mul(factor),
+            Scale::Over(power) => Some(digits.checked_add(digits.signum() * (power / 2))? / power),
+        }
     }
 
     /// The cell with its unit, as `convert` makes it.
@@ -187,14 +202,15 @@ impl Quantities {
     }
 }
 
-fn scale(unit: Unit, places: usize) -> Option<i64> {
-    let nanos = if unit.dimension == Dimension::Time {
-        9
-    } else {
-        0
-    };
-    unit.to_exact(Decimal::new(1, nanos - places as i32))?
-        .whole()?
-        .try_into()
-        .ok()
+impl Scale {
+    fn of(unit: Unit, places: i32) -> Option<Self> {
+        let is_time = unit.dimension == Dimension::Time;
+        let last_digit = unit.to_exact(Decimal::new(1, if is_time { 9 } else { 0 } - places))?;
+        match last_digit.whole() {
+            Some(factor) => factor.try_into().ok().map(Self::Times),
+            None => (1..19)
+                .find(|&power| is_time && last_digit.shifted(power).whole() == Some(1))
+                .map(|power| Self::Over(10_i64.pow(power as u32))),
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::source::Source;
 use super::tally::{Skip, Tally};
-use super::text::{Heading, Row, TextTable};
+use super::text::{Heading, MOST_USED, Plain, Row, TextTable};
 use super::{formats, names};
 use crate::config::{Dimension, suggestion};
 use crate::model::Error;
@@ -245,14 +245,15 @@ impl<'a> Sheet<'a> {
             })
     }
 
-    /// Gives each row to `read`, with whether `where` chose it, and counts what became of them.
-    /// Gives the trial number of each that was taken, if there is such a column.
-    pub(super) fn scan(
-        &mut self,
-        mut read: impl FnMut(&Row, bool) -> Result<Result<(), Skip>, Fault>,
-    ) -> Result<Vec<i64>, Error> {
+    /// Gives each row to `reader`, and counts what became of them. Gives the trial number of each
+    /// that was taken, if there is such a column.
+    pub(super) fn scan(&mut self, reader: &mut impl RowReader) -> Result<Vec<i64>, Error> {
         let (mut rows, mut tally) = (self.table.rows()?, Tally::default());
         let (mut numbers, mut left) = (Vec::new(), self.length()?);
+        let used = reader.plain_columns();
+        let slots = used
+            .filter(|_| self.filters.is_empty() && self.trial.is_none())
+            .map_or_else(Vec::new, |used| rows.slots(used));
         let mut is_seen: Vec<_> = self
             .filters
             .iter()
@@ -277,7 +278,13 @@ impl<'a> Sheet<'a> {
                     &format!("{}: {message}", self.title(position)),
                 )
             };
-            let taken = read(row, chosen).map_err(located)?;
+            let plain = used
+                .filter(|_| chosen)
+                .and_then(|used| plain_cells(row, used));
+            let taken = match plain.is_some_and(|numbers| reader.take_plain(&numbers)) {
+                true => Ok(()),
+                false => reader.take(row, chosen).map_err(located)?,
+            };
             if let Some(position) = self.trial.filter(|_| taken.is_ok()) {
                 let fault = || {
                     located(Fault(
@@ -298,6 +305,9 @@ impl<'a> Sheet<'a> {
                 );
             }
             tally.count(taken);
+            let run = rows.take_plain(&slots, left, |numbers| reader.take_plain(numbers));
+            tally.count_used(run);
+            left -= run;
         }
         if tally.none_chosen() {
             return Err(self.fault("where", "no row matches `where`"));
@@ -323,6 +333,26 @@ impl<'a> Sheet<'a> {
         tally.note(&mut self.notes);
         Ok(numbers)
     }
+}
+
+fn plain_cells(row: &Row, used: [Option<usize>; MOST_USED]) -> Option<[Plain; MOST_USED]> {
+    let mut numbers = [Plain::default(); MOST_USED];
+    for (number, column) in numbers.iter_mut().zip(used) {
+        *number = column.map_or(Some(*number), |column| Plain::parse(row.cell(column)))?;
+    }
+    Some(numbers)
+}
+
+/// Gathers a trace's rows.
+pub(super) trait RowReader {
+    /// Sees every row, with whether `where` chose it.
+    fn take(&mut self, row: &Row, chosen: bool) -> Result<Result<(), Skip>, Fault>;
+
+    /// The columns for `take_plain`, if a row's numbers are all that it needs.
+    fn plain_columns(&self) -> Option<[Option<usize>; MOST_USED]>;
+
+    /// A short cut to what `take` would do with a chosen row. False leaves the row to `take`.
+    fn take_plain(&mut self, numbers: &[Plain; MOST_USED]) -> bool;
 }
 
 /// What is wrong with the cell at a position.

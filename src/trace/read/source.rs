@@ -92,8 +92,9 @@ impl Source {
                 "this is no zip archive of files: remove `member`",
             ));
         }
+        let lines_at_head = 1 + memchr::memchr_iter(b'\n', &self.head).count() as u64;
         let is_small = self.layers.is_empty()
-            && file_bytes <= MOST_LINES as u64
+            && 2 * lines_at_head * file_bytes <= MOST_LINES as u64 * HEAD_BYTES
             && matches!(self.origin, Origin::File(_));
         if self.form == Form::Text && !is_small {
             let (mut reader, mut lines) = (self.open()?, 0);

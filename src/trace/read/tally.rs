@@ -33,6 +33,10 @@ impl Tally {
         }
     }
 
+    pub(super) fn count_used(&mut self, rows: usize) {
+        self.used += rows;
+    }
+
     /// Counts as left out some that were counted as used.
     pub(super) fn take_back(&mut self, rows: usize) {
         self.used -= rows;

@@ -77,6 +77,24 @@ impl Lines {
         Ok(Some(number))
     }
 
+    /// Offers `take` the lines that are at hand, if none has a quote. It gives how many it took, and the rest.
+    #[inline]
+    pub(super) fn offer(&mut self, take: impl FnOnce(&[u8]) -> (usize, &[u8])) -> usize {
+        if self.has_quotes {
+            return 0;
+        }
+        let mut lines = &self.text.as_bytes()[self.taken..];
+        if self.after_return {
+            lines = lines.strip_prefix(b"\n").unwrap_or(lines);
+        }
+        let (count, rest) = take(lines);
+        if count > 0 {
+            (self.taken, self.after_return) = (self.text.len() - rest.len(), false);
+            self.lines_read += count;
+        }
+        count
+    }
+
     #[inline]
     fn append_line(&mut self, record: &mut String) -> Result<bool, Error> {
         loop {
@@ -99,9 +117,6 @@ impl Lines {
         );
         self.taken += line.len() + usize::from(end.is_some());
         self.lines_read += 1;
-        if self.lines_read > MOST_LINES {
-            return Err(self.file.too_many_lines());
-        }
         record.push_str(line.strip_prefix('\u{feff}').unwrap_or(line));
         Ok(true)
     }
@@ -109,6 +124,9 @@ impl Lines {
     /// Decodes the next lines. False if there are none.
     #[inline(never)]
     fn refill(&mut self) -> Result<bool, Error> {
+        if self.lines_read > MOST_LINES {
+            return Err(self.file.too_many_lines());
+        }
         let whole = loop {
             let piece = self
                 .reader
@@ -139,7 +157,7 @@ impl Lines {
             }
         }
         self.bytes.drain(..whole);
-        (self.taken, self.has_quotes) = (0, self.text.contains('"'));
+        (self.taken, self.has_quotes) = (0, memchr::memchr(b'"', self.text.as_bytes()).is_some());
         Ok(!self.text.is_empty())
     }
 }

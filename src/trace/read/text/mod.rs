@@ -20,7 +20,7 @@ pub(crate) use date::{Moment, Order, parse_offset};
 pub(crate) use heading::{Heading, StatedUnit};
 pub(super) use lines::{Lines, comment, is_remark};
 pub(crate) use number::{Mark, Numbers, complex, is_missing, is_value};
-pub(crate) use plain::Plain;
+pub(crate) use plain::{MOST_USED, Plain};
 pub(crate) use row::{Row, Separator};
 
 /// Lines at the top that are searched for a remark on units.

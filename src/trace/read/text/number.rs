@@ -1,7 +1,6 @@
 //! Numbers in cells: decimal commas, thousands separators, units and missing values.
 
 use super::date;
-use super::plain::Plain;
 use crate::config::{Decimal, Quantity, Unit};
 
 /// The character between the whole part and the fraction.
@@ -140,12 +139,6 @@ impl Numbers {
 
     pub(crate) fn has_decimal_point(&self) -> bool {
         self.mark == Some(Mark::Point)
-    }
-
-    /// The cell's number, if it is plain and in no doubt.
-    #[inline(always)]
-    pub(crate) fn plain(&self, cell: &str) -> Option<Plain> {
-        Plain::parse(cell, self.has_decimal_point())
     }
 
     /// The cell's number, with the unit that the cell itself has, if any.

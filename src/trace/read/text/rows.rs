@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::lines::{self, Lines};
-use super::{Mark, Row, Separator, TextTable, number};
+use super::{MOST_USED, Mark, Plain, Row, Separator, TextTable, number, plain};
 use crate::model::Error;
 use crate::words::count;
 
@@ -90,6 +90,42 @@ impl<'a> Rows<'a> {
             return Ok(Some(&self.row));
         }
         Ok(None)
+    }
+
+    /// For each column, its place among the `used`. Empty if rows cannot be cut at a glance.
+    pub(crate) fn slots(&self, used: [Option<usize>; MOST_USED]) -> Vec<Option<usize>> {
+        let layout = &self.table.layout;
+        let is_simple = layout.separator != Separator::Spaces
+            && layout.cut_cells.is_empty()
+            && used.iter().flatten().all(|&column| column < layout.width);
+        let slot = |column| used.iter().position(|&it| it == Some(column));
+        (0..layout.width).filter(|_| is_simple).map(slot).collect()
+    }
+
+    /// After a row, passes those that follow to `take`, while they have plain numbers in `slots`
+    /// and it accepts them. Gives how many it took, which is `most` at most.
+    #[inline]
+    pub(crate) fn take_plain(
+        &mut self,
+        slots: &[Option<usize>],
+        most: usize,
+        mut take: impl FnMut(&[Plain; MOST_USED]) -> bool,
+    ) -> usize {
+        let mark = self.table.layout.separator.symbol().as_bytes()[0];
+        let (mut numbers, mut shortest) = (Default::default(), self.shortest.0);
+        let count = self.lines.offer(|mut lines| {
+            let mut count = 0;
+            while count < most
+                && lines.first().is_some_and(u8::is_ascii_digit)
+                && let Some((last, later)) = plain::read_line(lines, mark, slots, &mut numbers)
+                && take(&numbers)
+            {
+                (count, lines, shortest) = (count + 1, later, shortest.min(last));
+            }
+            (count, lines)
+        });
+        self.shortest = (shortest, self.shortest.1 + count);
+        count
     }
 
     /// For a row of several lines.
