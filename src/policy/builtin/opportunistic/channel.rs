@@ -83,7 +83,8 @@ pub(super) struct Channel {
 
 /// What is known of the gain at one decision.
 pub(super) struct Present {
-    pub guesses: Guesses,
+    /// `None` if the gain that it is told is right.
+    pub guesses: Option<Guesses>,
     /// Until when nothing more will be known. Never, if the gain is taken to stay.
     pub edge: Time,
     /// The seconds for which this gain outlasts that, if an estimate of it comes then.
@@ -171,6 +172,9 @@ impl Channel {
     pub(super) fn ahead(&self, view: &View<'_>, secs: f64) -> Vec<(f64, f64)> {
         let (fading, sight) = (self.fading(), view.now() + self.knowledge.gain_lookahead());
         if sight == view.now() {
+            if self.trend.reach() == 0.0 {
+                return Vec::new();
+            }
             let paths = fading
                 .zip(self.lag(view))
                 .map(|(it, lag)| self.trend.path(it.block, lag, secs, it.floor));
@@ -252,20 +256,20 @@ impl Channel {
         }) = &self.tracked
         else {
             let guesses = match self.constant {
-                _ if is_exact => vec![(gain, 1.0)],
-                Some(gain) if self.failure.is_none() => vec![(gain, 1.0)],
-                _ => belief::wary_guesses(
+                _ if is_exact => None,
+                Some(gain) if self.failure.is_none() => Some(vec![(gain, 1.0)]),
+                _ => Some(belief::wary_guesses(
                     self.failure
                         .filter(|it| it.0 >= self.since)
                         .map_or(gain, |it| gain.min(it.1 / 4.0)),
-                ),
+                )),
             };
             let edge = view.gains_ahead().next().map_or(Time::NEVER, |it| it.0);
             return Present {
                 guesses,
                 edge,
                 told_secs: 0.0,
-                // With no statistics, it counts on a gain for as long as that has held.told_secs: 0.0,
+                // With no statistics, it counts on a gain for as long as that has held.
                 is_sure: self.constant.is_some()
                     || view.waiting().next_back().is_none_or(|(it, _)| {
                         it.deadline() - now
@@ -285,10 +289,10 @@ impl Channel {
             |it| it.0,
         );
         let measured = view.gain_age().map(|age| now - age);
-        let is_fresh = measured.is_some_and(|it| fading.blocks_between(it, now) == 0.0);
+        let is_fresh = is_exact || measured.is_some_and(|it| fading.blocks_between(it, now) == 0.0);
         if is_exact || (is_fresh && fading.is_regular && self.knowledge.gain_error_db() == 0.0) {
             return Present {
-                guesses: vec![(gain, 1.0)],
+                guesses: None,
                 edge,
                 told_secs: 0.0,
                 is_sure: fading.is_regular || edge <= now + self.knowledge.gain_lookahead(),
@@ -345,7 +349,7 @@ impl Channel {
                 .collect(),
         };
         Present {
-            guesses,
+            guesses: Some(guesses),
             edge: next.map_or(edge, |it| it.min(edge)),
             told_secs: next
                 .filter(|&it| {

@@ -247,19 +247,18 @@ impl<'a> Demand<'a> {
             // To leave them all their time, it need only be done when they come.
             sure = sure.max(level(deadline.max(self.last_deadline), bits).min(level(first, left)));
         }
-        let forecasts = || self.forecasts.iter().flatten();
-        if crowded.max(sure) < bar
-            && forecasts().all(|(due, forecast)| level(*due, left + forecast.most()) < bar)
-        {
-            return sure;
-        }
-        let mut dearer = 1.0_f64;
-        for (due, forecast) in forecasts() {
+        let (plainly_below, mut dearer) = (price_ratio(bar - sure - 1e-3), 1.0_f64);
+        for (due, forecast) in self.forecasts.iter().flatten().rev() {
             let level = future.levels(due - from);
-            dearer = dearer.max(forecast.mean(
+            let mean = forecast.mean_above(
+                dearer.max(plainly_below),
                 #[inline(always)]
                 |bits| price_ratio(level(left + bits) - sure),
-            ));
+            );
+            dearer = mean.unwrap_or(dearer);
+        }
+        if dearer == 1.0 {
+            return sure + (crowded - sure).max(0.0).min(self.trust);
         }
         sure + libm::log(dearer).max(crowded - sure).min(self.trust)
     }

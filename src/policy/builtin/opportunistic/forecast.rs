@@ -4,6 +4,9 @@
 const MANY_LUMPS: f64 = 9.0;
 const NORMAL_QUANTILES: [f64; 5] = [-1.2816, -0.5244, 0.0, 0.5244, 1.2816];
 
+/// The counts from 0 to three deviations above [`MANY_LUMPS`].
+const MOST_CASES: usize = 19;
+
 /// From this many on, every other count stands for two: the even ones have half of the chance, to 1%.
 const SEVERAL_LUMPS: f64 = 2.5;
 
@@ -56,28 +59,60 @@ impl Forecast {
                 }
     }
 
-    pub(super) fn most(&self) -> f64 {
-        self.bits(self.cases - 1)
+    /// The expected value of something that rises with the bits from 1, if that is above `floor`.
+    ///
+    /// It goes down from the greatest case, and stops once those that are left cannot matter.
+    #[inline(always)]
+    pub(super) fn mean_above(&self, floor: f64, of: impl Fn(f64) -> f64) -> Option<f64> {
+        let mut case = self.cases - 1;
+        let mut value = Some(of(self.bits(case))).filter(|&it| it > floor)?;
+        let (weights, step) = self.weights();
+        let total: f64 = weights[case % step..=case].iter().step_by(step).sum();
+        let (mut sum, mut left) = (0.0, total);
+        loop {
+            let most = sum + left * value;
+            if most <= floor * total {
+                return None;
+            } else if case < step || value <= 1.0 {
+                return Some(most / total);
+            }
+            (sum, left) = (sum + weights[case] * value, left - weights[case]);
+            case -= step;
+            value = of(self.bits(case));
+        }
     }
 
-    /// The expected value of something that depends on the bits.
+    /// Each case's weight, and the step between those that count.
     #[inline(always)]
-    pub(super) fn mean(&self, of: impl Fn(f64) -> f64) -> f64 {
+    fn weights(&self) -> ([f64; MOST_CASES], usize) {
+        let mut weights = [1.0; MOST_CASES];
         if self.lumps > MANY_LUMPS {
-            return (0..self.cases).map(|case| of(self.bits(case))).sum::<f64>()
-                / self.cases as f64;
+            return (weights, 1);
         }
-        let (mut sum, mut weights, mut weight, mut count) = (0.0, 0.0, 1.0, 0.0);
-        for case in 0..self.cases {
-            if self.lumps < SEVERAL_LUMPS || (self.cases - case) % 2 == 1 {
-                (sum, weights) = (
-                    sum + weight * of(self.steady + self.lump * count),
-                    weights + weight,
-                );
-            }
-            count += 1.0;
-            weight *= self.lumps / count;
+        for case in 1..self.cases {
+            weights[case] = weights[case - 1] * (self.lumps / case as u32 as f64);
         }
-        sum / weights
+        (weights, if self.lumps < SEVERAL_LUMPS { 1 } else { 2 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// For a Poisson count `n`, the mean of `r^n` is `e^(lumps (r - 1))`.
+    #[test]
+    fn gives_the_mean_only_above_the_floor() {
+        for lumps in [0.3, 2.0, 5.0, MANY_LUMPS] {
+            let forecast = Forecast::new(lumps, lumps, lumps);
+            let (of, mean) = (|bits| libm::pow(1.05, bits), libm::exp(0.05 * lumps));
+            let found = forecast.mean_above(1.0, of).unwrap();
+            assert!(
+                (found / mean - 1.0).abs() < 5e-3,
+                "{lumps}: {found}, {mean}"
+            );
+            assert_eq!(forecast.mean_above(found * 0.999, of), Some(found));
+            assert_eq!(forecast.mean_above(found * 1.001, of), None);
+        }
     }
 }

@@ -226,7 +226,10 @@ impl Opportunistic {
         let frame_bits = view.waiting().next().map_or(1, |(it, _)| it.bits());
         let frame_price =
             radio.frame_energy() / frame_bits.min(radio.max_payload().unwrap_or(u64::MAX)) as f64;
-        let offer = step.offer(&present.guesses, frame_price);
+        let offer = step.offer(
+            present.guesses.as_deref().unwrap_or(&[(view.gain(), 1.0)]),
+            frame_price,
+        );
         let offer = step.unless_soon_told(offer, present.told_secs);
         if is_steady {
             step.at_a_steady_gain(offer)

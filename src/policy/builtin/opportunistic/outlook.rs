@@ -80,15 +80,18 @@ pub(super) struct Outlook {
     /// The level of a lost bit.
     pub ceiling: f64,
     /// Each state's levels. They are worked out when first needed: short delays need few rows.
-    rows: Vec<OnceLock<Box<[f32]>>>,
+    rows: Vec<OnceLock<Box<[Levels]>>>,
     wakings: Mutex<BTreeMap<i32, Arc<Waking>>>,
 }
+
+/// One state's levels, by rate.
+type Levels = [f32; RATES];
 
 /// The outlook from one place, over one time.
 pub(super) struct Window<'a> {
     outlook: &'a Outlook,
     place: &'a Place,
-    rows: [&'a [f32]; 2],
+    rows: [&'a [Levels]; 2],
     /// The share of the way from the first row to the second.
     later: f64,
     per_sec: f64,
@@ -102,9 +105,14 @@ impl Window<'_> {
         let level = self.place.blend(
             #[inline(always)]
             |state| {
-                let (at, [early, late]) = (state * RATES + low, self.rows);
-                let (early, late) = (&early[at..at + 2], &late[at..at + 2]);
-                let read = |side: usize| mix(early[side].into(), late[side].into(), self.later);
+                let (early, late) = (&self.rows[0][state], &self.rows[1][state]);
+                let read = |side: usize| {
+                    mix(
+                        early[low + side].into(),
+                        late[low + side].into(),
+                        self.later,
+                    )
+                };
                 mix(read(0), read(1), share)
             },
         );
@@ -190,6 +198,12 @@ impl Outlook {
     }
 
     pub(super) fn place(&self, (slow, quick): (f64, f64)) -> Place {
+        if self.quick_states * self.fading.slow.len() == 1 {
+            return Place {
+                states: [(0, 1.0); 4],
+                count: 1,
+            };
+        }
         let sides = |Between(low, share): Between| {
             [(low, 1.0 - share), (low + 1, share)]
                 .into_iter()
@@ -244,8 +258,8 @@ impl Outlook {
         let vertex = |(column, &amount): (usize, &f64)| {
             let of_state = |state: usize| {
                 mix(
-                    rows[0][state * RATES + column].into(),
-                    rows[1][state * RATES + column].into(),
+                    rows[0][state][column].into(),
+                    rows[1][state][column].into(),
                     later,
                 )
             };
@@ -302,7 +316,7 @@ impl Outlook {
             amount,
         };
         Curve {
-            vertices: self.row(row)[state * RATES..]
+            vertices: self.row(row)[state]
                 .iter()
                 .zip(&self.rates)
                 .map(vertex)
@@ -312,7 +326,7 @@ impl Outlook {
     }
 
     #[inline]
-    fn row(&self, row: usize) -> &[f32] {
+    fn row(&self, row: usize) -> &[Levels] {
         self.rows[row].get_or_init(|| {
             let (blocks, after) = (stages::blocks(row), stages::after(row));
             let stage = blocks - after.map_or(0.0, stages::blocks);
@@ -331,9 +345,10 @@ impl Outlook {
                         .map(|&rate| libm::exp(both.level_at(rate).min(self.ceiling))),
                 );
             }
+            let levels = |prices: &[f64]| from_fn(|at| libm::log(prices[at]) as f32);
             self.expect(prices, stage)
-                .into_iter()
-                .map(|joules| libm::log(joules) as f32)
+                .chunks(RATES)
+                .map(levels)
                 .collect()
         })
     }

@@ -40,7 +40,7 @@ impl Trend {
 
     /// How many blocks a parabola can be carried on, before the third difference would make its
     /// error near the change that it predicts. So a rough gain has no prediction.
-    fn reach(&self) -> f64 {
+    pub(super) fn reach(&self) -> f64 {
         let reach = if self.count > 5 && self.jerk > 0.0 {
             (1.5 * self.slope / self.jerk).sqrt()
         } else {
