@@ -20,11 +20,15 @@ const EXACT_POWERS: [f64; 23] = [
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 
-/// The powers of ten that fit.
-const TENS: [u64; 20] = {
-    let (mut tens, mut power) = ([1; 20], 1);
+/// The powers of ten that fit, each with 2^127 over it once its highest bit is moved to the top.
+const TENS: [(u64, u64); 20] = {
+    let (mut tens, mut power) = ([(1, u64::MAX); 20], 1);
     while power < tens.len() {
-        tens[power] = 10 * tens[power - 1];
+        let ten: u64 = 10 * tens[power - 1].0;
+        tens[power] = (
+            ten,
+            ((1 << 127) / (ten << ten.leading_zeros()) as u128) as u64,
+        );
         power += 1;
     }
     tens
@@ -106,13 +110,13 @@ impl Decimal {
     }
 
     /// The nearest `f64`, which may be infinite.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn to_f64(self) -> f64 {
         match (
             u64::try_from(self.digits),
             TENS.get(self.exponent.wrapping_neg() as usize),
         ) {
-            (Ok(digits @ 1..), Some(&power)) => nearest_quotient(digits, power),
+            (Ok(digits @ 1..), Some(&(power, inverse))) => nearest_quotient(digits, power, inverse),
             _ => self.any_to_f64(),
         }
     }
@@ -170,17 +174,22 @@ impl Decimal {
     }
 }
 
-/// For positive numbers. Whole division gives 63 bits or more, of which the last tells of a remainder.
+/// For positive numbers. A whole quotient of 63 bits or more rounds rightly if its last tells of a remainder.
 #[inline]
-fn nearest_quotient(above: u64, below: u64) -> f64 {
+fn nearest_quotient(above: u64, below: u64, inverse: u64) -> f64 {
     let shifts = [above, below].map(u64::leading_zeros);
     let (above, below) = (
-        u128::from(above << shifts[0]) << 63,
+        u128::from(above << shifts[0]),
         u128::from(below << shifts[1]),
     );
-    let quotient = above / below;
-    let bits = quotient as u64 | u64::from(quotient * below != above);
-    bits as f64 * f64::from_bits(u64::from(1023 - 63 + shifts[1] - shifts[0]) << 52)
+    // This is at most 2 short, which matters only beside a place where the rounding changes.
+    let mut bits = ((above * u128::from(inverse)) >> 64) as u64;
+    if !(1..=509).contains(&(bits % 512)) {
+        let quotient = (above << 63) / below;
+        bits = quotient as u64 | u64::from(quotient * below != above << 63);
+    }
+    (bits >> 1 | bits & 1) as i64 as f64
+        * f64::from_bits(u64::from(1023 - 62 + shifts[1] - shifts[0]) << 52)
 }
 
 fn split_sign(text: &str) -> (i128, &str) {

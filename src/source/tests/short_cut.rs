@@ -70,6 +70,34 @@ proptest! {
 }
 
 #[test]
+fn a_long_file_loses_no_row_among_odd_ones() {
+    let mut file = "time,size\n".to_owned();
+    for row in 1..=150_000 {
+        let (sign, end) = match row % 9_973 {
+            0 => ("+", "\n"),
+            1 => ("", "\n# 5,5\n"),
+            2 => ("", "\r"),
+            _ => ("", ["\n", "\r\n"][row % 2]),
+        };
+        file += &format!("{sign}{row}.5,{row}{end}");
+    }
+    let sets = ["traffic={ file = 't', delay = 1 }", "horizon=2e5"];
+    let instance = read_with(&[("t", file.as_bytes())], &sets)
+        .unwrap()
+        .draw(1, 0)
+        .unwrap();
+    let read = instance
+        .packets()
+        .iter()
+        .map(|it| (it.arrival().as_secs(), it.bits()));
+    assert!(read.eq((1..=150_000).map(|row| (row as f64 + 0.5, row))));
+    assert_refused(
+        traffic_trace(file.replace(",140000\n", ",0.5\n"), "delay = 1"),
+        ":140016:",
+    );
+}
+
+#[test]
 fn rounds_a_time_to_the_nearest_nanosecond() {
     let file = "time,size\n0,1\n0.0000000015,2\n0.30000000000000004,3\n1.5e-08,4\n";
     assert_eq!(

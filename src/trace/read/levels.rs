@@ -175,22 +175,23 @@ impl Values {
         {
             return Some(value);
         }
-        let read = || {
-            level(
-                self.measure,
-                self.cells.quantity(number)?,
-                self.cells.unit.dimension,
-            )
-            .ok()
-        };
-        if !self.cells.unit.decibel {
-            return read();
-        }
         let place = number.digits as usize % MOST_KNOWN;
-        if self.known[place].is_none_or(|it| it.0 != number) {
-            self.known[place] = Some((number, read()?));
+        match self.known[place] {
+            Some((known, value)) if known == number => Some(value),
+            _ => self.read_anew(number, place),
         }
-        self.known[place].map(|it| it.1)
+    }
+
+    #[inline(never)]
+    fn read_anew(&mut self, number: Plain, place: usize) -> Option<f64> {
+        let value = level(
+            self.measure,
+            self.cells.quantity(number)?,
+            self.cells.unit.dimension,
+        )
+        .ok()?;
+        self.known[place] = Some((number, value));
+        Some(value)
     }
 
     fn read(&mut self, row: &Row) -> Result<Result<f64, Skip>, Fault> {
@@ -223,7 +224,6 @@ impl Values {
     }
 }
 
-#[inline(always)]
 fn level(measure: Measure, value: Quantity, dimension: Dimension) -> Result<f64, String> {
     match measure {
         Measure::Loss if value.unit.is_some_and(|it| it.decibel) => linear(
@@ -238,7 +238,6 @@ fn level(measure: Measure, value: Quantity, dimension: Dimension) -> Result<f64,
     }
 }
 
-#[inline]
 fn linear(value: Quantity, dimension: Dimension) -> Result<f64, String> {
     let in_decibels = value.unit.is_some_and(|unit| unit.decibel);
     match value.to_si(dimension) {

@@ -152,7 +152,11 @@ impl Quantities {
     /// `number` in SI units, where it is written in them.
     #[inline(always)]
     pub(super) fn float(&self, number: Plain) -> Option<f64> {
-        (self.is_bare && self.trusts(number)).then(|| number.exact().to_f64())
+        if self.is_bare && self.trusts(number) {
+            Some(number.exact().to_f64())
+        } else {
+            None
+        }
     }
 
     /// `number` in nanoseconds or bits, where that takes one operation.

@@ -251,9 +251,9 @@ impl<'a> Sheet<'a> {
         let (mut rows, mut tally) = (self.table.rows()?, Tally::default());
         let (mut numbers, mut left) = (Vec::new(), self.length()?);
         let used = reader.plain_columns();
-        let slots = used
-            .filter(|_| self.filters.is_empty() && self.trial.is_none())
-            .map_or_else(Vec::new, |used| rows.slots(used));
+        if let Some(used) = used.filter(|_| self.filters.is_empty() && self.trial.is_none()) {
+            rows.expect_plain(used);
+        }
         let mut is_seen: Vec<_> = self
             .filters
             .iter()
@@ -305,7 +305,11 @@ impl<'a> Sheet<'a> {
                 );
             }
             tally.count(taken);
-            let run = rows.take_plain(&slots, left, |numbers| reader.take_plain(numbers));
+            let run = rows.take_plain(
+                left,
+                #[inline(always)]
+                |numbers| reader.take_plain(numbers),
+            );
             tally.count_used(run);
             left -= run;
         }

@@ -8,6 +8,7 @@ mod number;
 mod plain;
 mod row;
 mod rows;
+mod runs;
 mod sample;
 
 use super::source::Source;
@@ -20,8 +21,9 @@ pub(crate) use date::{Moment, Order, parse_offset};
 pub(crate) use heading::{Heading, StatedUnit};
 pub(super) use lines::{Lines, comment, is_remark};
 pub(crate) use number::{Mark, Numbers, complex, is_missing, is_value};
-pub(crate) use plain::{MOST_USED, Plain};
+pub(crate) use plain::Plain;
 pub(crate) use row::{Row, Separator};
+pub(crate) use runs::MOST_USED;
 
 /// Lines at the top that are searched for a remark on units.
 const MOST_REMARKS: usize = 100;

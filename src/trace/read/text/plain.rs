@@ -2,10 +2,7 @@
 
 use crate::config::Decimal;
 
-/// The most columns that a row is read for.
-pub(crate) const MOST_USED: usize = 3;
-
-/// `digits / 10^places`, written with at most a minus, 19 digits, a point and a short exponent.
+/// `digits / 10^places`, written with at most a minus, 19 digits after any zeros, a point and a short exponent.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Plain {
     pub digits: i64,
@@ -36,9 +33,16 @@ impl Plain {
             (digits, rest) = with_digits(digits, fraction);
             places = fraction.len() - rest.len();
         }
-        let digits = i64::try_from(digits)
-            .ok()
-            .filter(|_| (1..=19).contains(&(whole + places)))?;
+        if !(1..=19).contains(&(whole + places)) {
+            let zeros = unsigned
+                .iter()
+                .take_while(|it| b"0.".contains(it))
+                .filter(|&&it| it == b'0');
+            (1..=19)
+                .contains(&(whole + places).checked_sub(zeros.count())?)
+                .then_some(())?;
+        }
+        let digits = i64::try_from(digits).ok()?;
         let mut number = Self {
             digits: if unsigned.len() < bytes.len() {
                 -digits
@@ -99,39 +103,6 @@ fn eight_digits(word: u64) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// Reads a line with no quotes whose cells are one for each of `slots`. A cell with a slot must be
-/// a plain number, and goes to that place of `numbers`. Gives the last cell's length, and the next lines.
-#[inline(always)]
-pub(super) fn read_line<'a>(
-    mut bytes: &'a [u8],
-    mark: u8,
-    slots: &[Option<usize>],
-    numbers: &mut [Plain; MOST_USED],
-) -> Option<(usize, &'a [u8])> {
-    let mut slots = slots.iter();
-    loop {
-        let rest = match *slots.next()? {
-            Some(slot) => {
-                let (number, rest) = Plain::parse_start(bytes)?;
-                numbers[slot] = number;
-                rest
-            }
-            None => {
-                &bytes[bytes
-                    .iter()
-                    .position(|it| [mark, b'\n', b'\r'].contains(it))?..]
-            }
-        };
-        match rest {
-            [first, later @ ..] if *first == mark => bytes = later,
-            [b'\n', later @ ..] | [b'\r', b'\n', later @ ..] if slots.len() == 0 => {
-                return Some((bytes.len() - rest.len(), later));
-            }
-            _ => return None,
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -144,7 +115,7 @@ mod tests {
 
         #[test]
         fn agrees_with_the_general_reader(
-            cell in "[-+]?[0-9]{0,12}\\.?[0-9]{0,12}([eE][-+]?[0-9]{0,3})?",
+            cell in "[-+]?(0{0,3}|[0-9]{0,12})\\.?0{0,9}[0-9]{0,12}([eE][-+]?[0-9]{0,3})?",
             after in "([,/:é][0-9]{0,9})?",
         ) {
             let (plain, general) = (Plain::parse(&cell), Decimal::parse(&cell));

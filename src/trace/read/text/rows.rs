@@ -2,7 +2,8 @@
 
 use super::layout::Layout;
 use super::lines::{self, Lines};
-use super::{MOST_USED, Mark, Plain, Row, Separator, TextTable, number, plain};
+use super::runs::Runs;
+use super::{MOST_USED, Mark, Plain, Row, Separator, TextTable, number};
 use crate::model::Error;
 use crate::words::count;
 
@@ -10,6 +11,7 @@ pub(in crate::trace::read) struct Rows<'a> {
     table: &'a TextTable,
     lines: Lines,
     row: Row,
+    runs: Option<Runs>,
     /// How many rows so far had more cells than the header has names.
     overlong: usize,
     /// The first line whose quoted cell holds what looks like a row.
@@ -27,6 +29,7 @@ impl<'a> Rows<'a> {
             table,
             lines,
             row,
+            runs: None,
             overlong: 0,
             stray_quote: None,
             blanks: 0,
@@ -92,32 +95,25 @@ impl<'a> Rows<'a> {
         Ok(None)
     }
 
-    /// For each column, its place among the `used`. Empty if rows cannot be cut at a glance.
-    pub(crate) fn slots(&self, used: [Option<usize>; MOST_USED]) -> Vec<Option<usize>> {
-        let layout = &self.table.layout;
-        let is_simple = layout.separator != Separator::Spaces
-            && layout.cut_cells.is_empty()
-            && used.iter().flatten().all(|&column| column < layout.width);
-        let slot = |column| used.iter().position(|&it| it == Some(column));
-        (0..layout.width).filter(|_| is_simple).map(slot).collect()
+    /// Lets [`Self::take_plain`] read these columns.
+    pub(crate) fn expect_plain(&mut self, used: [Option<usize>; MOST_USED]) {
+        self.runs = Runs::new(&self.table.layout, used);
     }
 
-    /// After a row, passes those that follow to `take`, while they have plain numbers in `slots`
-    /// and it accepts them. Gives how many it took, which is `most` at most.
+    /// After a row, passes those that follow to `take`, while their numbers are plain and it
+    /// accepts them. Gives how many it took, which is `most` at most.
     #[inline]
     pub(crate) fn take_plain(
         &mut self,
-        slots: &[Option<usize>],
         most: usize,
         mut take: impl FnMut(&[Plain; MOST_USED]) -> bool,
     ) -> usize {
-        let mark = self.table.layout.separator.symbol().as_bytes()[0];
+        let Some(runs) = &self.runs else { return 0 };
         let (mut numbers, mut shortest) = (Default::default(), self.shortest.0);
         let count = self.lines.offer(|mut lines| {
             let mut count = 0;
             while count < most
-                && lines.first().is_some_and(u8::is_ascii_digit)
-                && let Some((last, later)) = plain::read_line(lines, mark, slots, &mut numbers)
+                && let Some((last, later)) = runs.read(lines, &mut numbers)
                 && take(&numbers)
             {
                 (count, lines, shortest) = (count + 1, later, shortest.min(last));
