@@ -73,7 +73,7 @@ impl Queue {
     }
 
     /// Admits those of `packets` that arrive `now`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit(&mut self, now: Time, packets: &[Packet], meter: &mut Meter) {
         self.arrived.start = self.arrived.end;
         while self.next_arrival == now {
@@ -90,7 +90,7 @@ impl Queue {
     }
 
     /// Gives up bits at `rate` for `allowed` seconds or until none waits, and says for how long.
-    #[inline]
+    #[inline(always)]
     pub(super) fn serve(
         &mut self,
         now: Time,
@@ -145,7 +145,7 @@ impl Queue {
     }
 
     /// Drops what is left of the packets that are due by `now`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn expire(&mut self, now: Time, meter: &mut Meter) {
         while let Some(first) = self.buffer.first()
             && first.packet.deadline() <= now

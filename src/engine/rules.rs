@@ -8,7 +8,7 @@ use crate::policy::Action;
 const REVIEWS: u32 = 10_000;
 
 #[inline]
-pub(super) fn check(action: Action, now: Time, radio: &Radio) -> Result<(), Error> {
+pub(super) fn check(action: &Action, now: Time, radio: &Radio) -> Result<(), Error> {
     let has_state = action
         .rest
         .is_none_or(|state| state.depth() <= radio.rests().deepest());
@@ -16,7 +16,7 @@ pub(super) fn check(action: Action, now: Time, radio: &Radio) -> Result<(), Erro
     if action.rate >= 0.0 && action.secs >= 0.0 && action.review > now && has_state && is_aimed {
         return Ok(());
     }
-    Err(refusal(action, now))
+    Err(refusal(*action, now))
 }
 
 fn is_in_range(aim: Aim) -> bool {

@@ -91,13 +91,13 @@ impl Transmitter {
     pub(super) fn act(
         &mut self,
         step: Range<Time>,
-        action: Action,
+        action: &Action,
         stops_when_empty: bool,
         link: Link,
     ) -> Time {
         let operation = self.operate(action.rate, &link);
-        if self.needs_states(&action) || stops_when_empty {
-            return self.act_with_states(step, action, operation, stops_when_empty, link);
+        if self.needs_states(action) || stops_when_empty {
+            return self.act_with_states(step, *action, operation, stops_when_empty, link);
         }
         self.send_freely(step.clone(), action.secs, operation, link);
         step.end
@@ -160,7 +160,7 @@ impl Transmitter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn operate(&mut self, rate: f64, link: &Link) -> Operation {
         if self.asked != (rate, link.gain) {
             (self.asked, self.operation) = ((rate, link.gain), link.radio.operate(rate, link.gain));

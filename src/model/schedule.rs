@@ -56,6 +56,11 @@ impl Schedule {
         }
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.bursts.clear();
+        self.right_aligned.clear();
+    }
+
     /// `send`, for callers whose bursts are valid by construction.
     pub(crate) fn push(&mut self, start: Time, secs: f64, rate: f64) {
         self.bursts.push(Burst { start, secs, rate });

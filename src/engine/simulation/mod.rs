@@ -153,13 +153,16 @@ impl Simulation {
     /// Fails, and changes nothing, if the action is impossible or the run is over.
     #[inline]
     pub fn step(&mut self, action: Action) -> Result<(), Error> {
+        self.obey(&action)
+    }
+
+    /// By reference, since a copy of an action that was just written stalls the processor.
+    #[inline(always)]
+    fn obey(&mut self, action: &Action) -> Result<(), Error> {
         rules::check(action, self.now, self.instance.radio())?;
-        if self.told.is_none() {
-            return self.take_step(action);
-        }
-        let before = self.readings();
+        let before = self.told.map(|_| self.readings());
         self.take_step(action)?;
-        self.told = Some(before);
+        self.told = before;
         Ok(())
     }
 
@@ -187,9 +190,9 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn take_step(&mut self, action: Action) -> Result<(), Error> {
+    fn take_step(&mut self, action: &Action) -> Result<(), Error> {
         if !self.is_plain || action.aim.is_some() {
-            return self.step_unsure(action);
+            return self.step_unsure(*action);
         }
         let mut event = self.next_event(true);
         if self.asks_when_empty {
@@ -215,8 +218,10 @@ impl Simulation {
             policy.start_trial(trial, seed);
         }
         while let Some(view) = self.view() {
-            let action = policy.decide(&view);
-            self.step(action.map_err(|error| rules::at(self.now, error))?)?;
+            match policy.decide(&view) {
+                Ok(ref action) => self.obey(action)?,
+                Err(error) => return Err(rules::at(self.now, error)),
+            }
         }
         let (spent_j, missed) = self.since_told();
         self.told.map_or(Ok(()), |_| {

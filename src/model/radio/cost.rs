@@ -143,7 +143,7 @@ impl Radio {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn operate(&self, rate: f64, gain: f64) -> Operation {
         match &self.law {
             _ if rate <= 0.0 => Operation::default(),
@@ -163,11 +163,14 @@ impl Radio {
                     duty: 1.0,
                 }
             }
-            Law::Table(_) => self
-                .usable(gain)
-                .and_then(|it| Some(Mix::of(it.points, rate)?.operation(it.scale)))
-                .unwrap_or_default(),
+            Law::Table(_) => self.operate_by_table(rate, gain).unwrap_or_default(),
         }
+    }
+
+    #[inline(never)]
+    fn operate_by_table(&self, rate: f64, gain: f64) -> Option<Operation> {
+        let usable = self.usable(gain)?;
+        Some(Mix::of(usable.points, rate)?.operation(usable.scale))
     }
 }
 

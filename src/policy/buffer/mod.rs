@@ -74,22 +74,24 @@ impl Clone for Buffer {
 
 impl Buffer {
     /// Packets must be admitted in an instance's order, which breaks ties between deadlines.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn admit(&mut self, packet: Packet) {
-        let waiting = Waiting {
+        let number = self.admitted;
+        let waiting = || Waiting {
             packet,
             left: Sum::from(packet.bits() as f64),
-            number: self.admitted,
+            number,
         };
         self.admitted += 1;
         let is_last = |last: &Waiting| last.packet.deadline() <= packet.deadline();
         if self.crowd.is_none() && self.line.back().is_none_or(is_last) {
-            self.line.push_back(waiting);
+            self.line.push_back(waiting());
         } else {
-            self.insert(waiting);
+            self.insert(waiting());
         }
     }
 
+    #[inline(never)]
     fn insert(&mut self, waiting: Waiting) {
         let deadline = waiting.packet.deadline();
         let place = self

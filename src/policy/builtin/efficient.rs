@@ -14,6 +14,7 @@ pub(super) struct EfficientRate {
 }
 
 impl EfficientRate {
+    #[inline(always)]
     pub(super) fn at(&mut self, view: &View<'_>) -> f64 {
         if self.gain != view.gain() {
             *self = Self {

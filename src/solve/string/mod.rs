@@ -23,7 +23,9 @@ pub(super) fn plan(radio: &Radio, nat_rate: f64, gain: f64, spans: &[Span]) -> O
     if spans.iter().all(&mut is_enough) {
         return Some(plan);
     }
-    let (mut plan, mut backlog) = (Plan::with_capacity(spans.len()), Backlog::default());
+    plan.schedule.clear();
+    plan.levels.clear();
+    backlog = Backlog::default();
     for (span, rate) in spans.iter().zip(funnel::rates(spans)) {
         if rate > highest {
             return None;

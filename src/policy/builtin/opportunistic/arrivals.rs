@@ -165,6 +165,7 @@ impl Arrivals {
     }
 
     /// What may arrive after `from` seconds, and be due within `secs`.
+    #[inline(always)]
     pub(super) fn forecast(&self, from: f64, secs: f64, watched: f64) -> Option<Forecast> {
         let (mut mean, mut variance, mut third) = (0.0, 0.0, 0.0);
         for kind in &self.kinds {

@@ -56,11 +56,14 @@ impl<'a> Demand<'a> {
             .next_back()
             .map_or(0.0, |(it, _)| secs(it.deadline()));
         let ahead = view.packets_ahead();
-        let mut shown: Vec<_> = ahead
-            .iter()
-            .take(MOST_SHOWN)
-            .map(|it| [secs(it.arrival()), secs(it.deadline()), it.bits() as f64])
-            .collect();
+        let mut shown = Vec::new();
+        for packet in ahead.iter().take(MOST_SHOWN) {
+            shown.push([
+                secs(packet.arrival()),
+                secs(packet.deadline()),
+                packet.bits() as f64,
+            ]);
+        }
         shown.sort_by(|a, b| a[1].total_cmp(&b[1]));
         let sight = ahead
             .get(MOST_SHOWN)
@@ -77,11 +80,18 @@ impl<'a> Demand<'a> {
                 arrivals.forecast(sight, due, now.as_secs())?.plus(sure),
             ))
         };
-        let forecasts = arrivals
-            .delay(now.as_secs())
-            .map_or_else(Default::default, |delay| {
-                DELAYS_AHEAD.map(|it| forecast(delay, it))
-            });
+        let mut forecasts = [None; DELAYS_AHEAD.len()];
+        if let Some(delay) = arrivals.delay(now.as_secs()) {
+            for (place, delays) in forecasts.iter_mut().zip(DELAYS_AHEAD) {
+                *place = forecast(delay, delays);
+            }
+        }
+        let mut overtaking = Vec::new();
+        for (delay, load) in arrivals.loads(now.as_secs()) {
+            if sight + delay < last_deadline {
+                overtaking.push((sight + delay, load));
+            }
+        }
         Self {
             view,
             backlog: view.max_over_deadlines(|_, due| due).max(0.0),
@@ -93,11 +103,7 @@ impl<'a> Demand<'a> {
             },
             shown,
             forecasts,
-            overtaking: arrivals
-                .loads(now.as_secs())
-                .map(|(delay, load)| (sight + delay, load))
-                .filter(|it| it.0 < last_deadline)
-                .collect(),
+            overtaking,
             trust: arrivals.trust,
         }
     }
@@ -171,6 +177,7 @@ impl<'a> Demand<'a> {
     }
 
     /// The highest `score(time, bits left by then)` over the deadlines that `sent` bits do not meet.
+    #[inline(always)]
     fn highest(&self, sent: f64, score: impl Fn(f64, f64) -> f64) -> f64 {
         let best = self
             .view

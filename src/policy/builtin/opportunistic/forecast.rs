@@ -7,6 +7,15 @@ const NORMAL_QUANTILES: [f64; 5] = [-1.2816, -0.5244, 0.0, 0.5244, 1.2816];
 /// The counts from 0 to three deviations above [`MANY_LUMPS`].
 const MOST_CASES: usize = 19;
 
+const INVERSES: [f64; MOST_CASES] = {
+    let (mut inverses, mut count) = ([0.0; MOST_CASES], 1);
+    while count < MOST_CASES {
+        inverses[count] = 1.0 / count as f64;
+        count += 1;
+    }
+    inverses
+};
+
 /// From this many on, every other count stands for two: the even ones have half of the chance, to 1%.
 const SEVERAL_LUMPS: f64 = 2.5;
 
@@ -22,6 +31,7 @@ pub(super) struct Forecast {
 
 impl Forecast {
     /// The one with these first three moments.
+    #[inline(always)]
     pub(super) fn new(mean: f64, variance: f64, third: f64) -> Self {
         let lump = third / variance;
         let lumps = variance / (lump * lump);
@@ -29,7 +39,7 @@ impl Forecast {
             ..=MANY_LUMPS => (
                 (mean - lump * lumps).max(0.0),
                 lump,
-                (lumps + 3.0 * lumps.sqrt()).ceil() as usize + 1,
+                (lumps + 3.0 * lumps.sqrt()).next_down() as u32 as usize + 2,
             ),
             _ => (mean, variance.sqrt(), NORMAL_QUANTILES.len()),
         };
@@ -67,7 +77,7 @@ impl Forecast {
         let mut case = self.cases - 1;
         let mut value = Some(of(self.bits(case))).filter(|&it| it > floor)?;
         let (weights, step) = self.weights();
-        let total: f64 = weights[case % step..=case].iter().step_by(step).sum();
+        let total: f64 = weights[case & (step - 1)..=case].iter().step_by(step).sum();
         let (mut sum, mut left) = (0.0, total);
         loop {
             let most = sum + left * value;
@@ -90,7 +100,7 @@ impl Forecast {
             return (weights, 1);
         }
         for case in 1..self.cases {
-            weights[case] = weights[case - 1] * (self.lumps / case as u32 as f64);
+            weights[case] = weights[case - 1] * (self.lumps * INVERSES[case]);
         }
         (weights, if self.lumps < SEVERAL_LUMPS { 1 } else { 2 })
     }

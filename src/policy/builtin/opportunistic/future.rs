@@ -44,6 +44,7 @@ pub(super) struct Future<'a> {
 
 impl<'a> Future<'a> {
     /// `gains` are (seconds, gain), one after another.
+    #[inline(always)]
     pub(super) fn new(
         radio: &'a Radio,
         gains: &[(f64, f64)],

@@ -128,6 +128,7 @@ impl Opportunistic {
     }
 
     /// The channel from the present gain's end on, for `secs` at least.
+    #[inline(always)]
     fn future<'a>(
         &'a self,
         view: &View<'_>,
@@ -223,14 +224,15 @@ impl Opportunistic {
             }
             _ => {}
         }
-        let frame_bits = view.waiting().next().map_or(1, |(it, _)| it.bits());
-        let frame_price =
-            radio.frame_energy() / frame_bits.min(radio.max_payload().unwrap_or(u64::MAX)) as f64;
-        let offer = step.offer(
-            present.guesses.as_deref().unwrap_or(&[(view.gain(), 1.0)]),
-            frame_price,
-        );
-        let offer = step.unless_soon_told(offer, present.told_secs);
+        let offer = match &present.guesses {
+            None => Offer::new(radio, view.gain(), 1.0),
+            Some(guesses) => {
+                let frame_bits = view.waiting().next().map_or(1, |(it, _)| it.bits());
+                let frame_price = radio.frame_energy()
+                    / frame_bits.min(radio.max_payload().unwrap_or(u64::MAX)) as f64;
+                step.unless_soon_told(step.offer(guesses, frame_price), present.told_secs)
+            }
+        };
         if is_steady {
             step.at_a_steady_gain(offer)
         } else {

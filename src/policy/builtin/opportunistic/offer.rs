@@ -16,6 +16,7 @@ pub(super) struct Offer {
 }
 
 impl Offer {
+    #[inline(always)]
     pub(super) fn new(radio: &Radio, gain: f64, success: f64) -> Self {
         let efficient = radio.efficient_rate(gain);
         let least_price = radio.energy_per_bit(efficient, gain).max(CHEAPEST) / success;

@@ -71,6 +71,7 @@ pub(super) struct Outlook {
     quick_states: usize,
     /// How much slower than its coherence the quick factor is taken to move.
     slowness: f64,
+    blocks_a_sec: f64,
     pub typical_rate: f64,
     rates: [f64; RATES],
     /// The inverses of their steps, and of the finest rate; and the last at or below each bin's start.
@@ -163,6 +164,7 @@ impl Outlook {
             } else {
                 1.0
             },
+            blocks_a_sec: fading.block.as_secs().recip(),
             typical_rate,
             rates,
             per_width: from_fn(|step| {
@@ -197,6 +199,7 @@ impl Outlook {
             .clone()
     }
 
+    #[inline(always)]
     pub(super) fn place(&self, (slow, quick): (f64, f64)) -> Place {
         if self.quick_states * self.fading.slow.len() == 1 {
             return Place {
@@ -241,7 +244,7 @@ impl Outlook {
     /// What `secs` of unseen blocks hold out.
     #[inline(always)]
     pub(super) fn within<'a>(&'a self, place: &'a Place, secs: f64) -> Window<'a> {
-        let (row, later) = stages::place(secs / self.fading.block.as_secs());
+        let (row, later) = stages::place(secs * self.blocks_a_sec);
         Window {
             outlook: self,
             place,
@@ -253,7 +256,7 @@ impl Outlook {
 
     /// The rate that `secs` of unseen blocks carry, against the level.
     pub(super) fn curve_at(&self, place: &Place, secs: f64) -> Curve {
-        let (row, later) = stages::place(secs / self.fading.block.as_secs());
+        let (row, later) = stages::place(secs * self.blocks_a_sec);
         let (rows, mut level) = ([self.row(row), self.row(row + 1)], f64::MIN);
         let vertex = |(column, &amount): (usize, &f64)| {
             let of_state = |state: usize| {

@@ -34,10 +34,10 @@ pub(super) fn place(blocks: f64) -> (usize, f64) {
     let place = match blocks {
         _ if blocks <= FINE as f64 => (blocks * QUARTERS as f64 - 1.0).max(0.0),
         _ if blocks <= WHOLE as f64 => (FINE_ROWS - FINE - 1) as f64 + blocks,
-        _ => (WHOLE_ROWS - 1) as f64 + libm::log(blocks / WHOLE as f64) / GROWTH,
+        _ => (WHOLE_ROWS - 1) as f64 + libm::log(blocks * (1.0 / WHOLE as f64)) * (1.0 / GROWTH),
     };
-    let row = (place as usize).min(ROWS - 2);
-    (row, (place - row as f64).min(1.0))
+    let row = (place as i32).clamp(0, ROWS as i32 - 2);
+    (row as usize, (place - f64::from(row)).min(1.0))
 }
 
 pub(super) fn mix(from: f64, to: f64, share: f64) -> f64 {

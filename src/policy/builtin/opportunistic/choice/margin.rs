@@ -10,9 +10,6 @@ impl Step<'_> {
     /// The gain to assume. A margin costs power, and a failure costs what its bits cost again.
     pub(in super::super) fn offer(&self, guesses: &[(f64, f64)], frame_price: f64) -> Offer {
         let (radio, backlog) = (self.radio, self.demand.backlog);
-        if let &[(gain, chance)] = guesses {
-            return Offer::new(radio, gain, chance);
-        }
         let offers: Vec<_> = guesses
             .iter()
             .map(|&(gain, chance)| Offer::new(radio, gain, chance))
@@ -22,7 +19,7 @@ impl Step<'_> {
             .iter()
             .min_by(|a, b| price(a).total_cmp(&price(b)))
             .expect("there is always a guess");
-        if cheapest.highest == 0.0 {
+        if offers.len() == 1 || cheapest.highest == 0.0 {
             return cheapest;
         }
         let feedback = self.demand.feedback;
