@@ -201,6 +201,20 @@ def test_submodules_and_the_environment_count(monkeypatch):
     assert fingerprint(lambda view: eval("RATE")) is None
 
 
+def test_a_users_module_counts_though_it_has_a_standard_name(monkeypatch):
+    def policy(view):
+        import sched
+
+        return sched.RATE
+
+    Path("sched.py").write_text("RATE = 1")
+    monkeypatch.syspath_prepend(Path.cwd())
+    before = fingerprint(policy)
+    sys.modules["sched"].RATE = 2
+    assert fingerprint(policy) not in (None, before)
+    del sys.modules["sched"]
+
+
 def test_a_key_that_nothing_reads_is_warned_of(keys):
     with pytest.warns(UserWarning, match="treshold"):
         tl.simulate(tl.Campaign(keys).instance(), online, treshold=3)

@@ -329,6 +329,22 @@ fn a_cancelled_run_stops_and_the_store_carries_on() -> Result<(), Error> {
 }
 
 #[test]
+fn results_do_not_read_a_campaign_that_took_their_place() -> Result<(), Error> {
+    let sandbox = Sandbox::new();
+    let run = |seed| {
+        campaign(&Registry::new(), &[("seed", seed)])?
+            .run_into(&Store::new(sandbox.path("out")), &unreported())
+    };
+    let (first, _second) = (run("1")?, run("2")?);
+    let message = first.trials().map(drop).unwrap_err().to_string();
+    assert!(
+        message.contains("no longer holds this campaign"),
+        "{message}"
+    );
+    Ok(())
+}
+
+#[test]
 fn own_policies_carry_on_only_under_the_same_version() -> Result<(), Error> {
     let sandbox = Sandbox::new();
     let stored_before = |version: Option<&str>, reuse| -> Result<u64, Error> {
