@@ -17,15 +17,16 @@ THREADS_TARGET = 1.8
 def against_ns3(bench: Bench, horizon: int) -> list[object]:
     peer, source = bench.scratch / "ns3_events", PROJECT / "benches/peers/ns3_events.cc"
     subprocess.run(["g++", "-std=c++17", "-O2", source, "-o", peer, "-lns3-core"], check=True)
-    options = ["--set", f"horizon={horizon}"]
     bench.record(ONLINE, f"horizon={horizon}")
-    ours, theirs = [], []
-    for _ in range(TURNS):
-        ours.append(bench.run(ONLINE, *options, "--threads", 1).seconds)
-        theirs.append(bench.measure(peer, "0.packets", "0.gains").json())
-    instance, events = Instance.read(bench.scratch, 0), theirs[0]["events"]
-    require(events == 3 * len(instance.packets) + len(instance.gains), "ns-3 lost events")
-    own, other = median(ours), median(it["seconds"] for it in theirs)
+    instance = Instance.read(bench.scratch, 0)
+    events = 3 * len(instance.packets) + len(instance.gains)
+
+    def theirs() -> float:
+        found = bench.measure(peer, "0.packets", "0.gains").json()
+        require(found["events"] == events, "ns-3 lost events")
+        return float(found["seconds"])
+
+    own, other = bench.in_turns(bench.timer(ONLINE, "online", 1, f"horizon={horizon}"), theirs)
     ratio = bench.judge("ns-3", times(other / own), other / own >= NS3_TARGET)
     return [f"ns-3, {events:,} empty events", horizon, duration(own), duration(other), ratio]
 

@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 from typing import Any
 
 PROJECT = Path(__file__).resolve().parent.parent
 LOOSE = PROJECT / "examples/yardsticks/loads.toml"
-TURNS = 5
+TURNS = 9
 
 Timer = Callable[[], float]
 
@@ -69,9 +69,8 @@ class Bench:
         return lambda: self.run(config, "--threads=1", f"--trials={trials}", *options).seconds
 
     def in_turns(self, *timers: Timer) -> list[float]:
-        """Each one's median. They alternate, so that a slow spell of the machine falls on all."""
-        turns = [[timer() for timer in timers] for _ in range(self.size(TURNS, 1))]
-        return [median(each) for each in zip(*turns, strict=True)]
+        """Each one's usual seconds. They alternate, so that a slow spell falls on all."""
+        return without_drift([[it() for it in timers] for _ in range(self.size(TURNS, 1))])
 
     def record(self, config: Path, *settings: str) -> Any:
         """Writes a campaign's instances to the scratch folder, and gives the solver's figures."""
@@ -87,6 +86,13 @@ class Bench:
             return figure
         self.missed.append(f"{name}: {figure}")
         return f"{figure} (missed)"
+
+
+def without_drift(turns: Sequence[Sequence[float]]) -> list[float]:
+    """Medians, once each turn is scaled to the usual pace. Two then have their median ratio."""
+    paces = [geometric_mean(turn) for turn in turns]
+    shares = [[it / pace for it in turn] for turn, pace in zip(turns, paces, strict=True)]
+    return [median(each) * median(paces) for each in zip(*shares, strict=True)]
 
 
 def require(holds: bool, fault: str) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from statistics import median
 
-from harness import PROJECT, TURNS, Bench, duration, require, table, times
+from harness import PROJECT, TURNS, Bench, duration, require, table, times, without_drift
 from matplotlib.figure import Figure
 from numpy import array_split
 from peers import convex
@@ -32,23 +32,24 @@ class Duel:
 def duel(bench: Bench, channel: str, horizon: int, count: int) -> Duel:
     config = PROJECT / f"configs/paper-{channel}.toml"
     # The two take turns, so that a slow spell of the machine falls on both.
-    ours, theirs = [], []
+    ours, theirs, turns = [], [], []
     for numbers in array_split(range(count), bench.size(TURNS, 1)):
         ours.append(bench.record(config, f"trials={count}", f"horizon={horizon}"))
-        theirs += [convex.solve(Instance.read(bench.scratch, number)) for number in numbers]
+        turn = [convex.solve(Instance.read(bench.scratch, number)) for number in numbers]
+        theirs += turn
+        if done := [it for it in turn if it.energy]:
+            peer = [
+                median(it.seconds for it in done),
+                median(it.solver_seconds or 0 for it in done),
+            ]
+            turns.append([ours[-1]["solve"], *peer, ours[-1]["floor"]])
     pairs = zip(theirs, ours[0]["energies"], strict=True)
     solved = [(peer, abs(peer.energy / energy - 1)) for peer, energy in pairs if peer.energy]
     require(bool(solved), f"{channel}, T = {horizon}: Clarabel solved nothing")
     disagreement = max(apart for _, apart in solved)
     require(disagreement < AGREEMENT, f"{channel}, T = {horizon}: {disagreement:.1e} apart")
-    return Duel(
-        ours=median(it["solve"] for it in ours),
-        peer=median(peer.seconds for peer, _ in solved),
-        clarabel=median(peer.solver_seconds or 0 for peer, _ in solved),
-        floor=median(it["floor"] for it in ours),
-        failures=count - len(solved),
-        disagreement=disagreement,
-    )
+    own, whole, clarabel, floor = without_drift(turns)
+    return Duel(own, whole, clarabel, floor, count - len(solved), disagreement)
 
 
 def whole_trials(bench: Bench, peer: float) -> None:

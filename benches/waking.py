@@ -19,7 +19,7 @@ PRESETS = {
     "sensor": ("table", 100, ['radio.sleep=[{ name = "off", power = "900 nA" }]']),
     "wifi-video": ("table", 100, ["radio.wake_time=0", "radio.wake_energy=0"]),
     "lte-m": ("table", 200, ["radio.wake_time=0", "radio.wake_energy=0", "radio.tail=0"]),
-    "mixed-traffic": ("table", 20, ["radio.wake_energy=0"]),
+    "mixed-traffic": ("table", 80, ["radio.wake_energy=0"]),
     "base-station": ("Shannon", 60, ["radio.wake_time=0", "radio.wake_energy=0"]),
     "nr-sleep": ("Shannon", 60, ['radio.sleep=[{ name = "deep", power = "3.3 W" }]']),
 }
