@@ -1,5 +1,6 @@
 """`tautlink/Link-v0`: an episode is a trial, and a step is a decision."""
 
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, TypeAlias
@@ -46,6 +47,12 @@ class _Link:
         settings = (_keys.count("point", point), guard, miss_penalty, optimum)
         self._again = partial(_Link, campaign, None, *settings)
         self.episodes = _native.Episodes(campaign._native, *settings)
+        if self.episodes.is_unbounded():
+            warnings.warn(
+                "Bits that fail just before their deadline can take any power at all, so a reward "
+                "can be huge or infinite: set radio.max_power.",
+                stacklevel=1,
+            )
         self.features, self.choices = self.episodes.widths()
         self.observation_space = Box(-10, 10, (self.features,), np.float32)
         self.action_space = Box(-1, 1, (self.choices,), np.float32)

@@ -27,6 +27,11 @@ def test_passes_gymnasiums_own_check(keys, changes):
     check_env(gymnasium.make(LINK, config=keys, set=changes).unwrapped)
 
 
+def test_estimates_without_a_cap_are_warned_of(keys):
+    with pytest.warns(UserWarning, match="max_power"):
+        gymnasium.make(LINK, config=keys, set={"knowledge": STALE["knowledge"]})
+
+
 @pytest.mark.parametrize(
     "changes", [{}, SLOW, {"channel.kind": "static"}, {"radio.circuit_power": 0}]
 )

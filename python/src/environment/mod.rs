@@ -157,6 +157,12 @@ impl Episodes {
         (FEATURES, 1 + usize::from(self.scales.has_estimates))
     }
 
+    /// Whether bits that fail just before their deadline can take any power at all.
+    fn is_unbounded(&self) -> PyResult<bool> {
+        let briefing = self.campaign.briefing(self.point).map_err(input)?;
+        Ok(self.scales.has_estimates && briefing.radio().max_rate(1.0).is_infinite())
+    }
+
     fn recorded_trials(&self) -> Option<u64> {
         self.campaign.recorded_trials()
     }
