@@ -3,6 +3,9 @@
 /// Costs that are closer than this, relatively, differ by rounding.
 const TIE: f64 = 2e-14;
 
+/// Of a curve with more pieces, those that are not yet reached are kept out of the way.
+const FEW_PIECES: usize = 48;
+
 /// Each piece remembers how its cost is attained, as a place in the programme's history.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Piece {
@@ -43,6 +46,7 @@ pub(super) struct Curve(pub Vec<Piece>);
 pub(super) struct Scratch {
     merged: Vec<Piece>,
     other: Vec<Piece>,
+    set_aside: Vec<Piece>,
     /// Counts the pieces that were made.
     pub work: usize,
 }
@@ -112,11 +116,23 @@ impl Curve {
         }
         let is_convex =
             |a: &Piece, b: &Piece| rises.is_empty() || (a.slope <= b.slope && a.is_joined_to(b));
+        scratch.set_aside.clear();
+        if self.0.len() > FEW_PIECES {
+            scratch.set_aside.extend(self.0.drain(2..));
+        }
+        let mut later = &scratch.set_aside[..];
         for run in source.0.chunk_by(is_convex) {
             convolve(run, joules, rises, most, &mut relabel, &mut scratch.other);
             scratch.work += scratch.other.len();
+            let reach = scratch.other.last().map_or(0.0, |it| it.to);
+            while self.0[self.0.len() - 1].from < reach
+                && let Some(piece) = later.split_off_first()
+            {
+                self.0.push(*piece);
+            }
             self.lower_to_pieces(&scratch.other, &mut scratch.merged);
         }
+        self.0.extend_from_slice(later);
     }
 
     /// In a tie the newcomer wins: it has sent later, so one history tends to cover all amounts.

@@ -30,9 +30,11 @@ const LARGEST_PLANNED: f64 = 1e200;
 const REFINEMENTS: u32 = 6;
 const ROUNDS: usize = 6;
 
-/// After its first few attempts, a search for an order ends once it has gone over this many pieces.
+/// A search for an order ends once it has gone over this many pieces, divided by the tolerance. It
+/// makes a few attempts even so, unless it is near its bound: the first gives nearly all the gain.
+const SEARCH_WORK: f64 = 1.0;
 const FEW_ATTEMPTS: usize = 3;
-const SEARCH_WORK: usize = 10_000_000;
+const NEAR: f64 = 0.02;
 
 /// Two prices that are closer than this, relatively, are the same.
 const SAME: f64 = 1e-11;
@@ -182,7 +184,9 @@ impl<'a> Search<'a> {
             self.costs.refine(gap / tolerance);
         }
         if !is_solved {
-            corridor = self.search_orders(bound, &fixed).unwrap_or(corridor);
+            corridor = self
+                .search_orders(bound, &fixed, tolerance)
+                .unwrap_or(corridor);
         }
         if !is_exact && self.best.joules > bound * (1.0 + tolerance) {
             self.avoid_short_gaps(&corridor, rests);
@@ -237,7 +241,7 @@ impl<'a> Search<'a> {
 
     /// Any one order of the bits makes a problem with deadlines in order. The best schedule for that
     /// order has orders of its own, which can only do better. Gives the best one's corridor.
-    fn search_orders(&mut self, bound: f64, fixed: &[f64]) -> Option<Corridor> {
+    fn search_orders(&mut self, bound: f64, fixed: &[f64], tolerance: f64) -> Option<Corridor> {
         let service = Service::new(self.part.packets(), self.spans);
         let mut starts = vec![service.of_schedule(&self.best.plan.schedule, 0)];
         if !self.part.deadlines_in_order() {
@@ -261,7 +265,8 @@ impl<'a> Search<'a> {
                 );
                 self.consider(found);
                 (attempts, work) = (attempts + 1, work + self.programme.work());
-                if attempts >= FEW_ATTEMPTS && work > SEARCH_WORK {
+                let may_end = attempts >= FEW_ATTEMPTS || self.best.joules <= bound * (1.0 + NEAR);
+                if may_end && work as f64 * tolerance > SEARCH_WORK {
                     break 'search;
                 }
                 if idle_rounds == 2 || self.part.deadlines_in_order() {
