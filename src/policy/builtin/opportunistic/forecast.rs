@@ -16,8 +16,9 @@ const INVERSES: [f64; MOST_CASES] = {
     inverses
 };
 
-/// From this many on, every other count stands for two: the even ones have half of the chance, to 1%.
-const SEVERAL_LUMPS: f64 = 2.5;
+/// From these many on, one count stands for two or for three: each class of counts has its share of
+/// the chance, to 1%.
+const SEVERAL_LUMPS: [f64; 2] = [2.5, 3.6];
 
 /// A steady flow and Poisson lumps.
 #[derive(Clone, Copy)]
@@ -77,7 +78,7 @@ impl Forecast {
         let mut case = self.cases - 1;
         let mut value = Some(of(self.bits(case))).filter(|&it| it > floor)?;
         let (weights, step) = self.weights();
-        let total: f64 = weights[case & (step - 1)..=case].iter().step_by(step).sum();
+        let total: f64 = weights[..=case].iter().rev().step_by(step).sum();
         let (mut sum, mut left) = (0.0, total);
         loop {
             let most = sum + left * value;
@@ -102,7 +103,10 @@ impl Forecast {
         for case in 1..self.cases {
             weights[case] = weights[case - 1] * (self.lumps * INVERSES[case]);
         }
-        (weights, if self.lumps < SEVERAL_LUMPS { 1 } else { 2 })
+        (
+            weights,
+            1 + SEVERAL_LUMPS.iter().filter(|&&it| self.lumps >= it).count(),
+        )
     }
 }
 
@@ -113,7 +117,7 @@ mod tests {
     /// For a Poisson count `n`, the mean of `r^n` is `e^(lumps (r - 1))`.
     #[test]
     fn gives_the_mean_only_above_the_floor() {
-        for lumps in [0.3, 2.0, 5.0, MANY_LUMPS] {
+        for lumps in [0.3, 2.0, 3.0, 5.0, MANY_LUMPS] {
             let forecast = Forecast::new(lumps, lumps, lumps);
             let (of, mean) = (|bits| libm::pow(1.05, bits), libm::exp(0.05 * lumps));
             let found = forecast.mean_above(1.0, of).unwrap();
