@@ -13,7 +13,7 @@ from typing import Any
 
 PROJECT = Path(__file__).resolve().parent.parent
 LOOSE = PROJECT / "examples/yardsticks/loads.toml"
-TURNS = 9
+TURNS = 7
 
 Timer = Callable[[], float]
 

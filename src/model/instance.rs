@@ -26,7 +26,10 @@ pub struct Instance {
 impl Instance {
     /// A run that lasts from 0 to the last deadline. The packets may come in any order.
     pub fn new(radio: Radio, mut packets: Vec<Packet>, channel: Channel) -> Result<Self, Error> {
-        if !packets.is_sorted_by_key(Packet::arrival_order) {
+        let is_in_order = |a: &Packet, b: &Packet| {
+            a.arrival() < b.arrival() || a.arrival_order() <= b.arrival_order()
+        };
+        if !packets.is_sorted_by(is_in_order) {
             packets.sort_unstable_by_key(Packet::arrival_order);
         }
         let (mut bits, mut flows, mut in_order, mut last_deadline) = (0u64, 1, true, Time::ZERO);

@@ -17,24 +17,31 @@ const _: () = assert!(limits::FLOWS <= 1 << FLOW_BITS);
 
 impl Packet {
     /// A packet of at least one bit, which arrives at 0 or later and is due after it arrives.
+    #[inline]
     pub fn new(arrival: Time, deadline: Time, bits: u64) -> Result<Self, Error> {
-        let fault = if arrival < Time::ZERO {
-            format!("the arrival, {arrival} s, is before 0")
-        } else if deadline <= arrival {
-            format!("the deadline, {deadline} s, is not after the arrival, {arrival} s")
-        } else if deadline > limits::HORIZON {
-            format!("the deadline, {deadline} s, is past the limit of 100 years")
-        } else if bits == 0 || bits > limits::BITS {
-            format!("a packet has from 1 to 2^53 bits, not {bits}")
-        } else {
+        let is_timely = Time::ZERO <= arrival && arrival < deadline && deadline <= limits::HORIZON;
+        if is_timely && (1..=limits::BITS).contains(&bits) {
             return Ok(Self {
                 arrival,
                 deadline,
                 bits,
                 tag: 0,
             });
-        };
-        Err(Error::input(fault))
+        }
+        Err(Self::refusal(arrival, deadline, bits))
+    }
+
+    #[cold]
+    fn refusal(arrival: Time, deadline: Time, bits: u64) -> Error {
+        Error::input(if arrival < Time::ZERO {
+            format!("the arrival, {arrival} s, is before 0")
+        } else if deadline <= arrival {
+            format!("the deadline, {deadline} s, is not after the arrival, {arrival} s")
+        } else if deadline > limits::HORIZON {
+            format!("the deadline, {deadline} s, is past the limit of 100 years")
+        } else {
+            format!("a packet has from 1 to 2^53 bits, not {bits}")
+        })
     }
 
     /// Counts it in flow number `flow`, which is below 1,000.

@@ -150,7 +150,7 @@ impl View<'_> {
     ///
     /// In a long buffer it looks at only a few, on the upper hull of the bits due against time. So
     /// the score must rise with the bits and have straight contours, as a rate or a lateness has.
-    #[inline]
+    #[inline(always)]
     pub fn max_over_deadlines(&self, score: impl Fn(Time, f64) -> f64) -> f64 {
         let start = self.now + self.wake_delay;
         if self
@@ -160,6 +160,11 @@ impl View<'_> {
         {
             return self.buffer.most(score);
         }
+        self.max_over_later(start, score)
+    }
+
+    #[cold]
+    fn max_over_later(&self, start: Time, score: impl Fn(Time, f64) -> f64) -> f64 {
         let in_reach = self
             .waiting()
             .skip_while(|(packet, _)| packet.deadline() <= start);
