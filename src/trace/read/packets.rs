@@ -70,7 +70,7 @@ fn size_column(sheet: &mut Sheet<'_>, spec: &Spec) -> Result<Quantities, Error> 
 
 enum Due {
     Deadline(Box<Clock>),
-    Delay(Quantities),
+    Delay(Box<Quantities>),
 }
 
 impl Due {
@@ -97,7 +97,7 @@ impl Due {
                 );
                 return Err(Error::invalid("delay", message));
             }
-            return Ok(Self::Delay(delays));
+            return Ok(Self::Delay(Box::new(delays)));
         }
         // A deadline is on the arrival's clock, so unless it says otherwise it is written alike.
         if spec.unit.is_none() && spec.format.is_none() {
