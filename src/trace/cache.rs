@@ -1,12 +1,13 @@
 //! The traces that the points of a sweep share.
 
-use super::{Arrival, Level, Summary, Totals, Trace};
+use super::{Arrival, Level, Summary, Totals, Trace, TraceFile};
 use crate::memo::Memo;
 
 /// Each is loaded once for all the points that use it.
 #[derive(Debug, Default)]
 pub(crate) struct TraceFiles {
-    /// By the path as written.
+    /// Both by the path as written.
+    pub(super) opened: Memo<TraceFile>,
     pub(super) hashes: Memo<String>,
     pub(super) packets: Memo<(Trace<Arrival>, Totals)>,
     pub(super) levels: Memo<(Trace<Level>, Summary)>,

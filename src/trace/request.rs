@@ -16,16 +16,19 @@ use crate::threads::with_helper;
 pub(crate) struct Request {
     /// The path as written.
     pub name: String,
-    file: TraceFile,
+    file: Arc<TraceFile>,
     pub(super) dialect: Dialect,
     pub(super) filters: Vec<Filter>,
     pub(super) trial: Option<Spec>,
 }
 
 impl Request {
-    pub(crate) fn read(params: &Params) -> Result<Self, Error> {
+    pub(crate) fn read(params: &Params, files: &TraceFiles) -> Result<Self, Error> {
         let name = params.required("file", Params::text)?;
-        let file = TraceFile::new(&params.path_to(&name)).map_err(|error| params.locate(error))?;
+        let file = files
+            .opened
+            .get(name.clone(), || TraceFile::new(&params.path_to(&name)))
+            .map_err(|error| params.locate(error))?;
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
         let is_set = |key: &&str| match *key {
             "repeat" if matches!(params.flag(key), Ok(Some(false))) => false,

@@ -28,7 +28,7 @@ pub(crate) struct Measured {
 
 impl Measured {
     pub(super) fn read(params: &Params, floor: f64, files: &TraceFiles) -> Result<Self, Error> {
-        let (columns, request) = (LevelColumns::read(params)?, Request::read(params)?);
+        let (columns, request) = (LevelColumns::read(params)?, Request::read(params, files)?);
         let loaded = columns.load(params, &request, files)?;
         let Summary {
             measure,

@@ -205,3 +205,15 @@ fn oversized_files_and_lines_are_refused() {
         "not a regular file",
     );
 }
+
+#[test]
+fn a_trace_that_is_loaded_needs_its_file_no_more() {
+    let (folder, cache) = (tempfile::tempdir().unwrap(), Cache::default());
+    std::fs::write(folder.path().join("t"), "time,size\n0,1\n2,3\n").unwrap();
+    let mut document = Document::parse(BASE, &folder.path().join("link.toml")).unwrap();
+    document.set("traffic={ file = 't', delay = 1 }").unwrap();
+    let read = || packets(Scenario::read(&document.root(), &cache));
+    assert_eq!(read(), "0-1:1 2-3:3");
+    std::fs::remove_file(folder.path().join("t")).unwrap();
+    assert_eq!(read(), "0-1:1 2-3:3");
+}

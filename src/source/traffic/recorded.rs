@@ -34,7 +34,7 @@ impl Recorded {
             amount("size", Step::Bit, columns.has_sizes())?,
             amount("delay", Step::Nanosecond, columns.has_delays())?,
         );
-        let request = Request::read(params)?;
+        let request = Request::read(params, files)?;
         let loaded = columns.load(params, &request, files)?;
         let placement = Placement::read(params, loaded.0.extent, owner)?;
         if placement.starts_too_early() {

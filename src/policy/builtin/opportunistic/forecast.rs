@@ -40,6 +40,7 @@ impl Forecast {
             ..=MANY_LUMPS => (
                 (mean - lump * lumps).max(0.0),
                 lump,
+                // One more than the ceiling, without the call that `ceil` takes.
                 (lumps + 3.0 * lumps.sqrt()).next_down() as u32 as usize + 2,
             ),
             _ => (mean, variance.sqrt(), NORMAL_QUANTILES.len()),
