@@ -64,7 +64,7 @@ pub(crate) struct Plan {
     /// Empty if every deadline can be met.
     pub overloads: Vec<Overload>,
     /// `None` if waking costs nothing, so that `levels` prove the schedule optimal.
-    pub bracket: Option<Bracket>,
+    pub bracket: Option<Box<Bracket>>,
 }
 
 impl Plan {

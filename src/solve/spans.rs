@@ -42,7 +42,7 @@ fn merge<T>(
     mut deadlines: &[T],
     demand: impl Fn(&T) -> (Time, u64),
 ) -> Vec<Span> {
-    let mut spans = Vec::with_capacity((2 * arrivals.len()).min(128));
+    let mut spans = Vec::with_capacity((2 * arrivals.len()).min(32));
     let (mut start, mut open) = (Time::ZERO, 0);
     while let Some(first_due) = deadlines.first() {
         if open == 0 {

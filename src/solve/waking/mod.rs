@@ -80,7 +80,7 @@ pub(super) fn optimum(instance: &Instance, convex: Plan, tolerance: f64, rivals:
     bracket.convex_levels = convex.levels;
     Plan {
         overloads: convex.overloads,
-        bracket: Some(bracket),
+        bracket: Some(Box::new(bracket)),
         ..plan
     }
 }
