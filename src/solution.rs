@@ -31,7 +31,7 @@ pub fn solve(instance: &Instance) -> Result<Solution, Error> {
 ///
 /// [`solve`](fn@solve) also meters and certifies it.
 pub fn optimal_schedule(instance: &Instance) -> Schedule {
-    solve::optimum(instance, solve::TOLERANCE, causal_schedules).schedule
+    solve::schedule(instance, causal_schedules)
 }
 
 impl Solution {

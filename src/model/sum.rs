@@ -11,11 +11,9 @@ pub(crate) struct Sum {
 
 impl Sum {
     pub(crate) fn value(self) -> f64 {
-        if self.rounded.is_finite() {
-            self.rounded + self.lost
-        } else {
-            self.rounded
-        }
+        // What an infinite sum has lost is NaN.
+        let value = self.rounded + self.lost;
+        if value.is_nan() { self.rounded } else { value }
     }
 
     /// How far the sum is below `target`, with the digits that `target - value()` would cancel.

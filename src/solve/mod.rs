@@ -55,11 +55,18 @@ pub(crate) const TOLERANCE: f64 = 1e-3;
 const FEW_ENTRIES: usize = 12;
 const FEW_STEPS: f64 = 2e6;
 
+/// Only a certificate, or a search for wake-ups, needs the water levels.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Levels {
+    Wanted,
+    Unwanted,
+}
+
 /// The least-energy schedule, with the evidence for it.
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {
     pub schedule: Schedule,
-    /// In order, and covering every packet's window.
+    /// In order, and covering every packet's window, if they were wanted.
     pub levels: Vec<WaterLevel>,
     /// Empty if every deadline can be met.
     pub overloads: Vec<Overload>,
@@ -68,10 +75,13 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    fn with_capacity(bursts: usize) -> Self {
+    fn with_capacity(bursts: usize, levels: Levels) -> Self {
         Self {
             schedule: Schedule::with_capacity(bursts),
-            levels: Vec::with_capacity(bursts.min(32)),
+            levels: match levels {
+                Levels::Wanted => Vec::with_capacity(bursts.min(32)),
+                Levels::Unwanted => Vec::new(),
+            },
             overloads: Vec::new(),
             bracket: None,
         }
@@ -107,7 +117,7 @@ pub(crate) type Rivals = fn(&Instance) -> Vec<Schedule>;
 
 /// The schedule that delivers the most bits on time, at the least energy.
 pub(crate) fn optimum(instance: &Instance, tolerance: f64, rivals: Rivals) -> Plan {
-    let convex = convex_optimum(instance);
+    let convex = convex_optimum(instance, Levels::Wanted);
     if instance.radio().rests().is_costly {
         waking::optimum(instance, convex, tolerance, rivals)
     } else {
@@ -115,8 +125,21 @@ pub(crate) fn optimum(instance: &Instance, tolerance: f64, rivals: Rivals) -> Pl
     }
 }
 
+/// The same without the evidence.
+pub(crate) fn schedule(instance: &Instance, rivals: Rivals) -> Schedule {
+    if instance.radio().rests().is_costly {
+        optimum(instance, TOLERANCE, rivals).schedule
+    } else {
+        convex_schedule(instance)
+    }
+}
+
 /// The same if waking cost nothing, and among such schedules the earliest.
-pub(crate) fn convex_optimum(instance: &Instance) -> Plan {
+pub(crate) fn convex_schedule(instance: &Instance) -> Schedule {
+    convex_optimum(instance, Levels::Unwanted).schedule
+}
+
+fn convex_optimum(instance: &Instance, levels: Levels) -> Plan {
     let spans = spans::of(instance);
     if let Law::Table(table) = instance.radio().law()
         && listed_steps(
@@ -128,7 +151,7 @@ pub(crate) fn convex_optimum(instance: &Instance) -> Plan {
     }
     instance
         .deadlines_in_order()
-        .then(|| by_string(instance, &spans).or_else(|| by_sweep(instance, &spans)))
+        .then(|| by_string(instance, &spans, levels).or_else(|| by_sweep(instance, &spans, levels)))
         .flatten()
         .unwrap_or_else(|| by_division(instance, &spans))
 }
@@ -144,22 +167,22 @@ pub(crate) fn listed_steps(radio: &Radio, epochs: f64) -> usize {
     }
 }
 
-fn by_string(instance: &Instance, spans: &[Span]) -> Option<Plan> {
+fn by_string(instance: &Instance, spans: &[Span], levels: Levels) -> Option<Plan> {
     // A table's costs are straight between entries, so the string is optimal but not the earliest.
     let Law::Shannon { nat_rate, .. } = *instance.radio().law() else {
         return None;
     };
     let gain = instance.channel().static_gain(instance.last_deadline())?;
-    string::plan(instance.radio(), nat_rate, gain, spans)
+    string::plan(instance.radio(), nat_rate, gain, spans, levels)
 }
 
-fn by_sweep(instance: &Instance, spans: &[Span]) -> Option<Plan> {
+fn by_sweep(instance: &Instance, spans: &[Span], levels: Levels) -> Option<Plan> {
     let sieve = Sieve::new(instance, spans);
     let supply = Supply::new(instance.radio(), instance.channel(), spans, |span| {
         sieve.least_gain(span)
     });
     let marks = sweep::marks(&supply, spans)?;
-    Some(pour(instance, &supply, spans, marks))
+    Some(pour(instance, &supply, spans, marks, levels))
 }
 
 fn by_division(instance: &Instance, spans: &[Span]) -> Plan {
@@ -171,7 +194,7 @@ fn divided(instance: &Instance, supply: &Supply, spans: &[Span]) -> Plan {
     let (marks, overloads) = division::marks(supply, spans, instance.packets());
     Plan {
         overloads,
-        ..pour(instance, supply, spans, marks)
+        ..pour(instance, supply, spans, marks, Levels::Wanted)
     }
 }
 

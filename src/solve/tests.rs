@@ -44,7 +44,8 @@ fn matches_the_slow_reference_also_when_infeasible() {
     let mut infeasible = 0;
     for (seed, instance) in instances(400, 6) {
         let (joules, bits) = reference::optimum(&instance);
-        let plan = convex_optimum(&instance);
+        let plan = convex_optimum(&instance, Levels::Wanted);
+        assert_eq!(convex_schedule(&instance), plan.schedule, "seed {seed}");
         let outcome = replay(&instance, &plan.schedule).unwrap();
         assert!(
             close(outcome.energy(), joules, 1e-9),
@@ -101,7 +102,7 @@ fn the_certificate_closes_at_extreme_scales() {
 fn each_epoch_is_off_or_in_bursts_at_r_ee_or_on_above_it() {
     for (seed, instance) in instances(1_000, 12) {
         let (packets, channel) = (instance.packets(), instance.channel());
-        for (start, secs, rate) in convex_optimum(&instance).schedule.iter() {
+        for (start, secs, rate) in convex_schedule(&instance).iter() {
             let efficient = instance.radio().efficient_rate(channel.gain_at(start));
             let mut edges = packets
                 .iter()
@@ -122,7 +123,7 @@ fn the_level_rises_only_at_an_empty_buffer_and_falls_only_at_a_tight_deadline() 
     for (seed, instance) in
         instances(2_000, 12).filter(|(_, instance)| instance.deadlines_in_order())
     {
-        let plan = convex_optimum(&instance);
+        let plan = convex_optimum(&instance, Levels::Wanted);
         for pair in plan.levels.windows(2).filter(|_| plan.overloads.is_empty()) {
             let (time, sent) = (pair[1].start, sent_by(&plan.schedule, pair[1].start));
             let packets = instance.packets();
@@ -156,7 +157,10 @@ fn all_three_methods_give_one_schedule() {
     {
         let spans = spans::of(&instance);
         let divided = by_division(&instance, &spans);
-        let (string, swept) = (by_string(&instance, &spans), by_sweep(&instance, &spans));
+        let (string, swept) = (
+            by_string(&instance, &spans, Levels::Wanted),
+            by_sweep(&instance, &spans, Levels::Wanted),
+        );
         strings += usize::from(string.is_some());
         assert_eq!(swept.is_some(), divided.overloads.is_empty(), "seed {seed}");
         for other in string.iter().chain(&swept) {
@@ -236,7 +240,7 @@ fn among_equal_schedules_it_sends_earliest() {
     .unwrap();
     let done = at(5_000.0 / radio.efficient_rate(2.0));
     assert!(close(
-        sent_by(&convex_optimum(&instance).schedule, done),
+        sent_by(&convex_schedule(&instance), done),
         5_000.0,
         1e-9
     ));
@@ -287,7 +291,7 @@ fn the_certificate_closes_with_hundreds_of_breakpoints_in_play() {
 fn rounding_does_not_pile_up_over_a_long_window() {
     let radio = Radio::shannon_nats(1e6).unwrap().with_circuit_power(3.0);
     let instance = one_long_window(&mut Dice::new(1), radio.unwrap(), 50_000, 2_000_000);
-    let schedule = convex_optimum(&instance).schedule;
+    let schedule = convex_schedule(&instance);
     let sent: crate::model::Sum = schedule.iter().map(|(_, secs, rate)| secs * rate).sum();
     let (sent, offered) = (sent.value(), instance.bits() as f64);
     assert!(

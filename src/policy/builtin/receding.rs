@@ -185,7 +185,7 @@ fn plan(view: &View<'_>) -> Result<VecDeque<Burst>, Error> {
         .map(|(time, gain)| (since(time), gain));
     let channel = Channel::steps([(Time::ZERO, first)].into_iter().chain(later))?;
     let instance = Instance::new(radio.in_parts(parts), packets, channel)?;
-    let schedule = solve::optimum(&instance, solve::TOLERANCE, |_| Vec::new()).schedule;
+    let schedule = solve::schedule(&instance, |_| Vec::new());
     let sent = schedule
         .bursts()
         .iter()

@@ -10,6 +10,6 @@ pub(super) struct WakeBlind;
 
 impl Planner for WakeBlind {
     fn plan(&self, instance: &Instance) -> Result<Schedule, Error> {
-        Ok(solve::convex_optimum(instance).schedule)
+        Ok(solve::convex_schedule(instance))
     }
 }

@@ -10,9 +10,7 @@ pub(super) struct Waterfill;
 
 impl Planner for Waterfill {
     fn plan(&self, instance: &Instance) -> Result<Schedule, Error> {
-        Ok(
-            solve::convex_optimum(&instance.with_radio(instance.radio().without_circuit()))
-                .schedule,
-        )
+        let blind = instance.with_radio(instance.radio().without_circuit());
+        Ok(solve::convex_schedule(&blind))
     }
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::Curves;
 use crate::model::{Instance, Ladder, RateTable};
-use crate::solve::Plan;
 use crate::solve::spans::Span;
 use crate::solve::supply::{DUST, Height, Mark, block_of, epoch_number, joules_per_bit};
+use crate::solve::{Levels, Plan};
 
 pub(in crate::solve) struct Ladders<'a> {
     epochs: Vec<Epoch<'a>>,
@@ -95,7 +95,7 @@ impl<'a> Ladders<'a> {
         spans: &[Span],
         marks: impl Iterator<Item = Mark>,
     ) -> Plan {
-        let mut plan = Plan::with_capacity(spans.len());
+        let mut plan = Plan::with_capacity(spans.len(), Levels::Wanted);
         for (index, (span, mark)) in spans.iter().zip(marks).enumerate() {
             plan.hold_level(span, joules_per_bit(instance.radio(), mark.height));
             for epoch in self

@@ -48,7 +48,7 @@ impl Settled<'_> {
     }
 
     /// Adds `corner` to its own chain, whose slopes move only towards `outward`.
-    #[inline]
+    #[inline(always)]
     fn add(
         &mut self,
         corner: Point,

@@ -2,42 +2,52 @@
 
 pub(super) mod funnel;
 
-use super::Plan;
 use super::spans::Span;
 use super::supply::DUST;
+use super::{Levels, Plan};
 use crate::model::{Radio, Sum};
 
 /// Follows the string where it is steeper than `r_ee`, and elsewhere sends at `r_ee` whenever data
 /// waits. `None` if the string is steeper than the cap allows.
-pub(super) fn plan(radio: &Radio, nat_rate: f64, gain: f64, spans: &[Span]) -> Option<Plan> {
-    let (efficient, highest) = (radio.efficient_rate(gain), radio.max_rate(gain));
-    let least_level = radio.energy_per_bit(efficient, gain);
+pub(super) fn plan(
+    radio: &Radio,
+    nat_rate: f64,
+    gain: f64,
+    spans: &[Span],
+    levels: Levels,
+) -> Option<Plan> {
+    let efficient = radio.efficient_rate(gain);
     // No bit costs less than at r_ee. If that meets every deadline, the string need not be pulled.
-    let (mut plan, mut backlog) = (Plan::with_capacity(spans.len()), Backlog::default());
-    let mut is_enough = |span| {
+    let (mut plan, mut backlog) = (Plan::with_capacity(spans.len(), levels), Backlog::default());
+    let is_enough = |span| {
         backlog.enter(span);
         backlog.burst(span, efficient, &mut plan);
-        plan.hold_level(span, least_level);
         backlog.bits.value() <= backlog.carried as f64
     };
-    if spans.iter().all(&mut is_enough) {
-        return Some(plan);
-    }
-    plan.schedule.clear();
-    plan.levels.clear();
-    backlog = Backlog::default();
-    for (span, rate) in spans.iter().zip(funnel::rates(spans)) {
-        if rate > highest {
-            return None;
+    let mut rates = Vec::new();
+    if !spans.iter().all(is_enough) {
+        let highest = radio.max_rate(gain);
+        (rates, backlog) = (funnel::rates(spans), Backlog::default());
+        plan.schedule.clear();
+        for (span, &rate) in spans.iter().zip(&rates) {
+            if rate > highest {
+                return None;
+            }
+            backlog.enter(span);
+            if rate > efficient {
+                backlog.hold(span, rate, &mut plan);
+            } else {
+                backlog.burst(span, efficient, &mut plan);
+            }
         }
-        backlog.enter(span);
-        if rate > efficient {
-            backlog.hold(span, rate, &mut plan);
-            let marginal = libm::exp(rate / nat_rate) / (gain * nat_rate * radio.efficiency());
-            plan.hold_level(span, marginal);
-        } else {
-            backlog.burst(span, efficient, &mut plan);
-            plan.hold_level(span, least_level);
+    }
+    if levels == Levels::Wanted {
+        let least = radio.energy_per_bit(efficient, gain);
+        let marginal =
+            |rate: f64| libm::exp(rate / nat_rate) / (gain * nat_rate * radio.efficiency());
+        for (index, span) in spans.iter().enumerate() {
+            let steep = rates.get(index).filter(|&&rate| rate > efficient);
+            plan.hold_level(span, steep.copied().map_or(least, marginal));
         }
     }
     Some(plan)
@@ -76,7 +86,7 @@ impl Backlog {
         let waiting = self.bits.value();
         if waiting > rate * span.secs() {
             self.hold(span, rate, plan);
-        } else if waiting > DUST * span.open as f64 {
+        } else if waiting > DUST * span.open as i64 as f64 {
             plan.schedule.push(span.start, waiting / rate, rate);
             self.bits = Sum::default();
         }

@@ -2,23 +2,26 @@
 
 use super::{DUST, Mark, Step, Supply, block_of, joules_per_bit};
 use crate::model::Instance;
-use crate::solve::Plan;
 use crate::solve::spans::Span;
+use crate::solve::{Levels, Plan};
 
 pub(in crate::solve) fn pour(
     instance: &Instance,
     supply: &Supply,
     spans: &[Span],
     marks: impl IntoIterator<Item = Mark>,
+    levels: Levels,
 ) -> Plan {
-    let mut plan = Plan::with_capacity(spans.len() + 16);
+    let mut plan = Plan::with_capacity(spans.len() + 16, levels);
     let mut by_epoch: Vec<Step> = Vec::new();
     let mut latest = (Mark::BOTTOM.height, 0.0);
     for (index, (span, mark)) in spans.iter().zip(marks).enumerate() {
-        if latest.0 != mark.height {
-            latest = (mark.height, joules_per_bit(instance.radio(), mark.height));
+        if levels == Levels::Wanted {
+            if latest.0 != mark.height {
+                latest = (mark.height, joules_per_bit(instance.radio(), mark.height));
+            }
+            plan.hold_level(span, latest.1);
         }
-        plan.hold_level(span, latest.1);
         let steps = supply.steps(index);
         let unreached = steps.iter().position(|step| mark.is_below(&step.foot()));
         let mut reached = &steps[..unreached.unwrap_or(steps.len())];

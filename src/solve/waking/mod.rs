@@ -16,7 +16,7 @@ mod programme;
 mod tests;
 
 use super::spans::{self, Span};
-use super::{Plan, Rivals};
+use super::{Levels, Plan, Rivals};
 use crate::model::{Instance, Law, Packet, Rests, Schedule, Sum, Time, WaterLevel};
 use corridor::{Corridor, Service};
 use costs::Costs;
@@ -55,7 +55,7 @@ pub(crate) struct Bracket {
 /// Improves on the `convex` optimum, which is blind to wake-ups.
 pub(super) fn optimum(instance: &Instance, convex: Plan, tolerance: f64, rivals: Rivals) -> Plan {
     let (rests, mut programme) = (instance.radio().rests(), Programme::default());
-    let (mut plan, mut bracket) = (Plan::with_capacity(0), Bracket::default());
+    let (mut plan, mut bracket) = (Plan::with_capacity(0, Levels::Wanted), Bracket::default());
     let (mut bound, mut count) = (Sum::default(), 0.0);
     for packets in parts(instance.packets(), rests.long_gap()) {
         let part = instance.part(packets);

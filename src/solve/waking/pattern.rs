@@ -3,7 +3,7 @@
 use crate::model::{Instance, Overload, Schedule, Sum, Time};
 use crate::solve::spans::Span;
 use crate::solve::supply::{Supply, pour};
-use crate::solve::{Plan, divided, sweep};
+use crate::solve::{Levels, Plan, divided, sweep};
 
 /// The radio wakes at the end of an epoch, or it falls asleep after what it sends at the start.
 #[derive(Debug, Clone, Copy)]
@@ -65,7 +65,7 @@ impl Pattern {
             .flatten();
         let plan = marks.map_or_else(
             || divided(part, &supply, spans),
-            |it| pour(part, &supply, spans, it),
+            |it| pour(part, &supply, spans, it, Levels::Wanted),
         );
         Candidate::new(
             part,
