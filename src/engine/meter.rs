@@ -91,7 +91,7 @@ impl Meter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn completed(&mut self, packet: &Packet, delay: f64) {
         let flow = &mut self.flows[packet.flow()];
         flow.completed += 1;

@@ -157,6 +157,18 @@ impl Channel {
         }
     }
 
+    /// The same, and quicker if it is `from` or the next, which needs no division.
+    #[inline(always)]
+    pub(crate) fn step_soon_after(&self, time: Time, from: usize) -> usize {
+        if time < self.start_of(from + 1) {
+            from
+        } else if time < self.start_of(from + 2) {
+            from + 1
+        } else {
+            self.step_at(time, from)
+        }
+    }
+
     /// The number of the gain in force just before `end`, which is known to be `from` or more.
     #[inline]
     pub(crate) fn step_before(&self, end: Time, from: usize) -> usize {

@@ -23,8 +23,9 @@ pub(crate) struct Delays {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct DelayCounter {
     longest_s: f64,
+    /// The latest bins. Counting each as it comes would make the run wait for its delay.
     listed: Vec<u16>,
-    /// One for each bin, once the list is full.
+    /// One for each bin, once the list has been full.
     counts: Vec<u64>,
 }
 
@@ -43,42 +44,54 @@ impl DelayCounter {
             self.longest_s = secs;
         }
         let bin = (secs.abs().to_bits() >> SHIFT).saturating_sub(FIRST_BIN);
-        self.count(bin.min(BINS as u64 - 1) as u16, 1);
+        self.list(bin.min(BINS as u64 - 1) as u16);
     }
 
     pub(crate) fn join(&mut self, delays: &Delays) {
         self.longest_s = self.longest_s.max(delays.longest_s);
         for &(bin, count) in &delays.bins {
-            self.count(bin.min(BINS as u16 - 1), count);
+            match bin.min(BINS as u16 - 1) {
+                bin if count == 1 => self.list(bin),
+                bin => self.count(bin, count),
+            }
         }
     }
 
     #[inline]
-    fn count(&mut self, bin: u16, count: u64) {
-        match self.counts.get_mut(usize::from(bin)) {
-            Some(sum) => *sum = sum.saturating_add(count),
-            None if count == 1 && self.listed.len() < MOST_LISTED => self.listed.push(bin),
-            None => self.begin_counting(bin, count),
+    fn list(&mut self, bin: u16) {
+        if self.listed.len() == MOST_LISTED {
+            self.count_listed();
         }
+        self.listed.push(bin);
+    }
+
+    #[inline]
+    fn count(&mut self, bin: u16, count: u64) {
+        self.counts.resize(BINS, 0);
+        let sum = &mut self.counts[usize::from(bin)];
+        *sum = sum.saturating_add(count);
     }
 
     #[cold]
-    fn begin_counting(&mut self, bin: u16, count: u64) {
-        self.counts = vec![0; BINS];
-        self.counts[usize::from(bin)] = count;
-        for bin in std::mem::take(&mut self.listed) {
-            self.count(bin, 1);
+    fn count_listed(&mut self) {
+        for place in 0..self.listed.len() {
+            self.count(self.listed[place], 1);
         }
+        self.listed.clear();
     }
 
     pub(crate) fn delays(&self) -> Delays {
-        let mut listed = self.listed.clone();
-        listed.sort_unstable();
-        let mut bins = Vec::with_capacity(listed.len());
-        let runs = listed.chunk_by(|a, b| a == b).rev();
-        bins.extend(runs.map(|run| (run[0], run.len() as u64)));
-        let counted = self.counts.iter().enumerate().rev();
-        bins.extend(counted.filter_map(|(bin, &count)| (count > 0).then_some((bin as u16, count))));
+        let mut all = self.clone();
+        let mut bins = Vec::with_capacity(all.listed.len());
+        if all.counts.is_empty() {
+            all.listed.sort_unstable();
+            let runs = all.listed.chunk_by(|a, b| a == b).rev();
+            bins.extend(runs.map(|run| (run[0], run.len() as u64)));
+        } else {
+            all.count_listed();
+            let counted = (0..BINS as u16).zip(all.counts).rev();
+            bins.extend(counted.filter(|&(_, count)| count > 0));
+        }
         Delays {
             longest_s: self.longest_s,
             bins,

@@ -8,10 +8,17 @@ const CLOSED_FORM_FROM: f64 = 0.1;
 /// The root `r` of `(r - 1)e^r + 1 = load`, in nats per second and hertz.
 ///
 /// `load` is the gain times the extra radiated power that being on is worth.
+#[inline]
 pub(crate) fn efficient_nats(load: f64) -> f64 {
     if load >= CLOSED_FORM_FROM {
-        return 1.0 + lambert_w::lambert_w0((load - 1.0) / E);
+        1.0 + lambert_w::lambert_w0((load - 1.0) / E)
+    } else {
+        near_the_branch_point(load)
     }
+}
+
+/// A series, mended by Halley's method.
+fn near_the_branch_point(load: f64) -> f64 {
     let p = (2.0 * load).sqrt();
     let mut r = p * (1.0 + p * (-1.0 / 3.0 + p * (11.0 / 72.0 - p * 43.0 / 540.0)));
     if p > 1e-4 {

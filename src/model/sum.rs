@@ -11,9 +11,13 @@ pub(crate) struct Sum {
 
 impl Sum {
     pub(crate) fn value(self) -> f64 {
-        // What an infinite sum has lost is NaN.
         let value = self.rounded + self.lost;
-        if value.is_nan() { self.rounded } else { value }
+        if value.is_nan() {
+            // What an infinite sum has lost is NaN.
+            std::hint::cold_path();
+            return self.rounded;
+        }
+        value
     }
 
     /// How far the sum is below `target`, with the digits that `target - value()` would cancel.

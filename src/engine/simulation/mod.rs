@@ -322,7 +322,7 @@ impl Simulation {
             now = arrival;
         }
         let channel = self.instance.channel();
-        (self.now, self.block) = (now, channel.step_at(now, self.block));
+        (self.now, self.block) = (now, channel.step_soon_after(now, self.block));
         self.known.observe(channel, self.block);
         self.queue
             .admit(now, self.instance.packets(), &mut self.meter);

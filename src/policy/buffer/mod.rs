@@ -171,22 +171,33 @@ impl Buffer {
     }
 
     /// [`View::max_over_deadlines`](super::View::max_over_deadlines).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn most(&self, score: impl Fn(Time, f64) -> f64) -> f64 {
-        if self.line.len() > FEW_PACKETS {
-            let mut chains = lock(&self.chains);
-            return chains.most(&self.line, score);
+        if self.line.len() > FEW_PACKETS || self.crowd.is_some() {
+            return self.most_of_many(score);
         }
+        self.scan(score).0
+    }
+
+    /// The highest score in the line, and all its bits.
+    #[inline(always)]
+    fn scan(&self, score: impl Fn(Time, f64) -> f64) -> (f64, f64) {
         let (mut due, mut best) = (0.0, f64::NEG_INFINITY);
         for waiting in &self.line {
             due += waiting.left();
             let value = score(waiting.packet.deadline(), due);
             best = if value > best { value } else { best };
         }
-        match &self.crowd {
-            Some(crowd) => best.max(crowd.most(&|deadline, bits| score(deadline, due + bits))),
-            None => best,
-        }
+        (best, due)
+    }
+
+    #[inline(never)]
+    fn most_of_many(&self, score: impl Fn(Time, f64) -> f64) -> f64 {
+        let Some(crowd) = &self.crowd else {
+            return lock(&self.chains).most(&self.line, score);
+        };
+        let (best, due) = self.scan(&score);
+        best.max(crowd.most(&|deadline, bits| score(deadline, due + bits)))
     }
 }
 
