@@ -81,16 +81,18 @@ impl DelayCounter {
     }
 
     pub(crate) fn delays(&self) -> Delays {
-        let mut all = self.clone();
-        let mut bins = Vec::with_capacity(all.listed.len());
-        if all.counts.is_empty() {
-            all.listed.sort_unstable();
-            let runs = all.listed.chunk_by(|a, b| a == b).rev();
+        let mut listed = self.listed.clone();
+        listed.sort_unstable();
+        let mut bins = Vec::with_capacity(listed.len());
+        if self.counts.is_empty() {
+            let runs = listed.chunk_by(|a, b| a == b).rev();
             bins.extend(runs.map(|run| (run[0], run.len() as u64)));
-        } else {
-            all.count_listed();
-            let counted = (0..BINS as u16).zip(all.counts).rev();
-            bins.extend(counted.filter(|&(_, count)| count > 0));
+        }
+        for (bin, mut count) in (0..BINS as u16).zip(self.counts.iter().copied()).rev() {
+            while listed.pop_if(|last| *last == bin).is_some() {
+                count = count.saturating_add(1);
+            }
+            bins.extend((count > 0).then_some((bin, count)));
         }
         Delays {
             longest_s: self.longest_s,
