@@ -188,11 +188,16 @@ impl Account<'_> {
             .map_or(0, |it| it.reading.score.trials)
     }
 
+    /// Whether the answer rests on one trial, which says nothing of how trials differ.
+    fn is_lone(&self) -> bool {
+        self.trials(Draws::Fresh) == 1
+    }
+
     fn column(&self, measure: Measure) -> Option<Estimate> {
         let found = self.best?.reading.of(measure)?;
         Some(Estimate {
             interval: if self.finding.is_certain {
-                Some((found.value, found.value))
+                (!self.is_lone()).then_some((found.value, found.value))
             } else {
                 found.interval
             },
@@ -204,7 +209,7 @@ impl Account<'_> {
     fn ends(&self, key: usize) -> Option<[Option<&Attempt>; 2]> {
         match self.finding.limit.filter(|it| it.0 == key) {
             _ if !self.is_found() => None,
-            _ if self.finding.is_certain => Some([self.best; 2]),
+            _ if self.finding.is_certain => (!self.is_lone()).then_some([self.best; 2]),
             limit => limit.map(|it| it.1.map(|end| end.map(|it| &self.tried[it]))),
         }
     }
@@ -336,7 +341,7 @@ impl Account<'_> {
             .enumerate()
             .find(|(key, _)| first.numbers[*key] != best.numbers[*key]);
         notes.push(match moved {
-            _ if self.finding.is_certain && self.trials(Draws::Fresh) == 1 => "One trial gives no interval, and confirms nothing that is drawn at random.".into(),
+            _ if self.finding.is_certain && self.is_lone() => "One trial gives no interval, and confirms nothing that is drawn at random.".into(),
             _ if self.finding.is_certain => "Every trial is the same, so there is no interval.".into(),
             _ if !best.holds => format!("The search's best met the conditions by luck: it failed on {fresh}. Raise --trials."),
             Some((key, range)) => format!("The search's {} failed on {fresh}, so the answer was moved back until it held there.", range.text(first.numbers[key])),

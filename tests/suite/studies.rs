@@ -197,6 +197,27 @@ fn a_count_is_tuned_in_whole_numbers_and_a_trace_is_split_for_the_confirmation()
 }
 
 #[test]
+fn one_trial_gives_no_interval() {
+    let sandbox = Sandbox::with(STEADY);
+    sandbox.write("runs.csv", "run,time,size\n1,0,1000\n2,0,3000\n");
+    let traffic = r#"--set 'traffic={ file = "runs.csv", trial = "run", delay = 1 }'"#;
+    let answer = tuned(
+        &sandbox,
+        &format!("--for online {traffic} --vary traffic.delay=1..2 --minimize mean_j"),
+    );
+    let mean = &answer["columns"]["mean_j"];
+    assert!(
+        answer["found"] == true && answer["fresh_trials"] == 1,
+        "{answer}"
+    );
+    assert!(
+        mean["value"].is_f64() && mean["low"].is_null() && mean["high"].is_null(),
+        "{answer}"
+    );
+    assert!(answer["intervals"]["traffic.delay"].is_null(), "{answer}");
+}
+
+#[test]
 fn bad_questions_are_refused_with_the_cause() {
     let sandbox = Sandbox::with(STEADY);
     let cases = [
