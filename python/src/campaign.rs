@@ -144,7 +144,7 @@ impl Campaign {
         report: bool,
         overwrite: bool,
     ) -> PyResult<Results> {
-        let (results, warnings) = self.work(py, threads, |options| {
+        let (results, warnings) = work(py, &self.stop, threads, |options| {
             let options = options.with_report(report);
             let results = match out {
                 Some(out) => self
@@ -176,7 +176,7 @@ impl Campaign {
             .iter()
             .fold(goal, |goal, [key, low, high]| goal.vary(key, low, high));
         let goal = conditions.iter().fold(goal, |goal, it| goal.subject_to(it));
-        let (answer, _) = self.work(py, subject.threads, |options| {
+        let (answer, _) = work(py, &self.stop, subject.threads, |options| {
             let answer = self.study(&subject).tune(&goal, &options)?;
             subject
                 .out
@@ -199,7 +199,7 @@ impl Campaign {
         column: Option<&str>,
         look: Look,
     ) -> PyResult<(Bound<'py, PyDict>, Drawn, Vec<String>, String)> {
-        let ((found, figure), _) = self.work(py, subject.threads, |options| {
+        let ((found, figure), _) = work(py, &self.stop, subject.threads, |options| {
             let look = look.options()?;
             let found = self.study(&subject).sensitivity(column, &options)?;
             let figure = found.figure(&look)?;
@@ -239,38 +239,38 @@ impl Campaign {
         let study = Study::new(&self.config, &self.registry, &subject.policy);
         subject.point.into_iter().fold(study, Study::at_point)
     }
+}
 
-    /// Does a long job without the interpreter's lock, and gives its warnings too.
-    fn work<T: Send>(
-        &self,
-        py: Python<'_>,
-        threads: Option<usize>,
-        job: impl FnOnce(Options) -> Result<T, Error> + Send,
-    ) -> PyResult<(T, Vec<String>)> {
-        self.stop.store(false, Relaxed);
-        let listener = Listener {
-            caller: thread::current().id(),
-            stop: &self.stop,
-            interruption: OnceLock::new(),
-            warnings: Mutex::default(),
-        };
-        let done = py.detach(|| {
-            job(threads.into_iter().fold(
-                Options::new().with_progress(&listener),
-                Options::with_threads,
-            ))
-        });
-        if let Some(exception) = listener.interruption.into_inner() {
-            return Err(exception);
-        }
-        Ok((
-            done.map_err(to_python)?,
-            listener
-                .warnings
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner),
+/// Does a long job without the interpreter's lock, and gives its warnings too.
+fn work<T: Send>(
+    py: Python<'_>,
+    stop: &Stop,
+    threads: Option<usize>,
+    job: impl FnOnce(Options) -> Result<T, Error> + Send,
+) -> PyResult<(T, Vec<String>)> {
+    stop.store(false, Relaxed);
+    let listener = Listener {
+        caller: thread::current().id(),
+        stop,
+        interruption: OnceLock::new(),
+        warnings: Mutex::default(),
+    };
+    let done = py.detach(|| {
+        job(threads.into_iter().fold(
+            Options::new().with_progress(&listener),
+            Options::with_threads,
         ))
+    });
+    if let Some(exception) = listener.interruption.into_inner() {
+        return Err(exception);
     }
+    Ok((
+        done.map_err(to_python)?,
+        listener
+            .warnings
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner),
+    ))
 }
 
 #[pyclass(frozen, module = "tautlink._native")]
@@ -283,13 +283,9 @@ pub(crate) struct Results {
 impl Results {
     #[staticmethod]
     fn open(py: Python<'_>, folder: PathBuf) -> PyResult<Self> {
-        let results = py
-            .detach(|| tautlink::Results::open(folder, &Options::new()))
-            .map_err(to_python)?;
-        Ok(Self {
-            results,
-            warnings: Vec::new(),
-        })
+        let open = |options: Options| tautlink::Results::open(folder, &options);
+        let (results, warnings) = work(py, &Stop::default(), None, open)?;
+        Ok(Self { results, warnings })
     }
 
     fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyDict>> {

@@ -24,6 +24,14 @@ def campaign():
     return tl.Campaign("link.toml")
 
 
+def test_stored_results_keep_their_configs_warnings(program):
+    Path("link.toml").write_text(LINK.replace("block = 1", "block = 1, doppler = 10"))
+    program("run", "link.toml", "--quiet", "--no-report")
+    with pytest.warns(UserWarning) as caught:
+        tl.Results.open("out/link")
+    assert any("Doppler cycle" in str(it.message) for it in caught)
+
+
 def test_tune_and_sensitivity_give_the_programs_numbers(campaign, program, assert_same):
     goal = ["--minimize", "traffic.delay", "--subject-to", "miss_rate <= 10%"]
     program("tune", "link.toml", "--for", "online", "--vary", "traffic.delay=0.1..5 s", *goal)
