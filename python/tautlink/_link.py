@@ -12,6 +12,8 @@ from . import _keys, _native
 from ._native import InputError
 
 _LONGEST_S = 100 * 365.25 * 86_400
+_NOT_SECONDS = (str, bool, np.timedelta64)
+_DOUBLE = np.dtype(np.float64)
 
 
 class Radio:
@@ -53,6 +55,14 @@ def _radio_of(described: dict[str, Any]) -> Radio:
 
 def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[np.float64]:
     """One number stands for `length` equal ones."""
+    # The usual array needs neither the checks below nor a copy, which count in a short solve.
+    if (
+        type(values) is np.ndarray
+        and values.dtype is _DOUBLE
+        and values.shape == (values.size if length is None else length,)
+        and values.flags.aligned
+    ):
+        return values
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -67,11 +77,11 @@ def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[
         raise InputError(f"`{name}` must have one dimension, and has the shape {array.shape}")
     if length is not None and len(array) != length:
         raise InputError(f"`{name}` has {len(array)} values, where {length} are needed")
-    return array.astype(np.float64)
+    return array.astype(_DOUBLE)
 
 
 def _seconds(name: str, secs: float) -> float:
-    if isinstance(secs, str | bool | np.timedelta64):
+    if isinstance(secs, _NOT_SECONDS):
         raise TypeError(f"`{name}` is a number of seconds, not {secs!r}")
     if not 0 <= secs <= _LONGEST_S:
         raise InputError(f"`{name}` is from 0 s to 100 years, not {secs}")
