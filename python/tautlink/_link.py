@@ -13,7 +13,7 @@ from ._native import InputError
 
 _LONGEST_S = 100 * 365.25 * 86_400
 _NOT_SECONDS = (str, bool, np.timedelta64)
-_DOUBLE = np.dtype(np.float64)
+_DOUBLE, _WHOLE = np.dtype(np.float64), np.dtype(np.int64)
 
 
 class Radio:
@@ -55,14 +55,12 @@ def _radio_of(described: dict[str, Any]) -> Radio:
 
 def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[np.float64]:
     """One number stands for `length` equal ones."""
-    # The usual array needs neither the checks below nor a copy, which count in a short solve.
-    if (
-        type(values) is np.ndarray
-        and values.dtype is _DOUBLE
-        and values.shape == (values.size if length is None else length,)
-        and values.flags.aligned
-    ):
-        return values
+    # The usual array needs none of the checks below, which count in a short solve.
+    if type(values) is np.ndarray and values.shape == (values.size if length is None else length,):
+        if values.dtype is _DOUBLE and values.flags.aligned:
+            return values
+        if values.dtype is _WHOLE:
+            return values.astype(_DOUBLE)
     try:
         array = np.asarray(values)
     except ValueError as error:

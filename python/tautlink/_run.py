@@ -58,7 +58,8 @@ class Run:
     @property
     def energy_j(self) -> float:
         # The commonest question need not wait for the whole row.
-        return self._native.energy_j() if "row" not in vars(self) else float(self.row["energy_j"])
+        row = self.__dict__.get("row")
+        return self._native.energy_j() if row is None else float(row["energy_j"])
 
     @cached_property
     def row(self) -> dict[str, Any]:
@@ -147,5 +148,8 @@ def solve(
     threads: int | None = None,
 ) -> Any:
     """The least energy, checked against its lower bound. A list gives a list, on all cores."""
+    if isinstance(link, Instance) and tolerance is None and threads is None:
+        # A tenth of a short solve's time would go on the way through `simulate`.
+        return Run(_native.run_built_in([link._native], "optimal", "", None)[0])
     keys: dict[str, Any] = {} if tolerance is None else {"tolerance": tolerance}
     return simulate(link, "optimal", threads=threads, **keys)
