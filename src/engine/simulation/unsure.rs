@@ -216,7 +216,10 @@ impl Simulation {
                 self.events.set(Source::Report, Time::NEVER);
                 is_news = true;
             }
-            (self.now, self.block) = (now, self.instance.channel().step_at(now, self.block));
+            (self.now, self.block) = (
+                now,
+                self.instance.channel().step_soon_after(now, self.block),
+            );
             self.queue
                 .admit(now, self.instance.packets(), &mut self.meter);
             let (places, is_awake) = (
