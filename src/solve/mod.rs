@@ -70,7 +70,8 @@ pub(crate) struct Plan {
     pub levels: Vec<WaterLevel>,
     /// Empty if every deadline can be met.
     pub overloads: Vec<Overload>,
-    /// `None` if waking costs nothing, so that `levels` prove the schedule optimal.
+    /// `None` if waking costs nothing, so that `levels` prove the schedule optimal. Boxed, since
+    /// moving a larger plan slows a short solve.
     pub bracket: Option<Box<Bracket>>,
 }
 

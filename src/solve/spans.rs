@@ -42,6 +42,7 @@ fn merge<T>(
     mut deadlines: &[T],
     demand: impl Fn(&T) -> (Time, u64),
 ) -> Vec<Span> {
+    // Up to 1 KiB comes from the allocator's quick lists.
     let mut spans = Vec::with_capacity((2 * arrivals.len()).min(32));
     let (mut start, mut open) = (Time::ZERO, 0);
     while let Some(first_due) = deadlines.first() {

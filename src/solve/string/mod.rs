@@ -84,6 +84,7 @@ impl Backlog {
     #[inline(always)]
     fn burst(&mut self, span: &Span, rate: f64, plan: &mut Plan) {
         let waiting = self.bits.value();
+        // `open` fits a signed number, which converts in one instruction.
         if waiting > rate * span.secs() {
             self.hold(span, rate, plan);
         } else if waiting > DUST * span.open as i64 as f64 {
