@@ -133,7 +133,9 @@ impl Summary {
             // From one trial's last row to the next one's first, time goes back.
             let step = (pair[1].time - pair[0].time).max(Time::ZERO);
             (held, span) = (held + pair[0].value * step.as_secs(), span + step);
-            (least, most) = (least.min(pair[1].value), most.max(pair[1].value));
+            if !(least..=most).contains(&pair[1].value) {
+                (least, most) = (least.min(pair[1].value), most.max(pair[1].value));
+            }
         }
         let mean = if span == Time::ZERO {
             first

@@ -95,12 +95,15 @@ impl<R: Timed> Trace<R> {
         end: Option<Time>,
         mut notes: Notes,
     ) -> Result<Self, Error> {
-        let start = rows.first().map(R::time).unwrap_or_default();
-        let (mut first, mut last, mut widest, mut gaps) = (start, start, Time::ZERO, 0);
-        for pair in rows.windows(2) {
-            let (time, step) = (pair[1].time(), pair[1].time() - pair[0].time());
-            (first, last, widest) = (first.min(time), last.max(time), widest.max(step));
+        let starts = trials.starts().filter_map(|it| rows.get(it));
+        let first = starts.map(R::time).min().unwrap_or_default();
+        let (mut last, mut widest, mut gaps) = (first, Time::ZERO, 0);
+        let mut before = rows.first().map_or(first, R::time);
+        for row in &mut rows {
+            let (time, step) = (row.time(), row.time() - before);
+            (before, last, widest) = (time, last.max(time), widest.max(step));
             gaps += i64::from(step != Time::ZERO);
+            row.move_by(Time::ZERO - first);
         }
         let span = last - first;
         if span > limits::HORIZON {
@@ -116,8 +119,6 @@ impl<R: Timed> Trace<R> {
         let cycle = end
             .filter(|&end| end > last)
             .map_or(span + mean_gap, |end| end - first);
-        rows.iter_mut()
-            .for_each(|row| row.move_by(Time::ZERO - first));
         rows.shrink_to_fit();
         let absolute = !rows.is_empty() && (dated || first >= ABSOLUTE_FROM);
         if !trials.numbers.is_empty() {

@@ -34,6 +34,11 @@ impl Trials {
         trials
     }
 
+    /// Where each trial's rows begin, and then where they end.
+    pub(super) fn starts(&self) -> impl Iterator<Item = usize> {
+        [0].into_iter().chain(self.ends.iter().copied())
+    }
+
     fn range(&self, trial: usize) -> Range<usize> {
         trial.checked_sub(1).map_or(0, |last| self.ends[last])..self.ends[trial]
     }

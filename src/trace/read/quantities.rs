@@ -163,13 +163,14 @@ impl Quantities {
     #[inline(always)]
     pub(super) fn whole(&self, number: Plain) -> Option<i64> {
         let digits = number.digits;
-        match self
-            .scales
-            .get(number.places as usize)?
-            .filter(|_| self.trusts(number))?
-        {
-            Scale::Times(factor) => digits.checked_mul(factor),
-            Scale::Over(power) => Some(digits.checked_add(digits.signum() * (power / 2))? / power),
+        match *self.scales.get(number.places as usize)? {
+            _ if !self.trusts(number) => None,
+            Some(Scale::Times(factor)) => digits.checked_mul(factor),
+            Some(Scale::Over(power)) => {
+                std::hint::cold_path();
+                Some(digits.checked_add(digits.signum() * (power / 2))? / power)
+            }
+            None => None,
         }
     }
 

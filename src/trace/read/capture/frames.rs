@@ -5,7 +5,8 @@ use std::io::{self, Read};
 
 use pcap_parser::{Block, InterfaceDescriptionBlock, PcapBlockOwned, PcapError};
 
-use super::links::{self, Connections, Contents};
+use super::contents::{Connections, Contents};
+use super::links;
 use crate::model::Error;
 use crate::trace::Notes;
 use crate::trace::read::source::Source;

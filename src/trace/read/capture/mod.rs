@@ -2,6 +2,7 @@
 
 mod addresses;
 mod choice;
+mod contents;
 mod fragments;
 mod frames;
 mod links;

@@ -1,7 +1,7 @@
 //! The frames of Wi-Fi, IEEE 802.15.4 and Bluetooth LE.
 
 use super::addresses::{Addresses, Mac};
-use super::links::{Connections, Contents, big, little, typed};
+use super::contents::{Connections, Contents, big, little, typed};
 
 /// An unencrypted Wi-Fi payload starts with this, and then its EtherType.
 const SNAP: [u8; 6] = [0xaa, 0xaa, 3, 0, 0, 0];

@@ -1,6 +1,7 @@
 //! The one reader of text tables, however they were saved.
 
 mod date;
+mod eights;
 mod heading;
 mod layout;
 mod lines;

@@ -1,8 +1,10 @@
 //! A short cut for the numbers that fill most large files.
 
+use super::eights::leading_digits;
 use crate::config::Decimal;
 
-/// `digits / 10^places`, written with at most a minus, 19 digits after any zeros, a point and a short exponent.
+/// `digits / 10^places`, written with at most a minus, 19 digits after a few zeros, a point and a
+/// short exponent.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub(crate) struct Plain {
     pub digits: i64,
@@ -24,83 +26,50 @@ impl Plain {
     /// The number that `bytes` starts with, and what follows it.
     #[inline(always)]
     pub(super) fn parse_start(bytes: &[u8]) -> Option<(Self, &[u8])> {
-        let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
-        let (mut digits, mut rest) = with_digits(0, unsigned);
-        let (whole, mut places) = (unsigned.len() - rest.len(), 0);
-        let has_point = rest.first() == Some(&b'.');
-        if has_point {
-            let fraction = &rest[1..];
-            (digits, rest) = with_digits(digits, fraction);
-            places = fraction.len() - rest.len();
+        let [b'-', unsigned @ ..] = bytes else {
+            return Self::parse_unsigned(bytes);
+        };
+        let (number, rest) = Self::parse_unsigned(unsigned)?;
+        let digits = -number.digits;
+        Some((Self { digits, ..number }, rest))
+    }
+
+    #[inline(always)]
+    fn parse_unsigned(bytes: &[u8]) -> Option<(Self, &[u8])> {
+        let (digits, point, length) = leading_digits(bytes)?;
+        let has_point = point.is_some();
+        let (text, mut rest) = bytes.split_at(length);
+        if !(1..=19).contains(&(length - usize::from(has_point))) && !is_long_by_zeros(text) {
+            return None;
         }
-        if !(1..=19).contains(&(whole + places)) {
-            let zeros = unsigned
-                .iter()
-                .take_while(|it| b"0.".contains(it))
-                .filter(|&&it| it == b'0');
-            (1..=19)
-                .contains(&(whole + places).checked_sub(zeros.count())?)
-                .then_some(())?;
-        }
-        let digits = i64::try_from(digits).ok()?;
         let mut number = Self {
-            digits: if unsigned.len() < bytes.len() {
-                -digits
-            } else {
-                digits
-            },
-            places: places as i32,
+            digits: i64::try_from(digits).ok()?,
+            places: point.map_or(0, |at| length - at - 1) as i32,
             has_point,
         };
-        if let [
-            b'e' | b'E',
-            sign @ (b'-' | b'+'),
-            tens @ b'0'..=b'9',
-            ones @ b'0'..=b'9',
-            after @ ..,
-        ] = rest
-        {
-            let power = i32::from(10 * (tens - b'0') + (ones - b'0'));
-            number.places += if *sign == b'-' { power } else { -power };
-            rest = after;
+        if let [b'e' | b'E', exponent @ ..] = rest {
+            std::hint::cold_path();
+            if let [
+                sign @ (b'-' | b'+'),
+                tens @ b'0'..=b'9',
+                ones @ b'0'..=b'9',
+                after @ ..,
+            ] = exponent
+            {
+                let power = i32::from(10 * (tens - b'0') + (ones - b'0'));
+                number.places += if *sign == b'-' { power } else { -power };
+                rest = after;
+            }
         }
         Some((number, rest))
     }
 }
 
-/// `number` with the leading digits of `bytes` after it, and what follows them. Past 19 digits it wraps.
-#[inline(always)]
-fn with_digits(mut number: u64, mut bytes: &[u8]) -> (u64, &[u8]) {
-    while let Some((word, after)) = bytes.split_first_chunk()
-        && let word = u64::from_le_bytes(*word) ^ each_byte(b'0')
-        // A byte over 9 has its top bit set, or gets it.
-        && (word.wrapping_add(each_byte(0x76)) | word) & each_byte(0x80) == 0
-    {
-        (number, bytes) = (
-            number
-                .wrapping_mul(100_000_000)
-                .wrapping_add(eight_digits(word)),
-            after,
-        );
-    }
-    while let [first, rest @ ..] = bytes
-        && let digit @ 0..=9 = first.wrapping_sub(b'0')
-    {
-        (number, bytes) = (number.wrapping_mul(10).wrapping_add(digit.into()), rest);
-    }
-    (number, bytes)
-}
-
-const fn each_byte(byte: u8) -> u64 {
-    u64::from_le_bytes([byte; 8])
-}
-
-/// The number whose digits are the bytes of `word`, lowest first. Each step joins neighbours.
-#[inline(always)]
-fn eight_digits(word: u64) -> u64 {
-    let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
-    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+/// Whether `text` has more than 19 digits only by the zeros that lead them.
+#[cold]
+fn is_long_by_zeros(text: &[u8]) -> bool {
+    let figures = text.iter().skip_while(|it| b"0.".contains(it));
+    text.len() > 19 && figures.filter(|&&it| it != b'.').count() <= 19
 }
 
 #[cfg(test)]
@@ -110,13 +79,50 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn reads_a_point_at_any_place() {
+        const FIGURES: &str = "9182736450918273645";
+        for (zeros, count) in (0..4).flat_map(|zeros| (1..=19).map(move |count| (zeros, count))) {
+            let figures = "0".repeat(zeros) + &FIGURES[..count];
+            for place in 0..=figures.len() {
+                let (whole, fraction) = figures.split_at(place);
+                let number = Plain {
+                    digits: figures.parse().unwrap(),
+                    places: fraction.len() as i32,
+                    has_point: true,
+                };
+                for after in ["", ".5", ",1.25,12345678901234567890\n"] {
+                    let line = format!("{whole}.{fraction}{after}");
+                    assert_eq!(
+                        Plain::parse_start(line.as_bytes()),
+                        Some((number, after.as_bytes())),
+                        "{line}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn leaves_what_is_too_long_to_the_general_reader() {
+        for cell in [
+            "9223372036854775808",
+            "18446744073709551617",
+            "1844674407.3709551617",
+            "0.0000000000000000000001",
+            ".",
+        ] {
+            assert_eq!(Plain::parse(cell), None, "{cell}");
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
         fn agrees_with_the_general_reader(
             cell in "[-+]?(0{0,3}|[0-9]{0,12})\\.?0{0,9}[0-9]{0,12}([eE][-+]?[0-9]{0,3})?",
-            after in "([,/:é][0-9]{0,9})?",
+            after in "([,/:é][0-9.]{0,30})?",
         ) {
             let (plain, general) = (Plain::parse(&cell), Decimal::parse(&cell));
             let is_short = cell.len() <= 18 && !cell.contains(['e', 'E', '+']);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+use super::eights;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Separator {
@@ -94,11 +94,9 @@ impl Row {
         };
         let (words, rest) = bytes.as_chunks::<8>();
         for (word, at) in words.iter().zip((0..).step_by(8)) {
-            // The top bit of each byte that is the mark.
-            let apart = u64::from_le_bytes(*word) ^ u64::from_le_bytes([mark; 8]);
-            let mut marks = !(((apart & LOW_BITS) + LOW_BITS) | apart | LOW_BITS);
+            let mut marks = eights::marks_of(mark, *word);
             while marks != 0 {
-                if !add(at + marks.trailing_zeros() as usize / 8) {
+                if !add(at + eights::first(marks)) {
                     return false;
                 }
                 marks &= marks - 1;

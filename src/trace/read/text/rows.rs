@@ -102,7 +102,7 @@ impl<'a> Rows<'a> {
 
     /// After a row, passes those that follow to `take`, while their numbers are plain and it
     /// accepts them. Gives how many it took, which is `most` at most.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn take_plain(
         &mut self,
         most: usize,

@@ -9,8 +9,8 @@ pub(crate) const MOST_USED: usize = 3;
 
 pub(super) struct Runs {
     mark: u8,
-    /// For each column, its place among those in use.
-    slots: Vec<Option<usize>>,
+    /// For each column, its place among those in use, or else `MOST_USED`.
+    slots: Vec<usize>,
 }
 
 impl Runs {
@@ -19,7 +19,11 @@ impl Runs {
         let is_simple = layout.separator != Separator::Spaces
             && layout.cut_cells.is_empty()
             && used.iter().flatten().all(|&column| column < layout.width);
-        let slot = |column| used.iter().position(|&it| it == Some(column));
+        let slot = |column| {
+            used.iter()
+                .position(|&it| it == Some(column))
+                .unwrap_or(MOST_USED)
+        };
         is_simple.then(|| Self {
             mark: layout.separator.symbol().as_bytes()[0],
             slots: (0..layout.width).map(slot).collect(),
@@ -38,10 +42,10 @@ impl Runs {
         text.first().filter(|it| it.is_ascii_digit())?;
         let (mut cell, mut slots) = (text, self.slots.iter());
         loop {
-            let rest = match *slots.next()? {
+            let rest = match numbers.get_mut(*slots.next()?) {
                 Some(slot) => {
                     let (number, rest) = Plain::parse_start(cell)?;
-                    numbers[slot] = number;
+                    *slot = number;
                     rest
                 }
                 None => {
