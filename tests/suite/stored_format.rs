@@ -1,6 +1,7 @@
-//! A campaign stored in version 1 stays readable, and a newer one is left alone.
+//! A campaign stored in any released version stays readable, and a newer one is left alone.
 //!
-//! `tests/stored-v1` was written by the first release, in two shards. Never write it again.
+//! Release 0.1.0 wrote `tests/stored-v1`, and 0.2.0 `tests/stored-v2`, each in two shards. Never
+//! write them again.
 
 use std::fs;
 use std::path::Path;
@@ -15,24 +16,40 @@ const FILES: [&str; 5] = [
     "store/shard-1-of-2.bin",
 ];
 
-fn stored(file: &str) -> Vec<u8> {
-    let folder = Path::new(PROJECT).join("tests/stored-v1");
-    fs::read(folder.join(file)).unwrap()
+fn stored(version: u32, file: &str) -> Vec<u8> {
+    fs::read(Path::new(PROJECT).join(format!("tests/stored-v{version}/{file}"))).unwrap()
 }
 
-fn version_1() -> Sandbox {
+fn version(version: u32) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.write("link.toml", stored("link.toml"));
-    sandbox.write("then.csv", stored("trials.csv"));
+    sandbox.write("link.toml", stored(version, "link.toml"));
+    sandbox.write("then.csv", stored(version, "trials.csv"));
     for file in FILES {
-        sandbox.write(&format!("out/link/{file}"), stored(file));
+        sandbox.write(&format!("out/link/{file}"), stored(version, file));
     }
     sandbox
 }
 
 #[test]
+fn version_2_gives_the_tables_that_it_gave_then() {
+    let sandbox = version(2);
+    sandbox.ok("merge out/link");
+    for (file, rows) in [("trials.csv", 36), ("flows.csv", 12), ("summary.csv", 6)] {
+        sandbox.write("then.csv", stored(2, file));
+        let [then, now] = ["then.csv", &format!("out/link/{file}")].map(|it| sandbox.table(it));
+        assert_eq!(then.rows.len(), rows);
+        for column in &then.header {
+            assert_eq!(now.column(column), then.column(column), "{column}");
+        }
+    }
+    for file in ["report.html", "battery.svg", "departure.svg"] {
+        assert!(sandbox.exists(&format!("out/link/{file}")), "{file}");
+    }
+}
+
+#[test]
 fn version_1_gives_the_rows_that_it_gave_then() {
-    let sandbox = version_1();
+    let sandbox = version(1);
     sandbox.ok("merge out/link");
     let (then, now) = (
         sandbox.table("then.csv"),
@@ -50,7 +67,7 @@ fn version_1_gives_the_rows_that_it_gave_then() {
 /// A published number can be had again from its config and seed.
 #[test]
 fn its_config_still_draws_the_same_trials() {
-    let sandbox = version_1();
+    let sandbox = version(1);
     sandbox.ok("run link.toml --no-report --out again");
     let [then, now] = ["then.csv", "again/link/trials.csv"].map(|path| sandbox.table(path));
     assert_eq!(now.column("offered_bits"), then.column("offered_bits"));
@@ -75,7 +92,7 @@ fn its_config_still_draws_the_same_trials() {
 
 #[test]
 fn a_newer_manifest_is_refused_and_left_untouched() {
-    let sandbox = version_1();
+    let sandbox = version(1);
     let newer = r#"{ "format_version": 3, "campaign": {} }"#;
     sandbox.write("out/link/manifest.json", newer);
     for command in [
@@ -97,7 +114,7 @@ fn a_newer_manifest_is_refused_and_left_untouched() {
 
 #[test]
 fn a_newer_shard_is_refused() {
-    let (sandbox, mut shard) = (version_1(), stored(FILES[4]));
+    let (sandbox, mut shard) = (version(1), stored(1, FILES[4]));
     shard[8] = 3;
     let checksum = crc32fast::hash(&shard[..76]);
     shard[76..80].copy_from_slice(&checksum.to_le_bytes());
@@ -108,10 +125,10 @@ fn a_newer_shard_is_refused() {
 
 #[test]
 fn a_run_sets_version_1_aside_whole() {
-    let sandbox = version_1();
+    let sandbox = version(1);
     sandbox.ok("run link.toml --no-report").says("link.1");
     for file in FILES {
-        assert!(sandbox.bytes(&format!("out/link.1/{file}")) == stored(file));
+        assert!(sandbox.bytes(&format!("out/link.1/{file}")) == stored(1, file));
     }
     sandbox.ok("report out/link.1").prints("optimal");
 }
