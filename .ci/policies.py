@@ -28,7 +28,7 @@ TARGETS = {
 }
 
 SHADOWING = ["channel.shadowing=8 dB", "channel.shadowing_time=500"]
-SMALL = ["traffic.rate=2", "traffic.size=100", "radio.wake_energy=5"]
+SMALL = ["traffic.rate=2", "traffic.size=100", "radio.wake_energy=5", "knowledge.probe_energy=0"]
 
 # Changes to the loose load with a floor under its gain; the trials; the highest median ratio.
 OTHER_LINKS = {
@@ -39,6 +39,9 @@ OTHER_LINKS = {
     "wake-ups": (SMALL, 100, 1.25),
     "wake-ups, Doppler": ([*SMALL, "channel.doppler=0.01"], 100, 1.25),
 }
+
+# The example gives nothing up, and for a stream neither does `online`.
+STREAM = "--set=traffic.partial=true"
 
 Table = list[dict[str, str]]
 
@@ -91,7 +94,7 @@ def with_program(script: Path, preset: str, *options: str) -> Table:
 
 def check_online_in_python() -> None:
     for setting in ("radio.max_power=1e9", "radio.max_power=4", "radio.circuit_power=0"):
-        trials = with_program(PROJECT / "examples/online.py", "causal", f"--set={setting}")
+        trials = with_program(PROJECT / "examples/online.py", "causal", f"--set={setting}", STREAM)
         ours, theirs = (column(trials, policy, "energy_j") for policy in ("online", "mine"))
         apart = max(abs(b / a - 1) for a, b in zip(ours, theirs, strict=True))
         misses_alike = column(trials, "mine", "missed") == column(trials, "online", "missed")

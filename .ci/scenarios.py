@@ -154,6 +154,8 @@ def scenario(seed: int) -> str:
     block = max(between(dice, 0.02, 2) * min(delays), 0.01 / rate)
     keys = radio(dice, gain, min(delays), scale)
     known = knowledge(dice, block, min(delays), scale / gain)
+    if "feedback_delay" in known and "table" not in keys:
+        keys.setdefault("max_power", 1e4 / gain)
     horizon = max(30 * max(delays), 100 / rate)
     policies = ['"opportunistic"', '"online"', '"procrastinate"', '"average-rate"', '"efficient"']
     if "max_power" in keys or "table" in keys:

@@ -120,7 +120,8 @@
 //! - At each instant it settles the transmission up to it, drops what is due, reports failures,
 //!   changes the gain, admits arrivals, and then asks the policy once, if data waits.
 //! - The buffer is served earliest deadline first, then by arrival, then smallest first.
-//! - Policies only choose rates, powers, and how to [rest](Action::rest).
+//! - Policies only choose rates, powers, how to [rest](Action::rest) and what to
+//!   [give up](Action::give_up).
 //!   One meter counts every joule, over the true channel.
 //! - A rate above the radio's highest is clipped, and the radio rests when the buffer is empty.
 //! - The same instance gives the same outcome, to the last bit.
@@ -134,6 +135,7 @@ mod cli;
 mod config;
 mod engine;
 mod files;
+mod interrupt;
 mod machine;
 mod memo;
 mod model;
@@ -160,12 +162,13 @@ pub use campaign::{Campaign, Config, Options, Progress, Results, Store, TrialDet
 pub use cli::{main_in_script, main_with};
 pub use config::Params;
 pub use engine::{Simulation, replay, simulate};
+pub use interrupt::Interrupt;
 pub use model::{
     Briefing, Channel, Error, ErrorKind, FlowOutcome, GainFactor, Instance, Knowledge,
     KnowledgeModel, Miss, Outcome, Overload, Packet, PowerLevel, Radio, Rest, RestState, Schedule,
     SleepState, Status, Stretch, Time, Timeline, WaterLevel,
 };
-pub use policy::{Action, Listing, Planner, Policy, TrialEnd, View};
+pub use policy::{Action, Listing, Planner, Policy, Reply, TrialEnd, View};
 pub use registry::Registry;
 #[cfg(feature = "figures")]
 pub use report::{Figure, FigureOptions};

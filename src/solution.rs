@@ -2,14 +2,20 @@
 
 use crate::engine::Simulation;
 use crate::model::{
-    Error, Instance, KnowledgeModel, Outcome, Overload, Schedule, Status, WaterLevel,
+    Briefing, Error, Instance, KnowledgeModel, Outcome, Overload, Packet, Schedule, Status,
+    WaterLevel,
 };
-use crate::policy::{Policy, builtin::stand_ins};
-use crate::solve::{self, Plan};
+use crate::policy::{Policy, builtin};
+use crate::solve::{self, Plan, Rivals};
 use crate::verify;
 
 /// Above this many joules the terms of the bound overflow before the energy does.
 const LARGEST_CERTIFIED: f64 = 1e280;
+
+const RIVALS: Rivals = Rivals {
+    schedules: causal_schedules,
+    missed: missed_by_online,
+};
 
 /// The least-energy schedule of an instance, with the evidence for it.
 #[derive(Debug, Clone)]
@@ -26,12 +32,12 @@ pub fn solve(instance: &Instance) -> Result<Solution, Error> {
     verify::judge(&solution.outcome).map(|()| solution)
 }
 
-/// The schedule that delivers the most bits on time, at the least energy. If waking costs nothing,
-/// it is the earliest such schedule.
+/// The schedule that completes the most packets, and then the most bits of streams, at the least
+/// energy for those. If waking costs nothing, it is the earliest such schedule.
 ///
 /// [`solve`](fn@solve) also meters and certifies it.
 pub fn optimal_schedule(instance: &Instance) -> Schedule {
-    solve::schedule(instance, causal_schedules)
+    solve::schedule(instance, RIVALS)
 }
 
 impl Solution {
@@ -76,7 +82,7 @@ impl Solution {
         tolerance: f64,
         simulation: &mut Simulation,
     ) -> Result<Self, Error> {
-        let mut plan = solve::optimum(instance, tolerance, causal_schedules);
+        let mut plan = solve::optimum(instance, tolerance, RIVALS);
         simulation.follow(&plan.schedule);
         let mut outcome = simulation.outcome();
         // A window that is short by less than the engine's tolerance is served.
@@ -85,13 +91,12 @@ impl Solution {
         }
         if !plan.overloads.is_empty() {
             outcome.status = Status::Infeasible;
-            flood(&mut plan);
+            if !instance.packets().iter().any(Packet::is_partial) {
+                let given_up = plan.schedule.left_out.iter().map(|it| it.0);
+                audit(&instance.without(given_up), &plan.schedule)?;
+            }
         } else if outcome.status == Status::Ok {
-            verify::audit(instance, plan.schedule.bursts()).map_err(|reason| {
-                Error::new(format!(
-                    "the optimum failed its audit, which is a fault in tautlink: {reason}"
-                ))
-            })?;
+            audit(instance, &plan.schedule)?;
             let bound = match plan.bracket.take() {
                 None => verify::lower_bound(instance, &plan.levels),
                 Some(bracket) => {
@@ -110,11 +115,25 @@ impl Solution {
     }
 }
 
+fn audit(instance: &Instance, schedule: &Schedule) -> Result<(), Error> {
+    verify::audit(instance, schedule.bursts()).map_err(|reason| {
+        Error::new(format!(
+            "the optimum failed its audit, which is a fault in tautlink: {reason}"
+        ))
+    })
+}
+
+/// For a sender that sees every present gain, whatever the campaign's policies see.
+fn in_full_view(instance: &Instance) -> Instance {
+    let knowledge = KnowledgeModel::new()
+        .with_probe_energy(0.0)
+        .unwrap_or_default();
+    instance.clone().with_checked_knowledge(knowledge, 0)
+}
+
 /// What the simplest causal policies send, where they meet every deadline.
 fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
-    let instance = &instance
-        .clone()
-        .with_checked_knowledge(KnowledgeModel::new(), 0);
+    let instance = &in_full_view(instance);
     let schedule = |mut policy: Box<dyn Policy>| {
         let mut simulation = Simulation::new(instance).without_readings().with_timeline();
         simulation.run(policy.as_mut()).ok()?;
@@ -125,19 +144,26 @@ fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
         verify::audit(instance, schedule.bursts()).ok()?;
         (simulation.outcome().missed() == 0).then_some(schedule)
     };
-    stand_ins().into_iter().filter_map(schedule).collect()
+    builtin::stand_ins()
+        .into_iter()
+        .filter_map(schedule)
+        .collect()
 }
 
-/// No level is high enough inside an overload.
-fn flood(
-    Plan {
-        levels, overloads, ..
-    }: &mut Plan,
-) {
-    for level in levels {
-        let next = overloads.get(overloads.partition_point(|overload| overload.end <= level.start));
-        if next.is_some_and(|overload| overload.start < level.end) {
-            level.joules_per_bit = f64::INFINITY;
-        }
-    }
+fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
+    let instance = &in_full_view(instance);
+    let mut simulation = Simulation::new(instance).without_readings().with_timeline();
+    simulation
+        .run(&mut builtin::online_for(&Briefing::of(instance).ok()?))
+        .ok()?;
+    let delays = simulation.into_timeline()?.delays.into_iter();
+    let mut missed: Vec<Packet> = delays.filter(|it| it.1.is_none()).map(|it| it.0).collect();
+    missed.sort_by_key(Packet::arrival_order);
+    let mut missed = missed.into_iter().peekable();
+    let placed = instance.packets().iter().enumerate();
+    Some(
+        placed
+            .filter_map(|(place, it)| missed.next_if_eq(it).map(|_| place))
+            .collect(),
+    )
 }

@@ -166,6 +166,48 @@ impl Dice {
     }
 }
 
+impl Dice {
+    /// Whole seconds, round sizes and round rates, so that supply often meets demand exactly.
+    pub(crate) fn round_instance(&mut self) -> Instance {
+        let at = |secs: i64| Time::from_nanos(secs * 1_000_000_000);
+        let entries = [(500.0, 0.7), (1e3, 1.9), (2e3, 7.0), (4e3, 30.0)];
+        let radio = match self.below(5) {
+            0 => Radio::shannon(1e3),
+            _ => Radio::table(entries[..1 + self.below(4) as usize].to_vec()),
+        };
+        let radio = radio
+            .unwrap()
+            .with_circuit_power(self.pick(&[0.0, 1.0, 3.0]))
+            .unwrap();
+        let radio = radio.with_efficiency(self.pick(&[1.0, 0.8])).unwrap();
+        let radio = match self.below(8) {
+            0 => radio.with_max_power(self.pick(&[1.0, 3.0])).unwrap(),
+            1 => radio.with_wake_energy(self.pick(&[0.5, 2.0])).unwrap(),
+            _ => radio,
+        };
+        let (secs, unit) = (self.pick(&[6, 12, 30]), self.pick(&[100, 500, 1_000]));
+        let delay = self.pick(&[None, Some(2), Some(5), Some(12)]);
+        let packets = (0..=self.below(7)).map(|_| {
+            let (arrival, bits) = (self.below(secs), unit * (1 + self.below(4_000 / unit)));
+            let deadline = arrival + delay.unwrap_or_else(|| 1 + self.below(12));
+            Packet::new(at(arrival), at(deadline), bits as u64).unwrap()
+        });
+        let packets = packets.collect();
+        let (has_few_gains, mut start) = (self.below(2) == 0, 0);
+        let gains = (0..=self.below(8)).map(|_| {
+            let any = (500 + self.below(5_000)) as f64 / 1e3;
+            let gain = if has_few_gains {
+                self.pick(&[1.0, 3.0, 7.0])
+            } else {
+                any
+            };
+            let next = start + 1 + self.below(secs / 2);
+            (at(std::mem::replace(&mut start, next)), gain)
+        });
+        Instance::new(radio, packets, Channel::steps(gains).unwrap()).unwrap()
+    }
+}
+
 /// `count` instances, each with its seed.
 pub(crate) fn instances(count: u64, most_packets: i64) -> impl Iterator<Item = (u64, Instance)> {
     (0..count).map(move |seed| (seed, Dice::new(seed).instance(most_packets)))

@@ -20,17 +20,23 @@ pub(crate) fn fill<T: Element>(array: &Bound<'_, PyAny>, values: &[T]) -> PyResu
 
 fn of_words<'py>(
     py: Python<'py>,
-    words: impl Iterator<Item = [u8; 8]>,
+    words: impl Iterator<Item = [u8; 8]> + Clone,
     kind: &str,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let bytes = PyByteArray::new(py, words.collect::<Vec<_>>().as_flattened());
+    let bytes = PyByteArray::new_with(py, 8 * words.clone().count(), |bytes| {
+        let places = bytes.chunks_exact_mut(8);
+        places
+            .zip(words)
+            .for_each(|(place, word)| place.copy_from_slice(&word));
+        Ok(())
+    })?;
     py.import("numpy")?
         .call_method1("frombuffer", (bytes, kind))
 }
 
 pub(crate) fn numbers(
     py: Python<'_>,
-    values: impl Iterator<Item = f64>,
+    values: impl Iterator<Item = f64> + Clone,
 ) -> PyResult<Bound<'_, PyAny>> {
     of_words(py, values.map(f64::to_ne_bytes), "float64")
 }

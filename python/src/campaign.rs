@@ -56,8 +56,7 @@ impl Progress for Listener<'_> {
 
 #[pymethods]
 impl Campaign {
-    /// It reads the file at `path`, or else `text`. Each of `policies` has a name, a starter, and
-    /// the version of its code if that is known.
+    /// It reads the file at `path`, or else `text`. Each of `policies` has a name and a starter.
     #[new]
     fn new(
         py: Python<'_>,
@@ -65,7 +64,7 @@ impl Campaign {
         text: &str,
         settings: Vec<(String, String)>,
         trials: Option<u64>,
-        mut policies: Vec<(String, Py<PyAny>, Option<String>)>,
+        policies: Vec<(String, Py<PyAny>)>,
     ) -> PyResult<Self> {
         let mut config = path
             .map_or_else(|| Config::parse(text), Config::load)
@@ -80,11 +79,8 @@ impl Campaign {
             config.set_trials(trials);
         }
         let (mut registry, stop) = (Registry::new(), Stop::default());
-        // A version goes to all that have none yet.
-        policies.sort_by_key(|it| it.2.is_none());
-        for (name, starter, version) in policies {
+        for (name, starter) in policies {
             policy::register(&mut registry, &name, starter, stop.clone()).map_err(input)?;
-            version.inspect(|version| registry.set_version(version));
         }
         let campaign = py
             .detach(|| tautlink::Campaign::new(&config, &registry))
@@ -122,6 +118,7 @@ impl Campaign {
     }
 
     fn instance(&self, point: usize, trial: u64) -> PyResult<Instance> {
+        check_room(&self.campaign, 1)?;
         let instance = self.campaign.instance(point, trial).map_err(input)?;
         let mut last = self.briefing.lock().unwrap_or_else(PoisonError::into_inner);
         if last.as_ref().is_none_or(|it| it.0 != point) {
@@ -143,13 +140,15 @@ impl Campaign {
         threads: Option<usize>,
         report: bool,
         overwrite: bool,
+        reuse: bool,
     ) -> PyResult<Results> {
         let (results, warnings) = work(py, &self.stop, threads, |options| {
             let options = options.with_report(report);
             let results = match out {
-                Some(out) => self
-                    .campaign
-                    .run_into(&Store::new(out).with_overwrite(overwrite), &options),
+                Some(out) => self.campaign.run_into(
+                    &Store::new(out).with_overwrite(overwrite).with_reuse(reuse),
+                    &options,
+                ),
                 None => self.campaign.run(&options),
             }?;
             results.check_certificates().map(|()| results)
@@ -224,6 +223,23 @@ impl Campaign {
     }
 }
 
+/// Trials that take fewer bytes than this in all are not worth asking the system about.
+const LITTLE: u64 = 16 << 20;
+
+/// Refuses to hold this many of a campaign's trials at once, if they do not fit in memory.
+pub(crate) fn check_room(campaign: &tautlink::Campaign, trials: usize) -> PyResult<()> {
+    match campaign
+        .memory_per_trial()
+        .max(4_096)
+        .saturating_mul(trials as u64)
+    {
+        ..LITTLE => Ok(()),
+        bytes => Options::new()
+            .check_room("drawing these trials", bytes)
+            .map_err(input),
+    }
+}
+
 /// What `tune` and `sensitivity` share.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -282,8 +298,11 @@ pub(crate) struct Results {
 #[pymethods]
 impl Results {
     #[staticmethod]
-    fn open(py: Python<'_>, folder: PathBuf) -> PyResult<Self> {
-        let open = |options: Options| tautlink::Results::open(folder, &options);
+    fn open(py: Python<'_>, folder: PathBuf, max_miss: Option<f64>) -> PyResult<Self> {
+        let open = |options: Options| {
+            let options = max_miss.map_or(Ok(options), |it| options.with_max_miss(it))?;
+            tautlink::Results::open(folder, &options)
+        };
         let (results, warnings) = work(py, &Stop::default(), None, open)?;
         Ok(Self { results, warnings })
     }

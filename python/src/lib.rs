@@ -38,7 +38,7 @@ mod _native {
         campaign::{Campaign, Results},
         environment::Episodes,
         errors::{InputError, RunError},
-        link::{Instance, Radio},
+        link::{Instance, Radio, check_size, in_si_units},
         main, policies,
         runs::{Run, run_built_in, run_own},
         view::{Action, Packet, View},

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tautlink::{Briefing, Channel, KnowledgeModel, Packet, Params, Time};
+use tautlink::{Briefing, Channel, KnowledgeModel, Options, Packet, Params, Time};
 
 use crate::arrays;
 use crate::errors::input;
@@ -56,6 +56,25 @@ impl Instance {
     }
 }
 
+/// The bytes that a packet, and a gain, take while an instance is made of arrays.
+const MAKING: (u64, u64) = (112, 56);
+
+/// Refuses an instance that could not be made, before any of it is.
+#[pyfunction]
+pub(crate) fn check_size(packets: u64, gains: u64) -> PyResult<()> {
+    tautlink::Instance::check_size(packets, gains).map_err(input)?;
+    let bytes = packets * MAKING.0 + gains * MAKING.1;
+    Options::new()
+        .check_room("this instance", bytes)
+        .map_err(input)
+}
+
+/// A quantity such as `12 ms` in SI units.
+#[pyfunction]
+pub(crate) fn in_si_units(text: &str) -> PyResult<f64> {
+    Params::in_si_units(text).map_err(input)
+}
+
 fn time(name: &str, index: usize, secs: f64) -> PyResult<Time> {
     match secs.is_finite() {
         true => Ok(Time::from_secs(secs)),
@@ -77,6 +96,7 @@ fn whole(name: &str, index: usize, value: f64) -> PyResult<u64> {
 fn packets(
     [arrival, deadline, size]: [Vec<f64>; 3],
     flow: Option<Vec<f64>>,
+    partial: Option<Vec<f64>>,
 ) -> PyResult<Vec<Packet>> {
     if let Some(last) = arrival.windows(2).position(|pair| pair[0] > pair[1]) {
         let (next, order) = (
@@ -100,15 +120,14 @@ fn packets(
         );
         packet
             .and_then(|it| it.with_flow(flow as usize))
+            .map(|it| it.with_partial(partial.as_ref().is_some_and(|it| it[index] != 0.0)))
             .map_err(|error| input(format!("packet {index}: {error}")))
     };
-    arrival
-        .iter()
-        .zip(&deadline)
-        .zip(&size)
-        .enumerate()
-        .map(packet)
-        .collect()
+    let mut packets = Vec::with_capacity(arrival.len());
+    for columns in arrival.iter().zip(&deadline).zip(&size).enumerate() {
+        packets.push(packet(columns)?);
+    }
+    Ok(packets)
 }
 
 fn channel(gains: Vec<f64>, block: Option<f64>, starts: Option<Vec<f64>>) -> PyResult<Channel> {
@@ -141,6 +160,7 @@ impl Instance {
         radio: &Radio,
         columns: [Bound<'_, PyAny>; 3],
         flow: Option<Bound<'_, PyAny>>,
+        partial: Option<Bound<'_, PyAny>>,
         gain: Bound<'_, PyAny>,
         block: Option<f64>,
         gain_time: Option<Bound<'_, PyAny>>,
@@ -151,7 +171,11 @@ impl Instance {
         let optional =
             |array: Option<Bound<'_, PyAny>>| array.as_ref().map(arrays::read).transpose();
         let [arrival, deadline, size] = columns.each_ref().map(arrays::read);
-        let packets = packets([arrival?, deadline?, size?], optional(flow)?)?;
+        let packets = packets(
+            [arrival?, deadline?, size?],
+            optional(flow)?,
+            optional(partial)?,
+        )?;
         let channel = channel(arrays::read(&gain)?, block, optional(gain_time)?)?;
         let instance = tautlink::Instance::new(radio.0.clone(), packets, channel).map_err(input)?;
         let mut instance = instance
@@ -196,8 +220,10 @@ impl Instance {
         )?;
         all.set_item(
             "flow",
-            arrays::counts(py, packets.map(|it| it.flow() as u64))?,
+            arrays::counts(py, packets.clone().map(|it| it.flow() as u64))?,
         )?;
+        let partial = arrays::counts(py, packets.map(|it| it.is_partial().into()))?;
+        all.set_item("partial", partial.call_method1("astype", ("bool",))?)?;
         all.set_item("gain", arrays::numbers(py, gains().map(|it| it.1))?)?;
         all.set_item(
             "gain_time",

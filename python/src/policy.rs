@@ -31,10 +31,17 @@ pub(crate) fn register(
                 Python::attach(|py| starter.getattr(py, "ask_when_empty")?.extract(py))
                     .map_err(from_python)
             };
+            let start = briefing.to_json(params)?;
+            let fault: Option<(String, String)> =
+                Python::attach(|py| starter.call_method1(py, "fault", (&start,))?.extract(py))
+                    .map_err(from_python)?;
+            if let Some((key, message)) = fault {
+                return Err(params.error(&key, message));
+            }
             let recipe = Recipe {
                 asks_when_empty: by_key.map_or_else(by_itself, Ok)?,
                 starter: starter.clone(),
-                start: briefing.to_json(params)?,
+                start,
                 radio: briefing.radio().clone(),
                 stop: stop.clone(),
             };
@@ -77,6 +84,8 @@ struct Running {
     end_of_trial: Option<Py<PyAny>>,
     trial: Arc<Trial>,
     decisions: u64,
+    /// What is left of its last answer.
+    actions: Vec<Action>,
     _lock: Lock,
 }
 
@@ -125,6 +134,7 @@ impl InPython {
             end_of_trial,
             trial,
             decisions: 0,
+            actions: Vec::new(),
             _lock,
         })
     }
@@ -135,11 +145,15 @@ impl Policy for InPython {
         if self.recipe.stop.load(Relaxed) {
             return Err(Error::new("interrupted"));
         }
-        let running = self.running()?;
-        let own = View::of(view, running.decisions, running.trial.clone());
-        running.decisions += 1;
-        Python::attach(|py| view::action(&running.decide.bind(py).call1((own,))?, view))
-            .map_err(from_python)
+        let (asks_when_empty, running) = (self.recipe.asks_when_empty, self.running()?);
+        if running.actions.is_empty() {
+            let own = View::of(view, running.decisions, running.trial.clone());
+            running.decisions += 1;
+            Python::attach(|py| view::reply(&running.decide.bind(py).call1((own,))?))
+                .map_err(from_python)?
+                .stack_up(view, asks_when_empty, &mut running.actions)?;
+        }
+        Ok(running.actions.pop().unwrap_or(Action::sleep()))
     }
 
     fn asks_when_empty(&self) -> bool {

@@ -10,8 +10,8 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tautlink::{
-    Briefing, Error, FigureOptions, Knowledge, KnowledgeModel, Outcome, Params, PreparedPolicy,
-    Registry, SleepState, Status, Time,
+    Briefing, Error, FigureOptions, Interrupt, Knowledge, KnowledgeModel, Options, Outcome, Params,
+    PreparedPolicy, Registry, SleepState, Status, Time,
 };
 
 use crate::errors::{RunError, input, to_python};
@@ -89,6 +89,11 @@ impl Run {
         } else {
             outcome.energy()
         }
+    }
+
+    /// The energy over its bound, less 1, where that is more than the tolerance allows.
+    fn wide_gap(&self) -> Option<f64> {
+        self.done.outcome().wide_gap()
     }
 
     fn row<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
@@ -183,19 +188,33 @@ pub(crate) fn run_built_in(
     Ok(named(name, runs))
 }
 
-/// After Ctrl-C or a failure, each thread ends by itself once its instance is done.
+/// Refuses runs that do not fit in memory, and says how many of `threads` can work at once.
+fn threads_that_fit(jobs: &[Job], threads: Option<usize>) -> PyResult<usize> {
+    let options = Options::new();
+    let needs = jobs
+        .iter()
+        .filter(|it| !is_quick(&it.1))
+        .map(|(policy, it)| policy.memory_for(it));
+    let (working, kept) = needs.fold((0, 0), |sum, it| (sum.0.max(it.0), sum.1 + it.1));
+    let room = |threads: usize| options.check_room("this run", kept + threads as u64 * working);
+    room(1).map_err(input)?;
+    let wanted = threads.unwrap_or(options.threads()).clamp(1, 1024);
+    Ok((1..=wanted).rfind(|&it| room(it).is_ok()).unwrap_or(1))
+}
+
+/// After a failure, each thread ends by itself once its instance is done. Ctrl-C ends them at once.
 fn in_parallel(py: Python<'_>, jobs: Vec<Job>, threads: Option<usize>) -> PyResult<Vec<Done>> {
-    let threads = threads.unwrap_or_else(|| tautlink::Options::new().threads());
+    let (threads, interrupt) = (threads_that_fit(&jobs, threads)?, Interrupt::default());
     let (count, shared) = (jobs.len(), Arc::new((jobs, AtomicUsize::new(0))));
     let (sender, mut receiver) = mpsc::channel();
-    for _ in 0..threads.clamp(1, 1024).min(count) {
-        let (shared, sender) = (shared.clone(), sender.clone());
+    for _ in 0..threads.min(count) {
+        let (shared, sender, interrupt) = (shared.clone(), sender.clone(), interrupt.clone());
         let work = move || {
             let (jobs, next) = &*shared;
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
             let mut done = Vec::new();
             for (number, job) in numbers.map_while(|number| Some((number, jobs.get(number)?))) {
-                let run = Done::of(job);
+                let run = interrupt.watch(|| Done::of(job)).flatten();
                 if run.is_err() {
                     next.store(count, Relaxed);
                 }
@@ -211,9 +230,10 @@ fn in_parallel(py: Python<'_>, jobs: Vec<Job>, threads: Option<usize>) -> PyResu
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(TICK)) {
             Ok(more) => done.extend(more),
-            Err(RecvTimeoutError::Timeout) => py
-                .check_signals()
-                .inspect_err(|_| shared.1.store(count, Relaxed))?,
+            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
+                shared.1.store(count, Relaxed);
+                interrupt.stop();
+            })?,
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
@@ -251,6 +271,10 @@ pub(crate) fn run_own(
                 .map_err(to_python)
         })
     };
-    let runs = jobs(&registry, OWN, keys, &instances)?.into_iter().map(run);
+    let jobs = jobs(&registry, OWN, keys, &instances)?;
+    if !jobs.iter().all(|it| is_quick(&it.1)) {
+        threads_that_fit(&jobs, Some(1))?;
+    }
+    let runs = jobs.into_iter().map(run);
     Ok(named(name, runs.collect::<PyResult<_>>()?))
 }

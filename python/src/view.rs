@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use pyo3::exceptions::{PyKeyError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyString, PyTuple, PyType};
-use tautlink::{Radio, RestState, Time};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyString, PyTuple, PyType};
+use tautlink::{Radio, Reply, RestState, Time};
 
-use crate::errors::{RunError, input};
+use crate::errors::input;
 
 /// A view's or a packet's fields as a plain object, which is what each pickles to.
 fn plain<'py>(of: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyTuple>> {
@@ -39,6 +39,7 @@ pub(crate) struct Packet {
     bits: u64,
     left: f64,
     flow: usize,
+    partial: bool,
 }
 
 #[pymethods]
@@ -108,6 +109,7 @@ impl View {
             bits: it.bits(),
             left,
             flow: it.flow(),
+            partial: it.is_partial(),
         };
         let whole = |all: &[tautlink::Packet]| {
             all.iter()
@@ -192,35 +194,51 @@ pub(crate) struct Action {
     probe: bool,
     assumed_gain: Option<f64>,
     power: Option<f64>,
+    drop: Vec<usize>,
+}
+
+/// NumPy would give a `timedelta64`'s count of whatever unit it has.
+fn seconds(span: Option<Bound<'_, PyAny>>) -> PyResult<Option<f64>> {
+    let read = |it: Bound<'_, PyAny>| match it.is_instance_of::<PyFloat>() {
+        true => it.extract(),
+        false => (it
+            .py()
+            .import("tautlink._keys")?
+            .call_method1("seconds", (it,))?)
+        .extract(),
+    };
+    span.map(read).transpose()
 }
 
 #[pymethods]
 impl Action {
     #[new]
-    #[pyo3(signature = (rate=0.0, for_secs=None, review_in=None, rest=None, wake=false, probe=false, assumed_gain=None, power=None))]
+    #[pyo3(signature = (rate=0.0, for_secs=None, review_in=None, rest=None, wake=false, probe=false, assumed_gain=None, power=None, drop=Vec::new()))]
     #[allow(clippy::too_many_arguments)]
     fn new(
         rate: f64,
-        for_secs: Option<f64>,
-        review_in: Option<f64>,
+        for_secs: Option<Bound<'_, PyAny>>,
+        review_in: Option<Bound<'_, PyAny>>,
         rest: Option<String>,
         wake: bool,
         probe: bool,
         assumed_gain: Option<f64>,
         power: Option<f64>,
+        drop: Vec<usize>,
     ) -> PyResult<Self> {
         if assumed_gain.is_some() && power.is_some() {
             return Err(input("give `assumed_gain` or `power`, not both"));
         }
         Ok(Self {
             rate,
-            for_secs,
-            review_in,
+            for_secs: seconds(for_secs)?,
+            review_in: seconds(review_in)?,
             rest,
             wake,
             probe,
             assumed_gain,
             power,
+            drop,
         })
     }
 
@@ -237,6 +255,7 @@ impl Action {
             self.probe,
             self.assumed_gain,
             self.power,
+            &self.drop,
         );
         Ok((py.get_type::<Self>(), fields.into_pyobject(py)?))
     }
@@ -246,45 +265,31 @@ impl Action {
     }
 }
 
-/// The action in a policy's answer to `view`.
-pub(crate) fn action(
-    answer: &Bound<'_, PyAny>,
-    view: &tautlink::View<'_>,
-) -> PyResult<tautlink::Action> {
+/// A policy's answer, which is a rate or an action.
+pub(crate) fn reply(answer: &Bound<'_, PyAny>) -> PyResult<Reply> {
     let Ok(own) = answer.cast::<Action>().map(Bound::get) else {
         let is_number = !answer.is_instance_of::<PyBool>() && !answer.is_instance_of::<PyString>();
         let rate = answer.extract().ok().filter(|_| is_number);
-        return rate.map(tautlink::Action::send).ok_or_else(|| {
-            PyTypeError::new_err(format!(
-                "a policy returns a rate or a tautlink.Action, not {answer:?}"
-            ))
-        });
+        return rate
+            .map(|rate| Reply {
+                rate,
+                ..Reply::default()
+            })
+            .ok_or_else(|| {
+                PyTypeError::new_err(format!(
+                    "a policy returns a rate or a tautlink.Action, not {answer:?}"
+                ))
+            });
     };
-    let mut action =
-        tautlink::Action::send(own.rate).for_secs(own.for_secs.unwrap_or(f64::INFINITY));
-    if let Some(secs) = own.review_in {
-        action = action.review_at(view.now() + Time::from_secs(secs));
-    }
-    if let Some(name) = &own.rest {
-        let names = || {
-            view.radio()
-                .sleep_states()
-                .iter()
-                .map(|it| it.name())
-                .collect::<Vec<_>>()
-        };
-        let unknown = || {
-            RunError::new_err(format!(
-                "`rest` is one of idle, {}; not {name:?}",
-                names().join(", ")
-            ))
-        };
-        action = action.rest(view.radio().rest_state(name).ok_or_else(unknown)?);
-    }
-    action = own
-        .assumed_gain
-        .map_or(action, |gain| action.assume_gain(gain));
-    action = own.power.map_or(action, |watts| action.at_power(watts));
-    action = if own.wake { action.wake() } else { action };
-    Ok(if own.probe { action.probe() } else { action })
+    Ok(Reply {
+        rate: own.rate,
+        for_secs: own.for_secs,
+        review_in: own.review_in,
+        rest: own.rest.clone(),
+        wake: own.wake,
+        probe: own.probe,
+        assumed_gain: own.assumed_gain,
+        power: own.power,
+        drop: own.drop.clone(),
+    })
 }

@@ -13,7 +13,6 @@ from typing import Any, TypeAlias, Unpack
 
 from . import _figure, _keys, _native
 from ._figure import Figure, Look
-from ._fingerprint import fingerprint
 from ._link import Instance
 from ._native import InputError, RunError, View
 from ._policy import Policy, Starter
@@ -35,9 +34,10 @@ class Results:
         self.warnings: list[str] = native.warnings()
 
     @classmethod
-    def open(cls, folder: str | os.PathLike[str]) -> "Results":
-        """Reads the results that `run` stored in `out/NAME`."""
-        results = cls(_native.Results.open(folder))
+    def open(cls, folder: str | os.PathLike[str], max_miss: float | str | None = None) -> "Results":
+        """Reads the results that `run` stored in `out/NAME`, with another `max_miss` if given."""
+        share = _native.in_si_units(max_miss) if isinstance(max_miss, str) else max_miss
+        results = cls(_native.Results.open(folder, share))
         _warn(results.warnings)
         return results
 
@@ -115,10 +115,10 @@ class Campaign:
         _warn(self.warnings)
 
     def _check(self) -> None:
-        self._native = self._read([(name, Starter(_absent), None) for name in self._awaited])
+        self._native = self._read([(it, Starter(_absent, True)) for it in self._awaited])
         self.name, self.points, self.trials, self.policies, self.warnings = self._native.outline()
 
-    def _read(self, policies: list[tuple[str, Starter, str | None]]) -> _native.Campaign:
+    def _read(self, policies: list[tuple[str, Starter]]) -> _native.Campaign:
         return _native.Campaign(self._path, self._text, self._settings, self._trials, policies)
 
     def _own_names(self, changes: Mapping[str, Any]) -> list[str]:
@@ -126,7 +126,10 @@ class Campaign:
             keys = tomllib.loads(self._path.read_text() if self._path else self._text)
         except (OSError, ValueError):
             return []  # The library says what is wrong.
-        kinds = _kinds(changes.get("policies", keys.get("policies", [])))
+        kinds = defined = _kinds(keys.get("policies", []))
+        if "policies" in changes:
+            listed = _kinds(changes["policies"]).items()
+            kinds = {name: defined.get(it.lower(), it) for name, it in listed}
         dotted = (key.split(".") for key in [*_dotted(changes), *_dotted(keys.get("sweep", {}))])
         for parts in (it[1:] if it[0] == "sweep" else it for it in dotted):
             if len(parts) > 2 and parts[0] == "policies" and not parts[1].isdigit():
@@ -153,14 +156,16 @@ class Campaign:
         threads: int | None = None,
         report: bool = True,
         overwrite: bool = False,
+        reuse: bool = False,
     ) -> Results:
         """Runs every trial, with your own `policies` beside the config's.
 
-        With `out`, it writes there what `tautlink run` does, and carries on from what is stored.
+        With `out`, it writes there what `tautlink run` does, and carries on from what is stored:
+        with policies in Python only if you vouch, by `reuse`, that they have not changed.
         It uses all cores, or one if there are policies in Python.
         """
-        native, threads = self._with(policies, threads, is_stored=out is not None)
-        results = Results(native.run(out, threads, report, overwrite))
+        native, threads = self._with(policies, threads)
+        results = Results(native.run(out, threads, report, overwrite, reuse))
         _warn(results.warnings)
         return results
 
@@ -186,7 +191,7 @@ class Campaign:
             raise TypeError(
                 f"`vary` is a dict of keys, each with its low and high end, not {vary!r}"
             )
-        ranges = [(key, str(low), str(high)) for key, (low, high) in vary.items()]
+        ranges = [(key, _end(low), _end(high)) for key, (low, high) in vary.items()]
         native, subject = self._study(policy, policies, point, out, threads)
         goal = (maximize or minimize or "", maximize is not None, ranges, _figure.texts(subject_to))
         text, tried, words = native.tune(subject, *goal)
@@ -219,20 +224,17 @@ class Campaign:
         out: object,
         threads: int | None,
     ) -> tuple[_native.Campaign, dict[str, Any]]:
-        native, threads = self._with(policies, threads, is_stored=False)
+        native, threads = self._with(policies, threads)
         point = None if point is None else _keys.count("point", point)
         return native, {"policy": policy, "point": point, "out": out, "threads": threads}
 
     def _with(
-        self, policies: Mapping[str, Policy] | None, threads: int | None, is_stored: bool
+        self, policies: Mapping[str, Policy] | None, threads: int | None
     ) -> tuple[_native.Campaign, int | None]:
         """The campaign with the caller's own policies, and the threads for it."""
         if not isinstance(policies or {}, Mapping):
             raise TypeError(f"`policies` is a dict of names and policies, not {policies!r}")
-        own = [
-            (name, Starter(it), fingerprint(it) if is_stored else None)
-            for name, it in (policies or {}).items()
-        ]
+        own = [(name, Starter(it)) for name, it in (policies or {}).items()]
         if threads is None and own:
             threads = 1
         native = self._read(own) if own or self._awaited else self._native
@@ -267,6 +269,11 @@ def _setting(key: object, value: Any) -> str:
     if not isinstance(key, str):
         raise TypeError(f"a key is text, not {key!r}")
     return value if isinstance(value, str) else _keys.value(value, key)
+
+
+def _end(value: Any) -> str:
+    secs = _keys.seconds(value)
+    return str(value) if secs is value else f"{float(secs)!r} s"
 
 
 def _kinds(policies: object) -> dict[str, str]:

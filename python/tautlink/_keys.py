@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from datetime import timedelta
 from numbers import Integral, Real
 from typing import Any
 
@@ -32,7 +33,21 @@ def _text(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
+def seconds(it: Any) -> Any:
+    """A span of time, or an array of them, in seconds. Anything else stays as it is."""
+    if isinstance(it, timedelta):
+        return it / timedelta(seconds=1)
+    if isinstance(it, np.ndarray | np.generic) and it.dtype.kind == "m":
+        if np.datetime_data(it.dtype)[0] in ("generic", "M", "Y"):
+            raise InputError(f"a {it.dtype} has no fixed length: give it a unit such as `s`")
+        return it / np.timedelta64(1, "s")
+    return it
+
+
 def value(it: Any, key: str) -> str:
+    if (secs := seconds(it)) is not it:
+        # With its unit, so that a key which is no time refuses it.
+        it = [f"{one!r} s" for one in secs.tolist()] if np.ndim(secs) else f"{float(secs)!r} s"
     if isinstance(it, np.ndarray | np.generic):
         it = it.tolist()
     if isinstance(it, bool):
@@ -51,7 +66,7 @@ def value(it: Any, key: str) -> str:
 
 
 def count(name: str, it: object, least: int = 0) -> int:
-    if not isinstance(it, Integral) or isinstance(it, bool):
+    if not isinstance(it, Integral) or isinstance(it, bool | np.timedelta64):
         raise TypeError(f"`{name}` is a whole number, not {it!r}")
     if not least <= int(it) < 2**64:
         raise InputError(f"`{name}` must be from {least} to 2**64 - 1, not {it}")

@@ -1,8 +1,9 @@
 """A radio, and one instance of a link."""
 
+import functools
 import json
-from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from collections.abc import Callable, Mapping, Sized
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from . import _keys, _native
 from ._native import InputError
 
 _LONGEST_S = 100 * 365.25 * 86_400
-_NOT_SECONDS = (str, bool, np.timedelta64)
+_FEW_VALUES = 100_000
 _DOUBLE, _WHOLE = np.dtype(np.float64), np.dtype(np.int64)
 
 
@@ -65,8 +66,11 @@ def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"`{name}` is no array: {error}") from None
-    if array.dtype.kind not in "fiu":
-        raise TypeError(f"`{name}` must hold real numbers, not {array.dtype}")
+    if name in ("arrival", "deadline", "gain_time"):
+        array = np.asarray(_keys.seconds(array))
+    if array.dtype.kind not in ("b" if name == "partial" else "fiu"):
+        kind = "True or False" if name == "partial" else "real numbers"
+        raise TypeError(f"`{name}` must hold {kind}, not {array.dtype}")
     if isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise InputError(f"`{name}` has masked values: leave them out, or fill them in")
     if array.ndim == 0:
@@ -78,8 +82,16 @@ def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[
     return array.astype(_DOUBLE)
 
 
+def _size(values: Any) -> int:
+    """Without making an array of them."""
+    size = getattr(values, "size", None)
+    return size if type(size) is int else len(values) if isinstance(values, Sized) else 1
+
+
 def _seconds(name: str, secs: float) -> float:
-    if isinstance(secs, _NOT_SECONDS):
+    if type(secs) is not float:
+        secs = _keys.seconds(secs)
+    if isinstance(secs, str | bool):
         raise TypeError(f"`{name}` is a number of seconds, not {secs!r}")
     if not 0 <= secs <= _LONGEST_S:
         raise InputError(f"`{name}` is from 0 s to 100 years, not {secs}")
@@ -92,7 +104,7 @@ class Instance:
     `arrival` and `deadline` are seconds, with the arrivals in order, and `size` is bits. `gain` is
     one number, or has one for each `block` of seconds, or one from each `gain_time` on. The run
     lasts until the last deadline or `horizon`. `knowledge` has the keys of a config's table, and
-    `seed` fixes the errors of its estimates.
+    `seed` fixes the errors of its estimates. A `partial` packet is part of a stream.
     """
 
     def __init__(
@@ -106,18 +118,23 @@ class Instance:
         block: float | None = None,
         gain_time: ArrayLike | None = None,
         flow: ArrayLike | None = None,
+        partial: ArrayLike | None = None,
         horizon: float = 0.0,
         knowledge: Mapping[str, Any] | None = None,
         seed: int = 0,
     ) -> None:
         if not isinstance(radio, Radio):
             raise TypeError(f"`radio` is a tautlink.Radio, not {radio!r}")
+        sizes = _size(arrival), _size(gain)
+        if sizes[0] + sizes[1] > _FEW_VALUES:
+            _native.check_size(*sizes)
         arrivals, gains = _column("arrival", arrival), _column("gain", gain)
         count = len(arrivals)
         self._native = _native.Instance(
             radio._native,
             (arrivals, _column("deadline", deadline, count), _column("size", size, count)),
             None if flow is None else _column("flow", flow, count),
+            None if partial is None else _column("partial", partial, count),
             gains,
             None if block is None else _seconds("block", block),
             None if gain_time is None else _column("gain_time", gain_time, len(gains)),
@@ -163,6 +180,10 @@ class Instance:
         return self._arrays["flow"]
 
     @property
+    def partial(self) -> NDArray[np.bool_]:
+        return self._arrays["partial"]
+
+    @property
     def gain(self) -> NDArray[np.float64]:
         return self._arrays["gain"]
 
@@ -182,7 +203,7 @@ class Instance:
         keys: dict[str, Any] = {**self._arrays, "block": block, "horizon": horizon, "seed": seed}
         if is_regular:
             del keys["gain_time"]
-        return partial(Instance, self.radio, knowledge=knowledge, **keys), ()
+        return functools.partial(Instance, self.radio, knowledge=knowledge, **keys), ()
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.size)} packets, {len(self.gain)} gains, {self.horizon:g} s>"

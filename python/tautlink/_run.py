@@ -1,5 +1,6 @@
 """One policy on one instance, or on each of many."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, Generic, TypeAlias, TypeVar, overload
@@ -96,21 +97,33 @@ class Run:
         return {key: it for key, it in vars(self).items() if key != "_native"} | parts
 
     def __repr__(self) -> str:
-        return (
-            f"<Run: {self.status}, {self.energy_j:.6g} J, {self.missed} of {self.packets} missed>"
+        gap = self.energy_j / self.lower_bound_j - 1 if self.lower_bound_j > 0 else 0
+        bracket = f", {100 * gap:.2g}% over its bound" if gap > 1e-9 else ""
+        missed = f"{self.missed} of {self.packets} missed"
+        return f"<Run: {self.status}, {self.energy_j:.6g} J{bracket}, {missed}>"
+
+
+def _runs(natives: list[_native.Run]) -> list[Run]:
+    if gaps := [gap for it in natives if (gap := it.wide_gap()) is not None]:
+        where = f" in {len(gaps)} of {len(natives)} instances" if len(natives) > 1 else ""
+        warnings.warn(
+            f"optimal is not proven optimal{where}: it is up to {100 * max(gaps):.3g}% above its "
+            "lower bound. The true optimum lies between lower_bound_j and energy_j.",
+            stacklevel=3,
         )
+    return [Run(it) for it in natives]
 
 
 def _each(
     link: Instance | Iterable[Instance], run: Callable[[list[_native.Instance]], list[_native.Run]]
 ) -> Any:
     if isinstance(link, Instance):
-        return Run(run([link._native])[0])
+        return _runs(run([link._native]))[0]
     links = list(link) if isinstance(link, Iterable) else [link]
     for it in links:
         if not isinstance(it, Instance):
             raise TypeError(f"a tautlink.Instance, or a list of them, is needed; not {it!r}")
-    return [Run(it) for it in run([it._native for it in links])]
+    return _runs(run([it._native for it in links]))
 
 
 @overload
@@ -150,6 +163,7 @@ def solve(
     """The least energy, checked against its lower bound. A list gives a list, on all cores."""
     if isinstance(link, Instance) and tolerance is None and threads is None:
         # A tenth of a short solve's time would go on the way through `simulate`.
-        return Run(_native.run_built_in([link._native], "optimal", "", None)[0])
+        natives = _native.run_built_in([link._native], "optimal", "", None)
+        return Run(natives[0]) if natives[0].wide_gap() is None else _runs(natives)[0]
     keys: dict[str, Any] = {} if tolerance is None else {"tolerance": tolerance}
     return simulate(link, "optimal", threads=threads, **keys)

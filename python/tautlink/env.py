@@ -1,13 +1,13 @@
 """`tautlink/Link-v0`: an episode is a trial, and a step is a decision."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 import gymnasium
 import numpy as np
 from gymnasium.spaces import Box
+from gymnasium.utils.seeding import np_random
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
@@ -21,6 +21,7 @@ __all__ = ["LinkEnv", "LinkVectorEnv"]
 Floats: TypeAlias = NDArray[np.float32]
 Flags: TypeAlias = NDArray[np.bool_]
 Info: TypeAlias = dict[str, Any]
+Ending: TypeAlias = tuple[int, int, float, int, float]
 
 _ENDING = ("trial", "energy_j", "missed", "optimal_energy_j")
 
@@ -39,20 +40,18 @@ class _Link:
         guard: bool = True,
         miss_penalty: float | None = None,
         optimum: bool = True,
+        max_episode_steps: int | None = None,
         render_mode: None = None,
     ) -> None:
         if isinstance(config, Campaign) and set:
             raise InputError("give `set` to the Campaign")
         campaign = config if isinstance(config, Campaign) else Campaign(config, set)
-        settings = (_keys.count("point", point), guard, miss_penalty, optimum)
+        if max_episode_steps is not None:
+            max_episode_steps = _keys.count("max_episode_steps", max_episode_steps, 1)
+        settings = (_keys.count("point", point), guard, miss_penalty, optimum, max_episode_steps)
         self._again = partial(_Link, campaign, None, *settings)
         self.episodes = _native.Episodes(campaign._native, *settings)
-        if self.episodes.is_unbounded():
-            warnings.warn(
-                "Bits that fail just before their deadline can take any power at all, so a reward "
-                "can be huge or infinite: set radio.max_power.",
-                stacklevel=1,
-            )
+        self.has_begun = False
         self.features, self.choices = self.episodes.widths()
         self.observation_space = Box(-10, 10, (self.features,), np.float32)
         self.action_space = Box(-1, 1, (self.choices,), np.float32)
@@ -60,29 +59,33 @@ class _Link:
     def __reduce__(self) -> tuple[Any, tuple[()]]:
         return self._again, ()
 
-    def reset(
-        self, dice: np.random.Generator, count: int, options: Info | None
-    ) -> tuple[Floats, list[int]]:
-        if unknown := sorted((options or {}).keys() - {"trial"}):
-            raise InputError(f"unknown option `{unknown[0]}`; the only one is `trial`")
-        if options:
-            first, recorded = (
-                _keys.count("trial", options["trial"]),
-                self.episodes.recorded_trials(),
-            )
-            if recorded is not None and first >= recorded:
-                raise InputError(f"the traces hold {recorded} trials, counted from 0")
-        else:
-            first = int(dice.integers(*_RANDOM_TRIALS))
+    def first_trial(self, dice: np.random.Generator, options: Info) -> int:
+        if unknown := sorted(options.keys() - {"trial"}):
+            raise InputError(f"unknown option `{unknown[0]}`; use `trial`, or a vector's `reset_mask`")
+        if not options:
+            return int(dice.integers(*_RANDOM_TRIALS))
+        first, recorded = _keys.count("trial", options["trial"]), self.episodes.recorded_trials()
+        if recorded is not None and first >= recorded:
+            raise InputError(f"the traces hold {recorded} trials, counted from 0")
+        return first
+
+    def reset(self, starts: list[tuple[int, int | None]], count: int) -> tuple[Floats, list[int]]:
+        """Each start is a place, and its trial unless that follows the last one."""
         observations = np.empty((count, self.features), np.float32)
-        return observations, self.episodes.reset(first, count, observations)
+        trials = self.episodes.reset(starts, observations)
+        self.has_begun = True
+        return observations, trials
 
     def step(
         self, actions: ArrayLike, count: int
-    ) -> tuple[Floats, NDArray[np.float64], list[tuple[int, int, float, int, float]]]:
+    ) -> tuple[Floats, NDArray[np.float64], list[Ending], list[int]]:
         observations, rewards = np.empty((count, self.features), np.float32), np.empty(count)
         numbers = np.array(actions, np.float64, ndmin=1)
-        return observations, rewards, self.episodes.step(numbers, observations, rewards)
+        is_flat = numbers.ndim == 1 and 1 in (count, self.choices)
+        if not is_flat and numbers.shape != (count, self.choices):
+            shape = (count, self.choices)
+            raise InputError(f"the actions must have the shape {shape}, not {numbers.shape}")
+        return observations, rewards, *self.episodes.step(numbers, observations, rewards)
 
 
 class LinkEnv(gymnasium.Env[Floats, Floats]):
@@ -100,17 +103,18 @@ class LinkEnv(gymnasium.Env[Floats, Floats]):
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Floats, Info]:
         super().reset(seed=seed)
-        observations, [trial] = self._link.reset(self.np_random, 1, options)
+        first = self._link.first_trial(self.np_random, options or {})
+        observations, [trial] = self._link.reset([(0, first)], 1)
         self._is_over = False
         return observations[0], {"trial": trial}
 
     def step(self, action: Floats) -> tuple[Floats, float, bool, bool, Info]:
         if self._is_over:
             raise RunError("the episode is over: call reset()")
-        observations, rewards, endings = self._link.step(action, 1)
-        self._is_over = bool(endings)
+        observations, rewards, endings, cut_off = self._link.step(action, 1)
+        self._is_over = bool(endings or cut_off)
         info = dict(zip(_ENDING, endings[0][1:], strict=True)) if endings else {}
-        return observations[0], float(rewards[0]), self._is_over, False, info
+        return observations[0], float(rewards[0]), bool(endings), bool(cut_off), info
 
 
 class LinkVectorEnv(VectorEnv[Floats, Floats, NDArray[Any]]):
@@ -121,24 +125,46 @@ class LinkVectorEnv(VectorEnv[Floats, Floats, NDArray[Any]]):
     def __init__(self, config: Config | Campaign, num_envs: int = 1, **settings: Any) -> None:
         self._link = _Link(config, **settings)
         self.num_envs = _keys.count("num_envs", num_envs, 1)
+        self._link.episodes.check_room(self.num_envs)
         self.single_observation_space = self._link.observation_space
         self.single_action_space = self._link.action_space
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.miss_penalty = self._link.episodes.miss_penalty
 
-    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Floats, Info]:
-        super().reset(seed=seed)
-        observations, trials = self._link.reset(self.np_random, self.num_envs, options)
-        return observations, {"trial": np.array(trials), "_trial": np.ones(self.num_envs, bool)}
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
+    ) -> tuple[Floats, Info]:
+        """With a list of seeds, each episode is the one that a single environment would begin."""
+        options, count = dict(options or {}), self.num_envs
+        mask = np.array(options.pop("reset_mask", np.ones(count, bool)))
+        if mask.dtype != bool or mask.shape != (count,):
+            raise InputError(f"`reset_mask` has True or False for each of the {count} environments")
+        if not (mask.all() or self._link.has_begun):
+            raise RunError("call reset() for all the environments before one with `reset_mask`")
+        places = np.flatnonzero(mask).tolist()
+        starts: list[tuple[int, int | None]] = [(place, None) for place in places]
+        if isinstance(seed, Sequence | np.ndarray):
+            if len(seed) != count or options:
+                raise InputError(f"a list of seeds has one for each of the {count} environments, and takes no `trial`")
+            dice = [self.np_random if it is None else np_random(int(it))[0] for it in seed]
+            starts = [(place, self._link.first_trial(dice[place], {})) for place in places]
+        else:
+            super().reset(seed=seed)
+            first = self._link.first_trial(self.np_random, options)
+            starts[:1] = [(place, first) for place in places[:1]]
+        observations, trials = self._link.reset(starts, count)
+        return observations, {"trial": np.array(trials), "_trial": mask}
 
     def step(self, actions: Floats) -> tuple[Floats, NDArray[np.float64], Flags, Flags, Info]:
-        observations, rewards, endings = self._link.step(actions, self.num_envs)
-        ended, info = np.zeros(self.num_envs, bool), {}
+        observations, rewards, endings, cut_off = self._link.step(actions, self.num_envs)
+        ended, truncated, info = np.zeros(self.num_envs, bool), np.zeros(self.num_envs, bool), {}
+        if cut_off:
+            truncated[cut_off] = True
         if endings:
             places, *columns = map(np.array, zip(*endings, strict=True))
             ended[places] = True
             for key, values in zip(_ENDING, columns, strict=True):
                 info[key], info[f"_{key}"] = np.zeros(self.num_envs, values.dtype), ended.copy()
                 info[key][places] = values
-        return observations, rewards, ended, np.zeros(self.num_envs, bool), info
+        return observations, rewards, ended, truncated, info

@@ -97,3 +97,27 @@ def test_dropping_all_is_no_way_to_save_wake_ups(project):
     env = gymnasium.make(LINK, config=project / "configs/lte-m.toml", guard=False)
     never, at_once = (sum(play(env, lambda _, it=it: [it], seed=0)[0]) for it in (-1, 0.5))
     assert never < at_once
+
+
+def test_transposed_actions_are_refused(keys):
+    stale = {"knowledge": {"gain_delay": 1, "feedback_delay": 0.1}, "radio.max_power": 100}
+    envs = gymnasium.make_vec(LINK, num_envs=3, config=keys, set=stale)
+    envs.reset(seed=0)
+    for shape in [(2, 3), (6,)]:
+        with pytest.raises(tl.InputError, match=r"\(3, 2\)"):
+            envs.step(np.zeros(shape))
+
+
+def test_a_vector_takes_seeds_a_mask_and_a_limit(keys):
+    envs = gymnasium.make_vec(LINK, num_envs=3, config=keys, max_episode_steps=2)
+    one = gymnasium.make(LINK, config=keys)
+    _, begun = envs.reset(seed=[5, 9, 2])
+    assert list(begun["trial"]) == [one.reset(seed=it)[1]["trial"] for it in (5, 9, 2)]
+    seen, *_, truncated, _ = envs.step(np.zeros((3, 1)))
+    assert not truncated.any()
+    again, info = envs.reset(options={"reset_mask": np.array([False, True, False])})
+    assert list(info["trial"] == begun["trial"]) == [True, False, True]
+    assert (again[[0, 2]] == seen[[0, 2]]).all()
+    assert list(envs.step(np.zeros((3, 1)))[3]) == [True, False, True]
+    _, rewards, _, truncated, _ = envs.step(np.zeros((3, 1)))
+    assert (list(truncated), rewards[0]) == ([False, True, False], 0)

@@ -1,7 +1,6 @@
 """Policies that are written in Python."""
 
 import json
-import os
 import pickle
 import shlex
 import signal
@@ -13,7 +12,6 @@ from pathlib import Path
 
 import pytest
 import tautlink as tl
-from tautlink._fingerprint import fingerprint
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -107,53 +105,18 @@ def test_an_exception_comes_back_with_its_traceback(keys, threads):
         assert " s: the policy raised this" in raised.value.__notes__[0]
 
 
-SOURCE = """
-import numpy as np
-FACTOR, WEIGHTS = 1.0, np.ones(3)
-def helper(rate, least=0):
-    return max(rate * FACTOR * WEIGHTS[2], least)
-class Base:
-    EXTRA = 0
-class Mine(Base):
-    def decide(self, view):
-        open("asked", "w").close()
-        return helper(max(view.efficient_rate, view.required_rate)) + self.EXTRA
-"""
+@pytest.mark.parametrize("reuse", [False, True])
+def test_stored_results_are_resumed_only_on_request(keys, reuse):
+    def energies(factor):
+        Path("factor").write_text(factor)
 
+        def policy(view):
+            return float(Path("factor").read_text()) * online(view)
 
-@pytest.mark.parametrize(
-    "edit",
-    [
-        ("", ""),
-        ("= 1.0", "= 1.1"),
-        ("np.ones(3)", "np.arange(3)"),
-        ("least=0", "least=3e3"),
-        ("EXTRA = 0", "EXTRA = 9"),
-        ("rate * F", "rate + F"),
-    ],
-)
-def test_stored_results_are_resumed_only_by_the_same_code(keys, edit):
-    def energies(source):
-        names = {"__name__": "scratch"}
-        exec(source, names)
-        return list(
-            tl.Campaign(keys)
-            .run({"mine": names["Mine"]}, out="out", report=False)
-            .trials["energy_j"]
-        )
+        results = tl.Campaign(keys).run({"mine": policy}, out="out", report=False, reuse=reuse)
+        return list(results.trials["energy_j"])
 
-    first = energies(SOURCE)
-    Path("asked").unlink()
-    is_edited = edit[0] != edit[1]
-    assert (energies(SOURCE.replace(*edit)) != first) == is_edited == Path("asked").exists()
-
-
-def test_a_closure_counts_and_what_cannot_be_read_has_no_fingerprint():
-    def scaled(by):
-        return lambda view: by * view.gain
-
-    assert fingerprint(scaled(1)) == fingerprint(scaled(1)) != fingerprint(scaled(2))
-    assert fingerprint(scaled(it for it in "unreadable")) is None
+    assert (energies("1") == energies("2")) == reuse
 
 
 @pytest.mark.parametrize(
@@ -184,37 +147,69 @@ def test_ctrl_c_stops_long_work(keys, work):
             child.kill()
 
 
-def test_submodules_and_the_environment_count(monkeypatch):
-    def imports(view):
-        from tuned import rates
-
-        return rates.RATE
-
-    Path("tuned").mkdir()
-    Path("tuned/rates.py").write_text("RATE = 1")
-    monkeypatch.syspath_prepend(Path.cwd())
-    policies = [imports, lambda view: float(os.environ["RATE"])]
-    before = [fingerprint(it) for it in policies]
-    sys.modules["tuned.rates"].RATE = 2
-    monkeypatch.setenv("RATE", "2")
-    assert not {None, *before} & {fingerprint(it) for it in policies}
-    assert fingerprint(lambda view: eval("RATE")) is None
-
-
-def test_a_users_module_counts_though_it_has_a_standard_name(monkeypatch):
-    def policy(view):
-        import sched
-
-        return sched.RATE
-
-    Path("sched.py").write_text("RATE = 1")
-    monkeypatch.syspath_prepend(Path.cwd())
-    before = fingerprint(policy)
-    sys.modules["sched"].RATE = 2
-    assert fingerprint(policy) not in (None, before)
-    del sys.modules["sched"]
+@pytest.mark.parametrize("work", ["tl.solve(link)", "tl.simulate(link, 'receding')"])
+def test_no_work_goes_on_after_ctrl_c(work):
+    script = f"""
+import os, signal, threading, time
+import numpy as np, tautlink as tl
+signal.signal(signal.SIGINT, signal.default_int_handler)
+dice = np.random.default_rng(1)
+arrival = np.sort(dice.uniform(0, 100, 30_000))
+radio = tl.Radio(bandwidth=1000, circuit_power=3, wake_energy=5)
+link = tl.Instance(radio, arrival, arrival + 20, size=3, gain=dice.exponential(2, 120), block=1)
+threading.Timer(0.5, lambda: os.kill(os.getpid(), signal.SIGINT)).start()
+try:
+    {work}
+except KeyboardInterrupt:
+    while len(os.listdir("/proc/self/task")) > threads:
+        time.sleep(0.01)
+    print("stopped")
+""".replace("threading.Timer", 'threads = len(os.listdir("/proc/self/task"))\nthreading.Timer')
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=30)
+    assert done.stdout == b"stopped\n", done.stderr
 
 
-def test_a_key_that_nothing_reads_is_warned_of(keys):
-    with pytest.warns(UserWarning, match="treshold"):
-        tl.simulate(tl.Campaign(keys).instance(), online, treshold=3)
+class Patient:
+    seen = []
+
+    def __init__(self, threshold=1.5, wait: float = 0, label="none", repeats=1):
+        self.seen.append((wait, label, repeats))
+
+    def decide(self, view):
+        return online(view)
+
+
+@pytest.mark.parametrize("policy", [online, Patient])
+def test_a_key_that_nothing_reads_is_refused(keys, policy):
+    with pytest.raises(tl.InputError, match="treshold"):
+        tl.simulate(tl.Campaign(keys).instance(), policy, treshold=3)
+    with pytest.raises(tl.InputError, match="treshold"):
+        tl.Campaign(keys | {"policies": [{"name": "mine", "treshold": 3}]}).run({"mine": policy})
+
+
+def test_a_key_may_be_read_by_a_helper(keys):
+    def factor(view):
+        return view.start["params"]["factor"]
+
+    link = tl.Campaign(keys).instance()
+    run = tl.simulate(link, lambda view: factor(view) * online(view), factor=1)
+    assert run.energy_j == tl.simulate(link, "online").energy_j
+
+
+def test_a_quantity_reaches_a_class_in_si_units(keys):
+    link = tl.Campaign(keys).instance()
+    tl.simulate(link, Patient, wait="12 ms", label="12 ms", repeats="2 kbit")
+    assert Patient.seen[-1] == (0.012, "12 ms", 2000)
+    with pytest.raises(tl.InputError, match="`wait` takes a number"):
+        tl.simulate(link, Patient, wait="soon")
+
+
+def test_a_policy_can_give_packets_up():
+    radio = tl.Radio(bandwidth=1000, circuit_power=0)
+    link = tl.Instance(radio, [0, 0, 0], [1, 2, 3], [500, 2000, 900], gain=1)
+    run = tl.simulate(link, lambda view: tl.Action(1000, drop=[0, 2]))
+    assert (run.missed, run.delivered_bits, run.energy_j) == (2, 2000, pytest.approx(2))
+    streams = tl.Instance(radio, [0], [1], [2000], gain=1, partial=True)
+    assert tl.simulate(streams, lambda view: 500).delivered_bits == pytest.approx(500)
+    with pytest.raises(tl.RunError, match="never given up"):
+        tl.simulate(streams, lambda view: tl.Action(drop=[0]))

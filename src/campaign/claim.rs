@@ -17,8 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 const RETRY: Duration = Duration::from_millis(15);
 
 const OTHER_CAMPAIGN: &str = "held other results (the config, a trace or the program differs)";
-pub(super) const UNTRUSTED: &str =
-    "held results of a --policy program, which may have changed since (--reuse carries on)";
+pub(super) const UNTRUSTED: &str = "held results of a policy of your own, which may have changed since (--reuse, or reuse=True in Python, carries on)";
 
 /// A folder on disk, in which each campaign gets a folder of its own.
 ///
@@ -180,7 +179,7 @@ fn describe(campaign: &Campaign, folder: &Folder, options: &Options) -> Result<(
         folder.write_manifest(&campaign.manifest)?;
     }
     if folder.description(&campaign.manifest)?.as_ref() != Some(&campaign.description) {
-        folder.remove(&report::FILE_NAMES)?;
+        folder.remove(&outputs())?;
         folder.write_description(&campaign.description)?;
     }
     Ok(())

@@ -68,6 +68,7 @@ fn lines<'a>(indent: &str, facts: impl IntoIterator<Item = &'a Fact>) -> String 
 fn values(campaign: &Campaign) -> Facts {
     let mut values = Facts::default();
     flatten("", &campaign.manifest.config, &mut values);
+    values.add("max_miss", campaign.layout().max_miss.to_string());
     for Fact {
         label: key, value, ..
     } in &mut values.0

@@ -5,10 +5,11 @@
 
 use super::point::Point;
 use super::{Campaign, Options};
-use crate::model::{Error, Knowledge};
+use crate::model::{Error, Instance, Knowledge, Packet, Radio, count_leading};
 use crate::solve::listed_steps;
 use crate::source::TrialSize;
 use crate::threads::STACK_BYTES;
+use crate::trial::PreparedPolicy;
 use crate::words::{count, grouped, quantity};
 
 // Bytes for each of these.
@@ -42,6 +43,16 @@ pub(super) struct Need {
 
 impl Need {
     pub(super) fn of(index: usize, point: &Point) -> Self {
+        let plans = point
+            .labels()
+            .any(|label| label.knowledge == Knowledge::Offline);
+        Self {
+            point: index,
+            ..Self::new(point.scenario.size(), point.scenario.radio(), plans)
+        }
+    }
+
+    fn new(size: TrialSize, radio: &Radio, plans: bool) -> Self {
         let TrialSize {
             packets,
             open_packets,
@@ -49,17 +60,13 @@ impl Need {
             estimates,
             is_in_order,
             blocks_a_packet,
-        } = point.scenario.size();
+        } = size;
         let mut bytes = PACKET * packets + GAIN * (gains + estimates) + OPEN_PACKET * open_packets;
-        if point
-            .labels()
-            .any(|label| label.knowledge == Knowledge::Offline)
-        {
+        if plans {
             let spans = 2.0 * packets;
             // A span takes its best blocks until they could carry all that is open.
             let used = spans + gains.min(spans * 2.0 * open_packets * blocks_a_packet);
             bytes += SPAN * spans + BURST * (used - spans);
-            let radio = point.scenario.radio();
             bytes += match listed_steps(radio, spans + gains) {
                 // The search fills its patterns from listed steps, and keeps several plans.
                 _ if radio.rests().is_costly => {
@@ -74,7 +81,7 @@ impl Need {
             };
         }
         Self {
-            point: index,
+            point: 0,
             bytes,
             packets,
             gains,
@@ -122,6 +129,51 @@ impl Need {
         );
         let advice = format!("shorten `horizon` and run more trials, or {advice}");
         Err(refusal(campaign, &what, self.bytes, free, &advice))
+    }
+}
+
+impl PreparedPolicy {
+    /// About the most bytes that [`run_in_detail`](Self::run_in_detail) works in, and those that its
+    /// run then keeps.
+    pub fn memory_for(&self, instance: &Instance) -> (u64, u64) {
+        let (packets, radio, channel) = (instance.packets(), instance.radio(), instance.channel());
+        let (count, gains) = (packets.len() as f64, channel.gains().len() as f64);
+        let open_after = |(place, it): (usize, &Packet)| {
+            count_leading(&packets[place..], |later| later.arrival() < it.deadline())
+        };
+        let sampled = packets
+            .iter()
+            .enumerate()
+            .step_by(1 + packets.len() / 1_000);
+        let rate = radio.efficient_rate(channel.mean_gain(instance.end()));
+        let size = TrialSize {
+            packets: count,
+            open_packets: sampled.map(open_after).max().unwrap_or(0) as f64,
+            gains,
+            estimates: 0.0,
+            is_in_order: instance.deadlines_in_order(),
+            blocks_a_packet: instance.bits() as f64 / count / rate * gains
+                / instance.end().as_secs(),
+        };
+        let need = Need::new(size, radio, self.fresh().is_none());
+        (
+            need.bytes as u64,
+            (need.in_detail(0).bytes - need.bytes) as u64,
+        )
+    }
+}
+
+impl Options<'_> {
+    /// Refuses `what`, if its `bytes` are more than the memory that these options count on.
+    pub fn check_room(&self, what: &str, bytes: u64) -> Result<(), Error> {
+        match self.memory {
+            Some(free) if bytes > free => Err(Error::input(format!(
+                "{what} needs about {} of memory, and {} is free",
+                in_bytes(bytes as f64),
+                in_bytes(free as f64)
+            ))),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -37,6 +37,7 @@ pub struct Options<'a> {
     pub(super) progress: &'a dyn Progress,
     pub(super) tables: bool,
     pub(super) report: bool,
+    pub(super) max_miss: Option<f64>,
 }
 
 impl Default for Options<'_> {
@@ -53,6 +54,7 @@ impl<'a> Options<'a> {
         progress: &Silent,
         tables: false,
         report: false,
+        max_miss: None,
     };
 
     /// All the CPUs and the memory that this process may use, with tables and a report.
@@ -63,6 +65,7 @@ impl<'a> Options<'a> {
             progress: &Silent,
             tables: true,
             report: cfg!(feature = "figures"),
+            max_miss: None,
         }
     }
 
@@ -103,10 +106,26 @@ impl<'a> Options<'a> {
         Self { report, ..self }
     }
 
+    /// Judges the results by this share of missed packets, in place of the config's `max_miss`.
+    pub fn with_max_miss(self, share: f64) -> Result<Self, Error> {
+        Ok(Self {
+            max_miss: Some(checked_max_miss(share)?),
+            ..self
+        })
+    }
+
     pub(super) fn check_cancelled(&self) -> Result<(), Error> {
         if self.progress.is_cancelled() {
             return Err(Error::new("interrupted").of_kind(ErrorKind::Interrupted));
         }
         Ok(())
     }
+}
+
+pub(super) fn checked_max_miss(share: f64) -> Result<f64, Error> {
+    let message = "`max_miss` is a share of the packets, such as 0.05 or \"5 %\"";
+    (0.0..=1.0)
+        .contains(&share)
+        .then_some(share)
+        .ok_or_else(|| Error::invalid("max_miss", message))
 }

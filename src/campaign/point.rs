@@ -17,7 +17,7 @@ use crate::store::TrialId;
 use crate::threads::lock;
 use crate::trial::{PreparedPolicy, Run};
 
-const OWN_KEYS: &[&str] = &["name", "seed", "trials", "policies", "sweep"];
+const OWN_KEYS: &[&str] = &["name", "seed", "trials", "max_miss", "policies", "sweep"];
 
 pub(super) struct Point {
     seed: u64,
@@ -51,9 +51,9 @@ impl NamedPolicy {
         instance: &Instance,
         in_detail: bool,
     ) -> Result<Run, Error> {
-        let simulation = match Simulation::new(instance) {
+        let simulation = match Simulation::new(instance).with_statistics() {
             simulation if in_detail => simulation.with_timeline(),
-            simulation => simulation.with_delays(),
+            simulation => simulation,
         };
         let run = AssertUnwindSafe(|| self.prepared.run_unjudged(simulation, instance));
         let run = catch_unwind(run).unwrap_or_else(|_| Err(Error::new("it panicked")));
@@ -122,6 +122,7 @@ impl Points {
         check_keys(&root)?;
         root.ignore("name");
         root.ignore("trials");
+        root.ignore("max_miss");
         let seed = root.integer("seed")?;
         let seed = seed.unwrap_or_else(|| root.or_default("seed", 1));
         let scenario = Scenario::read(&root, &self.cache)?;

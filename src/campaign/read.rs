@@ -2,6 +2,7 @@
 
 use super::identity::Identity;
 use super::memory::Need;
+use super::options::checked_max_miss;
 use super::point::{Point, Points};
 use super::{Campaign, Config, limits};
 use crate::config::{Axis, Params, check_name};
@@ -54,6 +55,7 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
             (Some(_), None) => trials = recorded,
             _ => {}
         }
+        point.scenario.check_life(&root, trials.unwrap_or(1))?;
         let layout = layout.get_or_insert_with(|| new_layout(&name, &points.axes, &point));
         check_rows(
             &top,
@@ -68,6 +70,8 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
         first_keys.get_or_insert(root);
     }
     let mut layout = layout.ok_or_else(|| top.error("sweep", "the sweep has no points"))?;
+    let max_miss = checked_max_miss(top.number("max_miss")?.unwrap_or(layout.max_miss));
+    layout.max_miss = max_miss.map_err(|error| top.locate(error))?;
     let looks_ahead = |it: &results::Point| it.knowledge.is_some_and(|it| it.looks_ahead());
     if let Some(point) = layout.points.iter().position(looks_ahead) {
         layout.policies = layout.policies_at(point);
@@ -125,6 +129,7 @@ fn new_layout(name: &str, axes: &[Axis], first: &Point) -> Layout {
         points: Vec::new(),
         policies: first.labels().cloned().collect(),
         flows: first.scenario.flow_names().to_vec(),
+        max_miss: results::usual_max_miss(),
     }
 }
 
@@ -148,6 +153,7 @@ fn add_to_layout(layout: &mut Layout, point: &Point, root: &Params) -> Result<()
         battery: point.scenario.battery(),
         horizon_s: Some(point.scenario.horizon().as_secs()),
         baseline: Some(point.scenario.baseline()),
+        is_drawn: Some(point.scenario.is_drawn()),
         knowledge: Some(point.scenario.knowledge()).filter(|&it| it != KnowledgeModel::new()),
     });
     Ok(())

@@ -110,11 +110,12 @@ impl Results {
 
     /// Works out the statistics, and writes the tables into `folder` if there is one.
     pub(super) fn new(
-        description: Description,
+        mut description: Description,
         records: Records,
         folder: Option<&Folder>,
         options: &Options,
     ) -> Result<Self, Error> {
+        description.layout.max_miss = options.max_miss.unwrap_or(description.layout.max_miss);
         let (layout, grid) = (&description.layout, records.grid);
         options
             .progress

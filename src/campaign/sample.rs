@@ -3,10 +3,9 @@
 use super::Campaign;
 use super::detail::{departure, run_in_detail};
 use super::point::Point;
-use crate::model::{DelayCounter, Error, Instance, Outcome};
+use crate::model::{Error, Instance, Outcome};
 use crate::results::Departure;
 use crate::store::{Folder, Inventory, Sample, TrialId};
-use crate::trial::Run;
 use crate::words::grouped;
 
 /// A longer trial is stood for by its start, which is simulated apart.
@@ -71,7 +70,7 @@ impl<'a> Sampler<'a> {
         self.write(drawn(None), drawn(Some(MOST_CORNERS / (2 + runs.len()))))?;
         Ok(part
             .is_none()
-            .then(|| runs.into_iter().map(|(_, run)| with_delays(run)).collect()))
+            .then(|| runs.into_iter().map(|(_, run)| run.outcome).collect()))
     }
 
     fn write(&self, departure: Option<Departure>, whole: Option<Departure>) -> Result<(), Error> {
@@ -81,17 +80,6 @@ impl<'a> Sampler<'a> {
             departure,
             whole,
         })
-    }
-}
-
-/// The outcome that a run without a timeline would have had.
-fn with_delays(run: Run) -> Outcome {
-    let mut counter = DelayCounter::default();
-    let delays = run.timeline.delays.iter().filter_map(|it| it.1);
-    delays.for_each(|secs| counter.add(secs));
-    Outcome {
-        delays: counter.delays(),
-        ..run.outcome
     }
 }
 

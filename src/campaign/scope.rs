@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Campaign, Config, Options, Results};
 use crate::config::{Axis, Document, NumericKey};
 use crate::model::Error;
-use crate::results::{Digest, Score};
+use crate::results::{Digest, Layout, Score};
 use crate::source::Cache;
 use crate::words::count;
 
@@ -17,7 +17,7 @@ pub(crate) struct Scope {
     pub settings: Vec<String>,
     pub policy: String,
     pub with_optimum: bool,
-    /// Whether the study is about misses, and so needs no warning of them.
+    /// Whether the study has its own say on misses, in place of the config's `max_miss`.
     pub minds_misses: bool,
     /// The campaign's trial 0 is drawn as this one.
     pub first_trial: u64,
@@ -80,6 +80,15 @@ impl Campaign {
         keys
     }
 
+    pub(crate) fn max_miss(&self) -> f64 {
+        self.layout().max_miss
+    }
+
+    /// Whether anything in a trial of its first point is drawn.
+    pub(crate) fn is_drawn(&self) -> bool {
+        self.layout().points[0].is_drawn != Some(false)
+    }
+
     /// What a dotted key resolved to: a table's cell, its number if it is one, and its unit.
     pub(crate) fn resolved(&self, key: &str) -> (String, Option<f64>, &'static str) {
         self.first_keys.resolved_at(key)
@@ -97,17 +106,17 @@ impl Campaign {
         let place = self.place_of(policy)?;
         stage.clone_into(&mut self.manifest.name);
         stage.clone_into(&mut self.description.layout.name);
-        let mut results = self.run(options)?;
-        if self.points.scope.as_ref().is_some_and(|it| it.minds_misses) {
-            results
-                .summary
-                .scores
-                .iter_mut()
-                .for_each(|it| it.drops_needlessly = false);
-        }
+        // Only all the trials together can fail.
+        let lenient = Layout {
+            max_miss: 1.0,
+            ..self.layout().clone()
+        };
+        let minds_misses = self.points.scope.as_ref().is_some_and(|it| it.minds_misses);
+        let max_miss = if minds_misses { 1.0 } else { self.max_miss() };
+        let results = self.run(&options.with_max_miss(max_miss)?)?;
         results.check_certificates()?;
         let mut digests: Vec<Digest> = (0..groups.min(self.trials()))
-            .map(|_| Digest::new(self.layout()))
+            .map(|_| Digest::new(&lenient))
             .collect();
         results.for_each_trial(|id, outcomes| {
             digests[(id.trial % groups) as usize].add(0, id.trial, outcomes)

@@ -14,6 +14,7 @@ use super::point::Point;
 use super::sample::Sampler;
 use super::sink::Sink;
 use super::{Campaign, Options};
+use crate::interrupt::Interrupt;
 use crate::model::{Error, Outcome};
 use crate::store::{Block, TrialId};
 use crate::threads::{lock, on_threads};
@@ -45,6 +46,7 @@ pub(super) fn run_trials<'a>(
         }),
         blocks: (0..options.threads).map(|_| OwnBlock::default()).collect(),
         halted: AtomicBool::new(false),
+        interrupt: Interrupt::default(),
         failure: Mutex::default(),
         sampler,
         sink,
@@ -53,14 +55,23 @@ pub(super) fn run_trials<'a>(
     let (start, mut saved, mut cancelled) = (Instant::now(), Instant::now(), Ok(()));
     let watch = || {
         cancelled = cancelled.clone().and_then(|()| options.check_cancelled());
-        workers.halted.fetch_or(cancelled.is_err(), Relaxed);
+        if cancelled.is_err() {
+            workers.halted.store(true, Relaxed);
+            workers.interrupt.stop();
+        }
         let interval = (start.elapsed() / 2).clamp(SAVE_EVERY.0, SAVE_EVERY.1);
         if workers.halted.load(Relaxed) || saved.elapsed() >= interval {
             workers.save();
             saved = Instant::now();
         }
     };
-    let work = |number: usize| workers.work(&workers.blocks[number].0);
+    let work = |number: usize| {
+        drop(
+            workers
+                .interrupt
+                .watch(|| workers.work(&workers.blocks[number].0)),
+        )
+    };
     let started = on_threads(options.threads, &workers.halted, work, watch);
     workers.save();
     // Ctrl-C reaches a policy's program too, and its death is then no fault.
@@ -79,6 +90,7 @@ struct Workers<'a> {
     queue: Mutex<Queue<'a>>,
     blocks: Vec<OwnBlock>,
     halted: AtomicBool,
+    interrupt: Interrupt,
     failure: Mutex<Option<(Option<TrialId>, Error)>>,
     sampler: Option<&'a Sampler<'a>>,
     sink: &'a dyn Sink,

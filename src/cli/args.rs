@@ -192,6 +192,8 @@ pub(super) struct Stored {
     /// The campaign's folder, which holds manifest.json
     #[arg(value_name = "DIR/NAME", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
+    #[command(flatten)]
+    pub rule: Rule,
     /// Print only warnings and errors
     #[arg(long, short)]
     pub quiet: bool,
@@ -203,7 +205,17 @@ pub(super) struct Merge {
     #[arg(value_name = "DIR/NAME", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
     #[command(flatten)]
+    pub rule: Rule,
+    #[command(flatten)]
     pub effort: Effort,
+}
+
+/// How stored results are judged.
+#[derive(Debug, Args)]
+pub(super) struct Rule {
+    /// A policy that misses more, such as 5%, fails [default: the config's `max_miss`]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    pub max_miss: Option<f64>,
 }
 
 #[derive(Debug, Args)]
@@ -382,6 +394,10 @@ fn bytes(text: &str) -> Result<u64, String> {
         .filter(|&bits| bits > 0.0)
         .ok_or("write a size with its unit, such as 8GB")?;
     Ok((bits / 8.0) as u64)
+}
+
+fn share(text: &str) -> Result<f64, String> {
+    Quantity::parse(text)?.to_si(Dimension::Ratio)
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::Console;
-use super::args::{Changes, Effort};
+use super::args::{Changes, Effort, Rule};
 use crate::files::failed;
 use crate::{Campaign, Config, Error, Options, Registry};
 
@@ -99,6 +99,13 @@ impl Effort {
         let options = options.with_report(!self.no_report);
         self.threads
             .map_or(options, |threads| options.with_threads(threads))
+    }
+}
+
+impl Rule {
+    pub(super) fn applied_to<'a>(&self, options: Options<'a>) -> Result<Options<'a>, Error> {
+        self.max_miss
+            .map_or(Ok(options), |share| options.with_max_miss(share))
     }
 }
 

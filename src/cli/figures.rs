@@ -31,6 +31,8 @@ pub(super) struct Plot {
     /// The file to write, ending in .pdf, .svg or .png
     #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: PathBuf,
+    #[command(flatten)]
+    rule: super::args::Rule,
     /// Show only these policies, in this order
     #[arg(
         long,
@@ -146,7 +148,7 @@ pub(super) fn plot(args: &Plot, context: &Context) -> Result<(), Error> {
         .panels
         .applied_to(args.look.options(FigureOptions::new())?)
         .with_only(&texts(&args.only));
-    let results = Results::open(&args.folder, &context.options(None))?;
+    let results = Results::open(&args.folder, &args.rule.applied_to(context.options(None))?)?;
     let figure = match (&args.x, &args.y) {
         (Some(x), Some(y)) => results.plot(x, y, &options)?,
         _ => results.figure(args.figure.as_deref().unwrap_or_default(), &options)?,

@@ -91,7 +91,10 @@ fn run_one(
 }
 
 pub(super) fn merge(args: &Merge, context: &Context) -> Result<(), Error> {
-    let results = Results::merge(&args.folder, &args.effort.applied_to(context.options(None)))?;
+    let options = args
+        .rule
+        .applied_to(args.effort.applied_to(context.options(None)))?;
+    let results = Results::merge(&args.folder, &options)?;
     announce(
         &results,
         &args.folder,
@@ -101,7 +104,11 @@ pub(super) fn merge(args: &Merge, context: &Context) -> Result<(), Error> {
 }
 
 pub(super) fn report(args: &Stored, context: &Context) -> Result<(), Error> {
-    let results = Results::merge(&args.folder, &context.options(None).with_tables(false))?;
+    // The tables must not tell of another rule than the report does.
+    let options = context
+        .options(None)
+        .with_tables(args.rule.max_miss.is_some());
+    let results = Results::merge(&args.folder, &args.rule.applied_to(options)?)?;
     announce(&results, &args.folder, true, &context.console)
 }
 

@@ -22,8 +22,8 @@ pub(super) fn is_interrupted() -> bool {
     SIGNALLED.load(Relaxed)
 }
 
-/// A signal first asks the work to stop. A trial cannot be stopped halfway, so if that takes too
-/// long the process ends without it.
+/// A signal first asks the work to stop. If that takes too long, as a user's own policy may, the
+/// process ends without it.
 pub(super) fn install(context: &Context, parting_words: &'static str) -> Result<(), Error> {
     let (console, registry) = (context.console.clone(), context.registry.clone());
     let watch = move || {

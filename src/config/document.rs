@@ -81,6 +81,9 @@ impl Document {
             node,
         );
         entry.overridden = true;
+        if &*entry.key == "policies" {
+            edit::keep_definitions(&self.root, &mut entry.node);
+        }
         match entry.key.strip_prefix("sweep.") {
             Some(swept) => sweep::set(
                 &mut self.root,

@@ -27,6 +27,30 @@ pub(super) fn put(root: &mut Node, entry: &Entry) -> Result<(), Error> {
     put_under(root, &parts, entry)
 }
 
+/// Lets each bare name in `list`, which is to replace `policies`, keep the table that it has there.
+pub(super) fn keep_definitions(root: &Node, list: &mut Node) {
+    let defined = root
+        .entry("policies")
+        .map(|it| it.node.items())
+        .unwrap_or_default();
+    let is_bare = |place: usize| match &list.value {
+        Value::List(items) => matches!(items[place].value, Value::Text(_)),
+        value => matches!(value, Value::Text(_)),
+    };
+    let name_of = |item: &Node| {
+        let name = item.entry("name").or(item.entry("kind"));
+        name.and_then(|it| it.node.scalar()).map(str::to_lowercase)
+    };
+    let whole = |(place, item): (usize, Node)| {
+        let table = defined
+            .iter()
+            .find(|it| is_bare(place) && name_of(it) == name_of(&item));
+        table.cloned().unwrap_or(item)
+    };
+    let items = list.items().into_iter().enumerate().map(whole).collect();
+    list.value = Value::List(Arc::new(items));
+}
+
 /// Adds each of `names` to the list `policies`, unless a policy there is of that kind.
 pub(super) fn list_policies(root: &mut Node, names: &[&str]) -> Result<(), Error> {
     let place = Place::whole("", "");

@@ -95,7 +95,9 @@ pub(super) fn axes(sweep: &Node, overrides: &[Entry]) -> Result<Vec<Axis>, Error
             together = Some(node);
             continue;
         }
-        if ["name", "trials", "policies", "sweep"].contains(&&*key) || key.ends_with(".name") {
+        if ["name", "trials", "max_miss", "policies", "sweep"].contains(&&*key)
+            || key.ends_with(".name")
+        {
             return Err(key_place.error(format!("`{key}` cannot be swept")));
         }
         if !key.starts_with(|first: char| first.is_ascii_alphabetic()) {

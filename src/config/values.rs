@@ -11,6 +11,13 @@ use crate::words::excerpt;
 const LONGEST_NAME: usize = 100;
 
 impl Params {
+    /// Any quantity as a config would have it, such as `12 ms`, in its SI unit.
+    pub fn in_si_units(text: &str) -> Result<f64, Error> {
+        let in_si =
+            |it: Quantity| it.to_si(it.unit.map_or(Dimension::Ratio, |unit| unit.dimension));
+        Quantity::parse(text).and_then(in_si).map_err(Error::input)
+    }
+
     /// A finite number with no dimension. It may be written in decibels or per cent: `"3 dB"`.
     pub fn number(&self, key: &str) -> Result<Option<f64>, Error> {
         self.measure(key, Dimension::Ratio)

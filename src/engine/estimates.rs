@@ -13,6 +13,9 @@ pub(super) struct Estimates {
     pub gain: f64,
     /// When that was measured.
     pub measured: Option<Time>,
+    /// Whether a radio that is awake knows the true gain.
+    pub is_exact: bool,
+    pub is_blind_asleep: bool,
     /// The next measurement that the schedule calls for.
     next: Time,
     /// Whether the radio has slept through one, and not measured since.
@@ -37,6 +40,8 @@ impl Estimates {
         Self {
             gain: instance.channel().first_guess(),
             measured: None,
+            is_exact: !instance.knowledge().has_estimates(),
+            is_blind_asleep: instance.is_blind_asleep(),
             next: Time::ZERO,
             is_behind: false,
             last: None,
@@ -60,7 +65,7 @@ impl Estimates {
         let knowledge = instance.knowledge();
         let first = match self.on_the_way.front() {
             Some(first) => first.time,
-            None if knowledge.has_probes() => Time::NEVER,
+            None if self.is_blind_asleep => Time::NEVER,
             None => self.next,
         };
         first + knowledge.gain_delay()
@@ -76,7 +81,7 @@ impl Estimates {
     /// due while it is awake, and when it wakes.
     pub(super) fn learn(&mut self, instance: &Instance, now: Time, is_awake: bool) -> bool {
         let (knowledge, mut is_news) = (instance.knowledge(), false);
-        if !knowledge.has_probes() {
+        if !self.is_blind_asleep {
             while self.next + knowledge.gain_delay() <= now {
                 let measurement = self.measure(instance, self.next, false);
                 is_news |= self.receive(instance, measurement);

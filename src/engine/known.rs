@@ -22,7 +22,7 @@ impl Known {
         Self {
             gain: 0.0,
             news: 0..0,
-            estimates: (instance.knowledge().has_estimates())
+            estimates: (instance.knowledge().has_estimates() || instance.is_blind_asleep())
                 .then(|| Box::new(Estimates::new(instance))),
             gains_ahead: 0..0,
             packets_ahead: 0..0,
@@ -105,11 +105,15 @@ impl Known {
     }
 
     #[inline]
-    pub(super) fn gain_age(&self, now: Time) -> Option<Time> {
-        let of_estimate = |it: &Estimates| Some(now - it.measured?);
-        self.estimates
-            .as_deref()
-            .map_or(Some(Time::ZERO), of_estimate)
+    pub(super) fn gain_age(&self, now: Time, is_awake: bool) -> Option<Time> {
+        match &self.estimates {
+            Some(it) if !(is_awake && it.is_exact) => Some(now - it.measured?),
+            _ => Some(Time::ZERO),
+        }
+    }
+
+    pub(super) fn is_blind_asleep(&self) -> bool {
+        self.estimates.as_ref().is_some_and(|it| it.is_blind_asleep)
     }
 
     #[inline]

@@ -1,9 +1,10 @@
 //! The one place where energy and packets are counted.
 
 use super::outage::{self, Outage};
+use super::stretches::Stretches;
 use crate::model::{
-    DelayCounter, FlowOutcome, Frames, Miss, Operation, Outcome, Packet, Radio, Rest, RestState,
-    Rests, Status, Stretch, Sum, Time, Timeline,
+    DelayCounter, FlowOutcome, Frames, Instance, Miss, Operation, Outcome, Packet, Radio, Rest,
+    RestState, Rests, Status, Stretch, Sum, Time, Timeline,
 };
 
 #[derive(Debug, Clone, Default)]
@@ -30,6 +31,7 @@ pub(super) struct Meter {
     pub is_over: bool,
     flows: Vec<Tally>,
     pub delays: Option<DelayCounter>,
+    pub stretches: Option<Stretches>,
     pub timeline: Option<Timeline>,
 }
 
@@ -105,22 +107,29 @@ impl Meter {
         }
     }
 
-    pub(super) fn missed(&mut self, packet: &Packet, left: f64) {
-        let flow = &mut self.flows[packet.flow()];
+    /// The packet leaves at `time`, with `left` bits not through.
+    pub(super) fn missed(&mut self, packet: &Packet, left: f64, time: Time) {
+        let (flow, bits) = (&mut self.flows[packet.flow()], packet.bits() as f64);
+        let lost = if packet.is_partial() {
+            left.min(bits)
+        } else {
+            bits
+        };
         flow.missed += 1;
-        (self.missed, self.dropped_bits) = (self.missed + 1, self.dropped_bits + left);
-        let payload = packet.payload_bits() as f64 / packet.bits() as f64;
-        flow.sent_of_missed += (packet.bits() as f64 - left) * payload;
+        (self.missed, self.dropped_bits) = (self.missed + 1, self.dropped_bits + lost);
+        flow.sent_of_missed += (bits - lost) * (packet.payload_bits() as f64 / bits);
+        if let Some(stretches) = &mut self.stretches {
+            stretches.miss(packet);
+        }
         if let Some(timeline) = &mut self.timeline {
             timeline.delays.push((*packet, None));
             // A loss may be reported after later deadlines have passed.
-            let place = timeline
-                .misses
-                .partition_point(|it| it.deadline <= packet.deadline());
+            let place = timeline.misses.partition_point(|it| it.time <= time);
             timeline.misses.insert(
                 place,
                 Miss {
-                    deadline: packet.deadline(),
+                    time,
+                    packet: *packet,
                     dropped_bits: left,
                 },
             );
@@ -280,7 +289,9 @@ impl Meter {
     }
 
     /// The readings from 0 until `now`.
-    pub(super) fn outcome(&self, radio: &Radio, now: Time) -> Outcome {
+    pub(super) fn outcome(&self, instance: &Instance, now: Time) -> Outcome {
+        let [missed_squared, missed_by_packets, packets_squared] =
+            (self.stretches.as_ref()).map_or([0.0; 3], |it| it.products(instance.packets()));
         let several = if self.flows.len() > 1 {
             &self.flows[..]
         } else {
@@ -299,7 +310,10 @@ impl Meter {
                 .unwrap_or_default(),
             total: total.outcome(),
             flows: several.iter().copied().map(Tally::outcome).collect(),
-            ..self.energies(radio, now)
+            missed_squared,
+            missed_by_packets,
+            packets_squared,
+            ..self.energies(instance.radio(), now)
         };
         if outcome.energy().is_finite() {
             outcome

@@ -13,6 +13,7 @@ mod replay;
 mod resting;
 mod rules;
 mod simulation;
+mod stretches;
 mod transmitter;
 
 pub use simulation::Simulation;

@@ -25,10 +25,12 @@ pub(super) struct Queue {
     lost: BTreeMap<(Time, u64), Waiting>,
     /// All that were lost since the last report, in packets that have expired too.
     unreported: f64,
+    /// What a schedule leaves out of the packets to come, the next one last.
+    left_out: Vec<(usize, f64)>,
 }
 
 impl Queue {
-    pub(super) fn new(packets: &[Packet]) -> Self {
+    pub(super) fn new(packets: &[Packet], left_out: &[(usize, f64)]) -> Self {
         Self {
             buffer: Buffer::default(),
             arrived: 0..0,
@@ -36,6 +38,7 @@ impl Queue {
             chain: (0.0, Time::ZERO),
             lost: BTreeMap::new(),
             unreported: 0.0,
+            left_out: left_out.iter().rev().copied().collect(),
         }
     }
 
@@ -80,8 +83,11 @@ impl Queue {
             let (packet, (bits, end)) = (packets[self.arrived.end], self.chain);
             let earlier = if now < end { bits } else { 0.0 };
             self.chain = (earlier + packet.bits() as f64, end.max(packet.deadline()));
-            self.buffer.admit(packet);
             meter.offered(&packet);
+            match self.left_out.pop_if(|it| it.0 == self.arrived.end) {
+                None => drop(self.buffer.admit(packet, packet.bits() as f64)),
+                Some((_, bits)) => self.admit_without(packet, bits, meter),
+            }
             self.arrived.end += 1;
             self.next_arrival = packets
                 .get(self.arrived.end)
@@ -89,7 +95,36 @@ impl Queue {
         }
     }
 
-    /// Gives up bits at `rate` for `allowed` seconds or until none waits, and says for how long.
+    /// Bits that are left out are as good as lost, and are never reported.
+    #[cold]
+    fn admit_without(&mut self, packet: Packet, bits: f64, meter: &mut Meter) {
+        if bits >= packet.bits() as f64 {
+            return meter.missed(&packet, bits, packet.arrival());
+        }
+        let waiting = self.buffer.admit(packet, packet.bits() as f64 - bits);
+        self.lost.insert(waiting.turn(), waiting.with_left(bits));
+    }
+
+    /// Drops the packet at `place`, which must be there.
+    pub(super) fn give_up(&mut self, place: usize, now: Time, meter: &mut Meter) {
+        let waiting = *self
+            .buffer
+            .iter()
+            .nth(place)
+            .expect("the rules have checked it");
+        self.miss(&waiting, now, meter);
+        self.buffer.remove(place);
+    }
+
+    fn miss(&mut self, waiting: &Waiting, time: Time, meter: &mut Meter) {
+        let lost = self
+            .lost
+            .remove(&waiting.turn())
+            .map_or(0.0, |it| it.left());
+        meter.missed(&waiting.packet, waiting.left() + lost, time);
+    }
+
+    /// Sends bits at `rate` for `allowed` seconds or until none waits, and says for how long.
     #[inline(always)]
     pub(super) fn serve(
         &mut self,
@@ -147,11 +182,10 @@ impl Queue {
     /// Drops what is left of the packets that are due by `now`.
     #[inline(always)]
     pub(super) fn expire(&mut self, now: Time, meter: &mut Meter) {
-        while let Some(first) = self.buffer.first()
+        while let Some(&first) = self.buffer.first()
             && first.packet.deadline() <= now
         {
-            let lost = self.lost.remove(&first.turn()).map_or(0.0, |it| it.left());
-            meter.missed(&first.packet, first.left() + lost);
+            self.miss(&first, first.packet.deadline(), meter);
             self.buffer.remove_first();
         }
     }
@@ -161,7 +195,7 @@ impl Queue {
     pub(super) fn report(&mut self, now: Time, meter: &mut Meter) -> f64 {
         let returned = self.lost.split_off(&(now, u64::MAX));
         for late in std::mem::take(&mut self.lost).into_values() {
-            meter.missed(&late.packet, late.left());
+            meter.missed(&late.packet, late.left(), late.packet.deadline());
         }
         self.buffer.take_back(returned);
         std::mem::take(&mut self.unreported)

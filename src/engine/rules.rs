@@ -1,7 +1,7 @@
 //! What a causal policy may not do.
 
 use crate::model::{Aim, Error, Radio, Time, limits};
-use crate::policy::Action;
+use crate::policy::{Action, Buffer};
 
 /// A policy is stuck if this many reviews in a row cover less than a hundredth of the time to the
 /// next event: it would need over a million decisions to get there.
@@ -17,6 +17,16 @@ pub(super) fn check(action: &Action, now: Time, radio: &Radio) -> Result<(), Err
         return Ok(());
     }
     Err(refusal(*action, now))
+}
+
+pub(super) fn check_giving_up(place: usize, buffer: &Buffer, now: Time) -> Result<(), Error> {
+    let fault = match buffer.iter().nth(place) {
+        None => "and no packet waits there",
+        Some(it) if it.packet.is_partial() => "which is `partial`: a stream is never given up",
+        Some(_) => return Ok(()),
+    };
+    let message = format!("the policy gave up the packet at place {place}, {fault}");
+    Err(at(now, Error::new(message)))
 }
 
 fn is_in_range(aim: Aim) -> bool {

@@ -79,6 +79,12 @@ impl Transmitter {
         }
     }
 
+    /// Takes a choice of rest that comes with nothing else to do.
+    pub(super) fn choose_rest(&mut self, state: RestState, radio: &Radio, now: Time) {
+        let new = || Resting::new(radio.rests(), now, self.is_on);
+        self.resting.get_or_insert_with(new).target = Some(state.depth());
+    }
+
     /// Whether it must follow the radio through its states, or may share time with a free sleep.
     #[inline(always)]
     pub(super) fn needs_states(&self, action: &Action) -> bool {

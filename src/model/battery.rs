@@ -34,11 +34,23 @@ pub(crate) struct Battery {
     #[serde(default)]
     pub self_discharge: f64,
     pub voltage: Option<f64>,
+    /// The share of what the radio takes from the battery that its regulator passes on.
+    #[serde(default = "lossless")]
+    pub efficiency: f64,
+}
+
+fn lossless() -> f64 {
+    1.0
 }
 
 impl Battery {
+    /// What the whole device takes from it, if the radio draws `watts`.
+    pub(crate) fn drain(self, watts: f64) -> f64 {
+        watts / self.efficiency + self.load_w
+    }
+
     /// The seconds that it lasts if the radio draws `watts` on average.
     pub(crate) fn lifetime(self, watts: f64) -> f64 {
-        self.capacity_j / (watts + self.load_w + self.self_discharge * self.capacity_j / YEAR_S)
+        self.capacity_j / (self.drain(watts) + self.self_discharge * self.capacity_j / YEAR_S)
     }
 }

@@ -139,6 +139,12 @@ impl Briefing {
         &self.knowledge
     }
 
+    /// Whether the radio learns the gain only while it is awake, or by a probe.
+    pub fn is_blind_asleep(&self) -> bool {
+        self.knowledge
+            .is_blind_asleep(&self.radio, self.gains.len() == 1 && self.block.is_none())
+    }
+
     /// The radio.
     pub fn radio(&self) -> &Radio {
         &self.radio

@@ -110,7 +110,7 @@ impl Channel {
     }
 
     /// Each gain with the time from which it holds, in order.
-    pub fn iter(&self) -> impl Iterator<Item = (Time, f64)> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = (Time, f64)> + Clone + '_ {
         self.gains
             .iter()
             .enumerate()

@@ -21,6 +21,8 @@ pub struct Instance {
     error_seed: u64,
     /// Its campaign's seed, and its number there.
     trial: (u64, u64),
+    /// Stretches of this length are as good as independent of one another.
+    stretch: Option<Time>,
 }
 
 impl Instance {
@@ -36,9 +38,11 @@ impl Instance {
         let frames = radio.frames();
         for packet in &mut packets {
             if frames.header > 0 || packet.payload_bits() < packet.bits() {
-                // More than the limit is refused below.
                 let headers = frames.count(packet).saturating_mul(frames.header);
-                *packet = packet.with_headers(headers.min(limits::BITS));
+                if headers >= limits::BITS {
+                    return Err(too_many_bits());
+                }
+                *packet = packet.with_headers(headers);
             }
             bits = bits.saturating_add(packet.bits());
             flows = flows.max(packet.flow() + 1);
@@ -46,9 +50,7 @@ impl Instance {
             last_deadline = last_deadline.max(packet.deadline());
         }
         if bits > limits::BITS {
-            return Err(Error::input(
-                "one trial may carry at most 2^53 bits: use fewer or smaller packets",
-            ));
+            return Err(too_many_bits());
         }
         let packets = Arc::new(packets);
         Ok(Self {
@@ -63,7 +65,19 @@ impl Instance {
             knowledge: KnowledgeModel::default(),
             error_seed: 0,
             trial: (0, 0),
+            stretch: None,
         })
+    }
+
+    /// Refuses more packets, or packets and gains, than a trial may have.
+    pub fn check_size(packets: u64, gains: u64) -> Result<(), Error> {
+        let (most, epochs) = (limits::PACKETS as u64, limits::EPOCHS as u64);
+        if packets <= most && gains.saturating_add(2 * packets) <= epochs {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "{packets} packets and {gains} gains are past the limit of {most} packets, and {epochs} arrivals, deadlines and gains in all"
+        )))
     }
 
     /// Makes the run last at least until `horizon`, so that sleep is metered up to it.
@@ -73,10 +87,10 @@ impl Instance {
 
     /// Sets what causal policies are told. `seed` fixes the errors of their estimates.
     ///
-    /// Fails if there can be an outage and no report of it, or errors in a gain that is measured
-    /// only once.
+    /// Fails if there can be an outage with no report of it or no cap on the power, or errors in a
+    /// gain that is measured only once.
     pub fn with_knowledge(self, knowledge: KnowledgeModel, seed: u64) -> Result<Self, Error> {
-        knowledge.check_for(self.channel.is_constant(), self.end())?;
+        knowledge.check_for(&self.radio, self.channel.is_constant(), self.end())?;
         Ok(self.with_checked_knowledge(knowledge, seed))
     }
 
@@ -116,6 +130,10 @@ impl Instance {
         }
     }
 
+    pub(crate) fn with_stretch(self, stretch: Option<Time>) -> Self {
+        Self { stretch, ..self }
+    }
+
     /// The same packets and channel with another radio, which has the same headers.
     pub(crate) fn with_radio(&self, radio: Radio) -> Self {
         Self {
@@ -124,7 +142,20 @@ impl Instance {
         }
     }
 
-    /// Some consecutive packets alone, with no horizon.
+    /// Without the packets at these rising places, and with no horizon.
+    pub(crate) fn without(&self, places: impl IntoIterator<Item = usize>) -> Self {
+        let mut places = places.into_iter().peekable();
+        let mut kept = self.packets.to_vec();
+        let mut numbers = 0..;
+        kept.retain(|_| {
+            numbers
+                .next()
+                .is_some_and(|it| places.next_if_eq(&it).is_none())
+        });
+        self.part(&kept)
+    }
+
+    /// Some of its packets alone, with no horizon.
     pub(crate) fn part(&self, packets: &[Packet]) -> Self {
         let part = Self::new(self.radio.clone(), packets.to_vec(), self.channel.clone());
         Self {
@@ -154,6 +185,16 @@ impl Instance {
         &self.knowledge
     }
 
+    /// Whether its radio learns the gain only while it is awake, or by a probe.
+    pub(crate) fn is_blind_asleep(&self) -> bool {
+        let is_known = self.channel.gains() == [self.channel.first_guess()];
+        self.knowledge.is_blind_asleep(&self.radio, is_known)
+    }
+
+    pub(crate) fn stretch(&self) -> Option<Time> {
+        self.stretch
+    }
+
     pub(crate) fn error_seed(&self) -> u64 {
         self.error_seed
     }
@@ -179,4 +220,8 @@ impl Instance {
     pub(crate) fn deadlines_in_order(&self) -> bool {
         self.in_order
     }
+}
+
+fn too_many_bits() -> Error {
+    Error::input("one trial may carry at most 2^53 bits: use fewer or smaller packets")
 }

@@ -1,18 +1,19 @@
 //! What causal policies are told, and when.
 
 use super::limits::{self, not_negative};
-use super::{Error, Time};
+use super::{Error, Radio, Time};
 use crate::words;
 
-/// A config's `[knowledge]`. The default is the exact present gain, free, and nothing of the future.
+/// A config's `[knowledge]`. The default is the exact present gain and nothing of the future. A
+/// radio that pays to wake learns that gain only while it is awake.
 ///
-/// Each setter takes 0 to mean that default.
+/// Each setter but that of `probe_energy` takes 0 to mean the default.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct KnowledgeModel {
     gain_period_ns: i64,
     gain_error_db: f64,
     gain_delay_ns: i64,
-    probe_energy: f64,
+    probe_energy: Option<f64>,
     feedback_delay_ns: i64,
     gain_lookahead_ns: i64,
     traffic_lookahead_ns: i64,
@@ -68,20 +69,46 @@ impl KnowledgeModel {
         .checked()
     }
 
-    /// Sets [`probe_energy`](Self::probe_energy).
+    /// Lets a sleeping radio measure the gain for this much. At 0 it sees every gain.
     pub fn with_probe_energy(self, joules: f64) -> Result<Self, Error> {
         Self {
-            probe_energy: not_negative("probe_energy", joules)?,
+            probe_energy: Some(not_negative("probe_energy", joules)?),
             ..self
         }
         .checked()
     }
 
     getters! {
-        /// The deviation of each measurement's own log-normal error.
-        gain_error_db: f64,
-        /// If this is above 0, a sleeping radio measures only when its policy pays this.
-        probe_energy: f64,
+    /// The deviation of each measurement's own log-normal error.
+    gain_error_db: f64,
+    }
+
+    /// What a sleeping radio pays to measure the gain, or 0 if it has no probes to pay for.
+    pub fn probe_energy(&self) -> f64 {
+        self.probe_energy.unwrap_or(0.0)
+    }
+
+    /// `None` unless it was set.
+    pub(crate) fn given_probe_energy(&self) -> Option<f64> {
+        self.probe_energy
+    }
+
+    /// Whether `radio` learns the gain only while it is awake, or by a probe.
+    pub(crate) fn is_blind_asleep(&self, radio: &Radio, is_static: bool) -> bool {
+        match self.probe_energy {
+            Some(joules) => joules > 0.0,
+            None if self.gain_lookahead_ns > 0 => false,
+            None => radio.rests().is_costly && (!is_static || self.has_estimates()),
+        }
+    }
+
+    /// Whether it is the default but for what a sleeping radio sees.
+    pub(crate) fn is_plain(&self) -> bool {
+        let awake = Self {
+            probe_energy: None,
+            ..*self
+        };
+        awake == Self::default()
     }
 
     /// The first key that makes the known gain an estimate.
@@ -90,19 +117,18 @@ impl KnowledgeModel {
             ("gain_period", self.gain_period_ns > 0),
             ("gain_error", self.gain_error_db > 0.0),
             ("gain_delay", self.gain_delay_ns > 0),
-            ("probe_energy", self.probe_energy > 0.0),
         ];
         keys.into_iter()
             .find_map(|(key, is_set)| is_set.then_some(key))
     }
 
-    /// Whether the gain that policies see can differ from the true one.
+    /// Whether the gain that policies see as they send can differ from the true one.
     pub fn has_estimates(&self) -> bool {
         self.estimating_key().is_some()
     }
 
     pub(crate) fn has_probes(&self) -> bool {
-        self.probe_energy > 0.0
+        self.probe_energy() > 0.0
     }
 
     pub(crate) fn has_feedback(&self) -> bool {
@@ -135,8 +161,10 @@ impl KnowledgeModel {
             span("", self.gain_delay_ns, " late"),
             (self.gain_error_db > 0.0)
                 .then(|| format!("{} dB error", words::number(self.gain_error_db, 4))),
-            self.has_probes()
-                .then(|| format!("{} a probe", words::quantity(self.probe_energy, "J", 4))),
+            self.probe_energy.map(|joules| match joules {
+                0.0 => "even asleep".to_owned(),
+                _ => format!("{} a probe", words::quantity(joules, "J", 4)),
+            }),
             span("gains ", gains, " ahead"),
             span("traffic ", traffic, " ahead"),
         ];
@@ -144,7 +172,10 @@ impl KnowledgeModel {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        match self.estimating_key() {
+        match self
+            .estimating_key()
+            .or(self.has_probes().then_some("probe_energy"))
+        {
             Some(key) if self.gain_lookahead_ns > 0 => Err(Error::invalid(
                 "gain_lookahead",
                 format!(
@@ -156,7 +187,7 @@ impl KnowledgeModel {
     }
 
     /// Refuses what cannot serve a run that lasts until `end`.
-    pub(crate) fn check_for(&self, is_static: bool, end: Time) -> Result<(), Error> {
+    pub(crate) fn check_for(&self, radio: &Radio, is_static: bool, end: Time) -> Result<(), Error> {
         if let Some(key) = self.estimating_key().filter(|_| !self.has_feedback()) {
             let message = format!(
                 "with `{key}` the link can be in outage, so [knowledge] needs a `feedback_delay` above 0: the time until a failure is known"
@@ -175,6 +206,12 @@ impl KnowledgeModel {
             );
             return Err(Error::invalid("gain_period", message));
         }
+        if let Some(key) = self.estimating_key().filter(|_| !radio.is_limited()) {
+            let message = format!(
+                "with `{key}`, bits that fail just before their deadline can take any power at all, so [radio] needs a `max_power`"
+            );
+            return Err(Error::invalid(key, message));
+        }
         Ok(())
     }
 }
@@ -191,7 +228,7 @@ pub(crate) mod stored {
         gain_period_ns: i64,
         gain_error_db: f64,
         gain_delay_ns: i64,
-        probe_energy: f64,
+        probe_energy: Option<f64>,
         feedback_delay_ns: i64,
         gain_lookahead_ns: i64,
         traffic_lookahead_ns: i64,

@@ -73,6 +73,11 @@ pub struct Outcome {
     pub(crate) is_bracketed: bool,
     /// Only a campaign has them counted.
     pub(crate) delays: Delays,
+    /// Over the trial's independent stretches, the sums of missed × missed, missed × packets and
+    /// packets × packets. They are 0 where the trial is the only such stretch.
+    pub(crate) missed_squared: f64,
+    pub(crate) missed_by_packets: f64,
+    pub(crate) packets_squared: f64,
     pub(crate) total: FlowOutcome,
     /// One for each flow where there are several, and empty otherwise.
     pub(crate) flows: Vec<FlowOutcome>,
@@ -143,7 +148,7 @@ impl Outcome {
         self.total.offered_bits
     }
 
-    /// The bits sent on time, with the sent parts of missed packets.
+    /// The bits of the packets that were through on time, and of a stream all that were.
     pub fn delivered_bits(&self) -> f64 {
         self.total.delivered_bits
     }
@@ -170,7 +175,7 @@ impl FlowOutcome {
         missed: u64,
         /// The bits that arrived.
         offered_bits: u64,
-        /// The bits sent on time, with the sent parts of missed packets.
+        /// The bits of the packets that were through on time, and of a stream all that were.
         delivered_bits: f64,
         /// The mean time from arrival to last bit, if any packet was completed.
         mean_delay_s: Option<f64>,

@@ -8,12 +8,15 @@ pub struct Packet {
     arrival: Time,
     deadline: Time,
     bits: u64,
-    /// The flow, and above `FLOW_BITS` how many of `bits` are headers. A packet stays four words.
+    /// The flow, then whether it is partial, then how many of `bits` are headers. A packet stays
+    /// four words.
     tag: u64,
 }
 
 const FLOW_BITS: u32 = 10;
 const _: () = assert!(limits::FLOWS <= 1 << FLOW_BITS);
+const PARTIAL: u64 = 1 << FLOW_BITS;
+const HEADER_SHIFT: u32 = FLOW_BITS + 1;
 
 impl Packet {
     /// A packet of at least one bit, which arrives at 0 or later and is due after it arrives.
@@ -60,11 +63,19 @@ impl Packet {
         }
     }
 
-    /// With this many bits of headers, in place of any that it had.
+    /// Makes it part of a stream, whose bits count one by one, or else whole or lost, as it is at first.
+    pub fn with_partial(self, is_partial: bool) -> Self {
+        Self {
+            tag: self.tag & !PARTIAL | (PARTIAL * u64::from(is_partial)),
+            ..self
+        }
+    }
+
+    /// With this many bits of headers, under 2^53, in place of any that it had.
     pub(super) fn with_headers(self, bits: u64) -> Self {
         Self {
             bits: self.payload_bits() + bits,
-            tag: bits << FLOW_BITS | self.flow() as u64,
+            tag: bits << HEADER_SHIFT | (self.tag % (1 << HEADER_SHIFT)),
             ..self
         }
     }
@@ -86,7 +97,12 @@ impl Packet {
 
     /// Its size without headers.
     pub fn payload_bits(&self) -> u64 {
-        self.bits - (self.tag >> FLOW_BITS)
+        self.bits - (self.tag >> HEADER_SHIFT)
+    }
+
+    /// Whether it is part of a stream: what gets through of it counts, and it is never given up.
+    pub fn is_partial(&self) -> bool {
+        self.tag & PARTIAL != 0
     }
 
     /// Which of the config's flows it belongs to, counted from 0.
@@ -95,12 +111,13 @@ impl Packet {
     }
 
     /// The order of an instance's packets.
-    pub(crate) fn arrival_order(&self) -> (Time, Time, u64, usize) {
+    pub(crate) fn arrival_order(&self) -> (Time, Time, u64, usize, bool) {
         (
             self.arrival,
             self.deadline,
             self.payload_bits(),
             self.flow(),
+            self.is_partial(),
         )
     }
 }

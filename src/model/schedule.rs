@@ -9,6 +9,9 @@ pub struct Schedule {
     /// The places, rising, of the bursts that end on a whole nanosecond, and so begin a fraction
     /// of one after their `start`. The gaps on both sides of them then have their exact lengths.
     right_aligned: Vec<usize>,
+    /// The packets that it does not send whole, by their rising places in the instance, each with
+    /// the bits that it leaves out.
+    pub(crate) left_out: Vec<(usize, f64)>,
 }
 
 /// A rate held from an instant for `secs` seconds, or until the next burst starts.
@@ -52,7 +55,7 @@ impl Schedule {
     pub(crate) fn with_capacity(bursts: usize) -> Self {
         Self {
             bursts: Vec::with_capacity(bursts),
-            right_aligned: Vec::new(),
+            ..Self::default()
         }
     }
 

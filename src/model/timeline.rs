@@ -18,7 +18,7 @@ impl Timeline {
         &self.stretches
     }
 
-    /// The missed deadlines, in order.
+    /// The missed packets, in the order in which they left the buffer.
     pub fn misses(&self) -> &[Miss] {
         &self.misses
     }
@@ -120,16 +120,22 @@ impl Rest {
 /// A packet that was not through by its deadline.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Miss {
-    pub(crate) deadline: Time,
+    pub(crate) time: Time,
+    pub(crate) packet: Packet,
     pub(crate) dropped_bits: f64,
 }
 
 impl Miss {
     getters! {
-        /// When it was due.
-        deadline: Time,
+        /// When it left the buffer: at its deadline, unless it was given up.
+        time: Time,
         /// What was left of it.
         dropped_bits: f64,
+    }
+
+    /// When it was due.
+    pub fn deadline(&self) -> Time {
+        self.packet.deadline()
     }
 }
 
@@ -147,7 +153,7 @@ impl WaterLevel {
         start: Time,
         /// Until when it holds.
         end: Time,
-        /// What one more bit would cost: infinite in an [`Overload`].
+        /// What one more bit would cost: infinite where a stream fills an [`Overload`].
         joules_per_bit: f64,
     }
 }

@@ -13,6 +13,7 @@ pub struct Action {
     pub(crate) wake: bool,
     pub(crate) probe: bool,
     pub(crate) aim: Option<Aim>,
+    pub(crate) given_up: Option<u32>,
 }
 
 impl Action {
@@ -28,12 +29,24 @@ impl Action {
             wake: false,
             probe: false,
             aim: None,
+            given_up: None,
         }
     }
 
     /// Rests.
     pub fn sleep() -> Self {
         Self::send(0.0)
+    }
+
+    /// Gives up the packet at this place in [`View::waiting`](super::View::waiting). It counts as
+    /// missed, and the policy is asked again at once, with the same view less that packet.
+    ///
+    /// If that empties the buffer, only its choice of [`rest`](Self::rest) counts besides.
+    pub fn give_up(place: usize) -> Self {
+        Self {
+            given_up: Some(place.try_into().unwrap_or(u32::MAX)),
+            ..Self::sleep()
+        }
     }
 
     /// Sends for at most `secs` seconds of sending time, then rests until the next decision.
@@ -86,7 +99,7 @@ impl Action {
 
     /// Measures the gain now, and is asked again when the result comes, which may be at once.
     ///
-    /// A sleeping radio pays the [`probe_energy`](crate::KnowledgeModel::probe_energy). Without one,
+    /// A sleeping radio pays the [`probe_energy`](crate::KnowledgeModel::probe_energy). If that is 0,
     /// or if the gain has been measured at this instant, this does nothing.
     pub fn probe(self) -> Self {
         Self {
@@ -109,6 +122,11 @@ impl Action {
             Aim::Power(watts) => Some(watts),
             Aim::Gain(_) => None,
         }
+    }
+
+    /// The place of the packet that it gives up, if it does.
+    pub fn given_up(&self) -> Option<usize> {
+        self.given_up.map(|place| place as usize)
     }
 
     /// Whether it asks for a measurement.

@@ -5,10 +5,12 @@ mod buffer;
 pub(crate) mod builtin;
 mod listing;
 pub(crate) mod program;
+mod reply;
 mod view;
 
 pub use action::Action;
 pub use listing::Listing;
+pub use reply::Reply;
 pub use view::View;
 
 pub(crate) use buffer::{Buffer, Waiting};

@@ -35,7 +35,8 @@ impl View<'_> {
         self.now
     }
 
-    /// The present gain, or the latest [estimate](crate::KnowledgeModel) of it.
+    /// The present gain, or the latest [estimate](crate::KnowledgeModel) of it. A radio that is
+    /// [blind asleep](crate::Briefing::is_blind_asleep) has the last that it saw, until it has woken.
     pub fn gain(&self) -> f64 {
         self.gain
     }
@@ -122,7 +123,7 @@ impl View<'_> {
             .map(|waiting| (waiting.packet, waiting.left()))
     }
 
-    /// The packets that arrived at this instant. They are among those waiting.
+    /// The packets that arrived at this instant. They are among those waiting, unless given up.
     pub fn arrived(&self) -> &[Packet] {
         self.arrived
     }

@@ -34,14 +34,14 @@ pub(super) const KINDS: [Kind; 6] = [
     Kind {
         name: "battery",
         caption: "<b>Battery life.</b> How long the battery lasts with each policy, if such traffic goes on.",
-        needs: "a [battery] and a sweep, with a point that misses few packets",
+        needs: "a [battery] and a sweep, with a policy that does not fail",
         chart: figures::battery,
     },
     Kind {
         name: "ratio",
         caption: "<b>Distance from the optimum.</b> Each policy's energy over the optimum's, on the same \
                   packets and channel. Further left is better.",
-        needs: "`optimal`, another policy and several trials",
+        needs: "`optimal` and another policy, neither of which fails, and several trials",
         chart: figures::ratio,
     },
     Kind {
@@ -54,7 +54,7 @@ pub(super) const KINDS: [Kind; 6] = [
     Kind {
         name: "split",
         caption: "<b>Where the energy goes.</b> Each part of the radio's work, as a share of the whole.",
-        needs: "a trial that uses energy",
+        needs: "a policy that uses energy and does not fail",
         chart: figures::split,
     },
 ];

@@ -1,6 +1,6 @@
 //! The columns of the comparison that people read, in the terminal and on the page.
 
-use crate::results::{MOST_MISSED, Score, Summary};
+use crate::results::{Score, Summary};
 use crate::verify::is_open;
 use crate::words::{self, range};
 
@@ -17,7 +17,21 @@ pub(super) struct Reading {
     pub is_doubtful: bool,
 }
 
-pub(super) const DOUBT: &str = "* rests on a mean that a few trials dominate";
+/// The ratio of the means is shown where it differs from the median ratio by more than this share.
+const RATIOS_APART: f64 = 0.1;
+
+/// What the marks in the table mean.
+pub(super) fn footnotes(summary: &Summary) -> Vec<String> {
+    let is_doubtful = summary.trials() > 1 && summary.scores.iter().any(Score::has_heavy_tail);
+    let doubt = is_doubtful.then(|| "* rests on a mean that a few trials dominate".to_owned());
+    let fails = summary.scores.iter().find(|it| it.fails).map(|_| {
+        let most = words::percent(summary.layout.max_miss);
+        format!(
+            "fails: misses over {most} of its packets (max_miss), so its energy is not compared"
+        )
+    });
+    doubt.into_iter().chain(fails).collect()
+}
 
 impl Reading {
     pub(super) fn new(value: f64, in_words: fn(f64) -> String) -> Self {
@@ -53,7 +67,20 @@ fn mean(score: &Score) -> Option<Reading> {
 }
 
 fn ratio(score: &Score) -> Option<Reading> {
-    Some(Reading::new(score.ratio()?, times))
+    verdict(score).or_else(|| Some(Reading::new(score.ratio()?, times)))
+}
+
+/// It sorts after every ratio.
+fn verdict(score: &Score) -> Option<Reading> {
+    score
+        .fails
+        .then(|| Reading::new(f64::INFINITY, |_| "fails".into()))
+}
+
+fn ratio_of_means(score: &Score) -> Option<Reading> {
+    let ratios = score.ratios.as_ref().filter(|it| !it.has_heavy_tail)?;
+    let is_apart = |it: &f64| (it / ratios.median.value - 1.0).abs() > RATIOS_APART;
+    Some(Reading::new(ratios.of_means.filter(is_apart)?, times))
 }
 
 fn missed(score: &Score) -> Option<Reading> {
@@ -69,28 +96,26 @@ fn per_bit(score: &Score) -> Option<Reading> {
 }
 
 fn battery(score: &Score) -> Option<Reading> {
-    let life = from_mean(score, score.lifetime_s()?, words::lifetime);
-    let too_many = |_| format!("none: over {} missed", words::percent(MOST_MISSED));
-    Some(if score.misses_too_many() {
-        Reading::new(0.0, too_many)
-    } else {
-        life
-    })
+    score.battery?;
+    let failure = verdict(score).map(|it| Reading { value: 0.0, ..it });
+    failure.or_else(|| Some(Reading::new(score.lifetime_s()?, words::lifetime)))
 }
 
 /// That of the whole device, on which its battery's life rests.
 fn current(score: &Score) -> Option<Reading> {
     let battery = score.battery?;
-    let amperes = (score.mean_power_w?.value + battery.load_w) / battery.voltage?;
+    let amperes = battery.drain(score.mean_power_w?.value) / battery.voltage?;
     Some(from_mean(score, amperes, |it| words::quantity(it, "A", 3)))
 }
 
 /// In place of a current, where there is no voltage.
 fn power(score: &Score) -> Option<Reading> {
-    let load = score.battery.filter(|it| it.voltage.is_none())?.load_w;
-    Some(from_mean(score, score.mean_power_w?.value + load, |it| {
-        words::quantity(it, "W", 3)
-    }))
+    let battery = score.battery.filter(|it| it.voltage.is_none())?;
+    Some(from_mean(
+        score,
+        battery.drain(score.mean_power_w?.value),
+        |it| words::quantity(it, "W", 3),
+    ))
 }
 
 fn gap(score: &Score) -> Option<Reading> {
@@ -121,6 +146,7 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
         .any(|score| score.max_gap.is_some_and(is_open));
     let optimum = layout.optimum().filter(|_| layout.policies.len() > 1);
     let versus = optimum.map(|policy| format!("vs {}", layout.policies[policy].name));
+    let has_no_verdict = versus.is_none() && summary.scores.iter().any(|it| it.battery.is_none());
     let column = |title: Option<&str>, read| {
         let title = title?.to_owned();
         Some(Column { title, read })
@@ -130,8 +156,10 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
         column(Some("95% interval"), interval),
         column(has_many.then_some("mean"), mean),
         column(versus.as_deref(), ratio),
+        column(Some("ratio of means"), ratio_of_means),
         column(has_gap.then_some("over bound"), gap),
         column(has_misses.then_some("missed"), missed),
+        column(has_no_verdict.then_some("result"), verdict),
         column(Some("per bit"), per_bit),
         column(Some("mean current"), current),
         column(Some("mean power"), power),

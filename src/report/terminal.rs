@@ -1,6 +1,6 @@
 //! The comparison that a run prints.
 
-use super::columns::{self, Column, DOUBT, Reading};
+use super::columns::{self, Column, Reading};
 use crate::results::{PolicyLabel, Score, Summary};
 use crate::words;
 
@@ -27,8 +27,9 @@ pub(crate) fn terminal(summary: &Summary) -> String {
         text += &aligned(&[&points[0], &points[points.len() - 1]].map(block));
         text += &aligned(&[range_block(summary, columns)]);
     }
-    if summary.trials() > 1 && summary.scores.iter().any(Score::has_heavy_tail) {
-        text += &format!("\n{DOUBT}\n");
+    let notes = columns::footnotes(summary);
+    if !notes.is_empty() {
+        text += &format!("\n{}\n", notes.join("\n"));
     }
     text
 }
@@ -134,7 +135,7 @@ test: 20 trials of 10 s
 radio.bandwidth = 2 MHz
   policy   knows      median      95% interval       mean   vs optimal   missed   per bit   mean current   battery life
   optimal  offline  2.095 mJ   2.05 to 2.14 mJ   2.095 mJ        1.00×       0%    2.1 µJ         105 µA       110 days
-  online   causal       3 mJ              3 mJ   52.85 mJ*       1.43×     0.5%   53.1 µJ*       2.64 mA*     4.38 days*
+  online   causal       3 mJ              3 mJ   52.85 mJ*       1.43×     0.5%   53.1 µJ*       2.64 mA*             -
 
 * rests on a mean that a few trials dominate
 ";

@@ -117,7 +117,10 @@ fn no_text_meets_other_text_at_any_size_or_with_any_labels() {
 #[test]
 fn a_saving_is_not_blamed_on_misses_that_its_trials_did_not_have() {
     let files = drawn(
-        &layout(&["optimal", "online"], &[]),
+        &Layout {
+            max_miss: 0.05,
+            ..layout(&["optimal", "online"], &[])
+        },
         9,
         |_, trial, policy| match (policy, trial) {
             (0, _) => outcome(2.0),
@@ -253,7 +256,7 @@ fn misses_get_a_figure_only_where_there_are_any() {
             "240 s",
         ],
     );
-    assert_says(&files["energy.svg"], &["Packets missed: efficient 20%."]);
+    assert_says(&files["energy.svg"], &["fails: over 1% missed"]);
 }
 
 #[test]

@@ -17,6 +17,10 @@ pub(crate) enum Cell<'a> {
     Swept(&'a SweptValue),
 }
 
+impl Cell<'_> {
+    pub(super) const EMPTY: Self = Self::Number(f64::NAN);
+}
+
 impl From<u64> for Cell<'_> {
     fn from(count: u64) -> Self {
         Self::Count(count.into())

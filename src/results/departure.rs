@@ -244,8 +244,8 @@ fn departures(timeline: &Timeline) -> impl Iterator<Item = ([f64; 2], bool)> {
             return Some(([now, total], false));
         }
         let &(edge, bits) = edges.peek()?;
-        if let Some(miss) = misses.next_if(|miss| miss.deadline.as_secs() < edge) {
-            let time = miss.deadline.as_secs().max(now);
+        if let Some(miss) = misses.next_if(|miss| miss.time.as_secs() < edge) {
+            let time = miss.time.as_secs().max(now);
             let sent = (bits - ahead) * ((time - now) / (edge - now)).min(1.0);
             (now, total, ahead) = (time, total + sent, ahead + sent);
             dropped = Some(miss.dropped_bits);
@@ -286,7 +286,8 @@ mod tests {
     #[test]
     fn dropped_bits_leave_the_buffer_at_their_deadline() {
         let miss = |secs, dropped_bits| Miss {
-            deadline: Time::from_secs(secs),
+            time: Time::from_secs(secs),
+            packet: crate::Packet::new(Time::ZERO, Time::from_secs(secs), 9).unwrap(),
             dropped_bits,
         };
         let stretch = Stretch {

@@ -1,6 +1,7 @@
 //! From a stream of outcomes to a summary.
 
 use super::Layout;
+use super::Point;
 use super::flows::Delivery;
 use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
@@ -38,6 +39,11 @@ struct Tally {
     max_gap: Option<f64>,
     total: Delivery,
     flows: Vec<Delivery>,
+    /// Its first trial's energy and misses, and whether any other had different ones.
+    first: Option<(f64, u64)>,
+    varies: bool,
+    furthest: Option<Worst>,
+    costliest: Option<Worst>,
 }
 
 impl Digest {
@@ -80,20 +86,37 @@ impl Digest {
                 Some(_) => tally.undercuts.without += 1,
                 None => {}
             }
-            self.note_gap(trial, outcome);
-            self.note_worst(Worst {
+            let worst = Worst {
                 point,
                 trial,
                 policy,
                 energy_j,
-                ratio: ratio.filter(|&ratio| ratio > 1.0 + MAX_GAP),
-            });
+                ratio: None,
+            };
+            keep_worse(&mut tally.costliest, worst);
+            let ratio = ratio.filter(|&ratio| ratio > 1.0 + MAX_GAP);
+            keep_worse(&mut tally.furthest, Worst { ratio, ..worst });
+            self.note_gap(trial, outcome);
         }
     }
 
     /// A policy's energy in each trial so far of the present point.
     pub(super) fn energies(&self, policy: usize) -> &[f64] {
         &self.tallies[policy].energies
+    }
+
+    /// Whether a policy fails at the present point, by its trials so far.
+    pub(super) fn fails(&self, policy: usize) -> bool {
+        self.tallies[policy]
+            .total
+            .exceeds(self.summary.layout.max_miss)
+    }
+
+    /// Whether a policy's trials at the present point only repeat one another. A user's own policy
+    /// may draw where the scenario does not.
+    pub(super) fn is_one_sample(&self, policy: usize) -> bool {
+        let Point { is_drawn, .. } = self.summary.layout.points[self.point];
+        is_drawn != Some(true) && !self.tallies[policy].varies
     }
 
     pub(crate) fn finish(mut self) -> Summary {
@@ -125,26 +148,45 @@ impl Digest {
         }
     }
 
-    fn note_worst(&mut self, trial: Worst) {
-        let badness = |it: Worst| (it.ratio, it.energy_j);
-        let worst = &mut self.summary.worst;
-        if worst.is_none_or(|worst| badness(trial) > badness(worst)) {
-            *worst = Some(trial);
-        }
-    }
-
     fn close_point(&mut self) {
-        let ratios: Vec<_> = self.tallies.iter().map(|it| self.ratios(it)).collect();
-        let best = self.optimum.map(|policy| self.tallies[policy].total);
-        for (policy, ratios) in ratios.into_iter().enumerate() {
+        let policies = 0..self.tallies.len();
+        let facts: Vec<_> = policies
+            .map(|it| (self.ratios(it), self.fails(it), self.is_one_sample(it)))
+            .collect();
+        let first = self.summary.scores.len();
+        for (policy, (ratios, fails, is_one_sample)) in facts.into_iter().enumerate() {
             let tally = std::mem::take(&mut self.tallies[policy]);
-            let score = self.score(policy, tally, ratios, best);
+            let worst = if ratios.is_some() {
+                tally.furthest
+            } else {
+                tally.costliest
+            };
+            worst
+                .into_iter()
+                .for_each(|it| keep_worse(&mut self.summary.worst, it));
+            let mut score = self.score(policy, tally, ratios, fails);
+            if let Some(score) = score.as_mut().filter(|_| is_one_sample) {
+                score.forget_intervals();
+            }
             self.summary.scores.extend(score);
         }
+        let scores = &mut self.summary.scores[first..];
+        if let Some(best) = self.optimum.and_then(|it| scores.get(it)) {
+            let (least, is_heavy) = (best.mean.value, best.has_heavy_tail());
+            for score in scores {
+                let (mean, has_heavy_tail) = (score.mean.value, is_heavy || score.has_heavy_tail());
+                if let Some(ratios) = &mut score.ratios {
+                    (ratios.of_means, ratios.has_heavy_tail) = (ratio(mean, least), has_heavy_tail);
+                }
+            }
+        }
     }
 
-    fn ratios(&self, tally: &Tally) -> Option<Ratios> {
-        let least = &self.tallies[self.optimum?].energies;
+    fn ratios(&self, policy: usize) -> Option<Ratios> {
+        let optimum = self
+            .optimum
+            .filter(|&it| !self.fails(it) && !self.fails(policy))?;
+        let (tally, least) = (&self.tallies[policy], &self.tallies[optimum].energies);
         let pairs = tally.energies.iter().zip(least);
         let mut ratios = Vec::with_capacity(least.len());
         ratios.extend(pairs.filter_map(|(&energy, &least)| ratio(energy, least)));
@@ -152,6 +194,9 @@ impl Digest {
         let kept = (SKETCHED_RATIOS / self.summary.layout.points.len()).clamp(1, 500);
         Some(Ratios {
             median: sample.median(),
+            max: sample.largest(),
+            of_means: None,
+            has_heavy_tail: false,
             count: sample.len() as u64,
             sketch: sample.sketch(kept),
         })
@@ -162,7 +207,7 @@ impl Digest {
         policy: usize,
         tally: Tally,
         ratios: Option<Ratios>,
-        best: Option<Delivery>,
+        fails: bool,
     ) -> Option<Score> {
         let sample = Sample::new(tally.energies)?;
         if self.t.0 != sample.len() {
@@ -181,6 +226,7 @@ impl Digest {
             .zip(tally.waking_j.error())
             .map(|(t, error)| t * error);
         let delays = tally.delays.delays();
+        let undercuts = ratios.as_ref().map(|_| tally.undercuts).unwrap_or_default();
         Some(Score {
             point: self.point,
             policy,
@@ -192,6 +238,7 @@ impl Digest {
             p05: sample.quantile(0.05),
             p95: sample.quantile(0.95),
             top_share: sample.top_share(),
+            fails,
             ratios,
             shares: (counted > 0.0).then(|| tally.shares.map(|share| share / counted)),
             joules_per_bit: (mean_bits > 0.0).then(|| mean.value / mean_bits),
@@ -203,8 +250,7 @@ impl Digest {
             miss_interval: tally.misses.interval(),
             p95_delay_s: delays.quantile(0.95),
             p99_delay_s: delays.quantile(0.99),
-            undercuts: tally.undercuts,
-            drops_needlessly: tally.total.is_worse_than(best),
+            undercuts,
             battery: point.battery,
             max_gap: tally.max_gap,
             total: tally.total,
@@ -213,8 +259,34 @@ impl Digest {
     }
 }
 
+fn keep_worse(worst: &mut Option<Worst>, trial: Worst) {
+    let badness = |it: Worst| (it.ratio, it.energy_j);
+    if worst.is_none_or(|worst| badness(trial) > badness(worst)) {
+        *worst = Some(trial);
+    }
+}
+
+impl Score {
+    fn forget_intervals(&mut self) {
+        let ratio = self.ratios.as_mut().map(|it| &mut it.median);
+        let estimates = [
+            Some(&mut self.median),
+            Some(&mut self.mean),
+            self.mean_power_w.as_mut(),
+            ratio,
+        ];
+        estimates
+            .into_iter()
+            .flatten()
+            .for_each(|it| it.interval = None);
+        self.miss_interval = None;
+    }
+}
+
 impl Tally {
     fn add(&mut self, outcome: &Outcome, energy_j: f64) {
+        let own = (energy_j, outcome.missed());
+        self.varies |= *self.first.get_or_insert(own) != own;
         self.energies.push(energy_j);
         self.infeasible += u64::from(outcome.status == Status::Infeasible);
         self.duration_s += outcome.duration_s;
@@ -237,7 +309,7 @@ impl Tally {
             self.max_gap = Some(gap.max(self.max_gap.unwrap_or(0.0)));
         }
         self.total.add(&outcome.total);
-        self.misses.add(outcome.missed(), outcome.packets());
+        self.misses.add(outcome);
         self.delays.join(&outcome.delays);
         if self.flows.len() < outcome.flows.len() {
             self.flows.resize(outcome.flows.len(), Delivery::default());

@@ -21,6 +21,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layo
         values,
         battery: None,
         horizon_s: Some(10.0),
+        is_drawn: Some(true),
         knowledge: None,
         baseline: Some(Baseline {
             sleep_power_w: 0.0,
@@ -33,6 +34,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layo
         points: points.into_iter().map(point).collect(),
         policies: policies.iter().map(|name| policy(name)).collect(),
         flows: Vec::new(),
+        max_miss: super::usual_max_miss(),
     }
 }
 
@@ -43,6 +45,7 @@ pub(crate) fn battery(capacity_j: f64) -> Option<Battery> {
         load_w: 0.0,
         self_discharge: 0.0,
         voltage: Some(2.0),
+        efficiency: 1.0,
     })
 }
 

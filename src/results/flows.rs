@@ -3,7 +3,6 @@
 use super::Layout;
 use super::cells::{self, Cell, ColumnOf, Owner, Rows};
 use crate::model::{FlowOutcome, Outcome, Sum};
-use crate::verify::MAX_GAP;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Delivery {
@@ -27,13 +26,12 @@ impl Delivery {
         (self.packets > 0).then(|| self.missed as f64 / self.packets as f64)
     }
 
-    /// Whether it has misses that the `optimum` does not show to be unavoidable.
-    pub(super) fn is_worse_than(&self, optimum: Option<Self>) -> bool {
-        let is_matched = optimum.is_some_and(|it| {
-            it.missed > 0
-                && self.delivered_bits.value() >= it.delivered_bits.value() * (1.0 - MAX_GAP)
-        });
-        self.missed > 0 && !is_matched
+    pub(super) fn exceeds(&self, max_miss: f64) -> bool {
+        self.miss_rate().is_some_and(|rate| rate > max_miss)
+    }
+
+    pub(super) fn delivered_share(&self) -> Option<f64> {
+        (self.offered_bits > 0).then(|| self.delivered_bits.value() / self.offered_bits as f64)
     }
 
     /// Over all the completed packets.

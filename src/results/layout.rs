@@ -17,6 +17,13 @@ pub(crate) struct Layout {
     pub points: Vec<Point>,
     pub policies: Vec<PolicyLabel>,
     pub flows: Vec<String>,
+    /// A policy fails at a point where it misses a larger share of its packets.
+    #[serde(default = "usual_max_miss")]
+    pub max_miss: f64,
+}
+
+pub(crate) const fn usual_max_miss() -> f64 {
+    0.01
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -44,6 +51,8 @@ pub(crate) struct Point {
     pub baseline: Option<Baseline>,
     /// `None` in format version 1.
     pub horizon_s: Option<f64>,
+    /// Whether anything in a trial is drawn. `None` if an earlier release stored it.
+    pub is_drawn: Option<bool>,
     /// `None` for the exact present gain.
     #[serde(
         default,

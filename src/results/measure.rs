@@ -10,7 +10,7 @@ use crate::words;
 type Interval = fn(&Score) -> Option<(f64, f64)>;
 
 /// The columns that have words of their own. The ends of an interval go by their names.
-const TITLES: [(&str, &str, Interval); 12] = [
+const TITLES: [(&str, &str, Interval); 15] = [
     ("median_j", "median energy", |it| it.median.interval),
     ("mean_j", "mean energy", |it| it.mean.interval),
     ("p05_j", "5th percentile of energy", |_| None),
@@ -25,6 +25,9 @@ const TITLES: [(&str, &str, Interval); 12] = [
     ("p95_delay_s", "95th percentile of delay", |_| None),
     ("p99_delay_s", "99th percentile of delay", |_| None),
     ("mean_power_w", "mean power", |it| it.mean_power_w?.interval),
+    ("ratio_of_means", "mean energy / mean of optimum", |_| None),
+    ("ratio_max", "largest energy / optimum", |_| None),
+    ("delivered_share", "bits delivered", |_| None),
 ];
 
 /// A numeric column of `summary.csv`.
@@ -51,7 +54,7 @@ impl Measure {
     fn all() -> impl Iterator<Item = Self> {
         (0..SUMMARY_COLUMNS.len())
             .map(Self)
-            .filter(|it| it.name() != "heavy_tail")
+            .filter(|it| !["heavy_tail", "fails"].contains(&it.name()))
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -81,6 +84,16 @@ impl Measure {
         self.name().starts_with("miss_rate")
     }
 
+    /// Whether it says how much is lost.
+    pub(crate) fn is_of_losses(self) -> bool {
+        self.is_miss_rate() || self.name() == "delivered_share"
+    }
+
+    /// Whether a policy that fails has none.
+    pub(crate) fn needs_service(self) -> bool {
+        self.is_lifetime() || self.needs_optimum()
+    }
+
     pub(crate) fn needs_optimum(self) -> bool {
         self.name().starts_with("ratio")
     }
@@ -94,7 +107,7 @@ impl Measure {
     pub(crate) fn rests_on_mean(self) -> bool {
         self.is_lifetime()
             || (self.name().starts_with("mean") && self.unit() != "s")
-            || self.name() == "joules_per_bit"
+            || ["joules_per_bit", "ratio_of_means"].contains(&self.name())
     }
 
     pub(crate) fn read(self, score: &Score) -> Option<Estimate> {
@@ -112,8 +125,12 @@ impl Measure {
     pub(crate) fn why_empty(self) -> String {
         let name = self.name();
         let needs = match name {
-            _ if self.is_lifetime() => "a [battery]",
-            _ if self.needs_optimum() => "`optimal` among the policies, with an energy above 0",
+            _ if self.is_lifetime() => {
+                "a [battery], and a mean with no heavy tail from a policy that does not fail"
+            }
+            _ if self.needs_optimum() => {
+                "`optimal` among the policies, with an energy above 0, and neither may fail"
+            }
             "max_gap" => "`optimal`, in a trial that it can serve",
             "p95_delay_s" | "p99_delay_s" => "completed packets, and results made after 0.1.0",
             _ => "packets that get through",
@@ -130,7 +147,7 @@ impl Measure {
     pub(crate) fn in_words(self, value: f64) -> String {
         match self.unit() {
             _ if self.is_lifetime() => words::lifetime(value),
-            _ if self.is_miss_rate() => words::percent(value),
+            _ if self.is_of_losses() => words::percent(value),
             "" => words::number(value, 4),
             "J" => words::joules(value),
             unit => words::quantity(value, unit, 4),

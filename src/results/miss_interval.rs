@@ -1,65 +1,66 @@
-//! The interval of a miss rate. Misses come in bursts, so the trial is the unit and not the packet.
+//! The interval of a miss rate. Misses come in bursts, so its unit is an independent stretch of a
+//! trial, and not the packet.
 
 use super::statistics::{TAIL, Z};
+use crate::model::Outcome;
 
-/// Sums over the trials that had any packet.
+/// Each of its lists has the sums of missed × missed, missed × packets, and packets × packets.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct MissCounts {
-    trials: f64,
     missed: f64,
     packets: f64,
-    /// Of missed × missed, missed × packets, and packets × packets.
-    products: [f64; 3],
-    /// The trials with a miss, and the largest share that one missed.
-    worst: (f64, f64),
-    /// The trials with a completed packet, and the largest share that one completed.
-    best: (f64, f64),
+    of_trials: [f64; 3],
+    of_stretches: [f64; 3],
 }
 
 impl MissCounts {
-    pub(super) fn add(&mut self, missed: u64, packets: u64) {
-        if packets == 0 {
-            return;
-        }
-        let (missed, packets) = (missed as f64, packets as f64);
-        self.trials += 1.0;
-        self.missed += missed;
-        self.packets += packets;
-        let products = [missed * missed, missed * packets, packets * packets];
-        (0..3).for_each(|it| self.products[it] += products[it]);
-        for (side, part) in [
-            (&mut self.worst, missed),
-            (&mut self.best, packets - missed),
-        ] {
-            *side = (side.0 + f64::from(part > 0.0), side.1.max(part / packets));
+    pub(super) fn add(&mut self, outcome: &Outcome) {
+        let (missed, packets) = (outcome.missed() as f64, outcome.packets() as f64);
+        let whole = [missed * missed, missed * packets, packets * packets];
+        let parts = match outcome.packets_squared {
+            0.0 => whole,
+            squared => [outcome.missed_squared, outcome.missed_by_packets, squared],
+        };
+        (self.missed, self.packets) = (self.missed + missed, self.packets + packets);
+        for it in 0..3 {
+            self.of_trials[it] += whole[it];
+            self.of_stretches[it] += parts[it];
         }
     }
 
-    /// Each end allows for one more trial that lies beyond all those seen: the further, the fewer
-    /// have shown what can happen. Where trials miss all or nothing, it is Clopper and Pearson's.
+    /// Each end allows for one more stretch, which loses all its packets or none. Where stretches
+    /// miss all or nothing, it is Clopper and Pearson's.
     pub(super) fn interval(&self) -> Option<(f64, f64)> {
-        let beyond = |(trials, share): (f64, f64)| share + (1.0 - share) * 2.0 / (trials + 1.0);
-        let unseen = -libm::expm1(libm::log(TAIL) / self.trials);
+        // As many equal stretches would tell as much.
+        let stretches = self.packets * self.packets / self.of_stretches[2];
+        let unseen = -libm::expm1(libm::log(TAIL) / stretches);
         let rate = self.missed / self.packets;
-        (self.trials > 1.0).then(|| match rate {
-            0.0 => (0.0, unseen),
-            1.0 => (1.0 - unseen, 1.0),
+        // The interval if all stretches were alike.
+        let (low, high) = (rate * (1.0 - unseen), rate + unseen * (1.0 - rate));
+        // What the approximation adds where nothing is missed, and the end is known exactly.
+        let excess = beta_quantile(1.0, stretches, Z).map_or(0.0, |it| (it - unseen).max(0.0));
+        (stretches > 1.0).then(|| match rate {
+            0.0 | 1.0 => (low, high),
             _ => (
-                self.end(1.0 - beyond(self.best), -Z).min(rate),
-                self.end(beyond(self.worst), Z).max(rate),
+                self.end(stretches, 0.0, -Z).min(low),
+                (self.end(stretches, 1.0, Z) - excess).max(high),
             ),
         })
     }
 
-    /// A quantile of the beta law that has the mean and the variance of the rate, when the trials
+    /// A quantile of the beta law that has the mean and the variance of the rate, when the stretches
     /// and one more that misses `extra` are weighted at random.
-    fn end(&self, extra: f64, z: f64) -> f64 {
-        let (trials, packets) = (self.trials, self.packets / self.trials);
-        let mean = (self.missed / packets + extra) / (trials + 1.0);
-        let [missed, both, all] = self.products.map(|it| it / (packets * packets));
-        let seen = (missed - 2.0 * mean * both + mean * mean * all).max(0.0);
-        let variance = (seen + (extra - mean) * (extra - mean)) / (trials + 1.0) / (trials + 2.0);
-        // Trials that happen to agree say no more than independent packets would.
+    fn end(&self, stretches: f64, extra: f64, z: f64) -> f64 {
+        let (rate, packets) = (self.missed / self.packets, self.packets / stretches);
+        let mean = (rate * stretches + extra) / (stretches + 1.0);
+        let spread = |[missed, both, all]: [f64; 3], about: f64| {
+            (missed - 2.0 * about * both + about * about * all) / (packets * packets)
+        };
+        // A link near overload remembers for longer than its generators, and whole trials show that.
+        let seen = spread(self.of_stretches, mean).max(spread(self.of_trials, rate));
+        let variance =
+            (seen + (extra - mean) * (extra - mean)) / (stretches + 1.0) / (stretches + 2.0);
+        // Stretches that happen to agree say no more than independent packets would.
         let size = (mean * (1.0 - mean) / variance - 1.0).min(self.packets + packets);
         beta_quantile(mean * size, (1.0 - mean) * size, z).unwrap_or(f64::from(z > 0.0))
     }
@@ -89,8 +90,36 @@ mod tests {
 
     fn interval(trials: impl Iterator<Item = (u64, u64)>) -> Option<(f64, f64)> {
         let mut counts = MissCounts::default();
-        trials.for_each(|(missed, packets)| counts.add(missed, packets));
+        for (missed, packets) in trials {
+            let mut outcome = Outcome::default();
+            (outcome.total.missed, outcome.total.packets) = (missed, packets);
+            counts.add(&outcome);
+        }
         counts.interval()
+    }
+
+    #[test]
+    fn the_upper_end_never_rises_as_misses_fall() {
+        let mut rng = ChaCha8Rng::seed_from_u64(2);
+        for _ in 0..300 {
+            let (count, most) = (
+                rng.random_range(2..40),
+                [2, 10, 300][rng.random_range(0..3)],
+            );
+            let mut trial = |_| {
+                let packets = rng.random_range(most / 2..=most);
+                (rng.random_range(0..=packets / 4 + 1).min(packets), packets)
+            };
+            let mut trials: Vec<(u64, u64)> = (0..count).map(&mut trial).collect();
+            let mut last = 1.0;
+            while trials.iter().any(|it| it.0 > 0) {
+                let missed = &mut trials[rng.random_range(0..count)].0;
+                *missed = missed.saturating_sub(1);
+                let (_, high) = interval(trials.iter().copied()).unwrap();
+                assert!(high <= last, "{high} after {last}: {trials:?}");
+                last = high;
+            }
+        }
     }
 
     #[test]
@@ -114,7 +143,7 @@ mod tests {
     #[test]
     fn it_covers_lone_misses_and_bursts_and_is_narrow_where_misses_are_many() {
         // A trial's chance of a miss, with its mean, and the most that the mean width may be of
-        // the rate at 200 trials.
+        // the rate at 200 trials. The one more that may lose all adds up to 0.019 to it.
         type Chance = fn(f64) -> f64;
         let links: [(Chance, f64, f64); 7] = [
             (|_| 0.2, 0.2, 0.08),
@@ -137,7 +166,7 @@ mod tests {
                     };
                     let (low, high) = interval((0..trials).map(trial)).unwrap();
                     covered += u32::from((low..=high).contains(&truth));
-                    width += (high - low) / truth / 1000.0;
+                    width += (high - low - 3.7 / trials as f64) / truth / 1000.0;
                 }
                 assert!(covered >= 935, "link {link}, {trials} trials: {covered}");
                 assert!(trials < 200 || width < widest, "link {link}: {width}");

@@ -30,13 +30,13 @@ pub(crate) use departure::{Departure, Sender};
 pub(crate) use digest::Digest;
 pub(crate) use elasticities::{Elasticities, Elasticity, Site};
 pub(crate) use flows::FlowRows;
-pub(crate) use layout::{Layout, Point, PolicyLabel, SweptKey, SweptValue, spread};
+pub(crate) use layout::{Layout, Point, PolicyLabel, SweptKey, SweptValue, spread, usual_max_miss};
 
 pub(crate) use measure::Measure;
 pub(crate) use pairs::{pair_rows, pairs_header};
 pub(crate) use rows::{trial_rows, trials_header};
 pub(crate) use statistics::{Estimate, Moments, quantile, t_quantile};
-pub(crate) use summary::{MOST_MISSED, Score, Summary, Undercuts};
+pub(crate) use summary::{Score, Summary, Undercuts};
 pub(crate) use table::TableBuilder;
 pub(crate) use thinning::{Signal, Window};
 

@@ -31,6 +31,15 @@ pub(crate) fn pair_rows(out: &mut impl Rows, layout: &Layout, point: usize, dige
     let (mut contests, mut scratch) = (vec![None::<Contest>; count * count], Vec::new());
     for policy in 0..count {
         for &baseline in baselines.iter().filter(|&&it| it != policy) {
+            cells::point_cells(out, layout, point);
+            for name in [policy, baseline] {
+                out.cell(Cell::Text(&layout.policies[name].name));
+            }
+            if digest.fails(policy) || digest.fails(baseline) {
+                out.row(COLUMNS[2..].iter().map(|_| Cell::EMPTY));
+                continue;
+            }
+            let is_one_sample = digest.is_one_sample(policy) && digest.is_one_sample(baseline);
             let trials = || {
                 digest
                     .energies(policy)
@@ -43,16 +52,14 @@ pub(crate) fn pair_rows(out: &mut impl Rows, layout: &Layout, point: usize, dige
             scratch.clear();
             scratch.extend(trials().filter_map(|(&own, &other)| ratio(own, other)));
             let ratio = median(&mut scratch);
-            cells::point_cells(out, layout, point);
+            let sampled = |value: Option<f64>| value.filter(|_| !is_one_sample).into();
             out.row([
-                Cell::Text(&layout.policies[policy].name),
-                Cell::Text(&layout.policies[baseline].name),
                 ratio.map(|it| it.value).into(),
-                ratio.and_then(|it| it.low()).into(),
-                ratio.and_then(|it| it.high()).into(),
+                sampled(ratio.and_then(|it| it.low())),
+                sampled(ratio.and_then(|it| it.high())),
                 contest.wins.into(),
                 contest.losses.into(),
-                contest.p_value.into(),
+                sampled(Some(contest.p_value)),
             ]);
         }
     }

@@ -41,7 +41,7 @@ impl Sample {
         self.0.len()
     }
 
-    fn largest(&self) -> f64 {
+    pub(super) fn largest(&self) -> f64 {
         self.0[self.len() - 1]
     }
 

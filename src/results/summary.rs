@@ -6,9 +6,6 @@ use super::statistics::Estimate;
 use super::{Layout, PolicyLabel};
 use crate::model::{Battery, Outcome};
 
-/// With a larger share of the packets missed, no battery's life is shown.
-pub(crate) const MOST_MISSED: f64 = 0.05;
-
 #[derive(Debug, Clone)]
 pub(crate) struct Summary {
     pub layout: Layout,
@@ -33,6 +30,8 @@ pub(crate) struct Score {
     pub p05: f64,
     pub p95: f64,
     pub top_share: Option<f64>,
+    /// Whether it misses more than the layout's `max_miss`. It then has no ratio and no life.
+    pub fails: bool,
     pub ratios: Option<Ratios>,
     /// The mean shares of a trial's energy: transmit, circuits while sending, frames, idle, sleep
     /// and wake-up.
@@ -47,8 +46,6 @@ pub(crate) struct Score {
     pub p95_delay_s: Option<f64>,
     pub p99_delay_s: Option<f64>,
     pub undercuts: Undercuts,
-    /// Whether it delivered less than it could have, as far as the optimum tells.
-    pub drops_needlessly: bool,
     pub battery: Option<Battery>,
     /// The optimum's largest energy over its bound, less 1.
     pub max_gap: Option<f64>,
@@ -61,6 +58,10 @@ pub(crate) struct Score {
 #[derive(Debug, Clone)]
 pub(crate) struct Ratios {
     pub median: Estimate,
+    pub max: f64,
+    pub of_means: Option<f64>,
+    /// Whether a few trials dominate either mean.
+    pub has_heavy_tail: bool,
     pub count: u64,
     /// Equally likely values, rising.
     pub sketch: Vec<f64>,
@@ -82,7 +83,8 @@ pub(crate) struct Gap {
     pub outcome: Outcome,
 }
 
-/// The trial in which a policy was furthest above the optimum or, if none ever was, the costliest.
+/// The trial in which a policy that does not fail was furthest above the optimum or, if none ever
+/// was, the costliest.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Worst {
     pub point: usize,
@@ -125,6 +127,12 @@ pub(super) const SUMMARY_COLUMNS: &[ColumnOf<Score>] = &[
         it.mean_power_w.map(|it| it.value).into()
     }),
     ("max_gap", |it| it.max_gap.into()),
+    ("fails", |it| Cell::Flag(it.fails)),
+    ("ratio_of_means", |it| {
+        it.ratios.as_ref().and_then(|it| it.of_means).into()
+    }),
+    ("ratio_max", |it| it.ratios.as_ref().map(|it| it.max).into()),
+    ("delivered_share", |it| it.total.delivered_share().into()),
 ];
 
 fn low(estimate: Option<Estimate>) -> Cell<'static> {
@@ -183,7 +191,11 @@ impl Score {
         self.lifetime().map(|it| it.value)
     }
 
+    /// It rests on the mean, which a heavy tail makes too low in most samples.
     pub(crate) fn lifetime(&self) -> Option<Estimate> {
+        if self.fails || self.has_heavy_tail() {
+            return None;
+        }
         let (battery, power) = (self.battery?, self.mean_power_w?);
         Some(Estimate {
             value: battery.lifetime(power.value),
@@ -197,13 +209,6 @@ impl Score {
             value: self.total.miss_rate()?,
             interval: self.miss_interval,
         })
-    }
-
-    /// Whether so many packets are lost that the battery's life says nothing of a working link.
-    pub(crate) fn misses_too_many(&self) -> bool {
-        self.total
-            .miss_rate()
-            .is_some_and(|share| share > MOST_MISSED)
     }
 
     /// The median of the paired ratios.
@@ -231,7 +236,7 @@ mod tests {
     #[test]
     fn has_the_documented_columns() {
         let mut layout = layout(&["optimal", "online"], &[("channel.file", "", &["a,b"])]);
-        layout.points[0].battery = battery(100.0);
+        (layout.points[0].battery, layout.max_miss) = (battery(100.0), 0.5);
         let summary = summarize(&layout, 1, |_, _, policy| match policy {
             0 => outcome(2.0),
             _ => missing(5.0, 5),
@@ -241,9 +246,9 @@ mod tests {
              mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,ratio_median,\
              miss_rate,joules_per_bit,lifetime_s,ratio_low,ratio_high,miss_rate_low,\
              miss_rate_high,lifetime_low_s,lifetime_high_s,mean_delay_s,p95_delay_s,p99_delay_s,\
-             mean_power_w,max_gap",
-            "0,\"a,b\",optimal,offline,1,2,,,2,,,2,2,1,false,1,0,0.002,500,,,,,,,0.5,,,0.2,",
-            "0,\"a,b\",online,causal,1,5,,,5,,,5,5,1,false,2.5,0.5,0.01,200,,,,,,,0.5,,,0.5,",
+             mean_power_w,max_gap,fails,ratio_of_means,ratio_max,delivered_share",
+            "0,\"a,b\",optimal,offline,1,2,,,2,,,2,2,1,false,1,0,0.002,500,,,,,,,0.5,,,0.2,,false,1,1,1",
+            "0,\"a,b\",online,causal,1,5,,,5,,,5,5,1,false,2.5,0.5,0.01,200,,,,,,,0.5,,,0.5,,false,2.5,2.5,0.5",
         ];
         assert_eq!(lines(&summary), expected);
     }
@@ -254,8 +259,8 @@ mod tests {
             [Outcome::default(), outcome(f64::INFINITY)][policy].clone()
         });
         let expected = [
-            "0,optimal,offline,2,0,,,0,0,0,0,0,,false,,,,,,,,,,,,,,0,",
-            "0,online,causal,2,inf,,,inf,,,inf,inf,,true,,0,inf,,,,0,0.841886116991581,,,0.5,,,inf,",
+            "0,optimal,offline,2,0,,,0,0,0,0,0,,false,,,,,,,,,,,,,,0,,false,,,",
+            "0,online,causal,2,inf,,,inf,,,inf,inf,,true,,0,inf,,,,0,0.841886116991581,,,0.5,,,inf,,false,,,1",
         ];
         assert_eq!(lines(&summary)[1..], expected);
     }

@@ -1,7 +1,7 @@
 //! What a reader must know before trusting the numbers, in plain words.
 
 use super::{Score, Summary};
-use crate::solve::TOLERANCE;
+use crate::verify::WIDE_GAP;
 use crate::words::{count, grouped, list, percent};
 
 impl Summary {
@@ -9,7 +9,6 @@ impl Summary {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let warnings = [
             self.infeasible_trials(),
-            self.cheap_by_missing(),
             self.overflows(),
             self.heavy_tails(),
             self.bracketed_optimum(),
@@ -23,23 +22,11 @@ impl Summary {
         let first = scores.clone().find(|score| score.infeasible > 0)?;
         Some(format!(
             "No schedule can meet every deadline in {} of {}{}: the radio is too slow or too \
-             weak. There {} delivers as many bits as possible, and has no lower bound.",
+             weak. There {} completes as many packets as it can, and has no lower bound.",
             grouped(infeasible),
             count(scores.map(|score| score.trials).sum(), "trial"),
             self.place(", first at ", first),
             self.policy(first).name,
-        ))
-    }
-
-    fn cheap_by_missing(&self) -> Option<String> {
-        let (names, worst) =
-            self.concerned(|score| (score.total.miss_rate()).filter(|_| score.drops_needlessly))?;
-        Some(format!(
-            "Missed deadlines can make {names} look cheap, since dropped data costs no energy. \
-             {} misses {} of its packets{}. Compare miss rates and joules per delivered bit too.",
-            self.policy(worst).name,
-            percent(worst.total.miss_rate()?),
-            self.place(" at ", worst),
         ))
     }
 
@@ -65,13 +52,13 @@ impl Summary {
         } else {
             ""
         };
-        let derived = match worst.lifetime_s() {
-            Some(_) => "Joules per bit and battery life rest",
-            None => "Joules per bit rest",
+        let derived = match worst.battery {
+            Some(_) => ", and no battery life is given",
+            None => "",
         };
         Some(format!(
             "The mean energy of {names} cannot be trusted{somewhere}, as a few trials dominate it: one \
-             trial in {} makes up {} of the total of {}{}. {derived} on the mean too. Use the \
+             trial in {} makes up {} of the total of {}{}. Joules per bit rest on the mean too{derived}. Use the \
              medians and paired ratios, or bound the tail with max_power or min_gain.",
             grouped(worst.trials),
             percent(worst.top_share?),
@@ -81,7 +68,7 @@ impl Summary {
     }
 
     fn bracketed_optimum(&self) -> Option<String> {
-        let (_, worst) = self.concerned(|score| score.max_gap.filter(|&gap| gap > TOLERANCE))?;
+        let (_, worst) = self.concerned(|score| score.max_gap.filter(|&gap| gap > WIDE_GAP))?;
         Some(format!(
             "{} is not proven optimal: it is up to {} above its lower bound{}. The true optimum lies \
              between lower_bound_j and energy_j, and another policy's ratio to it may be that much below 1.",
@@ -145,7 +132,6 @@ mod tests {
             &once(outcome(f64::INFINITY)),
             "in 1 of 100 trials at horizon = 120 s",
         );
-        assert_only(&once(missing(0.5, 5)), "online misses 0.5% of its packets");
     }
 
     #[test]

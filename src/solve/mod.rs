@@ -13,7 +13,8 @@
 //!
 //! The first two hand over to the third when a cap cannot be met, or a table is too large to list.
 //! Where waking has a cost the problem is not convex, and [`waking`] first chooses the epochs in
-//! which the radio may send.
+//! which the radio may send. Where no schedule meets every deadline, [`overload`] first chooses the
+//! packets to give up.
 //!
 //! | word   | meaning                                                                      |
 //! |--------|------------------------------------------------------------------------------|
@@ -30,6 +31,7 @@
 //! | demand | a packet, with its window as a range of spans                                |
 
 mod division;
+mod overload;
 mod spans;
 mod string;
 mod supply;
@@ -97,6 +99,17 @@ impl Plan {
             .push(start, secs * (bits / filled), filled / secs);
     }
 
+    /// No level is high enough inside an overload.
+    fn flood(&mut self) {
+        let is_short = |it: &Overload| it.needed_bits as f64 > it.possible_bits * (1.0 + 1e-10);
+        for level in &mut self.levels {
+            let next = self.overloads.partition_point(|it| it.end <= level.start);
+            if (self.overloads.get(next)).is_some_and(|it| it.start < level.end && is_short(it)) {
+                level.joules_per_bit = f64::INFINITY;
+            }
+        }
+    }
+
     /// Extends the levels over `span`.
     #[inline]
     fn hold_level(&mut self, span: &Span, joules_per_bit: f64) {
@@ -113,17 +126,33 @@ impl Plan {
     }
 }
 
-/// Gives other schedules that meet all of an instance's deadlines, for a search to fall back on.
-pub(crate) type Rivals = fn(&Instance) -> Vec<Schedule>;
+/// What simple causal policies do on an instance, for the searches to fall back on.
+#[derive(Clone, Copy)]
+pub(crate) struct Rivals {
+    /// Schedules that meet all of its deadlines.
+    pub schedules: fn(&Instance) -> Vec<Schedule>,
+    /// The rising places of the packets that one of them misses.
+    pub missed: fn(&Instance) -> Option<Vec<usize>>,
+}
 
-/// The schedule that delivers the most bits on time, at the least energy.
+impl Rivals {
+    pub(crate) const NONE: Self = Self {
+        schedules: |_| Vec::new(),
+        missed: |_| None,
+    };
+}
+
+/// The schedule that completes the most packets, and then the most bits of streams, at the least
+/// energy for those.
 pub(crate) fn optimum(instance: &Instance, tolerance: f64, rivals: Rivals) -> Plan {
-    let convex = convex_optimum(instance, Levels::Wanted);
-    if instance.radio().rests().is_costly {
-        waking::optimum(instance, convex, tolerance, rivals)
-    } else {
-        convex
-    }
+    of_what_fits(instance, Levels::Wanted, rivals, |kept, convex| match kept
+        .radio()
+        .rests()
+        .is_costly
+    {
+        true => waking::optimum(kept, convex, tolerance, rivals),
+        false => convex,
+    })
 }
 
 /// The same without the evidence.
@@ -131,15 +160,46 @@ pub(crate) fn schedule(instance: &Instance, rivals: Rivals) -> Schedule {
     if instance.radio().rests().is_costly {
         optimum(instance, TOLERANCE, rivals).schedule
     } else {
-        convex_schedule(instance)
+        of_what_fits(instance, Levels::Unwanted, rivals, |_, convex| convex).schedule
     }
 }
 
 /// The same if waking cost nothing, and among such schedules the earliest.
 pub(crate) fn convex_schedule(instance: &Instance) -> Schedule {
-    convex_optimum(instance, Levels::Unwanted).schedule
+    of_what_fits(instance, Levels::Unwanted, Rivals::NONE, |_, convex| convex).schedule
 }
 
+/// Lets `improve` make the plan, from the packets that are kept and their convex optimum.
+#[inline]
+fn of_what_fits(
+    instance: &Instance,
+    levels: Levels,
+    rivals: Rivals,
+    improve: impl Fn(&Instance, Plan) -> Plan,
+) -> Plan {
+    let convex = convex_optimum(instance, levels);
+    if convex.overloads.is_empty() {
+        return improve(instance, convex);
+    }
+    let overloads = convex.overloads;
+    let given_up = overload::given_up(instance, &overloads, || (rivals.missed)(instance));
+    let kept = instance.without(given_up.iter().copied());
+    let convex = convex_optimum(&kept, levels);
+    let places: Vec<usize> = (0..instance.packets().len())
+        .filter(|place| given_up.binary_search(place).is_err())
+        .collect();
+    let whole = |&place: &usize| (place, instance.packets()[place].bits() as f64);
+    let trimmed = overload::trimmed(&kept, &convex.overloads).into_iter();
+    let mut left_out: Vec<_> = trimmed.map(|(place, bits)| (places[place], bits)).collect();
+    left_out.extend(given_up.iter().map(whole));
+    left_out.sort_unstable_by_key(|it| it.0);
+    let mut plan = improve(&kept, convex);
+    plan.flood();
+    (plan.schedule.left_out, plan.overloads) = (left_out, overloads);
+    plan
+}
+
+/// The most bits on time, as if all were a stream's, at the least energy if waking cost nothing.
 fn convex_optimum(instance: &Instance, levels: Levels) -> Plan {
     let spans = spans::of(instance);
     if let Law::Table(table) = instance.radio().law()

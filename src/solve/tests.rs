@@ -43,6 +43,8 @@ fn assert_certified(instance: &Instance, label: impl std::fmt::Debug) {
 fn matches_the_slow_reference_also_when_infeasible() {
     let mut infeasible = 0;
     for (seed, instance) in instances(400, 6) {
+        let streams = instance.packets().iter().map(|it| it.with_partial(true));
+        let instance = instance.part(&streams.collect::<Vec<_>>());
         let (joules, bits) = reference::optimum(&instance);
         let plan = convex_optimum(&instance, Levels::Wanted);
         assert_eq!(convex_schedule(&instance), plan.schedule, "seed {seed}");
@@ -76,6 +78,14 @@ fn the_certificate_closes() {
 }
 
 #[test]
+fn the_certificate_closes_on_round_numbers() {
+    for seed in 0..std::env::var("TAUTLINK_SEEDS").map_or(20_000, |count| count.parse().unwrap()) {
+        let instance = Dice::new(seed).round_instance();
+        assert_certified(&instance, (seed, &instance));
+    }
+}
+
+#[test]
 fn the_certificate_closes_at_extreme_scales() {
     for seed in 0..std::env::var("TAUTLINK_SEEDS").map_or(600, |count| count.parse().unwrap()) {
         let mut dice = Dice::new(seed);
@@ -102,7 +112,7 @@ fn the_certificate_closes_at_extreme_scales() {
 fn each_epoch_is_off_or_in_bursts_at_r_ee_or_on_above_it() {
     for (seed, instance) in instances(1_000, 12) {
         let (packets, channel) = (instance.packets(), instance.channel());
-        for (start, secs, rate) in convex_schedule(&instance).iter() {
+        for (start, secs, rate) in convex_optimum(&instance, Levels::Unwanted).schedule.iter() {
             let efficient = instance.radio().efficient_rate(channel.gain_at(start));
             let mut edges = packets
                 .iter()

@@ -17,14 +17,14 @@ const KEYS: [&str; 7] = [
 pub(super) fn read(params: &Params, supply: Supply) -> Result<KnowledgeModel, Error> {
     params.only(&KEYS)?;
     let time = |key| params.optional(key, Time::ZERO, Params::duration);
-    KnowledgeModel::new()
+    let model = KnowledgeModel::new()
         .with_gain_period(time("gain_period")?)?
         .with_gain_error_db(params.optional("gain_error", 0.0, Params::decibels)?)?
         .with_gain_delay(time("gain_delay")?)?
-        .with_probe_energy(params.optional("probe_energy", 0.0, |it, key| supply.joules(it, key))?)?
         .with_feedback_delay(time("feedback_delay")?)?
         .with_gain_lookahead(time("gain_lookahead")?)?
-        .with_traffic_lookahead(time("traffic_lookahead")?)
+        .with_traffic_lookahead(time("traffic_lookahead")?)?;
+    (supply.joules(params, "probe_energy")?).map_or(Ok(model), |it| model.with_probe_energy(it))
 }
 
 pub(super) fn describe(knowledge: &KnowledgeModel, facts: &mut Facts) {

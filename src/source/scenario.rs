@@ -1,22 +1,26 @@
 //! One sweep point's link, from which each trial is drawn.
 
 use super::channel::Gains;
+use super::period::Life;
 use super::placement::{self, Placement};
 use super::radio::Supply;
 use super::stream::{Purpose, Trial};
 use super::traffic::{self, Flow};
-use super::{Cache, knowledge, period, radio};
+use super::{Cache, knowledge, radio};
 use crate::config::{Facts, Params};
 use crate::model::{
     Baseline, Battery, Briefing, Error, Instance, KnowledgeModel, Packet, Radio, Time, limits,
 };
 use crate::words;
 
+/// A stretch that is this many times the longest delay, burst or coherence time counts as independent.
+const MEMORIES: f64 = 10.0;
+
 #[derive(Debug)]
 pub(crate) struct Scenario {
     horizon: Time,
-    /// The time that a trial's traffic stands for.
-    period: Time,
+    /// The time that its traces stand for, where no horizon is given.
+    span: Option<Time>,
     radio: Radio,
     flows: Vec<Flow>,
     flow_names: Vec<String>,
@@ -66,7 +70,8 @@ impl Scenario {
             radio::read_law(&radio)?,
             Supply::read(&radio, battery.as_ref())?,
         );
-        let battery = battery.map(|it| radio::read_battery(&it, Supply::read(&it, Some(&radio))?));
+        let battery =
+            battery.map(|it| radio::read_battery(&it, Supply::read(&it, Some(&radio))?, supply));
         let battery = battery.transpose()?;
         let (traffic, channel) = (
             root.required("traffic", Params::tables)?,
@@ -81,7 +86,7 @@ impl Scenario {
         let flow_names = flows.iter().map(|flow| flow.name.clone()).collect();
         let mut scenario = Self {
             horizon: Time::ZERO,
-            period: Time::ZERO,
+            span: None,
             radio,
             flows,
             flow_names,
@@ -101,8 +106,7 @@ impl Scenario {
         scenario.horizon = horizon
             .or_else(|| scenario.own_horizon())
             .ok_or_else(|| root.missing("horizon", "how long packets keep arriving"))?;
-        let period = horizon.unwrap_or_else(|| scenario.own_period());
-        scenario.period = period::whole(&scenario.flows, scenario.horizon).unwrap_or(period);
+        scenario.span = horizon.is_none().then(|| scenario.own_period());
         scenario.fit_windows(&traffic, &channel)?;
         scenario.check_limits(&traffic, &channel)?;
         if let Some(params) = root.table("knowledge")? {
@@ -117,7 +121,47 @@ impl Scenario {
         self.knowledge = knowledge::read(params, supply)?;
         let is_static = self.gains.steps(limits::HORIZON) <= 1.0;
         self.knowledge
-            .check_for(is_static, self.reach().max(self.horizon))
+            .check_for(&self.radio, is_static, self.reach().max(self.horizon))
+    }
+
+    /// Refuses a horizon on which this many trials would give a battery the wrong life.
+    pub(crate) fn check_life(&self, root: &Params, trials: u64) -> Result<(), Error> {
+        self.battery.map_or(Ok(()), |it| {
+            self.life().check(root, it, self.horizon, trials)
+        })
+    }
+
+    fn life(&self) -> Life<'_> {
+        Life {
+            flows: &self.flows,
+            radio: &self.radio,
+            mean_gain: self.gains.mean(),
+            span: self.span,
+        }
+    }
+
+    pub(crate) fn is_drawn(&self) -> bool {
+        self.flows.iter().any(Flow::is_drawn)
+            || self.gains.is_drawn()
+            || self.knowledge.gain_error_db() > 0.0
+            || self.trials.is_some_and(|it| it > 1)
+    }
+
+    /// The length of stretches that are as good as independent, if the generators tell of one and a
+    /// trial has several.
+    fn stretch(&self) -> Option<Time> {
+        let (knowledge, stages) = (&self.knowledge, self.radio.rests().stages());
+        let delays = knowledge.gain_period() + knowledge.gain_delay() + knowledge.feedback_delay();
+        let memory = (self
+            .flows
+            .iter()
+            .map(Flow::memory)
+            .chain([self.gains.memory()]))
+        .chain(stages.iter().map(|it| Some(it.least_gap())))
+        .try_fold(delays.as_secs(), |longest, secs| Some(longest.max(secs?)))?;
+        let count = (self.horizon.as_secs() / (MEMORIES * memory)) as u64;
+        (count > 1)
+            .then(|| Time::from_nanos((self.horizon.as_nanos() as u64).div_ceil(count) as i64))
     }
 
     /// Traces with different trial numbers would be paired wrongly.
@@ -278,7 +322,9 @@ impl Scenario {
 
     fn estimates(&self, end: Time) -> f64 {
         // Each is held with its time, in lists that grow by doubling.
-        let each = if self.knowledge.has_estimates() {
+        let each = if self.knowledge.has_estimates()
+            || self.knowledge.is_blind_asleep(&self.radio, false)
+        {
             4.0
         } else {
             0.0
@@ -321,7 +367,7 @@ impl Scenario {
             .max()
             .unwrap_or(Time::ZERO);
         // Where the gains ended, a policy could tell that no more packets will come.
-        let end = match self.knowledge == KnowledgeModel::new() {
+        let end = match self.knowledge.is_plain() {
             true => end,
             false => end.max(self.horizon).max(self.reach()),
         };
@@ -337,7 +383,8 @@ impl Scenario {
             } else {
                 self.horizon
             })
-            .with_flows(self.flows.len());
+            .with_flows(self.flows.len())
+            .with_stretch(self.stretch());
         let error_seed = match self.knowledge.gain_error_db() {
             0.0 => 0,
             _ => Purpose::new("knowledge", "errors")
@@ -371,7 +418,7 @@ impl Scenario {
     pub(crate) fn baseline(&self) -> Baseline {
         Baseline {
             sleep_power_w: self.radio.sleep_power(),
-            period_s: self.period.as_secs(),
+            period_s: self.life().period(self.horizon).0,
         }
     }
 
@@ -398,14 +445,6 @@ impl Scenario {
         self.gains.warn(self.reach(), &mut warnings);
         if self.radio.max_rate(self.gains.mean()) == 0.0 {
             warnings.push("no rate of the table is within reach at the mean gain, so the radio can seldom send".to_owned());
-        }
-        if self.battery.is_some() {
-            warnings.extend(period::warning(
-                &self.flows,
-                &self.radio,
-                self.horizon,
-                self.period,
-            ));
         }
         self.flows
             .iter()

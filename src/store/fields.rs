@@ -70,6 +70,9 @@ pub(super) const OUTCOME: &[Field<Outcome>] = fields! {
     probe_j: Float,
     outage_s: Float,
     delays: Bytes,
+    missed_squared: Float,
+    missed_by_packets: Float,
+    packets_squared: Float,
 };
 
 pub(super) const FLOW: &[Field<FlowOutcome>] = fields! {

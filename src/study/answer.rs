@@ -196,11 +196,7 @@ impl Account<'_> {
     fn column(&self, measure: Measure) -> Option<Estimate> {
         let found = self.best?.reading.of(measure)?;
         Some(Estimate {
-            interval: if self.finding.is_certain {
-                (!self.is_lone()).then_some((found.value, found.value))
-            } else {
-                found.interval
-            },
+            interval: found.interval.filter(|_| !self.finding.is_certain),
             ..found
         })
     }
@@ -208,8 +204,7 @@ impl Account<'_> {
     /// The attempts at the ends of a key's interval.
     fn ends(&self, key: usize) -> Option<[Option<&Attempt>; 2]> {
         match self.finding.limit.filter(|it| it.0 == key) {
-            _ if !self.is_found() => None,
-            _ if self.finding.is_certain => (!self.is_lone()).then_some([self.best; 2]),
+            _ if !self.is_found() || self.finding.is_certain => None,
             limit => limit.map(|it| it.1.map(|end| end.map(|it| &self.tried[it]))),
         }
     }

@@ -30,6 +30,8 @@ pub(super) struct Reading {
     pub score: Score,
     pub groups: Vec<Score>,
     pub warnings: Vec<String>,
+    /// Whether its trials only repeat one another.
+    pub is_one_sample: bool,
 }
 
 impl<'a> Bench<'a> {
@@ -37,6 +39,7 @@ impl<'a> Bench<'a> {
         study: &'a Study,
         settings: &Settings,
         measures: &[Measure],
+        minds_misses: bool,
     ) -> Result<Self, Error> {
         let (mut config, with_optimum) = (
             study.config.clone(),
@@ -52,7 +55,7 @@ impl<'a> Bench<'a> {
             point: study.point,
             policy: study.policy.clone(),
             with_optimum,
-            minds_misses: measures.iter().any(|it| it.is_miss_rate()),
+            minds_misses,
             ..Scope::default()
         };
         let mut first = read(study, &config, &scope, settings);
@@ -127,6 +130,7 @@ impl<'a> Bench<'a> {
             .map(|(key, value)| format!("{key} = {value}"))
             .collect();
         let (mut warnings, place) = (campaign.warnings().to_vec(), place.join(", "));
+        let is_drawn = campaign.is_drawn();
         let stage = if place.is_empty() {
             self.first.name()
         } else {
@@ -137,6 +141,7 @@ impl<'a> Bench<'a> {
             .map_err(|error| error.within(stage))?;
         warnings.extend(results.warnings());
         Ok(Reading {
+            is_one_sample: !is_drawn && score.mean.interval.is_none(),
             score,
             groups,
             warnings,
@@ -163,6 +168,7 @@ impl Reading {
     pub(super) fn of(&self, measure: Measure) -> Option<Estimate> {
         let mut found = measure.read(&self.score)?;
         let margin = margin(self.groups.iter().map(|it| Some(measure.read(it)?.value)));
+        let margin = margin.filter(|_| !self.is_one_sample);
         found.interval = found
             .interval
             .or(margin.map(|it| ((found.value - it).max(0.0), found.value + it)));

@@ -4,7 +4,7 @@ use super::range::Range;
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
 use crate::results::Measure;
-use crate::words::excerpt;
+use crate::words::{self, excerpt};
 
 /// The work grows too fast beyond this.
 const MOST_KEYS: usize = 6;
@@ -98,6 +98,23 @@ pub(super) enum Target {
 }
 
 impl Problem {
+    /// Whether the user's own condition on misses takes the place of `max_miss`.
+    pub(super) fn minds_misses(&self) -> bool {
+        self.conditions
+            .iter()
+            .any(|it| it.measure.is_of_losses() && !it.is_rule)
+    }
+
+    /// Adds the condition that the policy does not fail.
+    pub(super) fn add_rule(&mut self, max_miss: f64) -> Result<(), Error> {
+        let rule = Condition::parse(&format!("miss_rate <= {}", words::percent(max_miss)))?;
+        self.conditions.push(Condition {
+            limit: max_miss,
+            is_rule: true,
+            ..rule
+        });
+        Ok(())
+    }
     /// The columns that it names, each once.
     pub(super) fn measures(&self) -> Vec<Measure> {
         let mut measures = match self.target {
@@ -133,6 +150,8 @@ pub(super) struct Condition {
     pub sign: f64,
     limit: f64,
     is_strict: bool,
+    /// Whether it is the config's `max_miss`, which nobody asked for.
+    pub is_rule: bool,
 }
 
 impl Condition {
@@ -154,7 +173,7 @@ impl Condition {
                 dimension.description()
             ))
         })?;
-        if measure.is_miss_rate() && limit > 1.0 {
+        if measure.is_of_losses() && limit > 1.0 {
             return Err(fault("the limit is a share, such as 0.05 or 5%"));
         }
         Ok(Self {
@@ -163,6 +182,7 @@ impl Condition {
             sign: if plain.contains('<') { 1.0 } else { -1.0 },
             limit,
             is_strict: !rest.starts_with('='),
+            is_rule: false,
         })
     }
 

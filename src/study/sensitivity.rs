@@ -35,7 +35,8 @@ impl Study {
     /// `lifetime_s` if there is a battery, and otherwise `median_j`.
     ///
     /// What matters can change along a sweep, so each key gets its largest effect at the first,
-    /// the middle and the last point.
+    /// the middle and the last point. A point at which the policy fails is left out, unless the
+    /// column is about its misses; and if it fails at all of them, that is an error.
     pub fn sensitivity(
         &self,
         column: Option<&str>,
@@ -48,14 +49,37 @@ impl Study {
             |it| vec![it],
         );
         let (mut all, mut lack) = (None::<Sensitivity>, Error::input("the sweep has no points"));
+        let mut failures = Vec::new();
         for point in points {
             let study = self.clone().at_point(point);
-            let bench = Bench::new(&study, &[], asked.as_slice())?;
+            let bench = Bench::new(
+                &study,
+                &[],
+                asked.as_slice(),
+                asked.is_some_and(Measure::is_of_losses),
+            )?;
             let base = bench.run(
                 bench.campaign(&[], &(0..bench.first.trials()))?,
                 &[],
                 options,
             )?;
+            if base.score.fails {
+                let place = bench
+                    .place(&[])
+                    .map(|it| format!(" {it}"))
+                    .unwrap_or_default();
+                let failure = format!(
+                    "{} fails: it misses {} of its packets, and `max_miss` is {}.{place}",
+                    bench.policy,
+                    words::percent(base.score.total.miss_rate().unwrap_or(0.0)),
+                    words::percent(bench.first.max_miss())
+                );
+                lack = Error::input(format!(
+                    "{failure} Whatever loses more packets would seem to save energy: mend the link, or raise `max_miss`"
+                ));
+                failures.push(format!("A point is left out, as {failure}"));
+                continue;
+            }
             let measure = asked.map_or_else(
                 || find(base.score.battery.map_or("median_j", |_| "lifetime_s")),
                 Ok,
@@ -79,7 +103,9 @@ impl Study {
                 None => lack = Error::input(measure.why_empty()),
             }
         }
-        all.ok_or(lack)
+        let mut all = all.ok_or(lack)?;
+        all.warnings.extend(failures);
+        Ok(all)
     }
 }
 
@@ -109,16 +135,21 @@ impl Sensitivity {
             ..
         } = &mut self.found;
         let (measure, site, mut stuck) = (*measure, sites.len() - 1, Vec::new());
+        let mut near_edge = Vec::new();
         for key in bench.first.numeric_keys(&bench.policy) {
-            let side = |factor: f64| {
-                let moved = moved(bench, &key, factor, options)?
-                    .filter(|it| it.1.of(measure).is_some_and(|it| it.value.is_finite()));
+            let mut is_near_edge = false;
+            let mut side = |factor: f64| {
+                let mut moved = moved(bench, &key, factor, options)?;
+                is_near_edge |= moved.take_if(|it| it.1.score.fails).is_some();
+                let moved =
+                    moved.filter(|it| it.1.of(measure).is_some_and(|it| it.value.is_finite()));
                 Ok::<_, Error>(moved.unwrap_or_else(|| (1.0, base.clone())))
             };
             let elasticity = match key.mean() {
                 0.0 => Some(Estimate {
                     value: 0.0,
-                    interval: Some((0.0, 0.0)).filter(|_| base.groups.len() > 1),
+                    interval: Some((0.0, 0.0))
+                        .filter(|_| base.groups.len() > 1 && !base.is_one_sample),
                 }),
                 _ => elasticity(
                     measure,
@@ -126,6 +157,7 @@ impl Sensitivity {
                     [side(1.0 / (1.0 + STEP))?, side(1.0 + STEP)?],
                 ),
             };
+            near_edge.extend(is_near_edge.then(|| key.key.clone()));
             match elasticity {
                 Some(elasticity) => rows.push(Elasticity {
                     value: key.mean(),
@@ -152,7 +184,15 @@ impl Sensitivity {
                 list(&stuck)
             )
         });
-        for warning in base.warnings.iter().cloned().chain(stuck) {
+        let near_edge = near_edge.first().map(|_| {
+            let place = bench.place(&[]).map(|it| format!(" {it}")).unwrap_or_default();
+            format!(
+                "Near an edge, as a step of a tenth makes {} fail, so only the other side's slope is taken: {}.{place}",
+                bench.policy,
+                list(&near_edge)
+            )
+        });
+        for warning in base.warnings.iter().cloned().chain(near_edge).chain(stuck) {
             self.warnings
                 .extend(Some(warning).filter(|it| !self.warnings.contains(it)));
         }
@@ -218,7 +258,9 @@ fn elasticity(
     });
     Some(Estimate {
         value,
-        interval: margin(changes).map(|it| (value - it, value + it)),
+        interval: margin(changes)
+            .filter(|_| !above.is_one_sample)
+            .map(|it| (value - it, value + it)),
     })
 }
 

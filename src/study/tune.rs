@@ -5,7 +5,7 @@ use std::ops;
 use super::Study;
 use super::answer::{Answer, Attempt, Draws, Finding};
 use super::bench::{Bench, Reading};
-use super::goal::{Goal, Problem, Target};
+use super::goal::{Condition, Goal, Problem, Target};
 use super::search::{self, FINEST, Landscape, Rank};
 use crate::campaign::{Options, limits};
 use crate::model::Error;
@@ -16,6 +16,9 @@ const FEWEST_FRESH: u64 = 20;
 
 /// A condition binds a key if a move of this share of its range breaks it.
 const NUDGE: f64 = 0.01;
+
+/// What failing adds to a shortfall, so that a link which works always comes closer.
+const FAILURE: f64 = 1e6;
 
 /// How surely a condition is to hold: its interval's worse end, its value, or the better end.
 #[derive(Clone, Copy)]
@@ -49,21 +52,23 @@ impl Study {
             target,
             ..
         } = &tuner.problem;
-        let pivot = conditions.first().map(|_| {
-            if let Target::Key(key) = target {
-                *key
-            } else {
-                0
-            }
+        let (axes, has_conditions) = (ranges.len(), conditions.iter().any(|it| !it.is_rule));
+        let pivot = Some(if let Target::Key(key) = target {
+            *key
+        } else {
+            0
         });
-        let axes = ranges.len();
-        let best = search::best(&mut tuner, axes, pivot)?;
+        let mut best = search::best(&mut tuner, axes, pivot.filter(|_| has_conditions))?;
+        // A pivot takes many more runs, so the rule gets one only if it holds the answer back.
+        if !has_conditions
+            && axes > 1
+            && (best.rank.shortfall > 0.0 || tuner.binding(&best.at)?.is_some())
+        {
+            best = search::best(&mut tuner, axes, pivot)?;
+        }
+        let working = || tuner.tried.iter().filter(|it| !it.reading.score.fails);
         for measure in tuner.problem.measures() {
-            if tuner
-                .tried
-                .iter()
-                .all(|it| it.reading.of(measure).is_none())
-            {
+            if working().next().is_some() && working().all(|it| it.reading.of(measure).is_none()) {
                 return Err(Error::input(measure.why_empty()));
             }
         }
@@ -120,11 +125,19 @@ impl<'a> Tuner<'a> {
         // An end may be a value that the config refuses, such as a distance of 0.
         let start = |share: f64| {
             let numbers = numbers(&problem, &vec![share; problem.ranges.len()]);
-            Bench::new(study, &settings(&problem, &numbers), &problem.measures())
-                .map(|bench| (bench, numbers))
+            Bench::new(
+                study,
+                &settings(&problem, &numbers),
+                &problem.measures(),
+                problem.minds_misses(),
+            )
+            .map(|bench| (bench, numbers))
         };
         let (bench, start) =
             start(1.0).or_else(|first| start(0.0).or_else(|_| start(0.5)).map_err(|_| first))?;
+        if !problem.minds_misses() {
+            problem.add_rule(bench.first.max_miss())?;
+        }
         let asked = bench.first.trials();
         let fresh = (2 * asked).clamp(FEWEST_FRESH, limits::TRIALS);
         let trials = match bench.first.recorded_trials() {
@@ -221,15 +234,21 @@ impl<'a> Tuner<'a> {
             ..0.0 => found.low().unwrap_or(found.value),
             _ => found.high().unwrap_or(found.value),
         };
-        conditions
-            .map(|it| {
-                it.shortfall(
-                    reading
-                        .of(it.measure)
-                        .map(|found| end(found, it.sign * f64::from(sureness as i8))),
-                )
-            })
-            .sum()
+        let shortfall = |it: &Condition| match reading.of(it.measure) {
+            // The misses of a policy that fails show the way back, and its empty columns do not.
+            None if reading.score.fails => 0.0,
+            _ if it.is_rule && reading.score.total.missed == 0 => 0.0,
+            found => {
+                it.shortfall(found.map(|found| end(found, it.sign * f64::from(sureness as i8))))
+            }
+        };
+        let sum: f64 = conditions.map(shortfall).sum();
+        let is_judged = !matches!(sureness, Sureness::Possibly);
+        sum + if reading.score.fails && is_judged {
+            FAILURE
+        } else {
+            0.0
+        }
     }
 
     fn holds(&mut self, at: &[f64], draws: Draws, sureness: Sureness) -> Result<bool, Error> {
@@ -239,17 +258,13 @@ impl<'a> Tuner<'a> {
 
     /// The key that a condition holds back, and the end of its range that it is held back from.
     fn binding(&mut self, at: &[f64]) -> Result<Option<(usize, f64)>, Error> {
-        if let Target::Key(key) = self.problem.target {
-            return Ok(self
-                .problem
-                .conditions
-                .first()
-                .map(|_| (key, f64::from(self.problem.sign < 0.0))));
-        }
-        for key in (0..at.len())
-            .filter(|_| !self.problem.conditions.is_empty())
-            .collect::<Vec<_>>()
+        let is_asked = self.problem.conditions.iter().any(|it| !it.is_rule);
+        if let Target::Key(key) = self.problem.target
+            && is_asked
         {
+            return Ok(Some((key, f64::from(self.problem.sign < 0.0))));
+        }
+        for key in 0..at.len() {
             for outward in [0.0, 1.0] {
                 let mut moved = at.to_vec();
                 moved[key] = (at[key] + NUDGE * (2.0 * outward - 1.0)).clamp(0.0, 1.0);

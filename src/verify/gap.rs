@@ -6,6 +6,9 @@ use crate::words::number;
 /// The largest relative gap between `optimal` and its lower bound that is rounding.
 pub(crate) const MAX_GAP: f64 = 1e-9;
 
+/// Above this gap, the user is told that the optimum is not proven.
+pub(crate) const WIDE_GAP: f64 = 1e-3;
+
 /// The energy over the bound, less 1. It is below 0 if the bound is above the energy.
 pub(crate) fn gap(outcome: &Outcome) -> Option<f64> {
     outcome
@@ -20,6 +23,13 @@ pub(crate) fn gap(outcome: &Outcome) -> Option<f64> {
 /// Whether a gap is more than rounding, so that the least energy is known only within it.
 pub(crate) fn is_open(gap: f64) -> bool {
     gap > MAX_GAP
+}
+
+impl Outcome {
+    /// The energy over its bound, less 1, if the optimum is bracketed by more than 0.1%.
+    pub fn wide_gap(&self) -> Option<f64> {
+        gap(self).filter(|&gap| gap > WIDE_GAP)
+    }
 }
 
 /// An energy below its bound, or above one that it should meet, means that the solver, the meter

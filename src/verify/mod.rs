@@ -9,7 +9,7 @@ mod gap;
 
 pub(crate) use audit::audit;
 pub(crate) use bound::{lower_bound, unavoidable};
-pub(crate) use gap::{MAX_GAP, gap, is_open, judge};
+pub(crate) use gap::{MAX_GAP, WIDE_GAP, gap, is_open, judge};
 
 #[cfg(test)]
 mod tests {

@@ -9,14 +9,14 @@ fn run(policy: &str, instance: &Instance) -> Outcome {
 }
 
 #[test]
-fn efficient_holds_r_ee_and_drops_what_does_not_fit() {
+fn efficient_holds_r_ee_and_gives_up_what_does_not_fit() {
     let outcome = run(
         "efficient",
-        &link(paper_radio(), &[(0.0, 1.0, 5000)], &[2.0]),
+        &link(paper_radio(), &[(0.0, 1.0, 5000), (0.0, 1.5, 1000)], &[2.0]),
     );
     assert_eq!((outcome.status(), outcome.missed()), (Status::Ok, 1));
-    assert_close(outcome.delivered_bits(), EFFICIENT_RATE);
-    assert_close(outcome.energy(), EFFICIENT_RATE * LEAST_JOULES);
+    assert_close(outcome.on_time_s(), 1000.0 / EFFICIENT_RATE);
+    assert_close(outcome.energy(), 1000.0 * LEAST_JOULES);
 }
 
 #[test]
@@ -69,7 +69,15 @@ fn a_policy_refuses_a_radio_that_it_cannot_serve() {
 fn a_heuristic_is_clipped_by_the_cap_and_does_not_catch_up() {
     let radio = paper_radio().with_max_power(10.0).unwrap();
     let instance = link(radio, &[(0.0, 2.0, 4000)], &[0.1, 50.0]);
-    let delivered = run("heuristic2", &instance).delivered_bits();
+    let stream = instance
+        .packets()
+        .iter()
+        .map(|it| it.with_partial(true))
+        .collect();
+    let stream =
+        tautlink::Instance::new(instance.radio().clone(), stream, instance.channel().clone());
+    assert_eq!(run("heuristic2", &instance).delivered_bits(), 0.0);
+    let delivered = run("heuristic2", &stream.unwrap()).delivered_bits();
     assert_close(delivered, 1e3 * libm::log(2.0) + 2000.0);
     assert_eq!(run("optimal", &instance).missed(), 0);
 }

@@ -6,8 +6,8 @@ use crate::support::{Sandbox, Table};
 /// More than can ever be sent, over 40,000 independent Rayleigh blocks of mean gain 2.
 const BACKLOG: &str = r#"
 horizon = 1
-radio = { law = "shannon-nats", bandwidth = "1 kHz", circuit_power = "3 W" }
-traffic = { kind = "periodic", period = 2, size = "1 Gbit", delay = "40000 s" }
+radio = { law = "shannon-nats", bandwidth = "1 kHz", circuit_power = "3 W", max_power = 50 }
+traffic = { kind = "periodic", period = 2, size = "1 Gbit", delay = "40000 s", partial = true }
 channel = { kind = "rayleigh", gain = 2, block = 1 }
 "#;
 
@@ -71,10 +71,7 @@ fn an_estimate_one_block_old_fails_once_in_one_more_than_the_margin() {
 fn errors_are_log_normal_and_the_same_for_all_policies() {
     let more = "policies = [{ name = 'efficient', margin = '2 dB' }, { name = 'race', margin = '2 dB' }]\n\
                 knowledge = { gain_period = 1, gain_error = '2 dB', feedback_delay = 0.7 }";
-    let shares = outage_shares(&trials(
-        &BACKLOG.replace("\"3 W\"", "3, max_power = 50"),
-        more,
-    ));
+    let shares = outage_shares(&trials(BACKLOG, more));
     // The normal distribution's tail beyond one deviation.
     assert!((shares[0] - 0.158_655).abs() < SHARE_ERROR, "{shares:?}");
     assert_close(shares[0], shares[1]);
@@ -163,9 +160,9 @@ fn what_makes_no_sense_is_refused_at_its_line() {
     for (more, line, cause) in [
         ("[knowledge]\ngain_delay = 1", 1, "needs a `feedback_delay`"),
         (
-            "[knowledge]\nfeedback_delay = 0\nprobe_energy = 1",
+            "[knowledge]\nfeedback_delay = 1\ngain_delay = 1",
             2,
-            "needs a `feedback_delay`",
+            "needs a `max_power`",
         ),
         (
             "[knowledge]\nfeedback_delay = 1\ngain_period = 1\ngain_lookahead = 1",

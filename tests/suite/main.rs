@@ -3,6 +3,7 @@ mod bad_input;
 mod closed_forms;
 mod commands;
 mod configs;
+mod defaults;
 mod folders;
 mod knowledge;
 mod known_energies;

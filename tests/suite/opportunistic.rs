@@ -107,7 +107,7 @@ fn gathers_small_packets_where_waking_is_dear() {
     for (channel, most) in [("kind = 'static', gain = 2", 1.05), (RAYLEIGH, 1.25)] {
         let sandbox = Sandbox::with(&format!(
             "trials = 5\nhorizon = 100\npolicies = ['optimal', 'opportunistic']\nchannel = {{ {channel} }}\n\
-             radio = {{ {SHANNON}, circuit_power = 3, wake_energy = 5 }}\n\
+             radio = {{ {SHANNON}, circuit_power = 3, wake_energy = 5 }}\nknowledge.probe_energy = 0\n\
              traffic = {{ kind = 'poisson', rate = 0.5, size = 400, delay = 20 }}"
         ));
         sandbox.ok("run link.toml --no-report");

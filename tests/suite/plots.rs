@@ -42,7 +42,7 @@ fn the_user_chooses_series_panels_and_labels_and_they_stay_text() {
     let look = "--only race,online --panels 500mW --label 'online=<b>&Ω Ж=1' --label traffic.delay=Deadline --y-label 'E (kJ)'";
     sandbox
         .ok(&format!(
-            "plot out/link --x traffic.delay --y mean_j {look} --no-notes -o a.svg"
+            "plot out/link --x traffic.delay --y mean_j {look} --max-miss 1 --no-notes -o a.svg"
         ))
         .prints("Means of 20 trials of 20 s, with 95% intervals.");
     assert_shows(
@@ -85,7 +85,7 @@ fn every_column_and_key_goes_on_either_axis() {
     for name in summary
         .header
         .iter()
-        .filter(|it| !["point", "knowledge", "heavy_tail"].contains(&it.as_str()))
+        .filter(|it| !["point", "knowledge", "heavy_tail", "fails"].contains(&it.as_str()))
     {
         let is_empty = summary.column(name).concat().is_empty();
         for [x, y] in [[name, "mean_j"], ["miss_rate", name]] {

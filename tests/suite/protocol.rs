@@ -61,7 +61,8 @@ fn one_process_serves_every_trial_and_hears_only_the_present() {
     assert_close(efficient, crate::links::EFFICIENT_RATE);
     assert_close(last["required_rate"].take().as_f64().unwrap(), 100.0);
     let packet = json!({
-        "arrival": 0.5, "deadline": 10.5, "due_in": 10.0, "bits": 1000, "left": 1000.0, "flow": 0
+        "arrival": 0.5, "deadline": 10.5, "due_in": 10.0, "bits": 1000, "left": 1000.0, "flow": 0,
+        "partial": false
     });
     let state = json!({
         "name": "sleep", "power": 0.0, "wake_energy": 0.0, "wake_time": 0.0, "after": 0.0
@@ -79,7 +80,7 @@ fn one_process_serves_every_trial_and_hears_only_the_present() {
             },
             "channel": { "block": null, "gains": [2.0], "correlation": 0.0, "factors": [] },
             "knowledge": {
-                "gain_period": 0.0, "gain_error": 0.0, "gain_delay": 0.0, "probe_energy": 0.0,
+                "gain_period": 0.0, "gain_error": 0.0, "gain_delay": 0.0, "probe_energy": null,
                 "feedback_delay": 0.0, "gain_lookahead": 0.0, "traffic_lookahead": 0.0
             }
         },
@@ -111,7 +112,7 @@ fn a_program_can_probe_and_name_its_gain_and_hears_of_failures() {
             *) reply '"rate": 2000, "power": 5';;
         esac"#,
     );
-    sandbox.ok(&format!("{RUN} --set knowledge.probe_energy=7 --set knowledge.gain_delay=0.25 --set knowledge.feedback_delay=0.125"));
+    sandbox.ok(&format!("{RUN} --set radio.max_power=100 --set knowledge.probe_energy=7 --set knowledge.gain_delay=0.25 --set knowledge.feedback_delay=0.125"));
     let seen = |line: &str| {
         let it: Value = serde_json::from_str(line).unwrap();
         json!([
@@ -341,4 +342,35 @@ fn a_setting_reaches_a_program_that_the_config_does_not_list() {
                 .contains(r#""params":{"caution":7}"#)
         );
     }
+}
+
+#[test]
+fn a_program_gives_packets_up_and_hears_of_them_as_missed() {
+    let sandbox = program(
+        r#"case $id in
+            0) reply '"rate": 2000, "drop": [2, 0], "review_in": 0.25';;
+            *) reply '"rate": 2000';;
+        esac"#,
+    );
+    sandbox.ok(&format!("{RUN} --set traffic.batch=3"));
+    let requests = sandbox.read("requests");
+    let second: Value = serde_json::from_str(requests.lines().nth(1).unwrap()).unwrap();
+    assert_eq!(
+        (&second["missed"], &second["waiting"][0]["left"]),
+        (&json!(2), &json!(500.0))
+    );
+    assert_eq!(
+        sandbox
+            .table("out/link/trials.csv")
+            .only("policy", "mine")
+            .column("missed"),
+        ["2"]
+    );
+    sandbox.run(RUN).exits(1).says("2 is not among its 1");
+    sandbox
+        .run(&format!(
+            "{RUN} --set traffic.batch=3 --set traffic.partial=true"
+        ))
+        .exits(1)
+        .says("never given up");
 }

@@ -74,26 +74,70 @@ fn a_battery_lasts_as_long_wherever_the_horizon_cuts_a_period() {
 }
 
 #[test]
-fn a_horizon_that_could_change_the_life_gets_a_warning() {
+fn a_horizon_that_would_change_the_life_is_refused_with_one_that_does_not() {
     let sandbox = Sandbox::with(HOURLY);
-    let ran = sandbox.ok("check link.toml --set horizon=5h --set traffic.delay=2h");
-    ran.says("can share a wake-up");
-    let flow = |period| format!("{{ kind = 'periodic', period = {period}, size = 8, delay = 1 }}");
-    let flows = format!("traffic=[{}, {}]", flow(60), flow(3600));
-    let ran = sandbox.ok(&format!(
-        "check link.toml --set horizon=600 --set \"{flows}\""
-    ));
-    ran.says("too few periods");
+    let flow = |pace: &str| format!("{{ {pace}, size = 8, delay = 1 }}");
+    let with = |other: &str| {
+        format!(
+            "--set \"traffic=[{}, {}]\"",
+            flow("kind = 'periodic', period = 60"),
+            flow(other)
+        )
+    };
+    for (change, cause) in [
+        ("--set traffic.delay=2h".to_owned(), "can share a wake-up"),
+        (
+            with("kind = 'periodic', period = 86400"),
+            "its share of flow flow2",
+        ),
+        (
+            with("kind = 'periodic', period = 900, offset = 700"),
+            "its share of flow flow2",
+        ),
+        (with("kind = 'poisson', rate = 1e-4"), "flow2 is so rare"),
+    ] {
+        let horizon = if change.contains("2h") { "5h" } else { "600" };
+        let ran = sandbox
+            .refuses(&format!("check link.toml --set horizon={horizon} {change}"))
+            .says(cause);
+        let horizon = ran.stderr.split('"').nth(1).unwrap();
+        sandbox.ok(&format!(
+            "check link.toml --set 'horizon={horizon}' {change}"
+        ));
+    }
 }
 
 #[test]
-fn a_link_that_loses_its_packets_shows_no_battery_life() {
+fn a_horizon_that_cuts_a_period_a_little_still_gives_the_right_life() {
+    let sandbox = Sandbox::with(HOURLY);
+    let flow = |period, offset| {
+        format!(
+            "{{ kind = 'periodic', period = {period}, offset = {offset}, size = 800, delay = 1 }}"
+        )
+    };
+    sandbox.ok(&format!(
+        "run link.toml --no-report --set policies=optimal --set 'sweep.horizon=[360000, 10900, 12000, 14000]' --set \"traffic=[{}, {}]\"",
+        flow(600, 0),
+        flow(3600, 300)
+    ));
+    let lives = sandbox.table("out/link/summary.csv").numbers("lifetime_s");
+    assert!(
+        lives.iter().all(|it| (it / lives[0] - 1.0).abs() < 2e-3),
+        "{lives:?}"
+    );
+}
+
+#[test]
+fn a_link_that_loses_its_packets_has_no_battery_life() {
     let sandbox = Sandbox::with(HOURLY);
     let ran = sandbox.ok("run link.toml --set traffic.delay=1ms");
-    assert!(!ran.prints("over 5% missed").stdout.contains("years"));
+    assert!(!ran.prints("fails").stdout.contains("years"));
     let page = sandbox.read("out/link/report.html");
-    assert!(page.contains("over 5% missed") && !page.contains(" years"));
-    assert!(sandbox.table("out/link/summary.csv").numbers("lifetime_s")[0] > 365.0 * DAY);
+    assert!(page.contains("procrastinate fails") && !page.contains(" years"));
+    assert_eq!(
+        sandbox.table("out/link/summary.csv").column("lifetime_s"),
+        ["", ""]
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The presets of release 0.1.0 give the rows that they gave then, to the last bit.
 //!
 //! `tests/released/fingerprints.txt` was taken with that release. Rows may change only with a
-//! result that was wrong, which `docs/upgrading.md` must then explain.
+//! result that was wrong, which `CHANGELOG.md` must then explain.
 
 use std::collections::BTreeSet;
 
@@ -9,19 +9,28 @@ use crate::support::{PROJECT, Sandbox, project_file};
 
 const LAST_RELEASED_COLUMN: &str = "mean_delay_s";
 
-/// The release's `optimal` did not plan for wake-ups, its `procrastinate` stopped gathering in an
-/// outage, and its `opportunistic` was another design.
-const CORRECTED: [&str; 11] = [
+/// These have since learnt to plan for wake-ups, to give packets up, or to wake before they look.
+const CORRECTED: [&str; 21] = [
+    "base-station average-rate",
     "base-station opportunistic",
+    "causal average-rate",
+    "causal efficient",
     "causal opportunistic",
+    "causal procrastinate",
+    "mixed-traffic online",
     "mixed-traffic opportunistic",
     "mixed-traffic optimal",
+    "mixed-traffic procrastinate",
+    "sensor online",
     "sensor opportunistic",
     "sensor optimal",
     "sensor procrastinate",
     "trace opportunistic",
     "trace optimal",
+    "trace procrastinate",
+    "wifi-video online",
     "wifi-video opportunistic",
+    "wifi-video optimal",
     "wifi-video procrastinate",
 ];
 

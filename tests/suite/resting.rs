@@ -148,3 +148,35 @@ fn a_pause_under_a_nanosecond_is_idle_time_and_no_wake_up() {
     assert_eq!(simulation.outcome().wakeups(), 1);
     assert_close(simulation.outcome().idle_j(), 3.0 * 0.5e-9);
 }
+
+#[test]
+fn a_radio_that_pays_to_wake_sees_the_gain_only_awake_and_is_asked_again() {
+    let radio = paper_radio().with_wake_energy(1.0).unwrap();
+    let instance = link(radio, &[(1.5, 9.0, 1000)], &[2.0, 8.0, 4.0]);
+    let mut simulation = Simulation::new(&instance);
+    let seen = |it: &Simulation| {
+        it.view()
+            .map(|it| (it.now(), it.gain(), it.state(), it.gain_age()))
+    };
+    assert_eq!(
+        seen(&simulation),
+        Some((at(1.5), 2.0, RestState::Asleep(0), None))
+    );
+    simulation.step(Action::sleep().review_at(at(2.5))).unwrap();
+    assert_eq!(
+        seen(&simulation),
+        Some((at(2.5), 2.0, RestState::Asleep(0), None))
+    );
+    simulation.step(Action::send(5e3)).unwrap();
+    assert_eq!(
+        seen(&simulation),
+        Some((at(2.5), 4.0, RestState::Idle, Some(at(0.0))))
+    );
+    simulation.step(Action::send(1e3)).unwrap();
+    assert_close(simulation.outcome().energy(), 1.0 + joules(1e3, 1.0, 4.0));
+    let free = tautlink::KnowledgeModel::new()
+        .with_probe_energy(0.0)
+        .unwrap();
+    let simulation = Simulation::new(&instance.with_knowledge(free, 0).unwrap());
+    assert_eq!(simulation.view().unwrap().gain(), 8.0);
+}

@@ -33,12 +33,17 @@ fn version(version: u32) -> Sandbox {
 #[test]
 fn version_2_gives_the_tables_that_it_gave_then() {
     let sandbox = version(2);
-    sandbox.ok("merge out/link");
+    sandbox.ok("merge out/link --max-miss 1");
     for (file, rows) in [("trials.csv", 36), ("flows.csv", 12), ("summary.csv", 6)] {
         sandbox.write("then.csv", stored(2, file));
         let [then, now] = ["then.csv", &format!("out/link/{file}")].map(|it| sandbox.table(it));
         assert_eq!(then.rows.len(), rows);
-        for column in &then.header {
+        // The interval of a miss rate is no stored value, and its method has been mended.
+        for column in then
+            .header
+            .iter()
+            .filter(|it| !it.starts_with("miss_rate_"))
+        {
             assert_eq!(now.column(column), then.column(column), "{column}");
         }
     }
@@ -64,11 +69,14 @@ fn version_1_gives_the_rows_that_it_gave_then() {
     }
 }
 
-/// A published number can be had again from its config and seed.
+/// A published number can be had again from its config and seed, by the changelog's steps.
 #[test]
 fn its_config_still_draws_the_same_trials() {
     let sandbox = version(1);
-    sandbox.ok("run link.toml --no-report --out again");
+    sandbox.ok(
+        "run link.toml --no-report --out again --set knowledge.probe_energy=0 \
+         --set traffic.bulk.partial=true --set traffic.control.partial=true",
+    );
     let [then, now] = ["then.csv", "again/link/trials.csv"].map(|path| sandbox.table(path));
     assert_eq!(now.column("offered_bits"), then.column("offered_bits"));
     let rows = now

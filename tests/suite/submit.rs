@@ -190,3 +190,21 @@ fn a_requeued_task_with_a_program_carries_on() {
         .exits(0)
         .says("may have changed");
 }
+
+#[test]
+fn a_job_inherits_nothing_of_the_allocation_that_submits_it() {
+    let sandbox = Sandbox::with(LINK);
+    let tell = "echo \"$SLURM_CPUS_PER_TASK/$SLURM_RESTART_COUNT/$SLURM_CONF\" >> inherited\n";
+    install(&sandbox, "sbatch", &format!("{SBATCH}{tell}"));
+    let mut command = sandbox.command("submit link.toml --jobs 2");
+    command
+        .env("PATH", sandbox.path("bin"))
+        .env("SLURM_CONF", "mine");
+    Ran::of(
+        command
+            .env("SLURM_CPUS_PER_TASK", "1")
+            .env("SLURM_RESTART_COUNT", "1"),
+    )
+    .exits(0);
+    assert_eq!(sandbox.read("inherited"), "//mine\n//mine\n");
+}

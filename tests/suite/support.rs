@@ -51,6 +51,16 @@ impl Sandbox {
         sandbox
     }
 
+    /// One that holds a folder of `tests/faults`, whose config is `c.toml`.
+    pub fn of_fault(name: &str) -> Self {
+        let sandbox = Self::new();
+        for entry in fs::read_dir(format!("{PROJECT}/tests/faults/{name}")).unwrap() {
+            let path = entry.unwrap().path();
+            fs::copy(&path, sandbox.path(path.file_name().unwrap())).unwrap();
+        }
+        sandbox
+    }
+
     pub fn path(&self, path: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(path)
     }

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use tautlink::{Error, Instance, Simulation};
 
 use crate::arrays;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, check_room};
 use crate::errors::{RunError, input, to_python};
 use scales::{FEATURES, Scales};
 
@@ -28,6 +28,7 @@ struct Episode {
     seen: Option<[f32; FEATURES]>,
     /// Whether its end has been reported.
     is_over: bool,
+    steps: u64,
 }
 
 /// An episode's place, its trial, its energy, its misses, and the optimum's energy.
@@ -42,18 +43,19 @@ pub(crate) struct Episodes {
     finds_optimum: bool,
     #[pyo3(get)]
     miss_penalty: f64,
+    /// An episode is cut off after this many.
+    most_steps: u64,
     next_trial: u64,
     episodes: Vec<Episode>,
 }
 
 impl Episodes {
-    fn draw(&mut self) -> Result<Episode, Error> {
-        let trial = self
-            .campaign
-            .recorded_trials()
-            .map_or(self.next_trial, |count| self.next_trial % count);
+    /// Without a `number`, it is the trial after the last one drawn.
+    fn draw(&mut self, number: Option<u64>) -> Result<Episode, Error> {
+        let number = number.unwrap_or(self.next_trial);
+        let trial = (self.campaign.recorded_trials()).map_or(number, |count| number % count);
         let instance = self.campaign.instance(self.point, trial)?;
-        self.next_trial = self.next_trial.wrapping_add(1);
+        self.next_trial = number.wrapping_add(1);
         let simulation = Simulation::new(&instance);
         Ok(Episode {
             trial,
@@ -62,6 +64,7 @@ impl Episodes {
             instance,
             counted: (0.0, 0.0),
             is_over: false,
+            steps: 0,
         })
     }
 
@@ -70,10 +73,10 @@ impl Episodes {
         &mut self,
         place: usize,
         choice: &[f64],
-        endings: &mut Vec<Ending>,
+        (endings, cut_off): &mut (Vec<Ending>, Vec<usize>),
     ) -> Result<f64, Error> {
         if self.episodes[place].is_over {
-            self.episodes[place] = self.draw()?;
+            self.episodes[place] = self.draw(None)?;
             return Ok(0.0);
         }
         let episode = &mut self.episodes[place];
@@ -102,6 +105,11 @@ impl Episodes {
                 best.map_or(f64::NAN, |it| it.outcome().energy()),
             ));
         }
+        episode.steps += 1;
+        if episode.steps >= self.most_steps {
+            episode.is_over = true;
+            cut_off.push(place);
+        }
         // After an overflow, nothing more can be lost.
         let joules = if before.0.is_finite() {
             now.0 - before.0
@@ -126,8 +134,10 @@ impl Episodes {
         guard: bool,
         miss_penalty: Option<f64>,
         optimum: bool,
+        most_steps: Option<u64>,
     ) -> PyResult<Self> {
         let campaign = campaign.campaign.clone();
+        check_room(&campaign, SAMPLE as usize)?;
         let trials = 0..SAMPLE.min(campaign.recorded_trials().unwrap_or(SAMPLE));
         let sample: Vec<_> = trials
             .map(|trial| campaign.instance(point, trial))
@@ -147,6 +157,7 @@ impl Episodes {
             guard,
             finds_optimum: optimum,
             miss_penalty,
+            most_steps: most_steps.unwrap_or(u64::MAX),
             next_trial: 0,
             episodes: Vec::new(),
         })
@@ -157,42 +168,44 @@ impl Episodes {
         (FEATURES, 1 + usize::from(self.scales.has_estimates))
     }
 
-    /// Whether bits that fail just before their deadline can take any power at all.
-    fn is_unbounded(&self) -> PyResult<bool> {
-        let briefing = self.campaign.briefing(self.point).map_err(input)?;
-        Ok(self.scales.has_estimates && briefing.radio().max_rate(1.0).is_infinite())
+    fn check_room(&self, count: usize) -> PyResult<()> {
+        check_room(&self.campaign, count)
     }
 
     fn recorded_trials(&self) -> Option<u64> {
         self.campaign.recorded_trials()
     }
 
-    /// Begins `count` episodes, with the trials from `first` on, and gives their numbers.
+    /// Begins an episode at each of the rising places in `starts`, and gives the trials of all.
     fn reset(
         &mut self,
-        first: u64,
-        count: usize,
+        starts: Vec<(usize, Option<u64>)>,
         observations: &Bound<'_, PyAny>,
     ) -> PyResult<Vec<u64>> {
-        self.next_trial = first;
-        self.episodes = (0..count)
-            .map(|_| self.draw())
-            .collect::<Result<_, _>>()
-            .map_err(to_python)?;
+        for (place, number) in starts {
+            let episode = self.draw(number).map_err(to_python)?;
+            match self.episodes.get_mut(place) {
+                Some(old) => *old = episode,
+                None => self.episodes.push(episode),
+            }
+        }
         arrays::fill(observations, &self.observations())?;
         Ok(self.episodes.iter().map(|it| it.trial).collect())
     }
 
-    /// Fills the last two arrays, and gives the episodes that ended.
+    /// Fills the last two arrays, and gives the episodes that ended, and the places of those cut off.
     fn step(
         &mut self,
         py: Python<'_>,
         actions: &Bound<'_, PyAny>,
         observations: &Bound<'_, PyAny>,
         rewards: &Bound<'_, PyAny>,
-    ) -> PyResult<Vec<Ending>> {
-        let (actions, width, mut endings) =
-            (arrays::read::<f64>(actions)?, self.widths().1, Vec::new());
+    ) -> PyResult<(Vec<Ending>, Vec<usize>)> {
+        let (actions, width, mut endings) = (
+            arrays::read::<f64>(actions)?,
+            self.widths().1,
+            Default::default(),
+        );
         if self.episodes.is_empty() {
             return Err(RunError::new_err("call reset() before step()"));
         }

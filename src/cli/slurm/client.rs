@@ -38,15 +38,38 @@ pub(super) fn check_installed() -> Result<(), Error> {
     ))
 }
 
+/// How the variables begin with which Slurm describes a job to itself.
+const OF_A_JOB: [&str; 8] = [
+    "SLURM_ARRAY_",
+    "SLURM_CPU",
+    "SLURM_JOB",
+    "SLURM_MEM_",
+    "SLURM_NPROCS",
+    "SLURM_NTASKS",
+    "SLURM_RESTART_COUNT",
+    "SLURM_TRES_",
+];
+
+/// A job inherits whatever Slurm does not set anew, so inside an allocation it would take that one's
+/// CPUs and restarts for its own.
+fn sbatch(script: &Script) -> Command {
+    let mut command = Command::new("sbatch");
+    for (name, _) in std::env::vars_os() {
+        if OF_A_JOB
+            .iter()
+            .any(|it| name.as_encoded_bytes().starts_with(it.as_bytes()))
+        {
+            command.env_remove(name);
+        }
+    }
+    command.args(&script.arguments);
+    command
+}
+
 /// Writes the script and submits it. What `sbatch` has to say goes straight to the user.
 pub(super) fn submit(script: &Script, progress: &dyn Progress) -> Result<Submitted, Error> {
     write_file(&script.path, script.text.as_bytes())?;
-    let mut command = Command::new("sbatch");
-    let output = output(
-        command.args(&script.arguments).arg(&script.path),
-        "",
-        progress,
-    )?;
+    let output = output(sbatch(script).arg(&script.path), "", progress)?;
     let (succeeded, path) = (output.status.success(), script.path.display());
     match job_id(&String::from_utf8_lossy(&output.stdout)) {
         Some(id) => Ok(Submitted { id, succeeded }),
@@ -62,13 +85,7 @@ pub(super) fn submit(script: &Script, progress: &dyn Progress) -> Result<Submitt
 
 /// Has `sbatch --test-only` judge the script, which is not written.
 pub(super) fn test(script: &Script, progress: &dyn Progress) -> Result<(), Error> {
-    match output(
-        Command::new("sbatch").args(&script.arguments),
-        &script.text,
-        progress,
-    )?
-    .status
-    {
+    match output(&mut sbatch(script), &script.text, progress)?.status {
         status if status.success() => Ok(()),
         status => Err(Error::new(format!(
             "sbatch would not accept the job ({status})"

@@ -9,10 +9,10 @@ use super::outage::Outage;
 use super::queue::Queue;
 use super::replay::Replay;
 use super::rules::{self, Reviews};
+use super::stretches::Stretches;
 use super::transmitter::{Link, Transmitter};
-use crate::model::{
-    DelayCounter, Error, Instance, KnowledgeModel, Outcome, Schedule, Time, Timeline,
-};
+use crate::interrupt::checkpoint_at;
+use crate::model::{DelayCounter, Error, Instance, Outcome, RestState, Schedule, Time, Timeline};
 use crate::policy::{Action, Policy, TrialEnd, View};
 
 /// One run of an instance, which waits at each decision. A clone goes its own way from there.
@@ -51,33 +51,47 @@ pub struct Simulation {
     failed_bits: f64,
     /// The joules and the misses until the last decision. `None` if no view needs them.
     told: Option<(f64, u64)>,
+    /// The packets given up at this decision, of which the next is told.
+    given_up: u64,
 }
 
 impl Simulation {
     /// A run that has reached its first decision. It shares the instance's data.
     pub fn new(instance: &Instance) -> Self {
-        Self::starting(instance.clone(), false)
+        let mut simulation = Self::at_zero(instance.clone(), &[]);
+        simulation.go_on_to_a_decision(Time::ZERO);
+        simulation
     }
 
-    fn starting(instance: Instance, asks_when_empty: bool) -> Self {
-        let mut simulation = Self {
+    fn at_zero(instance: Instance, left_out: &[(usize, f64)]) -> Self {
+        Self {
             now: Time::ZERO,
             block: 0,
             events: Events::new(),
-            queue: Queue::new(instance.packets()),
+            queue: Queue::new(instance.packets(), left_out),
             transmitter: Transmitter::new(instance.radio()),
             known: Known::new(&instance),
             meter: Meter::new(instance.radio(), instance.flows()),
             reviews: Reviews::default(),
-            asks_when_empty,
+            asks_when_empty: false,
             has_stepped: false,
-            is_plain: *instance.knowledge() == KnowledgeModel::default(),
+            is_plain: instance.knowledge().is_plain() && !instance.is_blind_asleep(),
             failed_bits: 0.0,
             told: Some((0.0, 0)),
+            given_up: 0,
             instance,
-        };
-        simulation.go_on_to_a_decision(Time::ZERO);
-        simulation
+        }
+    }
+
+    /// Goes back to 0, from where it has taken no step.
+    fn restart(&mut self, left_out: &[(usize, f64)]) {
+        let mut new = Self::at_zero(self.instance.clone(), left_out);
+        (new.told, new.asks_when_empty) = (self.told, self.asks_when_empty);
+        new.meter.timeline = self.meter.timeline.take();
+        new.meter.delays = self.meter.delays.take();
+        new.meter.stretches = self.meter.stretches.take();
+        *self = new;
+        self.go_on_to_a_decision(Time::ZERO);
     }
 
     /// Waits for a decision with an empty buffer too, as for a policy that
@@ -92,12 +106,7 @@ impl Simulation {
             return;
         }
         if !self.has_stepped {
-            let kept = (self.meter.timeline.take(), self.meter.delays.take());
-            *self = Self {
-                told: self.told,
-                ..Self::starting(self.instance.clone(), asks)
-            };
-            (self.meter.timeline, self.meter.delays) = kept;
+            self.restart(&[]);
         } else if self.now < Time::NEVER && self.queue.is_empty() {
             self.go_on_to_a_decision(self.now);
         }
@@ -117,8 +126,9 @@ impl Simulation {
         self
     }
 
-    /// Counts the packets' delays into the outcome, for a campaign's percentiles.
-    pub(crate) fn with_delays(mut self) -> Self {
+    /// Counts into the outcome what a campaign's percentiles and intervals need.
+    pub(crate) fn with_statistics(mut self) -> Self {
+        self.meter.stretches = self.instance.stretch().map(Stretches::of);
         self.meter.delays = Some(DelayCounter::for_packets(self.instance.packets().len()));
         self
     }
@@ -140,7 +150,7 @@ impl Simulation {
             buffer: self.queue.buffer(),
             arrived: self.queue.arrived(self.instance.packets()),
             gain_changes: self.known.gain_changes(self.instance.channel()),
-            gain_age: self.known.gain_age(self.now),
+            gain_age: self.known.gain_age(self.now, state == RestState::Idle),
             failed_bits: self.failed_bits,
             gains_ahead: self.known.gains_ahead(self.instance.channel()),
             packets_ahead: self.known.packets_ahead(self.instance.packets()),
@@ -161,9 +171,32 @@ impl Simulation {
     fn obey(&mut self, action: &Action) -> Result<(), Error> {
         rules::check(action, self.now, self.instance.radio())?;
         let before = self.told.map(|_| self.readings());
-        self.take_step(action)?;
-        self.told = before;
+        match action.given_up() {
+            None => self.take_step(action)?,
+            Some(place) if self.give_up(place, action)? => return Ok(()),
+            Some(_) => {}
+        }
+        (self.told, self.given_up) = (before, 0);
         Ok(())
+    }
+
+    /// Says whether the decision is still to be taken.
+    #[cold]
+    fn give_up(&mut self, place: usize, action: &Action) -> Result<bool, Error> {
+        rules::check_giving_up(place, self.queue.buffer(), self.now)?;
+        self.queue.give_up(place, self.now, &mut self.meter);
+        (self.has_stepped, self.given_up) = (true, self.given_up + 1);
+        if !self.queue.is_empty() || self.asks_when_empty {
+            return Ok(true);
+        }
+        if let Some(state) = action.rest {
+            self.transmitter
+                .choose_rest(state, self.instance.radio(), self.now);
+        }
+        self.failed_bits = 0.0;
+        self.known.forget_changes();
+        self.go_on_to_a_decision(self.now);
+        Ok(false)
     }
 
     #[inline(never)]
@@ -172,7 +205,7 @@ impl Simulation {
             self.meter
                 .energies(self.instance.radio(), self.now())
                 .energy(),
-            self.meter.missed,
+            self.meter.missed - self.given_up,
         )
     }
 
@@ -217,7 +250,9 @@ impl Simulation {
             let (trial, seed) = self.instance.trial();
             policy.start_trial(trial, seed);
         }
-        while let Some(view) = self.view() {
+        for decision in 0.. {
+            let Some(view) = self.view() else { break };
+            checkpoint_at(decision);
             match policy.decide(&view) {
                 Ok(ref action) => self.obey(action)?,
                 Err(error) => return Err(rules::at(self.now, error)),
@@ -235,8 +270,13 @@ impl Simulation {
 
     /// Follows `schedule` from the start of the run to its end.
     pub(crate) fn follow(&mut self, schedule: &Schedule) {
-        let mut replay = Replay::new(schedule.with_lags());
+        if !schedule.left_out.is_empty() {
+            self.restart(&schedule.left_out);
+        }
+        let (mut replay, mut steps) = (Replay::new(schedule.with_lags()), 0);
         while self.now < Time::NEVER {
+            checkpoint_at(steps);
+            steps += 1;
             let (action, lag) = replay.action_at(self.now);
             // A change of gain does not wake a schedule, so a sleeping link skips the blocks.
             let step = self.now..self.next_event(action.rate > 0.0).min(action.review);
@@ -244,6 +284,7 @@ impl Simulation {
             transmitter.follow(step.clone(), action, lag, link);
             self.go_on_from(step.end, true);
         }
+        self.queue.report(Time::NEVER, &mut self.meter);
     }
 
     /// The time of this decision, or the end of the run.
@@ -255,10 +296,11 @@ impl Simulation {
     ///
     /// A packet that still waits counts as offered, and as neither delivered nor missed.
     pub fn outcome(&self) -> Outcome {
-        self.meter.outcome(self.instance.radio(), self.now())
+        self.meter.outcome(&self.instance, self.now())
     }
 
-    /// The bits, headers included, that were left of the packets that are known to be missed.
+    /// The bits, headers included, of the packets that are known to be missed; of a stream, those
+    /// that were not through.
     pub fn dropped_bits(&self) -> f64 {
         self.meter.dropped_bits
     }

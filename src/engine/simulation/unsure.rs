@@ -1,4 +1,4 @@
-//! The steps of a sender that may be wrong about the gain, or is shown the future.
+//! The steps of a sender that may be wrong about the gain, is blind asleep, or is shown the future.
 //!
 //! A step is made of pieces. They end only where the sender learns or measures something, never at
 //! a change of the true gain, so not even a rounding tells it of one.
@@ -42,7 +42,11 @@ impl Simulation {
         let aim = action.aim.unwrap_or(Aim::Gain(self.known.gain()));
         let (operation, exposure) = self.instance.radio().aimed(action.rate, aim);
         let mut order = Order {
-            action,
+            action: if self.must_listen(&action, &operation) {
+                action.wake()
+            } else {
+                action
+            },
             operation,
             exposure,
         };
@@ -65,14 +69,27 @@ impl Simulation {
             piece = self.next_piece(&order, until);
         }
         loop {
-            let had_data = !self.queue.is_empty();
+            let (had_data, was_awake) = (!self.queue.is_empty(), self.is_awake(self.now));
             let end = self.carry_out(&mut order, &piece);
             let has_emptied = had_data && self.queue.is_empty();
-            if self.go_on_unsure(end) || has_emptied || end == until {
+            let sees_at_once = self.known.is_blind_asleep() && self.instance.knowledge().gain_delay() == Time::ZERO;
+            let has_looked = sees_at_once && !was_awake && self.is_awake(end);
+            if self.go_on_unsure(end) || has_emptied || has_looked || end == until {
                 return Ok(());
             }
             piece = self.next_piece(&order, until);
         }
+    }
+
+    /// Asleep with no rate in reach, a blind radio would never hear that the gain has recovered. So
+    /// it stays awake, unless its policy has planned a rest.
+    fn must_listen(&self, action: &Action, operation: &Operation) -> bool {
+        if !self.known.is_blind_asleep() || self.queue.is_empty() || operation.rate > 0.0 {
+            return false;
+        }
+        let has_no_plan = action.review == Time::NEVER && !action.probe && action.rest.is_none();
+        (action.rate > 0.0 && action.secs > 0.0)
+            || (has_no_plan && self.instance.radio().max_rate(self.known.gain()) == 0.0)
     }
 
     /// Reviews, probes and failures can each call for decisions without end.
@@ -113,9 +130,7 @@ impl Simulation {
     /// The next measurement that the radio makes only if it is still awake then.
     fn next_listening(&self, now: Time) -> Time {
         match &self.known.estimates {
-            Some(it) if self.instance.knowledge().has_probes() && self.is_awake(now) => {
-                it.next_measurement()
-            }
+            Some(it) if it.is_blind_asleep && self.is_awake(now) => it.next_measurement(),
             _ => Time::NEVER,
         }
     }
@@ -138,11 +153,12 @@ impl Simulation {
         let start = now + self.transmitter.state(self.instance.radio(), now).1;
         let sends = operation.rate > 0.0 && action.secs > 0.0 && !self.queue.is_empty();
         // It measures as soon as it is awake.
-        if knowledge.has_probes() && (sends || action.wake) && !self.is_awake(now) {
+        let is_blind_asleep = self.known.is_blind_asleep();
+        if is_blind_asleep && (sends || action.wake) && !self.is_awake(now) {
             end = end.min(start);
         }
         let has_states =
-            self.transmitter.needs_states(action) || self.asks_when_empty || knowledge.has_probes();
+            self.transmitter.needs_states(action) || self.asks_when_empty || is_blind_asleep;
         let (mut secs, mut outages) = (action.secs, Vec::new());
         if sends && start < end {
             // With states, a rate below a table's lowest is sent first, as one burst.

@@ -75,11 +75,11 @@ impl Clone for Buffer {
 impl Buffer {
     /// Packets must be admitted in an instance's order, which breaks ties between deadlines.
     #[inline(always)]
-    pub(crate) fn admit(&mut self, packet: Packet) {
+    pub(crate) fn admit(&mut self, packet: Packet, bits: f64) -> Waiting {
         let number = self.admitted;
         let waiting = || Waiting {
             packet,
-            left: Sum::from(packet.bits() as f64),
+            left: Sum::from(bits),
             number,
         };
         self.admitted += 1;
@@ -89,6 +89,7 @@ impl Buffer {
         } else {
             self.insert(waiting());
         }
+        waiting()
     }
 
     #[inline(never)]
@@ -116,6 +117,16 @@ impl Buffer {
         }
         returned
             .into_values()
+            .rev()
+            .for_each(|waiting| self.put(0, waiting));
+    }
+
+    /// Takes out the packet at `place`, in a time that grows with that.
+    pub(crate) fn remove(&mut self, place: usize) {
+        let before: Vec<Waiting> = self.iter().take(place).copied().collect();
+        (0..=place).for_each(|_| self.remove_first());
+        before
+            .into_iter()
             .rev()
             .for_each(|waiting| self.put(0, waiting));
     }
@@ -239,7 +250,12 @@ mod tests {
                     buffer.send_from_first(plain[0].1 / 2.0);
                     plain[0].1 /= 2.0;
                 }
-                1..=3 if !plain.is_empty() => {
+                1 if !plain.is_empty() => {
+                    let place = dice.below(plain.len().min(40) as i64) as usize;
+                    buffer.remove(place);
+                    plain.remove(place);
+                }
+                2..=3 if !plain.is_empty() => {
                     buffer.remove_first();
                     plain.remove(0);
                 }
@@ -248,7 +264,7 @@ mod tests {
                     let (arrival, deadline) = (Time::from_nanos(step / 4), Time::from_nanos(due));
                     let packet =
                         Packet::new(arrival, deadline, bits(&mut dice, due) as u64).unwrap();
-                    buffer.admit(packet);
+                    buffer.admit(packet, packet.bits() as f64);
                     let place = plain.partition_point(|(it, _)| it.deadline() <= deadline);
                     plain.insert(place, (packet, packet.bits() as f64));
                 }

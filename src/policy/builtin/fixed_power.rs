@@ -1,5 +1,6 @@
 //! `fixed-power`: what most firmware does.
 
+use super::guard::{Guard, Top};
 use crate::config::{Dimension, Params};
 use crate::model::{Aim, Briefing, Error};
 use crate::policy::{Action, Policy, View};
@@ -10,7 +11,7 @@ pub(super) const SUMMARY: &str =
 #[derive(Clone)]
 pub(super) struct FixedPower(Action);
 
-pub(super) fn build(params: &Params, briefing: &Briefing) -> Result<FixedPower, Error> {
+pub(super) fn build(params: &Params, briefing: &Briefing) -> Result<Guard<FixedPower>, Error> {
     let key = |key, dimension, advice| {
         params
             .positive(key, dimension)?
@@ -26,13 +27,14 @@ pub(super) fn build(params: &Params, briefing: &Briefing) -> Result<FixedPower, 
         Dimension::Rate,
         "how fast it sends, as in \"250 kbit/s\"",
     )?;
-    let (_, exposure) = briefing.radio().aimed(rate, Aim::Power(power));
+    let (operation, exposure) = briefing.radio().aimed(rate, Aim::Power(power));
     let never_fails = matches!(briefing.gains(), &[gain] if exposure.lost_at(gain).is_none());
     if !never_fails && !briefing.knowledge().has_feedback() {
         let message = "at a fixed power this link can be in outage, so [knowledge] needs a `feedback_delay` above 0: the time until a failure is known";
         return Err(params.error("power", message));
     }
-    Ok(FixedPower(Action::send(rate).at_power(power)))
+    let policy = FixedPower(Action::send(rate).at_power(power));
+    Ok(Guard::new(policy, Top::Fixed(operation.rate), briefing))
 }
 
 impl Policy for FixedPower {

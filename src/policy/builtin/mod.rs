@@ -4,13 +4,14 @@ mod average_rate;
 mod drift_plus_penalty;
 mod efficient;
 mod fixed_power;
+mod guard;
 mod heuristic1;
 mod heuristic2;
 mod heuristic3;
-mod margin;
 mod online;
 mod opportunistic;
 mod procrastinate;
+mod prospects;
 mod race;
 mod receding;
 mod wake_blind;
@@ -23,6 +24,7 @@ use super::{Listing, Method, Policy};
 use crate::config::Params;
 use crate::model::{Briefing, Error, Knowledge};
 use crate::solve::TOLERANCE;
+use guard::{Guard, Top};
 
 /// Those that came after the first release. A user's policy of such a name takes its place, so that
 /// no program breaks.
@@ -52,32 +54,47 @@ pub(crate) fn listings() -> Vec<Listing> {
         Listing::offline("waterfill", waterfill::SUMMARY, |_, _| {
             Ok(waterfill::Waterfill)
         }),
-        margin::listing("online", online::SUMMARY, |_, _| {
+        guard::listing("online", online::SUMMARY, Top::Highest, |_, _| {
             Ok(online::Online::default())
         }),
-        margin::listing("efficient", efficient::SUMMARY, efficient::build),
-        margin::listing("race", race::SUMMARY, race::build),
-        margin::listing("average-rate", average_rate::SUMMARY, |_, _| {
-            Ok(average_rate::AverageRate::default())
-        }),
-        margin::listing(
+        guard::listing(
+            "efficient",
+            efficient::SUMMARY,
+            Top::Efficient,
+            efficient::build,
+        ),
+        guard::listing("race", race::SUMMARY, Top::Highest, race::build),
+        guard::listing(
+            "average-rate",
+            average_rate::SUMMARY,
+            Top::Highest,
+            |_, _| Ok(average_rate::AverageRate::default()),
+        ),
+        guard::listing(
             "procrastinate",
             procrastinate::SUMMARY,
+            Top::Highest,
             procrastinate::build,
         ),
-        margin::listing(
+        guard::listing(
             "opportunistic",
             opportunistic::SUMMARY,
+            Top::Highest,
             opportunistic::build,
         ),
-        margin::listing("receding", receding::SUMMARY, receding::build),
-        margin::listing(
+        guard::listing("receding", receding::SUMMARY, Top::Highest, receding::build),
+        guard::listing(
             "drift-plus-penalty",
             drift_plus_penalty::SUMMARY,
+            Top::Highest,
             drift_plus_penalty::build,
         ),
         Listing::causal("fixed-power", fixed_power::SUMMARY, fixed_power::build),
     ]
+}
+
+pub(crate) fn online_for(briefing: &Briefing) -> impl Policy + use<> {
+    Guard::new(online::Online::default(), Top::Highest, briefing)
 }
 
 /// The policies that the optimum's search falls back on.

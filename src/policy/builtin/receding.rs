@@ -164,6 +164,8 @@ fn plan(view: &View<'_>) -> Result<VecDeque<Burst>, Error> {
             since(it.deadline()),
             ((left * parts).ceil() as u64).max(1),
         )
+        // What to give up is the guard's choice, so the plan sends all that it can.
+        .map(|it| it.with_partial(true))
     };
     let mut packets = known().map(in_parts).collect::<Result<Vec<_>, _>>()?;
     let radio = view.radio();
@@ -185,7 +187,7 @@ fn plan(view: &View<'_>) -> Result<VecDeque<Burst>, Error> {
         .map(|(time, gain)| (since(time), gain));
     let channel = Channel::steps([(Time::ZERO, first)].into_iter().chain(later))?;
     let instance = Instance::new(radio.in_parts(parts), packets, channel)?;
-    let schedule = solve::schedule(&instance, |_| Vec::new());
+    let schedule = solve::schedule(&instance, solve::Rivals::NONE);
     let sent = schedule
         .bursts()
         .iter()

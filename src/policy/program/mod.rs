@@ -30,6 +30,8 @@ struct ProgramPolicy {
     trial: (u64, u32),
     /// `None` before the trial's first decision, and after a fault.
     program: Option<Program>,
+    /// What is left of its last reply.
+    actions: Vec<Action>,
 }
 
 pub(crate) fn listing(name: &str, command: &str) -> Result<Listing, Error> {
@@ -64,6 +66,7 @@ pub(crate) fn listing(name: &str, command: &str) -> Result<Listing, Error> {
                     hears_the_end,
                     trial: (0, 0),
                     program: None,
+                    actions: Vec::new(),
                 })
             })))
         },
@@ -84,12 +87,16 @@ impl ProgramPolicy {
 
 impl Policy for ProgramPolicy {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
-        let (timeout, (mut program, start)) = (self.timeout, self.program()?);
-        let id = program.exchanges();
-        let reply = program.exchange(&protocol::request(id, start, view), timeout)?;
-        let action = protocol::action(&reply, id, view)?;
-        self.program = Some(program);
-        Ok(action)
+        if self.actions.is_empty() {
+            let (timeout, (mut program, start)) = (self.timeout, self.program()?);
+            let id = program.exchanges();
+            let line = program.exchange(&protocol::request(id, start, view), timeout)?;
+            protocol::reply(&line, id)?
+                .stack_up(view, self.asks_when_empty, &mut self.actions)
+                .map_err(|error| protocol::malformed(&line, &error))?;
+            self.program = Some(program);
+        }
+        Ok(self.actions.pop().unwrap_or(Action::sleep()))
     }
 
     fn asks_when_empty(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::model::{
     Briefing, Error, GainFactor, KnowledgeModel, Law, Packet, Radio, SleepState, Time,
 };
 use crate::policy::TrialEnd;
-use crate::policy::{Action, View};
+use crate::policy::{Reply, View};
 
 /// Raised only when a field goes or changes its meaning. New fields may come without it.
 const VERSION: u32 = 1;
@@ -64,7 +64,7 @@ fn knowledge(model: &KnowledgeModel) -> Value {
         "gain_period": model.gain_period().as_secs(),
         "gain_error": model.gain_error_db(),
         "gain_delay": model.gain_delay().as_secs(),
-        "probe_energy": model.probe_energy(),
+        "probe_energy": model.given_probe_energy(),
         "feedback_delay": model.feedback_delay().as_secs(),
         "gain_lookahead": model.gain_lookahead().as_secs(),
         "traffic_lookahead": model.traffic_lookahead().as_secs(),
@@ -162,6 +162,7 @@ struct Buffered {
     bits: u64,
     left: f64,
     flow: usize,
+    partial: bool,
 }
 
 pub(super) fn request(id: u64, start: Option<TrialStart>, view: &View<'_>) -> Vec<u8> {
@@ -172,6 +173,7 @@ pub(super) fn request(id: u64, start: Option<TrialStart>, view: &View<'_>) -> Ve
         bits: packet.bits(),
         left,
         flow: packet.flow(),
+        partial: packet.is_partial(),
     };
     let whole = |packets: &[Packet]| {
         packets
@@ -228,7 +230,7 @@ pub(super) fn end_of_trial(
     deny_unknown_fields,
     expecting = "an object such as {\"id\": 0, \"rate\": 1000}"
 )]
-struct Reply {
+struct Line {
     id: u64,
     rate: f64,
     for_secs: Option<f64>,
@@ -238,23 +240,27 @@ struct Reply {
     probe: Option<bool>,
     assumed_gain: Option<f64>,
     power: Option<f64>,
+    drop: Option<Vec<usize>>,
 }
 
-/// The action in a program's reply to request number `id`.
-pub(super) fn action(line: &[u8], id: u64, view: &View<'_>) -> Result<Action, Error> {
-    let refusal = |cause: &dyn std::fmt::Display| {
-        let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
-        let shown: String = String::from_utf8_lossy(line)
-            .trim()
-            .chars()
-            .take(200)
-            .map(printable)
-            .collect();
-        Error::new(format!(
-            "the program's reply is malformed: {cause}\n  the reply: {shown}"
-        ))
-    };
-    let reply: Reply = serde_json::from_slice(line).map_err(|error| {
+/// The error for a reply that cannot be carried out.
+pub(super) fn malformed(line: &[u8], cause: &dyn std::fmt::Display) -> Error {
+    let printable = |letter: char| if letter.is_control() { ' ' } else { letter };
+    let shown: String = String::from_utf8_lossy(line)
+        .trim()
+        .chars()
+        .take(200)
+        .map(printable)
+        .collect();
+    Error::new(format!(
+        "the program's reply is malformed: {cause}\n  the reply: {shown}"
+    ))
+}
+
+/// A program's reply to request number `id`.
+pub(super) fn reply(line: &[u8], id: u64) -> Result<Reply, Error> {
+    let refusal = |cause: &dyn std::fmt::Display| malformed(line, cause);
+    let reply: Line = serde_json::from_slice(line).map_err(|error| {
         let text = String::from_utf8_lossy(line).to_ascii_lowercase();
         if !text.trim_start().starts_with('{') {
             refusal(&"it is not a JSON object; print anything else to standard error")
@@ -269,30 +275,15 @@ pub(super) fn action(line: &[u8], id: u64, view: &View<'_>) -> Result<Action, Er
             "its id is not the request's, {id}; print one line for each request, and none for `end_of_trial`"
         )));
     }
-    let mut action = Action::send(reply.rate).for_secs(reply.for_secs.unwrap_or(f64::INFINITY));
-    if let Some(secs) = reply.review_in {
-        action = action.review_at(view.now() + Time::from_secs(secs));
-    }
-    if let Some(name) = reply.rest {
-        let names: Vec<_> = view
-            .radio()
-            .sleep_states()
-            .iter()
-            .map(SleepState::name)
-            .collect();
-        let unknown = || refusal(&format_args!("`rest` is one of idle, {}", names.join(", ")));
-        action = action.rest(view.radio().rest_state(&name).ok_or_else(unknown)?);
-    }
-    if reply.wake == Some(true) {
-        action = action.wake();
-    }
-    if reply.probe == Some(true) {
-        action = action.probe();
-    }
-    match (reply.assumed_gain, reply.power) {
-        (None, None) => Ok(action),
-        (Some(gain), None) => Ok(action.assume_gain(gain)),
-        (None, Some(watts)) => Ok(action.at_power(watts)),
-        _ => Err(refusal(&"give `assumed_gain` or `power`, not both")),
-    }
+    Ok(Reply {
+        rate: reply.rate,
+        for_secs: reply.for_secs,
+        review_in: reply.review_in,
+        rest: reply.rest,
+        wake: reply.wake == Some(true),
+        probe: reply.probe == Some(true),
+        assumed_gain: reply.assumed_gain,
+        power: reply.power,
+        drop: reply.drop.unwrap_or_default(),
+    })
 }

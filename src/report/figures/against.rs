@@ -81,7 +81,6 @@ pub(crate) fn battery(selection: &Selection) -> Option<Chart> {
     let is_shown = |it: &&Score| {
         it.lifetime_s()
             .is_some_and(|life| life.is_finite() && life > 0.0)
-            && !it.misses_too_many()
     };
     selection.summary.scores.iter().find(is_shown)?;
     let x = Variable::Key(facets::leading_key(selection)?);
@@ -171,13 +170,17 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         false,
     );
     let panel = |facet: &Facet| {
-        let curve = |(policy, &style): (usize, _)| Curve {
-            style,
-            spots: facet
-                .points
-                .iter()
-                .map(|&point| spot(&summary.at(point)[policy]))
-                .collect(),
+        let curve = |(policy, &style): (usize, _)| {
+            let score = |index: usize| &summary.at(facet.points[index])[policy];
+            let spots = (0..facet.points.len())
+                .map(|index| spot(score(index)))
+                .collect();
+            Curve {
+                style,
+                spots,
+                failures: Vec::new(),
+            }
+            .failing(|index| score(index).fails)
         };
         let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
         let tag = |policy: usize, index: usize| match along {
@@ -209,7 +212,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
     let gauges = || sides.iter().filter_map(Side::gauge);
     let shows_interval = scores
         .iter()
-        .filter_map(|it| spot(it))
+        .filter_map(|it| spot(it).filter(|_| !it.fails))
         .flatten()
         .any(|it| it.interval.is_some());
     let mut notes = vec![notes::method(
@@ -227,8 +230,9 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         ));
     }
     notes.extend(is_moved.then(|| curves::SIDE_BY_SIDE.into()));
-    notes
-        .extend(notes::droppers(summary).filter(|_| gauges().all(|it| !it.measure.is_miss_rate())));
     notes.extend(gauges().flat_map(|it| it.notes.clone()).chain(facets.notes));
-    Chart::grid(selection.legend(|_| true), panels, notes)
+    let mut legend = selection.legend(|_| true);
+    let has_crosses = scores.iter().any(|it| it.fails && spot(it).is_some());
+    legend.extend(has_crosses.then(|| selection.key_to_failure()));
+    Chart::grid(legend, panels, notes)
 }

@@ -27,7 +27,13 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
             (rows - 1 - score.policy) as f64,
         );
         let (mut marks, mut end) = (Vec::new(), 0.0);
-        if let Some(found) = gauge.read(score) {
+        if let Some(found) = gauge.read(score).filter(|_| score.fails) {
+            end = found.value;
+            marks.push(Mark::Markers(
+                vec![[end, row]],
+                style::cross(style.pen.colour),
+            ));
+        } else if let Some(found) = gauge.read(score) {
             let (low, high) = found.interval.unwrap_or((found.value, found.value));
             end = high.min(scale.end());
             marks.extend(bar(found.value, row, style, scale.is_log()));
@@ -63,7 +69,7 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
     };
     let has_intervals = scores
         .iter()
-        .any(|it| gauge.read(it).is_some_and(|it| it.interval.is_some()));
+        .any(|it| !it.fails && gauge.read(it).is_some_and(|it| it.interval.is_some()));
     let method = notes::method(
         summary,
         notes::statistic([measure].into_iter()),
@@ -101,6 +107,7 @@ fn label(measure: Measure, score: &Score) -> String {
         .filter(|&share| share > 0.0 && !measure.is_miss_rate());
     let parts = value
         .into_iter()
-        .chain(missed.map(|share| format!("{} missed", words::percent(share))));
+        .chain(missed.map(|share| format!("{} missed", words::percent(share))))
+        .chain(score.fails.then(|| "fails".into()));
     parts.collect::<Vec<_>>().join(", ")
 }

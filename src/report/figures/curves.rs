@@ -1,6 +1,6 @@
 //! Several policies' curves in one panel, each visible where they coincide.
 
-use super::style::Style;
+use super::style::{Style, cross};
 use crate::report::plot::{Mark, Marker, Point, Scale};
 use crate::results::{Estimate, spread};
 
@@ -24,6 +24,8 @@ pub(super) struct Curve {
     pub style: Style,
     /// Across and up; `None` where the value is left out.
     pub spots: Vec<Option<[Estimate; 2]>>,
+    /// The places at which its policy fails, each with the point that is no part of its line.
+    pub failures: Vec<(usize, Point)>,
 }
 
 impl Curve {
@@ -33,7 +35,21 @@ impl Curve {
             interval: None,
         };
         let spots = points.map(|point| point.map(|it| it.map(exact))).collect();
-        Self { style, spots }
+        Self {
+            style,
+            spots,
+            failures: Vec::new(),
+        }
+    }
+
+    /// Takes the places at which its policy `fails` off its line.
+    pub(super) fn failing(mut self, fails: impl Fn(usize) -> bool) -> Self {
+        for index in (0..self.spots.len()).filter(|&it| fails(it)) {
+            self.failures
+                .extend(self.point(index).map(|point| (index, point)));
+            self.spots[index] = None;
+        }
+        self
     }
 
     fn point(&self, index: usize) -> Option<Point> {
@@ -93,6 +109,13 @@ pub(super) fn marks(
     for (place, curve) in curves.iter().enumerate() {
         let count = curve.spots.len();
         let points: Vec<_> = (0..count).map(|index| curve.point(index)).collect();
+        let marker = cross(curve.style.pen.colour);
+        for (index, point) in
+            spread(curve.failures.len(), MOST_CORNERS).map(|it| curve.failures[it])
+        {
+            over.push(Mark::Markers(vec![point], marker));
+            over.extend(tag(place, index).map(|text| Mark::Tag(point, text, marker)));
+        }
         let stretches = points.split(Option::is_none).filter(|_| is_joined);
         lines.extend(stretches.map(|it| {
             Mark::Line(

@@ -1,14 +1,14 @@
 //! One trial: the departure curves, and under them the rates, the radio's states, the gain and the water level.
 
 use super::selection::chosen_policies;
-use super::style::{self, Style};
+use super::style::{self, Style, cross};
 use super::{activity, curves};
 use crate::model::{Error, Knowledge};
 use crate::report::FigureOptions;
 use crate::report::options::find;
 use crate::report::plot::{
-    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Marker, Panel, Pen, Point, Scale,
-    Shape, Swatch, hex,
+    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Pen, Point, Scale, Swatch,
+    hex,
 };
 use crate::results::{Departure, Sender, Signal, Window};
 use crate::words;
@@ -180,13 +180,6 @@ pub(super) fn heading(subject: &str, signal: &Signal) -> String {
         ""
     };
     format!("{subject}{mean}")
-}
-
-fn cross(colour: Colour) -> Marker {
-    Marker {
-        radius: 4.0,
-        ..Marker::new(Shape::CROSS, colour, true)
-    }
 }
 
 fn data(trial: &Departure, styles: &[Style]) -> (Axis, Vec<Mark>) {

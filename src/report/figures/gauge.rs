@@ -1,9 +1,9 @@
 //! An axis for one of the summary's columns, and what it cannot show.
 
 use super::Selection;
-use super::notes::tally;
+use super::notes::{failures, tally};
 use crate::report::plot::{Axis, Scale};
-use crate::results::{Estimate, MOST_MISSED, Measure, Score, Summary};
+use crate::results::{Estimate, Measure, Score, Summary};
 use crate::words;
 
 /// How values are drawn.
@@ -57,7 +57,7 @@ impl Gauge {
             let (length, name) =
                 words::unit_of_life(shown(&gauge).iter().map(|it| it.value).fold(0.0, f64::max));
             (gauge.unit, gauge.axis.unit) = (length, name.into());
-        } else if measure.is_miss_rate() {
+        } else if measure.is_of_losses() {
             (gauge.unit, gauge.axis.unit) = (0.01, "%".into());
         }
         gauge.axis.scale = scale(measure, &shown(&gauge), form);
@@ -82,7 +82,7 @@ impl Gauge {
     }
 
     fn is_void(&self, score: &Score) -> bool {
-        self.measure.is_lifetime() && (score.misses_too_many() || score.lifetime_s() == Some(0.0))
+        self.measure.is_lifetime() && score.lifetime_s() == Some(0.0)
     }
 
     fn omissions(&self, summary: &Summary, scores: &[&Score]) -> Vec<String> {
@@ -99,10 +99,9 @@ impl Gauge {
             "Left out as off the scale, above {}",
             measure.in_words(self.ceiling)
         );
-        let too_lossy = format!(
-            "Left out, as over {} of the packets are missed",
-            words::percent(MOST_MISSED)
-        );
+        let unsure = scores
+            .iter()
+            .filter(|it| measure.is_lifetime() && !it.fails && it.has_heavy_tail());
         let endless = if measure.is_lifetime() {
             "Left out as unlimited"
         } else {
@@ -128,9 +127,12 @@ impl Gauge {
             note(&too_large, &|_, value| {
                 value.is_finite() && value > self.ceiling
             }),
-            note(&too_lossy, &|it, _| {
-                measure.is_lifetime() && it.misses_too_many()
-            }),
+            failures(
+                summary,
+                scores.iter().copied().filter(|_| measure.needs_service()),
+            ),
+            tally(summary, unsure.copied())
+                .map(|it| format!("Left out, as a few trials dominate the mean: {it}.")),
             note("Zero energy, set apart from the log scale", &|_, value| {
                 value == 0.0 && is_zero_apart && measure.is_per_run()
             }),

@@ -30,7 +30,7 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
     };
     let of_row = |row| (0..layout.policies.len()).filter_map(move |policy| score(policy, row));
     let scores: Vec<&Score> = (0..count).flat_map(of_row).collect();
-    let cost = if selection.optimum.is_some() {
+    let cost = if scores.iter().any(|it| it.ratios.is_some()) {
         "ratio_median"
     } else {
         "median_j"
@@ -53,7 +53,8 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
                     (count - 1 - row) as f64,
                 ])
             };
-            Curve::through(style, (0..count).map(point))
+            let fails = |row| score(policy, row).is_some_and(|it| it.fails);
+            Curve::through(style, (0..count).map(point)).failing(fails)
         };
         let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
         Panel {
@@ -83,6 +84,12 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
             .filter(|it| it.heading == Knowledge::Lookahead.name());
         shown.for_each(|it| it.heading = "causal, or lookahead");
     }
+    legend.extend(
+        scores
+            .iter()
+            .find(|it| it.fails)
+            .map(|_| selection.key_to_failure()),
+    );
     Some(Chart {
         width: 760.0,
         legend,

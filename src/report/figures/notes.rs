@@ -2,7 +2,7 @@
 
 use crate::report::columns::run_length;
 use crate::results::{Measure, Score, Summary};
-use crate::words::{self, range};
+use crate::words;
 
 /// As in `30 trials of 10 min`.
 pub(super) fn trials(summary: &Summary) -> String {
@@ -44,23 +44,16 @@ pub(super) fn tally<'a>(
     (!parts.is_empty()).then(|| words::list(&parts))
 }
 
-/// It says how much is missed, and leaves open how much energy that saves.
-pub(super) fn droppers(summary: &Summary) -> Option<String> {
-    let part = |policy: usize| {
-        let scores = || summary.of_policy(policy);
-        scores().find(|it| it.drops_needlessly)?;
-        let rates = || scores().filter_map(|it| it.total.miss_rate());
-        let [low, high] = [f64::min, f64::max].map(|end| rates().reduce(end).map(words::percent));
-        Some(format!(
-            "{} {}",
-            summary.layout.policies[policy].name,
-            range(&low?, &high?)
-        ))
-    };
-    let parts: Vec<String> = (0..summary.layout.policies.len())
-        .filter_map(part)
-        .collect();
-    (!parts.is_empty()).then(|| format!("Packets missed: {}.", parts.join("; ")))
+/// For a figure of ratios or lives, which a policy that fails does not have.
+pub(super) fn failures<'a>(
+    summary: &Summary,
+    scores: impl Iterator<Item = &'a Score>,
+) -> Option<String> {
+    let most = words::percent(summary.layout.max_miss);
+    let failing = tally(summary, scores.filter(|it| it.fails))?;
+    Some(format!(
+        "Left out, as failing with over {most} missed: {failing}."
+    ))
 }
 
 /// A note that only some of the things are shown, if that is so.

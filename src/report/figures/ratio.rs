@@ -68,8 +68,13 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
             "Ratios past the axis's end are left out, so some curves end below 100%.".into()
         }),
     );
-    let unpaired = |it: &Score| it.trials - it.ratios.as_ref().map_or(0, |ratios| ratios.count);
-    if let skipped @ 1.. = summary.of_policy(0).map(unpaired).sum() {
+    notes.extend(notes::failures(summary, summary.scores.iter()));
+    let unpaired = |scores: &[Score]| {
+        let working = scores.iter().find(|it| !it.fails)?;
+        let can_pair = layout.optimum().is_none_or(|it| !scores[it].fails);
+        can_pair.then(|| working.trials - working.ratios.as_ref().map_or(0, |it| it.count))
+    };
+    if let skipped @ 1.. = summary.by_point().filter_map(unpaired).sum() {
         let skipped = words::count(skipped, "trial");
         notes.push(format!(
             "Left out as the optimum is zero or overflowed: {skipped}."

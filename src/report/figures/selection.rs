@@ -8,7 +8,7 @@ use crate::config::{Dimension, Quantity};
 use crate::model::Error;
 use crate::report::FigureOptions;
 use crate::report::options::find;
-use crate::report::plot::Group;
+use crate::report::plot::{Group, INK, LegendItem, Swatch};
 use crate::results::{Layout, Score, Summary, SweptValue, spread};
 use crate::words;
 
@@ -77,6 +77,19 @@ impl<'a> Selection<'a> {
 
     pub(super) fn legend(&self, shown: impl Fn(usize) -> bool) -> Vec<Group> {
         style::legend(&self.layout().policies, &self.styles, shown)
+    }
+
+    /// The legend's key to the crosses.
+    pub(super) fn key_to_failure(&self) -> Group {
+        let most = words::percent(self.layout().max_miss);
+        let swatch = Swatch::Curve(None, Some(style::cross(INK)));
+        Group {
+            heading: "",
+            entries: vec![LegendItem::new(
+                &format!("fails: over {most} missed"),
+                swatch,
+            )],
+        }
     }
 
     pub(crate) fn fixed_values(&self) -> Option<String> {

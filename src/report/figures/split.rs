@@ -28,7 +28,7 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
         layout.policies.len(),
     );
     let scores = || facets.points().flat_map(|point| summary.at(point));
-    scores().find_map(|score| score.shares)?;
+    scores().find_map(|score| score.shares.filter(|_| !score.fails))?;
     let panel = |facet: &Facet| Panel {
         heading: facet.heading.clone(),
         height: Height::Rows(if facets.panels.len() == 1 && rows < 16 {
@@ -71,6 +71,9 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
 }
 
 fn stack(score: &Score, row: f64) -> Vec<Mark> {
+    if score.fails {
+        return vec![Mark::Beside([0.0, row], "× fails".into(), INK)];
+    }
     let Some(shares) = score.shares else {
         return vec![Mark::Beside(
             [0.0, row],

@@ -4,7 +4,7 @@
 //! shapes tell the policies apart in grey too. Causal policies have filled markers.
 
 use crate::model::Knowledge;
-use crate::report::plot::{Group, LegendItem, Marker, Pen, Shape, Swatch, hex};
+use crate::report::plot::{Colour, Group, LegendItem, Marker, Pen, Shape, Swatch, hex};
 use crate::results::PolicyLabel;
 
 type Look = (u32, &'static [f64], Shape);
@@ -116,6 +116,14 @@ pub(super) fn legend(
     [Knowledge::Offline, Knowledge::Causal, Knowledge::Lookahead]
         .map(group)
         .into()
+}
+
+/// What marks a missed packet, and a policy that fails.
+pub(super) fn cross(colour: Colour) -> Marker {
+    Marker {
+        radius: 4.0,
+        ..Marker::new(Shape::CROSS, colour, true)
+    }
 }
 
 /// A policy's name where there is no legend to tell causal from offline.

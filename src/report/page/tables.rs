@@ -1,6 +1,6 @@
 //! The page's sortable tables.
 
-use crate::report::columns::{self, DOUBT, Reading};
+use crate::report::columns::{self, Reading};
 use crate::report::markup::escaped;
 use crate::results::{Score, Summary};
 use crate::words;
@@ -10,8 +10,8 @@ pub(super) fn results(summary: &Summary) -> String {
     let titles: Vec<&str> = columns.iter().map(|column| column.title.as_str()).collect();
     let cells = |score: &Score| vec![columns.iter().map(|it| reading((it.read)(score))).collect()];
     let mut html = table(summary, "summary.csv", [&[], &titles], 1, cells);
-    if summary.scores.iter().any(Score::has_heavy_tail) {
-        html += &format!("<p class=\"note\">{DOUBT}</p>\n");
+    for note in columns::footnotes(summary) {
+        html += &format!("<p class=\"note\">{note}</p>\n");
     }
     html
 }

@@ -15,6 +15,7 @@ use super::spans::Span;
 use super::supply::{DUST, Mark};
 use shortage::{Demand, Pass};
 
+use crate::interrupt::checkpoint;
 use crate::model::{Overload, Packet, Sum, count_leading};
 pub(super) use ladders::Ladders;
 
@@ -96,6 +97,7 @@ pub(super) fn marks<C: Curves>(
         if problem.demands.is_empty() {
             continue;
         }
+        checkpoint();
         let problem = division.first_connected(problem, &mut pending);
         let Some(level) = division.level_or_split(&problem, &mut pending) else {
             continue;

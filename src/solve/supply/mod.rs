@@ -9,6 +9,7 @@ use super::spans::Span;
 use best_first::BestFirst;
 use tariff::Tariff;
 
+use crate::interrupt::checkpoint_at;
 use crate::model::{Channel, Law, Radio, Time};
 pub(super) use best_first::best_of;
 pub(super) use mark::{Height, Mark};
@@ -50,6 +51,7 @@ impl Supply {
         };
         for (index, span) in spans.iter().enumerate() {
             block = channel.step_at(span.start, block);
+            checkpoint_at(index);
             let last = channel.step_before(span.end, block);
             let (steps, gains) = (&mut supply.steps, &channel.gains()[block..=last]);
             let (first_step, enough) = (steps.len(), span.open as f64 * HEADROOM);

@@ -9,6 +9,7 @@ pub(super) mod sieve;
 
 use super::spans::Span;
 use super::supply::{DUST, HEADROOM, Mark, Step, Supply};
+use crate::interrupt::checkpoint_at;
 use crate::model::Sum;
 use bends::{Bend, Bends};
 
@@ -38,8 +39,9 @@ impl Sent<'_> {
 
     /// Adds a span's supply as far as `room` bits, and says where it reaches them.
     fn add(&mut self, steps: &[Step], room: f64) -> Option<Mark> {
+        // Earlier spans have met what has arrived exactly, so this one must stay off.
         if room <= 0.0 {
-            return None;
+            return steps.first().map(Step::foot);
         }
         let (mut left, mut slope) = (room, 0);
         for (index, step) in steps.iter().enumerate() {
@@ -157,6 +159,7 @@ pub(super) fn marks(supply: &Supply, spans: &[Span]) -> Option<Vec<Mark>> {
     let mut floors = Vec::with_capacity(spans.len().min(32));
     let (mut ceiling, mut carried) = (Mark::TOP, 0);
     for (index, span) in spans.iter().enumerate() {
+        checkpoint_at(index);
         let (open, due) = (span.open as f64, span.due as f64);
         let steps = supply.steps(index);
         let room = sent.room(steps, open);

@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
 
     /// A causal radio never breaks a least gap, so it can win where many of those bind.
     fn consider_rivals(&mut self, rivals: Rivals) {
-        for schedule in rivals(self.part) {
+        for schedule in (rivals.schedules)(self.part) {
             let plan = Plan {
                 schedule,
                 levels: self.best.plan.levels.clone(),

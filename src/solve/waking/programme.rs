@@ -7,6 +7,7 @@ use super::corridor::Corridor;
 use super::costs::{Costs, Epoch};
 use super::curve::{Curve, Rise, Scratch};
 use super::pattern::{Change, Pattern, place_before, place_of, place_up_to};
+use crate::interrupt::checkpoint;
 use crate::model::{Instance, Stage, Sum, Time};
 use crate::solve::spans::Span;
 use crate::solve::supply::epoch_number;
@@ -73,6 +74,7 @@ impl Programme {
                 );
             }
             for block in block..=channel.step_before(span.end, block) {
+                checkpoint();
                 let epoch = epoch(
                     channel.clip(block, span.start, span.end),
                     channel.gains()[block],

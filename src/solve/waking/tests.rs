@@ -156,7 +156,7 @@ fn a_long_run_is_as_exact_as_a_short_one() {
     )
     .unwrap();
     assert!(
-        !plan(&instance, TOLERANCE, |_| Vec::new())
+        !plan(&instance, TOLERANCE, Rivals::NONE)
             .bracket
             .unwrap()
             .may_be_open

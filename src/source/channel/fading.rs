@@ -12,6 +12,9 @@ use crate::words;
 /// Paths in the sum that gives time-correlated fading. Its distribution errs by about 1/(2·PATHS).
 const PATHS: usize = 64;
 
+/// With more Doppler cycles than this in a block, the real gain would change within it.
+const MOST_TURNS: f64 = 0.25;
+
 /// Above this, the Rician factor and Nakagami's m describe a static channel.
 const STEADIEST: f64 = 1e6;
 
@@ -42,12 +45,15 @@ impl Fading {
                 format!("`{key}` is from {least} to 1e6, not {value:?}"),
             )),
         };
-        let turns = || {
-            Ok::<_, Error>(
-                params
-                    .positive("doppler", Dimension::Frequency)?
-                    .map(|doppler| doppler * block.as_secs()),
-            )
+        let turns = || match params.positive("doppler", Dimension::Frequency)? {
+            Some(doppler) if doppler * block.as_secs() > MOST_TURNS * (1.0 + 1e-9) => {
+                let most = words::quantity(MOST_TURNS / doppler, "s", 3);
+                let message = format!(
+                    "a gain with this `doppler` would change within a block: make `block` at most a quarter of its cycle, {most}, or leave `doppler` out for independent blocks"
+                );
+                Err(params.error("block", message))
+            }
+            doppler => Ok(doppler.map(|it| it * block.as_secs())),
         };
         Ok(match kind {
             "rayleigh" => Self::Rician {
@@ -157,6 +163,17 @@ impl Fading {
                 let variance = (good - 1.0) * (1.0 - bad);
                 (variance, variance * (1.0 - leave[0] - leave[1]))
             }
+        }
+    }
+
+    /// The blocks over which gains depend on one another.
+    pub(super) fn memory(self) -> f64 {
+        match self {
+            Self::Rician {
+                turns: Some(turns), ..
+            } => turns.recip(),
+            Self::Markov { leave, .. } => (leave[0] + leave[1]).recip().max(1.0),
+            _ => 1.0,
         }
     }
 

@@ -12,9 +12,6 @@ use crate::source::Cache;
 use crate::source::stream::{Purpose, Trial};
 use crate::words;
 
-/// With more Doppler cycles than this in a block, the real gain would change within it.
-const COARSE_TURNS: f64 = 0.25;
-
 /// A sweep can give each of its points a distribution of its own.
 const MOST_DISTRIBUTIONS: usize = 1_000;
 
@@ -92,6 +89,14 @@ impl Generated {
 
     pub(super) fn noise(&self) -> Option<f64> {
         self.budget.map(|budget| budget.noise)
+    }
+
+    /// The seconds over which gains depend on one another: 0 if they never change.
+    pub(super) fn memory(&self) -> f64 {
+        let shadowing = self.shadowing.map_or(0.0, |it| it.time.as_secs());
+        self.block.map_or(0.0, |block| {
+            (block.as_secs() * self.fading.memory()).max(shadowing)
+        })
     }
 
     /// The number of gains before `end`.
@@ -202,10 +207,6 @@ impl Generated {
     }
 
     pub(super) fn warn(&self, warnings: &mut Vec<String>) {
-        if matches!(self.fading, Fading::Rician { turns: Some(turns), .. } if turns > COARSE_TURNS)
-        {
-            warnings.push("`block` is longer than a quarter of a Doppler cycle, so a real gain would change within it: shorten `block`".to_owned());
-        }
         if self.floor > self.mean {
             warnings.push(
                 "`min_gain` is above the mean gain, so it sets the gain most of the time"

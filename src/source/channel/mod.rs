@@ -93,6 +93,21 @@ impl Gains {
         }
     }
 
+    pub(super) fn is_drawn(&self) -> bool {
+        match self {
+            Self::Generated(generated) => generated.memory() > 0.0,
+            Self::Measured(measured) => measured.placement.is_random(),
+        }
+    }
+
+    /// The seconds over which gains depend on one another, if that is known.
+    pub(super) fn memory(&self) -> Option<f64> {
+        match self {
+            Self::Generated(generated) => Some(generated.memory()),
+            Self::Measured(_) => None,
+        }
+    }
+
     /// The receiver's noise power, where the config gives it.
     pub(super) fn noise(&self) -> Option<f64> {
         match self {

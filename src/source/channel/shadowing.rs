@@ -15,7 +15,7 @@ const NEPERS_PER_DECIBEL: f64 = LN_10 / 10.0;
 pub(super) struct Shadowing {
     /// The deviation of the natural logarithm.
     pub sigma: f64,
-    time: Time,
+    pub time: Time,
     /// The logarithm's correlation between neighbouring blocks.
     pub memory: f64,
 }

@@ -4,8 +4,13 @@ use super::Supply;
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Battery, Error};
 
-pub(in crate::source) fn read_battery(params: &Params, supply: Supply) -> Result<Battery, Error> {
-    params.only(&["capacity", "voltage", "load", "self_discharge"])?;
+/// `supply` is the battery's own voltage.
+pub(in crate::source) fn read_battery(
+    params: &Params,
+    supply: Supply,
+    radio: Supply,
+) -> Result<Battery, Error> {
+    params.only(&["capacity", "voltage", "regulator", "load", "self_discharge"])?;
     let dimension = |quantity: Quantity| match quantity.unit.map(|unit| unit.dimension) {
         Some(dimension @ (Dimension::Charge | Dimension::Energy)) => Ok(dimension),
         _ => Err("this has no such unit".to_owned()),
@@ -36,5 +41,33 @@ pub(in crate::source) fn read_battery(params: &Params, supply: Supply) -> Result
         load_w,
         self_discharge,
         voltage: supply.0,
+        efficiency: read_regulator(params, supply.0.zip(radio.0).unwrap_or((1.0, 1.0)))?,
     })
+}
+
+/// The share of the battery's power that reaches the radio.
+fn read_regulator(params: &Params, (battery_v, radio_v): (f64, f64)) -> Result<f64, Error> {
+    let choices =
+        "\"linear\", which passes the current, or a converter's efficiency, such as \"85 %\"";
+    let is_word = params
+        .peek("regulator")
+        .is_some_and(|it| it.trim_start().starts_with(char::is_alphabetic));
+    if is_word && params.keyword("regulator", &["linear"])?.is_some() {
+        if radio_v > battery_v {
+            let message = format!(
+                "a linear regulator cannot raise {battery_v} V to the radio's {radio_v} V: give a converter's efficiency"
+            );
+            return Err(params.error("regulator", message));
+        }
+        return Ok(radio_v / battery_v);
+    }
+    match params.number("regulator")? {
+        Some(share) if share > 0.0 && share <= 1.0 => Ok(share),
+        Some(_) => Err(params.error("regulator", format!("`regulator` is {choices}"))),
+        None if battery_v == radio_v => Ok(1.0),
+        None => Err(params.missing(
+            "regulator",
+            &format!("it gives {battery_v} V and the radio takes {radio_v} V, so say what lies between them: {choices}"),
+        )),
+    }
 }

@@ -251,10 +251,11 @@ impl Amount {
         ((value + 0.5) as u64).clamp(self.min, self.max)
     }
 
-    /// The mean, near enough to size a run: most shapes leave out the effect of clipping.
     pub(super) fn is_fixed(&self) -> bool {
-        matches!(self.shape, Shape::Fixed)
+        self.min == self.max
     }
+
+    /// The mean, near enough to size a run: most shapes leave out the effect of clipping.
 
     pub(super) fn mean(&self) -> f64 {
         let (min, max) = (self.min as f64, self.max as f64);

@@ -136,6 +136,41 @@ impl Arrivals {
         }
     }
 
+    /// For a steady flow, the time that its arrivals before `horizon` stand for.
+    pub(super) fn stands_for(self, horizon: Time) -> Option<Time> {
+        let Self::Steady { pace, start } = self else {
+            return None;
+        };
+        Some(match pace {
+            Pace::Poisson { .. } => (horizon - start).max(Time::ZERO),
+            Pace::Periodic { period } => Time::from_nanos(
+                period
+                    .as_nanos()
+                    .saturating_mul(self.expected(horizon) as i64),
+            ),
+        })
+    }
+
+    /// How many independent arrivals, or bursts, to expect before `horizon`, if any come at random.
+    pub(super) fn at_random(self, horizon: Time) -> Option<f64> {
+        let expected = self.expected(horizon);
+        match self {
+            _ if self.period().is_some() || self.peak_rate() == 0.0 => None,
+            Self::Steady { .. } => Some(expected),
+            Self::OnOff { on, off, .. } => {
+                Some(expected.min((horizon + on).as_secs() / (on + off).as_secs()))
+            }
+        }
+    }
+
+    /// The time over which arrivals depend on one another.
+    pub(super) fn memory(self) -> Time {
+        match self {
+            Self::Steady { .. } => Time::ZERO,
+            Self::OnOff { on, .. } => on,
+        }
+    }
+
     /// Arrivals a second while the source is active.
     pub(super) fn peak_rate(self) -> f64 {
         let (Self::Steady { pace, .. } | Self::OnOff { pace, .. }) = self;
@@ -204,9 +239,21 @@ impl Arrivals {
         } else {
             stay(off, stream)
         };
+        // A burst that is on at 0 began earlier, and so is partway through a period.
+        let mut wait = match pace {
+            Pace::Periodic { period } if starts_on => {
+                Time::from_nanos((-stay(on, stream).as_nanos()).rem_euclid(period.as_nanos()))
+            }
+            _ => Time::ZERO,
+        };
         while now < horizon {
             let end = now + stay(on, stream);
-            pace.run(now, end.min(horizon), stream, &mut arrive)?;
+            pace.run(
+                now + std::mem::take(&mut wait),
+                end.min(horizon),
+                stream,
+                &mut arrive,
+            )?;
             now = end + stay(off, stream);
         }
         Ok(())

@@ -30,6 +30,7 @@ const GENERATED_KINDS: [(&str, &[&str]); 4] = [
 pub(super) struct Flow {
     pub name: String,
     pattern: Pattern,
+    is_partial: bool,
     /// For times, sizes, delays and batches, so that a change to one leaves the others' draws.
     purposes: [Purpose; 4],
 }
@@ -74,6 +75,7 @@ pub(super) fn read(tables: &[Params], files: &TraceFiles) -> Result<Vec<Flow>, E
             ["times", "sizes", "delays", "batches"].map(|what| Purpose::new(&owner, what));
         flows.push(Flow {
             name,
+            is_partial: params.optional("partial", false, Params::flag)?,
             pattern: Pattern::read(params, &owner, files)?,
             purposes,
         });
@@ -150,22 +152,57 @@ impl Flow {
         }
     }
 
-    /// For a periodic flow, the whole periods that its arrivals before `horizon` stand for.
-    pub(super) fn whole_periods(&self, horizon: Time) -> Option<Time> {
-        let Pattern::Generated { arrivals, .. } = &self.pattern else {
-            return None;
-        };
-        let nanos = arrivals.period()?.as_nanos();
-        Some(Time::from_nanos(
-            nanos.saturating_mul(arrivals.expected(horizon) as i64),
-        ))
-    }
-
-    /// For a flow that repeats, about the seconds that its packets before `horizon` stand for.
+    /// For a flow that goes on, about the seconds that its packets before `horizon` stand for.
     pub(super) fn repeated_for(&self, horizon: Time) -> Option<f64> {
         match &self.pattern {
             Pattern::Recorded(recorded) => recorded.repeated_for(horizon),
-            _ => self.whole_periods(horizon).map(Time::as_secs),
+            Pattern::Generated { arrivals, .. } => arrivals.stands_for(horizon).map(Time::as_secs),
+            Pattern::Paper { .. } => None,
+        }
+    }
+
+    /// The time after which it repeats, if it does.
+    pub(super) fn cycle(&self) -> Option<Time> {
+        match &self.pattern {
+            Pattern::Generated { arrivals, .. } => arrivals.period(),
+            Pattern::Paper { .. } => None,
+            Pattern::Recorded(recorded) => Some(recorded.placement.cycle()),
+        }
+    }
+
+    /// How many independent arrivals, or bursts, to expect before `horizon`, if they come at random.
+    pub(super) fn random_arrivals(&self, horizon: Time) -> Option<f64> {
+        match &self.pattern {
+            Pattern::Generated { arrivals, .. } => arrivals.at_random(horizon),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_drawn(&self) -> bool {
+        match &self.pattern {
+            Pattern::Generated {
+                arrivals,
+                size,
+                delay,
+                batch,
+            } => {
+                arrivals.period().is_none()
+                    || ![size, delay, batch].into_iter().all(Amount::is_fixed)
+            }
+            Pattern::Paper { .. } => true,
+            Pattern::Recorded(it) => {
+                it.placement.is_random() || !it.size.iter().chain(&it.delay).all(Amount::is_fixed)
+            }
+        }
+    }
+
+    /// The seconds over which its packets depend on one another, if that is known.
+    pub(super) fn memory(&self) -> Option<f64> {
+        match &self.pattern {
+            Pattern::Generated {
+                arrivals, delay, ..
+            } => Some(delay.longest().max(arrivals.memory()).as_secs()),
+            _ => None,
         }
     }
 
@@ -261,7 +298,8 @@ impl Flow {
             if packets.len() == limits::PACKETS {
                 return Err(too_many_packets());
             }
-            packets.push(Packet::new(arrival, deadline, bits)?.in_flow(index));
+            let packet = Packet::new(arrival, deadline, bits)?;
+            packets.push(packet.in_flow(index).with_partial(self.is_partial));
             Ok(())
         };
         match &self.pattern {

@@ -36,15 +36,31 @@ fn knowledge(dice: &mut Dice) -> KnowledgeModel {
         .unwrap()
         .with_gain_delay(delay)
         .unwrap();
-    model
-        .with_gain_error_db(error)
-        .unwrap()
-        .with_probe_energy(dice.pick(&[0.0, 0.0, 0.01]))
-        .unwrap()
+    let model = model.with_gain_error_db(error).unwrap();
+    (dice.pick(&[None, Some(0.0), Some(0.01)]))
+        .map_or(model, |it| model.with_probe_energy(it).unwrap())
+}
+
+/// Their gains change at some time, as a fork's do.
+fn limited_instances(count: u64) -> impl Iterator<Item = (u64, Instance)> {
+    real_instances(count, 10).map(|(seed, instance)| {
+        let radio = Some(instance.radio().clone()).filter(|it| it.is_limited());
+        let radio = radio.unwrap_or_else(|| instance.radio().clone().with_max_power(1e4).unwrap());
+        let channel = Channel::steps(
+            instance
+                .channel()
+                .iter()
+                .chain([(Time::from_secs(1e3), 1.0)]),
+        );
+        (
+            seed,
+            Instance::new(radio, instance.packets().to_vec(), channel.unwrap()).unwrap(),
+        )
+    })
 }
 
 fn unsure_instances(count: u64) -> impl Iterator<Item = (u64, Instance)> {
-    real_instances(count, 10).map(|(seed, instance)| {
+    limited_instances(count).map(|(seed, instance)| {
         (
             seed,
             instance
@@ -133,7 +149,7 @@ fn loses_just_what_it_sends_below_the_snr_and_pays_for_all_of_it() {
 
 #[test]
 fn an_offline_policy_does_the_same_whatever_the_others_know() {
-    for ((seed, unsure), (_, plain)) in unsure_instances(40).zip(real_instances(40, 10)) {
+    for ((seed, unsure), (_, plain)) in unsure_instances(40).zip(limited_instances(40)) {
         for (listing, policy) in policies(seed, &plain)
             .into_iter()
             .filter(|it| !is_causal(it.0.name()))

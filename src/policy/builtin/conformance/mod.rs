@@ -89,9 +89,12 @@ fn sends_nothing_before_it_arrives_and_accounts_for_every_bit() {
         });
         let dropped: f64 = timeline.misses.iter().map(|miss| miss.dropped_bits).sum();
         let sent = recount::sent_of_each(instance, timeline);
-        let payload =
-            |(it, sent): (&Packet, f64)| sent * it.payload_bits() as f64 / it.bits() as f64;
-        let delivered: f64 = instance.packets().iter().zip(sent).map(payload).sum();
+        let whole = instance
+            .packets()
+            .iter()
+            .zip(sent)
+            .filter(|(it, sent)| *sent > it.bits() as f64 * (1.0 - 1e-9));
+        let delivered: f64 = whole.map(|(it, _)| it.payload_bits() as f64).sum();
         is_causal
             && close(sent_by(timeline, instance.end()) + dropped, arrived, 1e-9)
             && (outcome.delivered_bits() - delivered).abs() <= 1e-8 * arrived
@@ -106,6 +109,8 @@ fn keeps_to_the_cap_and_costs_what_a_simple_meter_counts() {
             timeline,
             match name {
                 _ if CHOOSE_REST.contains(&name) => Rested::AsChosen,
+                // It may stay awake to listen.
+                _ if is_causal(name) && instance.is_blind_asleep() && instance.radio().is_limited() => Rested::AsChosen,
                 _ if is_causal(name) => Rested::ByDefault,
                 _ => Rested::AsPlanned,
             },
@@ -117,26 +122,23 @@ fn keeps_to_the_cap_and_costs_what_a_simple_meter_counts() {
 
 #[test]
 fn never_beats_the_optimum_or_its_bound() {
-    let (mut best, mut most_sent) = (Outcome::default(), 0.0);
-    for_every_run(300, |name, instance, outcome, timeline| {
-        let sent = sent_by(timeline, instance.end());
+    let mut best = Outcome::default();
+    for_every_run(300, |name, instance, outcome, _| {
         if name == "optimal" {
-            (best, most_sent) = (outcome.clone(), sent);
+            best = outcome.clone();
         }
+        // Only then does it send what the search has tried.
+        let is_stand_in = matches!(name, "online" | "procrastinate")
+            && !instance.is_blind_asleep()
+            && (name == "online" || !instance.radio().is_limited());
         let least = match best.lower_bound() {
-            Some(_) if matches!(name, "online" | "procrastinate") && outcome.missed() == 0 => {
-                best.energy() / (1.0 + crate::solve::TOLERANCE)
-            }
-            Some(bound) if best.is_bracketed && outcome.missed() == 0 => bound,
-            _ if outcome.missed() > 0 && best.missed() == 0 => 0.0,
-            None if name == "wake-blind" && instance.radio().frame_energy() == 0.0 => best.energy(),
-            None if instance.radio().rests().is_costly || instance.radio().frame_energy() > 0.0 => {
-                0.0
-            }
-            _ if sent < most_sent * (1.0 - 1e-13) => 0.0,
+            Some(_) if outcome.missed() > 0 => 0.0,
+            Some(_) if is_stand_in => best.energy() / (1.0 + crate::solve::TOLERANCE),
+            Some(bound) if best.is_bracketed => bound,
+            None if name != "wake-blind" => 0.0,
             _ => best.energy(),
         };
-        sent <= most_sent * (1.0 + 1e-9) && outcome.energy() >= least * (1.0 - 1e-9)
+        outcome.missed() >= best.missed() && outcome.energy() >= least * (1.0 - 1e-9)
     });
 }
 
@@ -208,6 +210,8 @@ fn decides_alike_until_two_instances_differ_if_and_only_if_it_is_causal() {
     for (seed, instance) in real_instances(200, 10) {
         let mut dice = Dice::new(!seed);
         let fork = Time::from_nanos(1 + dice.below(instance.end().as_nanos()));
+        // A gain that is known never to change would tell the two apart.
+        let instance = with_another_future(&instance, instance.end(), &mut dice);
         let other = with_another_future(&instance, fork, &mut dice);
         for (listing, policy) in policies(seed, &instance) {
             let [a, b] = [&instance, &other]

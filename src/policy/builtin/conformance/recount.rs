@@ -10,12 +10,31 @@ pub(super) fn sent_by(timeline: &Timeline, time: Time) -> f64 {
         .sum()
 }
 
+/// When each packet was due, or was given up.
+fn ends(instance: &Instance, timeline: &Timeline) -> Vec<Time> {
+    let packets = instance.packets();
+    let mut ends: Vec<Time> = packets.iter().map(|it| it.deadline()).collect();
+    for miss in timeline.misses.iter().filter(|it| it.time < it.deadline()) {
+        let mut alike =
+            (0..ends.len()).filter(|&it| packets[it] == miss.packet && ends[it] == miss.deadline());
+        let is_begun = miss.dropped_bits < miss.packet.bits() as f64;
+        let place = if is_begun {
+            alike.next()
+        } else {
+            alike.next_back()
+        };
+        ends[place.unwrap()] = miss.time;
+    }
+    ends
+}
+
 /// The bits of each packet that were sent, earliest deadline first.
 pub(super) fn sent_of_each(instance: &Instance, timeline: &Timeline) -> Vec<f64> {
-    let packets = instance.packets();
+    let (packets, ends) = (instance.packets(), ends(instance, timeline));
     let mut times: Vec<_> = packets
         .iter()
-        .flat_map(|it| [it.arrival(), it.deadline()])
+        .map(|it| it.arrival())
+        .chain(ends.clone())
         .collect();
     let (mut order, mut sent) = (Vec::from_iter(0..packets.len()), vec![0.0; packets.len()]);
     times.sort();
@@ -30,7 +49,7 @@ pub(super) fn sent_of_each(instance: &Instance, timeline: &Timeline) -> Vec<f64>
         let mut spare = sent_by(timeline, pair[1]) - sent_by(timeline, pair[0]);
         for &index in &order {
             let packet = &packets[index];
-            if packet.arrival() <= pair[0] && pair[1] <= packet.deadline() {
+            if packet.arrival() <= pair[0] && pair[1] <= ends[index] {
                 let bits = spare.min(packet.bits() as f64 - sent[index]);
                 (sent[index], spare) = (sent[index] + bits, spare - bits);
             }

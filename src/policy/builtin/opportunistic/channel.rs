@@ -45,11 +45,11 @@ impl Tracked {
         }
     }
 
-    fn observe(&mut self, knowledge: &KnowledgeModel, measured: Time, gain: f64) {
+    fn observe(&mut self, knowledge: &KnowledgeModel, is_blind: bool, measured: Time, gain: f64) {
         let (fading, error) = (&*self.model.fading, belief::error_variance(knowledge));
         let before = self.slow.log;
         self.slow.observe(fading, measured, gain, error);
-        if knowledge.has_estimates() {
+        if knowledge.has_estimates() || is_blind {
             self.belief.move_to(fading, measured);
             // The belief is of the gain over the slow level, so a new level blurs it.
             let moved = self.slow.log - before;
@@ -66,6 +66,7 @@ impl Tracked {
 #[derive(Clone)]
 pub(super) struct Channel {
     knowledge: KnowledgeModel,
+    is_blind_asleep: bool,
     /// That of a static channel.
     constant: Option<f64>,
     tracked: Option<Tracked>,
@@ -113,6 +114,7 @@ impl Channel {
         let fading = Fading::told(briefing, can_lose);
         Self {
             knowledge,
+            is_blind_asleep: briefing.is_blind_asleep(),
             constant: gains.first().copied().filter(|_| fading.is_none()),
             tracked: fading.map(Tracked::new),
             history: gains.is_empty().then(History::default),
@@ -132,16 +134,16 @@ impl Channel {
                 history.observe(self.since, gain);
             }
             if let Some(tracked) = &mut self.tracked {
-                tracked.observe(&self.knowledge, self.since, gain);
+                tracked.observe(&self.knowledge, self.is_blind_asleep, self.since, gain);
             }
         }
         if let Some(history) = &mut self.history
             && let Some(fading) = history.lesson()
         {
             let tracked = self.tracked.insert(Tracked::new(fading));
-            history
-                .latest()
-                .for_each(|(time, gain)| tracked.observe(&self.knowledge, time, gain));
+            history.latest().for_each(|(time, gain)| {
+                tracked.observe(&self.knowledge, self.is_blind_asleep, time, gain)
+            });
         }
         let reported = view.now() - self.knowledge.feedback_delay();
         while self.assumed.get(1).is_some_and(|next| next.0 <= reported) {
@@ -211,8 +213,8 @@ impl Channel {
     fn lag(&self, view: &View<'_>) -> Option<f64> {
         let (fading, knowledge) = (self.fading()?, &self.knowledge);
         let hears_all =
-            fading.is_regular && !knowledge.has_probes() && knowledge.gain_period() <= fading.block;
-        match knowledge.has_estimates() {
+            fading.is_regular && !self.is_blind_asleep && knowledge.gain_period() <= fading.block;
+        match knowledge.has_estimates() || self.is_blind_asleep {
             true => hears_all.then(|| fading.blocks_between(self.since, view.now())),
             false => Some(0.0),
         }
@@ -247,7 +249,8 @@ impl Channel {
     }
 
     pub(super) fn present(&self, view: &View<'_>) -> Present {
-        let (now, gain, is_exact) = (view.now(), view.gain(), !self.knowledge.has_estimates());
+        let (now, gain, is_true) = (view.now(), view.gain(), !self.knowledge.has_estimates());
+        let is_exact = is_true && (!self.is_blind_asleep || view.state() == RestState::Idle);
         let Some(Tracked {
             model,
             slow,
@@ -256,7 +259,7 @@ impl Channel {
         }) = &self.tracked
         else {
             let guesses = match self.constant {
-                _ if is_exact => None,
+                _ if is_true => None,
                 Some(gain) if self.failure.is_none() => Some(vec![(gain, 1.0)]),
                 _ => Some(belief::wary_guesses(
                     self.failure
@@ -339,7 +342,7 @@ impl Channel {
             guesses = belief::wary_guesses(too_high / 4.0);
         }
         let next = self.next_estimate(view, fading).filter(|_| !is_fresh);
-        let sights = match is_fresh || next.is_some() || !self.knowledge.has_probes() {
+        let sights = match is_fresh || next.is_some() || !self.is_blind_asleep {
             true => Vec::new(),
             false => belief
                 .quantiles(&fading.fine, &SIGHTS.map(|it| it.0))
@@ -370,7 +373,7 @@ impl Channel {
         let period = Some(self.knowledge.gain_period())
             .filter(|&it| it > Time::ZERO)
             .or(fading.is_regular.then_some(fading.block));
-        let listens = !self.knowledge.has_probes() || view.state() == RestState::Idle;
+        let listens = !self.is_blind_asleep || view.state() == RestState::Idle;
         let due = period.map(|it| {
             now + it - Time::from_nanos((now - delay).as_nanos().rem_euclid(it.as_nanos()))
         });

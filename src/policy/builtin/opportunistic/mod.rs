@@ -50,6 +50,8 @@ pub(super) struct Opportunistic {
     knowledge: KnowledgeModel,
     /// Whether a bit can be lost, however much power it is given.
     can_lose: bool,
+    /// What a sleeping radio pays to see the gain: infinite if it must wake for that.
+    probe_energy: f64,
     channel: Channel,
     arrivals: Arrivals,
     sleeper: Sleeper,
@@ -60,6 +62,10 @@ pub(super) fn build(_: &Params, briefing: &Briefing) -> Result<Opportunistic, Er
     Ok(Opportunistic {
         knowledge: *briefing.knowledge(),
         can_lose,
+        probe_energy: match briefing.knowledge().probe_energy() {
+            0.0 if briefing.is_blind_asleep() => f64::INFINITY,
+            joules => joules,
+        },
         channel: Channel::new(briefing, can_lose),
         arrivals: Arrivals::default(),
         sleeper: Sleeper::new(briefing.radio(), can_lose),
@@ -172,7 +178,7 @@ impl Opportunistic {
         let gathered = self.arrivals.soon(demand.last_deadline);
         let wake = self.sleeper.wake(
             view,
-            &self.knowledge,
+            (self.probe_energy, self.knowledge.gain_delay()),
             self.channel.fading(),
             gathered,
             || self.usual_rate(view, present),
@@ -212,10 +218,7 @@ impl Opportunistic {
                 let sight = |&(log, chance): &(f64, f64)| {
                     (outlook.offer_near((present.logs.0, log)), chance)
                 };
-                let probe = wake
-                    .terms
-                    .look
-                    .map_or(f64::INFINITY, |_| self.knowledge.probe_energy());
+                let probe = wake.terms.look.map_or(f64::INFINITY, |_| self.probe_energy);
                 return step.whether_to_look(
                     wake,
                     present.sights.iter().map(sight),

@@ -4,7 +4,7 @@ use super::choice::Choice;
 use super::fading::Fading;
 use super::habits::{self, Habits};
 use super::waking::Terms;
-use crate::model::{KnowledgeModel, Packet, Radio, RestState, Time, limits};
+use crate::model::{Packet, Radio, RestState, Time, limits};
 use crate::policy::{Action, View};
 
 const NANOSECOND: Time = Time::from_nanos(1);
@@ -118,7 +118,7 @@ impl Sleeper {
     pub(super) fn wake(
         &self,
         view: &View<'_>,
-        knowledge: &KnowledgeModel,
+        (probe_energy, gain_delay): (f64, Time),
         fading: Option<&Fading>,
         gathered: f64,
         usual_rate: impl Fn() -> f64,
@@ -126,17 +126,11 @@ impl Sleeper {
         let mut terms = self.habits.as_ref()?.terms(&self.radio, self.depth);
         let (stages, now) = (self.radio.rests().stages(), view.now());
         let (usual, present) = (stages[self.depth], stages[view.state().depth()]);
-        let must_probe = self.depth > 0 && knowledge.has_probes();
-        let until_used = usual.wake_time
-            + if must_probe {
-                knowledge.gain_delay()
-            } else {
-                Time::ZERO
-            };
+        let look = if self.depth > 0 { probe_energy } else { 0.0 };
+        let until_used = usual.wake_time + if look > 0.0 { gain_delay } else { Time::ZERO };
         let lasts =
             block_secs(fading) * fading.map_or(1.0, |it| it.quick.memory.coherence.max(1.0));
-        terms.look = (2.0 * until_used.as_secs() < lasts)
-            .then_some(knowledge.probe_energy() * f64::from(must_probe));
+        terms.look = (2.0 * until_used.as_secs() < lasts && look.is_finite()).then_some(look);
         // A transmission starts the descent anew, even where the wake-up itself is paid for.
         let descent = terms.wake - usual.wake_energy;
         let to_begin = if self.is_waking(now) {

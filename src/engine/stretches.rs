@@ -1,0 +1,46 @@
+//! The misses in each of a trial's independent stretches, on which a miss rate's interval rests.
+
+use std::collections::BTreeMap;
+
+use crate::model::{Packet, Time, count_leading};
+
+#[derive(Debug, Clone)]
+pub(super) struct Stretches {
+    nanos: i64,
+    /// By the number of the stretch that the packets arrived in.
+    missed: BTreeMap<i64, u64>,
+}
+
+impl Stretches {
+    pub(super) fn of(length: Time) -> Self {
+        Self {
+            nanos: length.as_nanos(),
+            missed: BTreeMap::new(),
+        }
+    }
+
+    pub(super) fn miss(&mut self, packet: &Packet) {
+        *self
+            .missed
+            .entry(packet.arrival().as_nanos() / self.nanos)
+            .or_default() += 1;
+    }
+
+    /// The sums of missed × missed, missed × packets and packets × packets.
+    pub(super) fn products(&self, mut packets: &[Packet]) -> [f64; 3] {
+        let mut sums = [0.0; 3];
+        while let Some(first) = packets.first() {
+            let number = first.arrival().as_nanos() / self.nanos;
+            let end = Time::from_nanos((number + 1) * self.nanos);
+            let count = count_leading(packets, |it| it.arrival() < end);
+            packets = &packets[count..];
+            let (missed, count) = (*self.missed.get(&number).unwrap_or(&0) as f64, count as f64);
+            sums = [
+                sums[0] + missed * missed,
+                sums[1] + missed * count,
+                sums[2] + count * count,
+            ];
+        }
+        sums
+    }
+}

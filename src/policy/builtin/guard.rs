@@ -1,0 +1,205 @@
+//! What every built-in causal policy has around it: its margin, giving up, and looking at the gain.
+
+use super::prospects::{Pace, Prospects};
+use crate::config::Params;
+use crate::model::{Briefing, Error, Knowledge, Radio, RestState, Time};
+use crate::policy::{Action, Listing, Method, Policy, View};
+
+const LARGEST_DB: f64 = 100.0;
+
+/// Only so many of the first packets are weighed, so that a long buffer costs no more.
+const WEIGHED: usize = 64;
+
+/// On a trace, a packet is given up once this many times its time left has been watched. It takes
+/// fewer if the packet holds up others.
+const WATCHED: (f64, f64) = (100.0, 10.0);
+
+/// A packet that is short by less than this share may be so by rounding alone.
+const ROUNDING: f64 = 1e-9;
+
+/// Of the time to the first deadline, the longest that it goes without a look.
+const LOOK_SHARE: f64 = 0.25;
+
+/// The highest rate at which a policy ever sends.
+#[derive(Clone, Copy)]
+pub(super) enum Top {
+    Highest,
+    Efficient,
+    /// Whatever the gain.
+    Fixed(f64),
+}
+
+/// A causal policy that takes the key `margin`.
+pub(super) fn listing<P: Policy + Clone + Send + Sync + 'static>(
+    name: &str,
+    summary: &str,
+    top: Top,
+    build: fn(&Params, &Briefing) -> Result<P, Error>,
+) -> Listing {
+    Listing::new(name, summary, Knowledge::Causal, move |params, briefing| {
+        let (scale, radio) = (read_margin(params, briefing)?, briefing.radio());
+        let can_miss = radio.is_limited() || radio.rests().longest_wake > Time::ZERO;
+        if scale == 1.0 && !can_miss && matches!(top, Top::Highest) {
+            return build(params, briefing).map(Method::causal);
+        }
+        let briefing = briefing.scaled(scale);
+        let guard = Guard::new(build(params, &briefing)?, top, &briefing);
+        Ok(Method::causal(Guard { scale, ..guard }))
+    })
+}
+
+/// What every gain is multiplied by.
+fn read_margin(params: &Params, briefing: &Briefing) -> Result<f64, Error> {
+    let decibels = params.optional("margin", 0.0, Params::decibels)?;
+    let fault = if decibels.abs() > LARGEST_DB {
+        format!("`margin` is from -{LARGEST_DB} to {LARGEST_DB} dB")
+    } else if decibels < 0.0 && !briefing.knowledge().has_feedback() {
+        "a `margin` below 0 causes outages, so it needs knowledge.feedback_delay".into()
+    } else if decibels < 0.0 && !briefing.radio().is_limited() {
+        "a `margin` below 0 causes outages, after which bits can take any power at all, so it needs radio.max_power".into()
+    } else {
+        return Ok(libm::exp10(-decibels / 10.0));
+    };
+    Err(params.error("margin", fault))
+}
+
+#[derive(Clone)]
+pub(super) struct Guard<P> {
+    policy: P,
+    top: Top,
+    scale: f64,
+    prospects: Prospects,
+    /// The last gain, and the top rate there.
+    latest: (f64, f64),
+    /// Whether the radio is blind asleep, and sees the true gain as soon as it is awake.
+    can_glance: bool,
+    /// When it means to wake for another look.
+    look_at: Time,
+}
+
+impl Top {
+    fn pace(self) -> Pace {
+        match self {
+            Self::Efficient => Radio::efficient_rate,
+            Self::Highest | Self::Fixed(_) => Radio::max_rate,
+        }
+    }
+}
+
+impl<P: Policy> Guard<P> {
+    pub(super) fn new(policy: P, top: Top, briefing: &Briefing) -> Self {
+        Self {
+            policy,
+            top,
+            scale: 1.0,
+            prospects: Prospects::new(briefing, top.pace()),
+            latest: (0.0, 0.0),
+            can_glance: briefing.is_blind_asleep() && !briefing.knowledge().has_estimates(),
+            look_at: Time::ZERO,
+        }
+    }
+
+    fn top_rate(&mut self, view: &View<'_>) -> f64 {
+        match self.top {
+            Top::Fixed(rate) => return rate,
+            _ if self.latest.0 == view.gain() => {}
+            top => self.latest = (view.gain(), top.pace()(view.radio(), view.gain())),
+        }
+        self.latest.1
+    }
+
+    /// The place of the first packet that cannot finish in its turn; or else the time by which the
+    /// packets that it has not weighed could be reached.
+    fn hopeless(&self, view: &View<'_>, top: f64) -> Result<usize, Time> {
+        let (start, count) = (view.now() + view.wake_delay(), view.waiting().len());
+        let is_late = view
+            .waiting()
+            .next()
+            .is_some_and(|it| it.0.deadline() <= start);
+        if !is_late && (top == f64::INFINITY || view.required_rate() <= top) {
+            return Err(Time::NEVER);
+        }
+        let mut due = 0.0;
+        for (place, (packet, left)) in view.waiting().take(WEIGHED).enumerate() {
+            let (end, secs) = (packet.deadline(), (packet.deadline() - start).as_secs());
+            due += left;
+            let is_short = |bits: f64| due > bits * (1.0 + ROUNDING);
+            if secs > 0.0 && !is_short(top * secs) {
+                continue;
+            }
+            // There is a decision at its deadline, and until then a stream takes what there is.
+            if packet.is_partial() {
+                return Err(Time::NEVER);
+            }
+            let watched = if place + 1 < count {
+                WATCHED.1
+            } else {
+                WATCHED.0
+            };
+            let is_hopeless = secs <= 0.0
+                || matches!(self.top, Top::Fixed(_))
+                || is_short(self.top.pace()(view.radio(), crate::model::limits::LARGEST) * secs)
+                || (self.prospects.watched_secs(view.now()) >= watched * secs
+                    && is_short(self.prospects.at_best(view, start, end)));
+            if is_hopeless {
+                return Ok(place);
+            }
+        }
+        match count > WEIGHED && top > 0.0 {
+            true => Err(start + Time::from_secs((0.5 * due / top).min(1e9)) + Time::from_nanos(1)),
+            false => Err(Time::NEVER),
+        }
+    }
+
+    /// With no rate in reach, it sleeps between looks at the gain where that costs less than idling.
+    fn look(&mut self, view: &View<'_>) -> Action {
+        let (now, rests) = (view.now(), view.radio().rests());
+        if view.state() == RestState::Idle {
+            let first = view.waiting().next().map_or(now, |it| it.0.deadline());
+            let latest = now + Time::from_secs(LOOK_SHARE * (first - now).as_secs());
+            let next = match self.prospects.next_change(now) {
+                Some(change) if self.prospects.watched_secs(now).is_infinite() => change,
+                change => change.map_or(latest, |it| it.min(latest)),
+            };
+            let pays = (next - now).as_secs() > rests.long_gap();
+            self.look_at = if pays { next - rests.longest_wake } else { now };
+        }
+        match self.look_at > now {
+            true => Action::sleep().review_at(self.look_at),
+            false => Action::sleep().wake(),
+        }
+    }
+
+    fn guarded(&mut self, view: &View<'_>) -> Result<Action, Error> {
+        self.prospects.observe(view);
+        let top = self.top_rate(view);
+        let review = match self.hopeless(view, top) {
+            Ok(place) => return Ok(Action::give_up(place)),
+            Err(review) => review,
+        };
+        let mut action = self.policy.decide(view)?;
+        let has_a_plan = action.rate() == 0.0 && (action.review().is_some() || action.probes());
+        if self.can_glance && top == 0.0 && !has_a_plan && view.waiting().len() > 0 {
+            action = self.look(view);
+        }
+        Ok(action.review_at(review.min(action.review)))
+    }
+}
+
+impl<P: Policy> Policy for Guard<P> {
+    fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
+        if self.scale == 1.0 {
+            return self.guarded(view);
+        }
+        let view = view.scaled(self.scale);
+        let action = self.guarded(&view)?;
+        Ok(match action.assumed_gain() {
+            Some(_) => action,
+            None => action.assume_gain(view.gain()),
+        })
+    }
+
+    fn asks_when_empty(&self) -> bool {
+        self.policy.asks_when_empty()
+    }
+}
