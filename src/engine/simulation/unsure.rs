@@ -72,7 +72,8 @@ impl Simulation {
             let (had_data, was_awake) = (!self.queue.is_empty(), self.is_awake(self.now));
             let end = self.carry_out(&mut order, &piece);
             let has_emptied = had_data && self.queue.is_empty();
-            let sees_at_once = self.known.is_blind_asleep() && self.instance.knowledge().gain_delay() == Time::ZERO;
+            let sees_at_once = self.known.is_blind_asleep()
+                && self.instance.knowledge().gain_delay() == Time::ZERO;
             let has_looked = sees_at_once && !was_awake && self.is_awake(end);
             if self.go_on_unsure(end) || has_emptied || has_looked || end == until {
                 return Ok(());

@@ -2,7 +2,7 @@
 
 use super::prospects::{Pace, Prospects};
 use crate::config::Params;
-use crate::model::{Briefing, Error, Knowledge, Radio, RestState, Time};
+use crate::model::{Briefing, Error, Knowledge, Radio, RestState, Time, limits};
 use crate::policy::{Action, Listing, Method, Policy, View};
 
 const LARGEST_DB: f64 = 100.0;
@@ -138,7 +138,7 @@ impl<P: Policy> Guard<P> {
             };
             let is_hopeless = secs <= 0.0
                 || matches!(self.top, Top::Fixed(_))
-                || is_short(self.top.pace()(view.radio(), crate::model::limits::LARGEST) * secs)
+                || is_short(self.top.pace()(view.radio(), limits::LARGEST) * secs)
                 || (self.prospects.watched_secs(view.now()) >= watched * secs
                     && is_short(self.prospects.at_best(view, start, end)));
             if is_hopeless {
@@ -151,22 +151,40 @@ impl<P: Policy> Guard<P> {
         }
     }
 
+    /// When a gain that was `measured` then is worth another look.
+    fn next_look(&self, view: &View<'_>, measured: Time) -> Time {
+        let first = view.waiting().next().map_or(measured, |it| it.0.deadline());
+        let latest = measured + Time::from_secs(LOOK_SHARE * (first - measured).as_secs());
+        match self.prospects.next_change(measured) {
+            Some(change) if self.prospects.watched_secs(measured).is_infinite() => change,
+            change => change.map_or(latest, |it| it.min(latest)),
+        }
+    }
+
     /// With no rate in reach, it sleeps between looks at the gain where that costs less than idling.
     fn look(&mut self, view: &View<'_>) -> Action {
         let (now, rests) = (view.now(), view.radio().rests());
         if view.state() == RestState::Idle {
-            let first = view.waiting().next().map_or(now, |it| it.0.deadline());
-            let latest = now + Time::from_secs(LOOK_SHARE * (first - now).as_secs());
-            let next = match self.prospects.next_change(now) {
-                Some(change) if self.prospects.watched_secs(now).is_infinite() => change,
-                change => change.map_or(latest, |it| it.min(latest)),
-            };
+            let next = self.next_look(view, now);
             let pays = (next - now).as_secs() > rests.long_gap();
             self.look_at = if pays { next - rests.longest_wake } else { now };
         }
         match self.look_at > now {
             true => Action::sleep().review_at(self.look_at),
             false => Action::sleep().wake(),
+        }
+    }
+
+    /// A policy that rests on an old gain looks again once nothing more can safely be put off.
+    fn with_a_last_look(&self, view: &View<'_>, action: Action) -> Action {
+        let (now, waking) = (view.now(), view.radio().rests().longest_wake);
+        let stale = self.next_look(view, now - view.gain_age().unwrap_or(now));
+        let slack = self.prospects.slack(view).min(limits::HORIZON.as_secs());
+        match stale.max(now + Time::from_secs(slack)) - waking {
+            time if time > now => action.review_at(time.min(action.review)),
+            _ if view.state() == RestState::Idle => (action.rest(RestState::Idle))
+                .review_at((now + waking + Time::from_nanos(1)).min(action.review)),
+            _ => Action::sleep().wake(),
         }
     }
 
@@ -179,8 +197,12 @@ impl<P: Policy> Guard<P> {
         };
         let mut action = self.policy.decide(view)?;
         let has_a_plan = action.rate() == 0.0 && (action.review().is_some() || action.probes());
-        if self.can_glance && top == 0.0 && !has_a_plan && view.waiting().len() > 0 {
-            action = self.look(view);
+        if self.can_glance && view.waiting().len() > 0 {
+            if top == 0.0 && !has_a_plan {
+                action = self.look(view);
+            } else if action.rate() == 0.0 && !action.wakes() && view.radio().is_limited() {
+                action = self.with_a_last_look(view, action);
+            }
         }
         Ok(action.review_at(review.min(action.review)))
     }

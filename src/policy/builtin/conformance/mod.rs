@@ -110,7 +110,12 @@ fn keeps_to_the_cap_and_costs_what_a_simple_meter_counts() {
             match name {
                 _ if CHOOSE_REST.contains(&name) => Rested::AsChosen,
                 // It may stay awake to listen.
-                _ if is_causal(name) && instance.is_blind_asleep() && instance.radio().is_limited() => Rested::AsChosen,
+                _ if is_causal(name)
+                    && instance.is_blind_asleep()
+                    && instance.radio().is_limited() =>
+                {
+                    Rested::AsChosen
+                }
                 _ if is_causal(name) => Rested::ByDefault,
                 _ => Rested::AsPlanned,
             },

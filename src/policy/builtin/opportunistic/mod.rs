@@ -138,7 +138,7 @@ impl Opportunistic {
     fn future<'a>(
         &'a self,
         view: &View<'_>,
-        present: &Present,
+        logs: (f64, f64),
         outlook: Option<&'a Outlook>,
         wake: Option<&Wake>,
         secs: f64,
@@ -155,7 +155,7 @@ impl Opportunistic {
                 ceiling,
             );
         };
-        let here = outlook.place(present.logs);
+        let here = outlook.place(logs);
         let then = last.map_or(here, |gain| self.channel.place_of(outlook, gain));
         let unseen = Unseen::Fading(outlook, then, wake.map(|it| outlook.waking(&it.terms)));
         let mut future = Future::new(radio, &gains, unseen, outlook.ceiling);
@@ -186,7 +186,7 @@ impl Opportunistic {
         let step = Step {
             radio,
             demand: &demand,
-            future: &self.future(view, present, outlook, wake.as_ref(), demand.reach()),
+            future: &self.future(view, present.logs, outlook, wake.as_ref(), demand.reach()),
             start: view.wake_delay().as_secs(),
             end: (present.edge - now).as_secs(),
             wake: wake.as_ref(),
@@ -215,8 +215,14 @@ impl Opportunistic {
         match (outlook.filter(|_| is_in_the_dark), step.wake) {
             (Some(_), None) => return Choice::KeepReady,
             (Some(outlook), Some(wake)) if !is_steady => {
+                // What it sees now also tells of the gains to come.
                 let sight = |&(log, chance): &(f64, f64)| {
-                    (outlook.offer_near((present.logs.0, log)), chance)
+                    let logs = (present.logs.0, log);
+                    let future =
+                        &self.future(view, logs, Some(outlook), Some(wake), demand.reach());
+                    let (resting, way) =
+                        Step { future, ..step }.ways(wake, outlook.offer_near(logs), 0.0);
+                    (resting - way.joules, chance)
                 };
                 let probe = wake.terms.look.map_or(f64::INFINITY, |_| self.probe_energy);
                 return step.whether_to_look(

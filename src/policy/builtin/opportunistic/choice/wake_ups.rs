@@ -36,18 +36,17 @@ impl Step<'_> {
         (0.5 * tightest * dearer(sent)).max(left * dearer(sent + left / 2.0))
     }
 
-    /// If it sleeps, and does not know the gain. `sights` are what it might see, the best first.
+    /// If it sleeps, and does not know the gain. `sights` are what being awake would save at each
+    /// gain that it might see, the best first, and its chance.
     /// A look costs `probe` joules, or a wake-up, and its result takes `delay`.
     pub(in super::super) fn whether_to_look(
         &self,
         wake: &Wake,
-        sights: impl Iterator<Item = (Offer, f64)>,
+        sights: impl Iterator<Item = (f64, f64)>,
         (probe, delay): (f64, f64),
     ) -> Choice {
         let (mut seeing, mut awake) = (probe, wake.to_begin + pause(self.radio, delay).1);
-        for (index, (offer, chance)) in sights.enumerate() {
-            let (resting, way) = self.ways(wake, offer, 0.0);
-            let saved = resting - way.joules;
+        for (index, (saved, chance)) in sights.enumerate() {
             if index == 0 && saved <= wake.to_begin {
                 return Choice::Rest;
             }
@@ -66,7 +65,7 @@ impl Step<'_> {
 
     /// The joules of resting through the step, and the best way to be awake in it if that costs
     /// `to_begin`.
-    pub(super) fn ways(&self, wake: &Wake, offer: Offer, to_begin: f64) -> (f64, Way) {
+    pub(in super::super) fn ways(&self, wake: &Wake, offer: Offer, to_begin: f64) -> (f64, Way) {
         let (backlog, (urgent, _)) = (self.demand.backlog, self.urgent(offer));
         let stage = Stage {
             radio: self.radio,
