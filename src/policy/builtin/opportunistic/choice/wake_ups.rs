@@ -119,9 +119,10 @@ impl Step<'_> {
             },
             f64::INFINITY,
         );
+        let resting = off - wake.terms.credit * stage.secs;
         if self.start > 0.0 && on + to_begin < off.min(best.joules) {
             return (
-                f64::INFINITY,
+                resting,
                 Way {
                     joules: on + to_begin,
                     stays_on: true,
@@ -130,7 +131,7 @@ impl Step<'_> {
             );
         }
         (
-            off - wake.terms.credit * stage.secs,
+            resting,
             if paused.joules < best.joules {
                 paused
             } else {
