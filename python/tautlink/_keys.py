@@ -38,9 +38,10 @@ def seconds(it: Any) -> Any:
     if isinstance(it, timedelta):
         return it / timedelta(seconds=1)
     if isinstance(it, np.ndarray | np.generic) and it.dtype.kind == "m":
-        if np.datetime_data(it.dtype)[0] in ("generic", "M", "Y"):
+        spans: Any = it
+        if np.datetime_data(spans.dtype)[0] in ("generic", "M", "Y"):
             raise InputError(f"a {it.dtype} has no fixed length: give it a unit such as `s`")
-        return it / np.timedelta64(1, "s")
+        return spans / np.timedelta64(1, "s")
     return it
 
 

@@ -183,7 +183,12 @@ class Campaign:
     def describe(self) -> str: ...
     def instance(self, point: int, trial: int) -> Instance: ...
     def run(
-        self, out: str | PathLike[str] | None, threads: int | None, report: bool, overwrite: bool, reuse: bool
+        self,
+        out: str | PathLike[str] | None,
+        threads: int | None,
+        report: bool,
+        overwrite: bool,
+        reuse: bool,
     ) -> Results: ...
     def tune(
         self,
@@ -210,14 +215,22 @@ class Results:
 @final
 class Episodes:
     def __new__(
-        cls, campaign: Campaign, point: int, guard: bool, miss_penalty: float | None, optimum: bool, most_steps: int | None
+        cls,
+        campaign: Campaign,
+        point: int,
+        guard: bool,
+        miss_penalty: float | None,
+        optimum: bool,
+        most_steps: int | None,
     ) -> Self: ...
     @property
     def miss_penalty(self) -> float: ...
     def widths(self) -> tuple[int, int]: ...
     def check_room(self, count: int) -> None: ...
     def recorded_trials(self) -> int | None: ...
-    def reset(self, starts: list[tuple[int, int | None]], observations: NDArray[Any]) -> list[int]: ...
+    def reset(
+        self, starts: list[tuple[int, int | None]], observations: NDArray[Any]
+    ) -> list[int]: ...
     def step(
         self, actions: NDArray[Any], observations: NDArray[Any], rewards: NDArray[Any]
     ) -> tuple[list[tuple[int, int, float, int, float]], list[int]]: ...

@@ -51,7 +51,8 @@ class Starter:
                 meant = difflib.get_close_matches(key, self._named, 1, 0.8)
                 if meant or not _reads_params(self.policy):
                     advice = f" (did you mean `{meant[0]}`?)" if meant else ""
-                    return key, f"the policy neither takes `{key}`{advice} nor reads it from start['params']"
+                    fault = f"neither takes `{key}`{advice} nor reads it from start['params']"
+                    return key, f"the policy {fault}"
         return None
 
     def _takes(self, key: str) -> bool:
@@ -82,7 +83,7 @@ def _reads_params(policy: object) -> bool:
     seen: set[CodeType] = set()
     while members:
         member = members.pop()
-        function = getattr(member, "__func__", None) or getattr(member, "func", member)
+        function: Any = getattr(member, "__func__", None) or getattr(member, "func", member)
         code = getattr(function, "__code__", None)
         if isinstance(code, CodeType) and code not in seen:
             seen.add(code)

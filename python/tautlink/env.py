@@ -61,7 +61,9 @@ class _Link:
 
     def first_trial(self, dice: np.random.Generator, options: Info) -> int:
         if unknown := sorted(options.keys() - {"trial"}):
-            raise InputError(f"unknown option `{unknown[0]}`; use `trial`, or a vector's `reset_mask`")
+            raise InputError(
+                f"unknown option `{unknown[0]}`; use `trial`, or a vector's `reset_mask`"
+            )
         if not options:
             return int(dice.integers(*_RANDOM_TRIALS))
         first, recorded = _keys.count("trial", options["trial"]), self.episodes.recorded_trials()
@@ -146,7 +148,8 @@ class LinkVectorEnv(VectorEnv[Floats, Floats, NDArray[Any]]):
         starts: list[tuple[int, int | None]] = [(place, None) for place in places]
         if isinstance(seed, Sequence | np.ndarray):
             if len(seed) != count or options:
-                raise InputError(f"a list of seeds has one for each of the {count} environments, and takes no `trial`")
+                each = f"one for each of the {count} environments"
+                raise InputError(f"a list of seeds has {each}, and takes no `trial`")
             dice = [self.np_random if it is None else np_random(int(it))[0] for it in seed]
             starts = [(place, self._link.first_trial(dice[place], {})) for place in places]
         else:

@@ -25,11 +25,11 @@ def campaign():
 
 
 def test_stored_results_keep_their_configs_warnings(program):
-    Path("link.toml").write_text(LINK.replace("block = 1", "block = 1, doppler = 10"))
+    Path("link.toml").write_text(LINK.replace("block = 1", "block = 1, min_gain = 3"))
     program("run", "link.toml", "--quiet", "--no-report")
     with pytest.warns(UserWarning) as caught:
         tl.Results.open("out/link")
-    assert any("Doppler cycle" in str(it.message) for it in caught)
+    assert any("min_gain" in str(it.message) for it in caught)
 
 
 def test_tune_and_sensitivity_give_the_programs_numbers(campaign, program, assert_same):

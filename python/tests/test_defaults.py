@@ -19,7 +19,9 @@ def test_a_span_of_time_keeps_its_unit(keys, span):
     assert link.deadline[0] - link.arrival[0] == pytest.approx(20)
     assert tl.Action(1, for_secs=span, review_in=span) == tl.Action(1, 20, 20)
     times = np.array([0, 1], "m8[s]").astype("m8[ns]")
-    link = tl.Instance(link.radio, times, times + span, 1, [1, 2], block=span, horizon=2 * span)
+    link = tl.Instance(
+        link.radio, times, times + np.timedelta64(span), 1, [1, 2], block=span, horizon=2 * span
+    )
     assert (list(link.deadline), list(link.gain_time), link.horizon) == ([20, 21], [0, 20], 40)
     with pytest.raises(tl.InputError):
         tl.Radio(bandwidth=1000, circuit_power=span)

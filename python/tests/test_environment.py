@@ -27,8 +27,8 @@ def test_passes_gymnasiums_own_check(keys, changes):
     check_env(gymnasium.make(LINK, config=keys, set=changes).unwrapped)
 
 
-def test_estimates_without_a_cap_are_warned_of(keys):
-    with pytest.warns(UserWarning, match="max_power"):
+def test_estimates_without_a_cap_are_refused(keys):
+    with pytest.raises(tl.InputError, match="max_power"):
         gymnasium.make(LINK, config=keys, set={"knowledge": STALE["knowledge"]})
 
 

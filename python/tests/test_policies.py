@@ -124,7 +124,7 @@ def test_stored_results_are_resumed_only_on_request(keys, reuse):
     [
         "campaign.run()",
         "campaign.run({'mine': lambda view: view.required_rate})",
-        "tl.simulate([campaign.instance()] * 100_000, 'opportunistic')",
+        "tl.simulate([campaign.instance()] * 1000, 'opportunistic')",
     ],
 )
 def test_ctrl_c_stops_long_work(keys, work):

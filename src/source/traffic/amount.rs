@@ -256,7 +256,6 @@ impl Amount {
     }
 
     /// The mean, near enough to size a run: most shapes leave out the effect of clipping.
-
     pub(super) fn mean(&self) -> f64 {
         let (min, max) = (self.min as f64, self.max as f64);
         let mean = match &self.shape {
