@@ -104,16 +104,17 @@ fn sends_nothing_before_it_arrives_and_accounts_for_every_bit() {
 #[test]
 fn keeps_to_the_cap_and_costs_what_a_simple_meter_counts() {
     for_every_run(300, |name, instance, outcome, timeline| {
+        let briefing = Briefing::new(instance.radio().clone());
+        let is_told_blind = briefing
+            .with_knowledge(*instance.knowledge())
+            .is_blind_asleep();
         let joules = recount(
             instance,
             timeline,
             match name {
                 _ if CHOOSE_REST.contains(&name) => Rested::AsChosen,
                 // It may stay awake to listen.
-                _ if is_causal(name)
-                    && instance.is_blind_asleep()
-                    && instance.radio().is_limited() =>
-                {
+                _ if is_causal(name) && is_told_blind && instance.radio().is_limited() => {
                     Rested::AsChosen
                 }
                 _ if is_causal(name) => Rested::ByDefault,
