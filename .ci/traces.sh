@@ -69,7 +69,7 @@ expect packets 17621
 expect offered_bits $((8 * 12159424))
 expect energy_j 0.0897007735999 1e-9
 
-run thermostat "125 kHz" 'file = "traces/coap-thermostat.pcapng", delay = "1 s"' \
+run thermostat "125 kHz" 'file = "traces/coap-thermostat.pcapng", delay = "1 s", where = { source = "*" }' \
     'file = "traces/lora-vineyard.csv", snr = { column = "SNR_08" }, measured_at = "14 dBm"'
 understood "$(awk -F';' 'NR > 1 { if ($21 ~ /[0-9]/) used++; else empty++ }
     END { print used " used; skipped: " empty " with no value" }' traces/lora-vineyard.csv)"

@@ -11,7 +11,9 @@ const TRAFFIC: &str = "channel = { gain = 1e6 }\n[traffic]";
 const CHANNEL: &str = "traffic = { kind = 'periodic', period = 1, size = 8, delay = 1 }\n[channel]";
 
 /// An input's length chooses among these.
-const KEYS: [(&str, &str); 12] = [
+const KEYS: [(&str, &str); 14] = [
+    (TRAFFIC, "delay = 1\nsize = { column = 2, unit = 'B', cumulative = true, scale = 0.5 }"),
+    (TRAFFIC, "delay = 1\nassume = ['cut-end', 'stray-quotes', 'midnight', 'other-lines', 'bare-frames']"),
     (TRAFFIC, ""),
     (TRAFFIC, "delay = 1"),
     (TRAFFIC, "delay = 1\nwhere = { source = '192.0.2.7', port = 5683 }"),
@@ -30,6 +32,7 @@ const KEYS: [(&str, &str); 12] = [
 fn is_for(parser: &str, bytes: &[u8]) -> bool {
     match parser {
         "pairs" => bytes.contains(&b'='),
+        "iperf" => bytes.windows(5).any(|it| it == b"[ ID]"),
         "json" => bytes.starts_with(b"{") || bytes.starts_with(b"["),
         "numpy" => bytes.starts_with(b"\x93NUMPY"),
         "matlab" => bytes.starts_with(b"MATLAB"),

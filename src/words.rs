@@ -161,6 +161,18 @@ pub(crate) fn list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+#[cfg(feature = "traces")]
+pub(crate) const MOST_QUOTED: usize = 20;
+
+/// The first of some names from a user's file, each in quotes.
+#[cfg(feature = "traces")]
+pub(crate) fn quoted<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    let first = names.by_ref().take(MOST_QUOTED);
+    let mut listed: Vec<_> = first.map(|it| format!("{:?}", excerpt(it))).collect();
+    listed.extend(names.next().map(|_| "...".into()));
+    listed.join(", ")
+}
+
 /// Spells out the characters that a terminal would obey or XML would refuse.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());

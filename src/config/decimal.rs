@@ -15,20 +15,11 @@ const FULL: i128 = 10i128.pow(27);
 /// An exponent beyond this means the same as this: zero, or too large.
 const EXPONENT_LIMIT: i32 = 100_000;
 
-const EXACT_POWERS: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-];
-
-/// The powers of ten that fit, each with 2^127 over it once its highest bit is moved to the top.
-const TENS: [(u64, u64); 20] = {
-    let (mut tens, mut power) = ([(1, u64::MAX); 20], 1);
+/// The powers of ten that fit.
+const TENS: [i128; 39] = {
+    let (mut tens, mut power) = ([1; 39], 1);
     while power < tens.len() {
-        let ten: u64 = 10 * tens[power - 1].0;
-        tens[power] = (
-            ten,
-            ((1 << 127) / (ten << ten.leading_zeros()) as u128) as u64,
-        );
+        tens[power] = 10 * tens[power - 1];
         power += 1;
     }
     tens
@@ -42,11 +33,13 @@ impl Decimal {
     }
 
     /// The whole of `text` as a number.
+    #[inline]
     pub(crate) fn parse(text: &str) -> Option<Self> {
         Self::parse_start(text).and_then(|(number, rest)| rest.is_empty().then_some(number))
     }
 
     /// The number that `text` starts with, and what follows it.
+    #[inline]
     pub(crate) fn parse_start(text: &str) -> Option<(Self, &str)> {
         let (sign, text) = split_sign(text);
         let (mut number, mut seen_point, mut seen_digit, mut end) =
@@ -63,12 +56,8 @@ impl Decimal {
             end += 1;
         }
         let (power, rest) = split_exponent(&text[end..]);
-        seen_digit.then(|| {
-            (
-                Self::new(sign * number.digits, number.exponent + power),
-                rest,
-            )
-        })
+        let number = Self::new(sign * number.digits, number.exponent + power);
+        seen_digit.then_some((number, rest))
     }
 
     fn push_digit(&mut self, digit: u8, in_fraction: bool) {
@@ -93,6 +82,7 @@ impl Decimal {
         Self::new(self.digits, self.exponent.saturating_add(power))
     }
 
+    #[inline]
     pub(crate) fn times(self, other: Self) -> Option<Self> {
         Some(
             Self::new(self.digits.checked_mul(other.digits)?, self.exponent)
@@ -110,46 +100,30 @@ impl Decimal {
     }
 
     /// The nearest `f64`, which may be infinite.
-    #[inline(always)]
     pub(crate) fn to_f64(self) -> f64 {
-        match (
-            u64::try_from(self.digits),
-            TENS.get(self.exponent.wrapping_neg() as usize),
-        ) {
-            (Ok(digits @ 1..), Some(&(power, inverse))) => nearest_quotient(digits, power, inverse),
-            _ => self.any_to_f64(),
+        let (mut digits, mut exponent) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let (mut text, mut end) = ([0; 64], 0);
+        for part in [
+            digits.format(self.digits),
+            "e",
+            exponent.format(self.exponent),
+        ] {
+            text[end..][..part.len()].copy_from_slice(part.as_bytes());
+            end += part.len();
         }
-    }
-
-    fn any_to_f64(self) -> f64 {
-        match EXACT_POWERS.get(self.exponent.unsigned_abs() as usize) {
-            Some(power) if self.digits.unsigned_abs() < 1 << 53 => {
-                let digits = self.digits as i64 as f64;
-                if self.exponent < 0 {
-                    digits / power
-                } else {
-                    digits * power
-                }
-            }
-            _ => {
-                let (mut digits, mut exponent) = (itoa::Buffer::new(), itoa::Buffer::new());
-                let text = [
-                    digits.format(self.digits),
-                    "e",
-                    exponent.format(self.exponent),
-                ];
-                text.concat().parse().unwrap_or(f64::NAN)
-            }
-        }
+        let text = str::from_utf8(&text[..end]).unwrap_or_default();
+        text.parse().unwrap_or(f64::NAN)
     }
 
     /// The value, if it is a whole number that fits.
+    #[inline]
     pub(crate) fn whole(self) -> Option<i128> {
         self.split()
             .and_then(|(whole, rest, _)| (rest == 0).then_some(whole))
     }
 
     /// The nearest whole number, if it fits. Halves go away from zero.
+    #[inline]
     pub(crate) fn rounded(self) -> Option<i128> {
         let (whole, rest, one) = self.split()?;
         Some(
@@ -163,8 +137,9 @@ impl Decimal {
     }
 
     /// The whole part, and the fraction as a numerator and a denominator.
+    #[inline]
     fn split(self) -> Option<(i128, i128, i128)> {
-        match 10i128.checked_pow(self.exponent.unsigned_abs()) {
+        match TENS.get(self.exponent.unsigned_abs() as usize).copied() {
             _ if self.digits == 0 => Some((0, 0, 1)),
             Some(power) if self.exponent >= 0 => Some((self.digits.checked_mul(power)?, 0, 1)),
             Some(power) => Some((self.digits / power, self.digits % power, power)),
@@ -174,24 +149,7 @@ impl Decimal {
     }
 }
 
-/// For positive numbers. A whole quotient of 63 bits or more rounds rightly if its last tells of a remainder.
 #[inline]
-fn nearest_quotient(above: u64, below: u64, inverse: u64) -> f64 {
-    let shifts = [above, below].map(u64::leading_zeros);
-    let (above, below) = (
-        u128::from(above << shifts[0]),
-        u128::from(below << shifts[1]),
-    );
-    // This is at most 2 short, which matters only beside a place where the rounding changes.
-    let mut bits = ((above * u128::from(inverse)) >> 64) as u64;
-    if !(1..=509).contains(&(bits % 512)) {
-        let quotient = (above << 63) / below;
-        bits = quotient as u64 | u64::from(quotient * below != above << 63);
-    }
-    (bits >> 1 | bits & 1) as i64 as f64
-        * f64::from_bits(u64::from(1023 - 62 + shifts[1] - shifts[0]) << 52)
-}
-
 fn split_sign(text: &str) -> (i128, &str) {
     match text.strip_prefix(['-', '\u{2212}']) {
         Some(rest) => (-1, rest),
@@ -199,6 +157,7 @@ fn split_sign(text: &str) -> (i128, &str) {
     }
 }
 
+#[inline]
 fn split_exponent(text: &str) -> (i32, &str) {
     let Some((sign, rest)) = text.strip_prefix(['e', 'E']).map(split_sign) else {
         return (0, text);
@@ -272,20 +231,6 @@ mod tests {
     fn refuses_what_is_no_number() {
         for text in ["", ".", "-", "nan", "inf", "1e", "1.2.3", "0x10", "1 2"] {
             assert!(Decimal::parse(text).is_none(), "{text}");
-        }
-    }
-
-    #[test]
-    fn rounds_as_the_standard_library_does() {
-        // The first few lie at or beside the middle between two floats.
-        let halves = (0..3).map(|step| ((1u64 << 53) + 1) * 10 - 1 + step);
-        let random = std::iter::successors(Some(1u64), |it| {
-            Some(it.wrapping_mul(6_364_136_223_846_793_005) + 2)
-        });
-        for digits in halves.chain(random.take(2000).map(|it| it >> (it >> 58))) {
-            for text in (0..22).map(|places| format!("{digits}e-{places}")) {
-                assert_eq!(Ok(number(&text).to_f64()), text.parse(), "{text}");
-            }
         }
     }
 

@@ -5,10 +5,10 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::Params;
 use super::edit::{self, put};
 use super::node::{Entry, Node, Place, Value};
 use super::sweep::{self, Axis};
-use super::{Params, encoding};
 use crate::model::Error;
 
 const MOST_BYTES: u64 = 4 << 20;
@@ -23,21 +23,26 @@ pub(crate) struct Document {
 
 impl Document {
     pub(crate) fn load(path: &Path) -> Result<Self, Error> {
-        let mut bytes = Vec::new();
+        let mut text = String::new();
         File::open(path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .and_then(|file| as_text(file.take(MOST_BYTES + 1)).read_to_string(&mut text))
             .map_err(|error| {
                 let name = path.display().to_string();
                 Error::input(format!("cannot read {name}: {error}"))
                     .placed_in(&name)
                     .with_cause(error)
             })?;
-        if bytes.len() as u64 > MOST_BYTES {
-            let message = "a config may have at most 4 MiB: put measured data in a trace file";
+        if text.len() as u64 > MOST_BYTES || text.contains('\0') {
+            let message = match text.len() as u64 > MOST_BYTES {
+                true => "a config may have at most 4 MiB: put measured data in a trace file",
+                false => {
+                    "this has NUL bytes, as UTF-16 with no byte-order mark has: save it as UTF-8"
+                }
+            };
             let name = path.display().to_string();
             return Err(Error::input(message).within(&name).placed_in(&name));
         }
-        Self::parse(&encoding::decode(&bytes), path)
+        Self::parse(&text, path)
     }
 
     /// `path` names the text in errors, and trace files are found from its folder.
@@ -140,4 +145,12 @@ impl Document {
     pub(crate) fn root(&self) -> Params {
         Params::new(self.root.clone(), String::new(), Arc::clone(&self.folder))
     }
+}
+
+/// UTF-8, or what a byte-order mark says. Any other byte becomes U+FFFD.
+pub(crate) fn as_text(bytes: impl Read) -> impl Read {
+    encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .encoding(Some(encoding_rs::UTF_8))
+        .bom_override(true)
+        .build(bytes)
 }

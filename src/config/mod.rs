@@ -3,7 +3,6 @@
 mod decimal;
 mod document;
 mod edit;
-pub(crate) mod encoding;
 mod facts;
 mod node;
 mod numeric;
@@ -20,7 +19,7 @@ mod values;
 pub use params::Params;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use document::Document;
+pub(crate) use document::{Document, as_text};
 pub(crate) use facts::{Fact, Facts};
 pub(crate) use node::error_in;
 pub(crate) use numeric::NumericKey;

@@ -51,6 +51,7 @@ impl Quantity {
     }
 
     /// The value in nanoseconds, rounded. It is wide enough for any date.
+    #[inline]
     pub(crate) fn to_nanos(self) -> Result<i128, String> {
         let seconds = self.unit_of(Dimension::Time)?.to_exact(self.number);
         seconds

@@ -184,9 +184,8 @@ fn configs_load_in_any_encoding() {
     let files = [
         marked.clone().into_bytes(),
         wide(&marked, u16::to_le_bytes),
-        wide(text, u16::to_le_bytes),
-        wide(text, u16::to_be_bytes),
-        b"x = '5 \xb5W'\r".to_vec(),
+        wide(&marked, u16::to_be_bytes),
+        b"x = '5 uW' # 5 \xb5W\r".to_vec(),
     ];
     let file = tempfile::NamedTempFile::new().unwrap();
     for bytes in files {

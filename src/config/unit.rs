@@ -3,8 +3,9 @@
 use super::Decimal;
 
 /// What a quantity measures.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum Dimension {
+    #[default]
     Ratio,
     Time,
     Frequency,

@@ -48,6 +48,12 @@ impl Placement {
         if random && offset.is_some() {
             return Err(params.error("offset", "`offset` has no meaning with a random window"));
         }
+        if offset.is_none() && !random && start > SUSPECT_START.max(extent.span) {
+            let message = format!(
+                "the first row is at {start} s, as if the times counted from a device's start: add offset = \"-{start} s\" to begin the run there, or offset = 0 to rest until then"
+            );
+            return Err(params.error("file", message));
+        }
         let window = random.then(|| Window {
             purpose: Purpose::new(owner, "window"),
             earliest: start,
@@ -141,14 +147,6 @@ impl Placement {
         } else {
             1.0 - covered.as_secs() / end.as_secs()
         }
-    }
-
-    pub(crate) fn warning(&self) -> Option<String> {
-        let is_suspect = !self.extent.absolute
-            && !self.has_offset
-            && self.window.is_none()
-            && self.start > SUSPECT_START.max(self.extent.span);
-        is_suspect.then(|| format!("its first row is at {0} s, and the run starts at 0: offset = \"-{0} s\" moves it there", self.start))
     }
 
     pub(crate) fn describe(&self, facts: &mut Facts) {

@@ -1,7 +1,6 @@
 //! What a config says about a trace's columns.
 
-use super::read::is_zone;
-use crate::config::{Dimension, Params, Quantity, Unit};
+use crate::config::{Decimal, Dimension, Params, Quantity, Unit};
 use crate::model::Error;
 
 /// A column's heading, or its position from 0.
@@ -19,7 +18,7 @@ pub(super) enum Order {
 }
 
 /// One key such as `time = { column = 5, unit = "ms" }`. What it leaves out is inferred.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Spec {
     pub key: &'static str,
     pub dimension: Dimension,
@@ -28,6 +27,10 @@ pub(super) struct Spec {
     pub unit: Option<(Unit, String)>,
     /// The lowest and highest value that is real.
     pub range: Option<[Quantity; 2]>,
+    /// What each number is multiplied by.
+    pub scale: Option<Decimal>,
+    /// Whether each row has the total so far.
+    pub cumulative: Option<bool>,
     pub format: Option<String>,
     /// For dates that do not say.
     pub zone: Option<String>,
@@ -47,49 +50,35 @@ impl Spec {
         Self {
             key,
             dimension,
-            choice: None,
-            unit: None,
-            range: None,
-            format: None,
-            zone: None,
-            wrap: None,
-            order: None,
-            second: None,
-            interval: None,
-            to_next: None,
+            ..Self::default()
         }
     }
 
     /// Whether it says which column, or how that is written.
     pub(super) fn names_anything(&self) -> bool {
-        self.choice.is_some() || self.unit.is_some()
+        let is_converted = self.scale.is_some() || self.cumulative.is_some();
+        self.choice.is_some() || self.unit.is_some() || is_converted
     }
 
     /// Its range in SI units, for numbers in `unit`.
     pub(super) fn range_in(&self, unit: Unit) -> Option<(f64, f64)> {
-        let [a, b] = self
-            .range?
-            .map(|bound| bound.unit.unwrap_or(unit).to_si(bound.number));
+        let in_si = |it: Quantity| it.unit.unwrap_or(unit).to_si(it.number);
+        let [a, b] = self.range?.map(in_si);
         Some((a.min(b), a.max(b)))
     }
 
     /// The config's `time`, `gap` or `interval`.
     pub(super) fn read_clock(params: &Params) -> Result<Self, Error> {
-        let mut given = ["time", "gap", "interval"]
-            .into_iter()
-            .filter(|key| params.has(key));
+        let keys = ["time", "gap", "interval"];
+        let mut given = keys.into_iter().filter(|key| params.has(key));
         if let (Some(first), Some(key)) = (given.next(), given.next()) {
-            return Err(params.error(
-                key,
-                format!("`{key}` takes the place of `{first}`: give one or the other"),
-            ));
+            let message = format!("`{key}` takes the place of `{first}`: give one or the other");
+            return Err(params.error(key, message));
         }
         let amount = |key| Quantity::parse(params.peek(key)?).ok();
         if amount("gap").is_some_and(|it| it.unit.is_some()) {
-            return Err(params.error(
-                "gap",
-                "`gap` names a column; for rows that are all this far apart, the key is `interval`",
-            ));
+            let message = "`gap` names a column; for rows this far apart, the key is `interval`";
+            return Err(params.error("gap", message));
         }
         if params.span("interval")?.is_some() {
             params.measure("interval", Dimension::Time)?;
@@ -115,10 +104,8 @@ impl Spec {
     ) -> Result<Option<Self>, Error> {
         let mut spec = Self::inferred(key, dimension);
         if !params.has_table(key) {
-            return Ok(read_choice(params, key)?.map(|choice| Self {
-                choice: Some(choice),
-                ..spec
-            }));
+            spec.choice = read_choice(params, key)?;
+            return Ok(spec.choice.is_some().then_some(spec));
         }
         let table = params.required(key, Params::table)?;
         let own: &[&str] = match key {
@@ -126,57 +113,39 @@ impl Spec {
             "deadline" => &["format", "zone", "fraction"],
             "gain" => &["imaginary"],
             "gap" => &["to"],
+            "size" => &["cumulative"],
             _ => &[],
         };
-        table.only(&[own, &["column", "unit", "range"]].concat())?;
+        table.only(&[own, &["column", "unit", "range", "scale"]].concat())?;
         spec.choice = read_choice(&table, "column")?;
         if let Some(text) = table.text("unit")? {
             let unit = Unit::parse(&text).filter(|unit| unit.dimension == dimension);
-            let fault = || {
-                table.error(
-                    "unit",
-                    format!(
-                        "{text:?} is not a unit of `{key}`, which is {}",
-                        dimension.description()
-                    ),
-                )
-            };
-            spec.unit = Some((unit.ok_or_else(fault)?, text));
+            let what = dimension.description();
+            let fault = format!("{text:?} is not a unit of `{key}`, which is {what}");
+            spec.unit = Some((unit.ok_or_else(|| table.error("unit", fault))?, text));
         }
         spec.range = read_range(&table, dimension)?;
         spec.format = table.text("format")?;
         spec.zone = table.text("zone")?;
-        if spec.zone.as_deref().is_some_and(|it| !is_zone(it)) {
-            return Err(table.error("zone", "`zone` is a name such as \"Europe/Paris\", or an offset from UTC such as \"+02:00\""));
-        }
-        spec.wrap =
-            table.convert(
-                "wrap",
-                "a number in the column's unit, or a time",
-                |wrap| match wrap.to_si(dimension)? {
-                    1e-9..1e30 => Ok(wrap),
-                    _ => Err("this is not positive, or is too large".into()),
-                },
-            )?;
-        if spec.wrap.is_some() {
-            table.text("wrap")?;
-        }
-        spec.order = table.keyword("order", &["sort", "append"])?.map(|it| {
-            if it == "sort" {
-                Order::Sort
-            } else {
-                Order::Append
-            }
-        });
-        let second = if key == "gain" {
-            "imaginary"
-        } else {
-            "fraction"
+        spec.scale = table.convert("scale", "a number", |scale| match scale.unit {
+            None if scale.number.signum() != 0 => Ok(scale.number),
+            _ => Err("`scale` is a bare number other than 0".into()),
+        })?;
+        spec.cumulative = table.flag("cumulative")?;
+        let positive = |wrap: Quantity| match wrap.to_si(dimension)? {
+            1e-9..1e30 => Ok(wrap),
+            _ => Err("this is not positive, or is too large".into()),
         };
+        spec.wrap = table.convert("wrap", "a number in the column's unit, or a time", positive)?;
+        // The manifest has them as they were written.
+        table.text("wrap")?;
+        table.text("scale")?;
+        let order = table.keyword("order", &["sort", "append"])?;
+        spec.order = order.map(|it| [Order::Sort, Order::Append][usize::from(it == "append")]);
+        let second = ["fraction", "imaginary"][usize::from(key == "gain")];
         spec.second = Self::read(&table, second, dimension)?.map(Box::new);
-        spec.to_next = table
-            .keyword("to", &["next", "previous"])?
-            .map(|to| to == "next");
+        let to = table.keyword("to", &["next", "previous"])?;
+        spec.to_next = to.map(|it| it == "next");
         Ok(Some(spec))
     }
 }
@@ -201,14 +170,8 @@ fn read_range(table: &Params, dimension: Dimension) -> Result<Option<[Quantity; 
     let Some(texts) = table.list("range", bound)? else {
         return Ok(None);
     };
-    let bounds: Vec<Quantity> = texts
-        .iter()
-        .filter_map(|text| Quantity::parse(text).ok())
-        .collect();
-    bounds.try_into().map(Some).map_err(|_| {
-        table.error(
-            "range",
-            "`range` is the lowest and the highest value to keep, as in [-120, 0]",
-        )
-    })
+    let bounds: Vec<_> = texts.iter().flat_map(|it| Quantity::parse(it)).collect();
+    let fault = "`range` is the lowest and the highest value to keep, as in [-120, 0]";
+    let bounds = bounds.try_into().map_err(|_| table.error("range", fault))?;
+    Ok(Some(bounds))
 }

@@ -32,23 +32,13 @@ impl Filter {
         };
         let filter = |column: &str| {
             if table.has_table(column) {
-                return Err(table.error(
-                    column,
-                    "put a column's name in quotes if it has a dot, as in \"ip.src\"",
-                ));
+                let message = "put a column's name in quotes if it has a dot, as in \"ip.src\"";
+                return Err(table.error(column, message));
             }
-            let texts = table.required(column, |table, key| {
-                table.list(key, |text| Ok(text.to_owned()))
-            })?;
-            let values = texts
-                .into_iter()
-                .zip(table.quoted(column))
-                .map(value)
-                .collect();
-            Ok(Self {
-                column: column.to_owned(),
-                values,
-            })
+            let texts = table.required(column, |it, key| it.list(key, |it| Ok(it.to_owned())))?;
+            let values = texts.into_iter().zip(table.quoted(column)).map(value);
+            let (column, values) = (column.to_owned(), values.collect());
+            Ok(Self { column, values })
         };
         let filters: Vec<Self> = table.keys().map(filter).collect::<Result<_, _>>()?;
         // `"1"` and `1` resolve alike, but may choose other rows.
@@ -63,36 +53,34 @@ impl Filter {
         Ok(filters)
     }
 
-    pub(super) fn passes(&self, cell: &str) -> bool {
-        self.matching(cell).next().is_some()
+    /// Whether the cell is one of the values, which is then marked in `seen`.
+    pub(super) fn passes(&self, cell: &str, seen: &mut [bool]) -> bool {
+        let matching = self.values.iter().zip(seen).filter(|it| it.0.is(cell));
+        matching.map(|it| *it.1 = true).count() > 0
     }
 
-    /// The places of the values that the cell is. Letter case does not count, and the number `1` is `1.0` too.
-    pub(super) fn matching(&self, cell: &str) -> impl Iterator<Item = usize> {
-        let is_number = move |number: Decimal| {
-            let hex = || {
-                Some(Decimal::new(
-                    u64::from_str_radix(cell.strip_prefix("0x")?, 16)
-                        .ok()?
-                        .into(),
-                    0,
-                ))
-            };
-            Decimal::parse(cell)
-                .or_else(hex)
-                .and_then(|it| it.plus(number.negated()))
-                .is_some_and(|it| it.signum() == 0)
-        };
-        (0..self.values.len()).filter(move |&place| {
-            let Value {
-                text,
-                address,
-                number,
-            } = &self.values[place];
-            cell.eq_ignore_ascii_case(text)
-                || (!cell.is_ascii() && cell.to_lowercase() == *text)
-                || address.as_deref() == Some(cell)
-                || number.is_some_and(is_number)
+    /// A value that nothing matched is most likely mistyped.
+    pub(super) fn check_seen(&self, seen: &[bool]) -> Result<(), String> {
+        let unseen = self.values.iter().zip(seen).find(|it| !it.1);
+        unseen.map_or(Ok(()), |(value, _)| {
+            let (value, column) = (crate::words::excerpt(&value.text), &self.column);
+            Err(format!(
+                "no row has {value:?} in {column:?}: mend it, or take it out of `where`"
+            ))
         })
+    }
+}
+
+impl Value {
+    /// Letter case does not count, and the number `1` is `1.0` too.
+    fn is(&self, cell: &str) -> bool {
+        let hex = || u64::from_str_radix(cell.strip_prefix("0x")?, 16).ok();
+        let own = || Decimal::parse(cell).or_else(|| Some(Decimal::new(hex()?.into(), 0)));
+        let apart = self.number.and_then(|it| own()?.plus(it.negated()));
+        cell.eq_ignore_ascii_case(&self.text)
+            || self.text == "*"
+            || (!cell.is_ascii() && cell.to_lowercase() == self.text)
+            || self.address.as_deref() == Some(cell)
+            || apart.is_some_and(|it| it.signum() == 0)
     }
 }

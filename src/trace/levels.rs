@@ -1,9 +1,7 @@
 //! A channel trace: what it measured, in which columns.
 
-use std::sync::Arc;
-
 use super::column::Spec;
-use super::{Request, Timed, Trace, TraceFiles, read};
+use super::{Timed, Trace};
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Error, Time};
 
@@ -110,23 +108,10 @@ impl LevelColumns {
             expected,
         })
     }
-
-    pub(crate) fn load(
-        &self,
-        params: &Params,
-        request: &Request,
-        files: &TraceFiles,
-    ) -> Result<Arc<(Trace<Level>, Summary)>, Error> {
-        request.load(params, (files, &files.levels), self, || {
-            let (trace, measure) = read::levels(request, self.clone())?;
-            let summary = Summary::of(measure, &trace);
-            Ok((trace, summary))
-        })
-    }
 }
 
 impl Summary {
-    fn of(measure: Measure, trace: &Trace<Level>) -> Self {
+    pub(super) fn of(measure: Measure, trace: &Trace<Level>) -> Self {
         let first = trace.rows[0].value;
         let (mut least, mut most, mut held, mut span) = (first, first, 0.0, Time::ZERO);
         for pair in trace.rows.windows(2) {

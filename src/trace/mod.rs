@@ -1,10 +1,11 @@
 //! A user's file in, packets or gains out.
 
-mod cache;
 mod column;
+mod dialect;
 mod file;
 mod filter;
 mod levels;
+mod load;
 mod packets;
 #[cfg_attr(not(feature = "traces"), path = "unread.rs")]
 mod read;
@@ -16,15 +17,16 @@ use crate::model::{Error, Time, limits};
 use file::TraceFile;
 use trials::Trials;
 
-pub(crate) use cache::TraceFiles;
 pub(crate) use levels::{Level, LevelColumns, Measure, Summary};
+pub(crate) use load::TraceFiles;
 pub(crate) use packets::{Arrival, PacketColumns, Totals};
 pub(crate) use read::date_of;
 pub(crate) use request::Request;
 
 /// The keys that every trace takes.
-pub(crate) const KEYS: [&str; 16] = [
+pub(crate) const KEYS: [&str; 17] = [
     "file",
+    "assume",
     "trial",
     "time",
     "gap",
@@ -89,7 +91,7 @@ impl<R: Timed> Trace<R> {
 
     /// Each trial's `rows` are sorted, and have the file's own times. `end` is where a file of gaps says it ends.
     fn new(
-        file: &TraceFile,
+        Request { file, dialect, .. }: &Request,
         (mut rows, trials): (Vec<R>, Trials),
         dated: bool,
         end: Option<Time>,
@@ -113,7 +115,8 @@ impl<R: Timed> Trace<R> {
             return Err(file.error(format!("it mixes a time of {first} s with Unix times: give the time column a `range` that rules out one kind, or cut a capture with `editcap -A`")));
         }
         if widest > SUSPECT_GAP && widest > span - widest {
-            notes.warnings.push(format!("most of its span is one gap of {:.0} days, as if a clock had not been set: leave the stray rows out with `where` or `skip`", widest.as_secs() / 86_400.0));
+            let days = widest.as_secs() / 86_400.0;
+            dialect.doubt(format!("most of its span is one gap of {days:.0} days, as if a clock had not been set: leave the stray rows out with `where` or `skip`, or"), &["long-gap"])?;
         }
         let mean_gap = Time::from_nanos(span.as_nanos() / gaps.max(1));
         let cycle = end

@@ -1,12 +1,9 @@
 //! A traffic trace: which columns it has, and what its rows add up to.
 
-use std::sync::Arc;
-
+use super::Timed;
 use super::column::Spec;
-use super::{Notes, Request, Timed, Trace, TraceFiles, Trials, read};
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Error, Time};
-use crate::words;
 
 /// A packet as a file gives it. What the config gives in its place is 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,42 +79,6 @@ impl PacketColumns {
     pub(crate) fn has_sizes(&self) -> bool {
         self.size.is_some()
     }
-
-    pub(crate) fn load(
-        &self,
-        params: &Params,
-        request: &Request,
-        files: &TraceFiles,
-    ) -> Result<Arc<(Trace<Arrival>, Totals)>, Error> {
-        request.load(params, (files, &files.packets), self, || {
-            let mut trace = read::packets(request, self)?;
-            let totals = Totals::of(&trace.rows);
-            if self.has_sizes() {
-                let bytes = words::precise_quantity(totals.bits as f64 / 8.0, "B");
-                trace
-                    .notes
-                    .facts
-                    .detail("total", format!("{} bits ({bytes})", totals.bits));
-            }
-            if trace.rows.is_empty() {
-                trace.notes.warnings.push("it has no packets".to_owned());
-            }
-            Ok((trace, totals))
-        })
-    }
-}
-
-impl Trace<Arrival> {
-    pub(super) fn of_arrivals(
-        request: &Request,
-        (mut rows, numbers): (Vec<Arrival>, Vec<i64>),
-        dated: bool,
-        end: Option<Time>,
-        notes: Notes,
-    ) -> Result<Self, Error> {
-        let trials = Trials::group(&mut rows, numbers, |rows| rows.sort_unstable());
-        Self::new(request.file(), (rows, trials), dated, end, notes)
-    }
 }
 
 /// What sizing a run needs of a trace's rows.
@@ -130,7 +91,7 @@ pub(crate) struct Totals {
 }
 
 impl Totals {
-    fn of(rows: &[Arrival]) -> Self {
+    pub(super) fn of(rows: &[Arrival]) -> Self {
         let none = Self {
             bits: 0,
             longest_delay: Time::ZERO,

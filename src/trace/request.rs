@@ -3,32 +3,25 @@
 use std::sync::Arc;
 
 use super::column::Spec;
+use super::dialect::Dialect;
 use super::filter::Filter;
-use super::read::{self, Dialect};
-use super::{Trace, TraceFile, TraceFiles};
+use super::{Trace, TraceFile};
 use crate::config::{Dimension, Facts, Params};
-use crate::memo::Memo;
 use crate::model::Error;
-use crate::threads::with_helper;
 
 /// The file that a table of the config names, and how to read it.
 #[derive(Debug)]
 pub(crate) struct Request {
     /// The path as written.
     pub name: String,
-    file: Arc<TraceFile>,
+    pub(super) file: Arc<TraceFile>,
     pub(super) dialect: Dialect,
     pub(super) filters: Vec<Filter>,
     pub(super) trial: Option<Spec>,
 }
 
 impl Request {
-    pub(crate) fn read(params: &Params, files: &TraceFiles) -> Result<Self, Error> {
-        let name = params.required("file", Params::text)?;
-        let file = files
-            .opened
-            .get(name.clone(), || TraceFile::new(&params.path_to(&name)))
-            .map_err(|error| params.locate(error))?;
+    pub(super) fn read(params: &Params, name: &str, file: Arc<TraceFile>) -> Result<Self, Error> {
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
         let is_set = |key: &&str| match *key {
             "repeat" if matches!(params.flag(key), Ok(Some(false))) => false,
@@ -42,47 +35,12 @@ impl Request {
             return Err(params.error(key, format!("`trial` gives each trial rows and times of its own, so `{key}` cannot go with it")));
         }
         Ok(Self {
-            name,
+            name: name.to_owned(),
             file,
-            dialect: read::dialect(params)?,
+            dialect: Dialect::read(params)?,
             filters: Filter::read(params)?,
             trial,
         })
-    }
-
-    pub(super) fn file(&self) -> &TraceFile {
-        &self.file
-    }
-
-    /// What `read` makes of the file's `columns`, from `known` if it is there. The file is hashed meanwhile.
-    pub(super) fn load<T>(
-        &self,
-        params: &Params,
-        (files, known): (&TraceFiles, &Memo<T>),
-        columns: impl std::fmt::Debug,
-        read: impl FnOnce() -> Result<T, Error>,
-    ) -> Result<Arc<T>, Error> {
-        let (name, file) = (&self.name, &self.file);
-        let key = format!(
-            "{:?} {:?} {:?} {:?} {columns:?}",
-            file.path, self.dialect, self.filters, self.trial
-        );
-        let hash = || files.hashes.get(name.clone(), || file.sha256());
-        let loaded = known.get(key, || with_helper(|| drop(hash()), read));
-        params.resolve_file("file", name, &hash().map_err(|error| params.locate(error))?);
-        loaded.map_err(|error| self.locate(params, error))
-    }
-
-    /// A fault in loading, at the config's line that can mend it. One in a row has its own place.
-    fn locate(&self, params: &Params, error: Error) -> Error {
-        match error.key() {
-            None => error,
-            Some("file") => params.locate(error),
-            Some(key) => params.error(
-                if params.has(key) { key } else { "file" },
-                error.within(&self.name).to_string(),
-            ),
-        }
     }
 
     pub(crate) fn describe<R>(

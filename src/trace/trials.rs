@@ -15,7 +15,7 @@ impl Trials {
     pub(super) fn group<R: Copy>(
         rows: &mut Vec<R>,
         numbers: Vec<i64>,
-        arrange: impl Fn(&mut Vec<R>),
+        mut arrange: impl FnMut(&mut Vec<R>),
     ) -> Self {
         let mut trials = Self::default();
         if numbers.is_empty() {

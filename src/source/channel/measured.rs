@@ -7,13 +7,16 @@ use crate::model::{Channel, Error, Time, limits};
 use crate::source::placement::Placement;
 use crate::source::stream::Trial;
 use crate::trace::TraceFiles;
-use crate::trace::{Level, LevelColumns, Measure, Request, Summary, Trace};
+use crate::trace::{Level, Measure, Request, Summary, Trace};
 use crate::words;
 
 pub(super) const KEYS: [&str; 6] = ["gain", "snr", "rssi", "loss", "noise", "measured_at"];
 
 /// A larger share of the run outside the trace earns a warning.
 const MUCH_OF_THE_RUN: f64 = 0.1;
+
+/// At this gain, an SNR of 1 takes 10 kW.
+const FAINT: f64 = 1e-4;
 
 #[derive(Debug)]
 pub(crate) struct Measured {
@@ -28,8 +31,7 @@ pub(crate) struct Measured {
 
 impl Measured {
     pub(super) fn read(params: &Params, floor: f64, files: &TraceFiles) -> Result<Self, Error> {
-        let (columns, request) = (LevelColumns::read(params)?, Request::read(params, files)?);
-        let loaded = columns.load(params, &request, files)?;
+        let (request, loaded) = files.levels(params)?;
         let Summary {
             measure,
             least,
@@ -47,10 +49,14 @@ impl Measured {
             )),
             (power, _) => Ok(power.unwrap_or(1.0)),
         };
+        let is_gain = matches!(measure, Measure::Gain | Measure::Coefficient);
+        if is_gain && most < FAINT && !params.has("noise") {
+            let cause = "gains this low seem to be shares of the power that arrives, which the receiver's noise power turns into SNRs; if they are SNRs for each watt, write noise = \"1 W\"";
+            return Err(params.missing("noise", cause));
+        }
         let reference = power(
             "noise",
-            matches!(measure, Measure::Rssi | Measure::Loss)
-                || (measure == Measure::Coefficient && params.has("noise")),
+            matches!(measure, Measure::Rssi | Measure::Loss) || (is_gain && params.has("noise")),
             "the receiver's noise power, such as \"-95 dBm\", turns what is received into an SNR",
         )? * power(
             "measured_at",
@@ -117,10 +123,6 @@ impl Measured {
         let is_short = self.loaded.0.rows_of(None).len() > 1
             && self.placement.uncovered(end) > MUCH_OF_THE_RUN;
         let short = is_short.then(|| "more than a tenth of the run lies outside the trace, where its first or last gain holds: `repeat` or `offset` may help".to_owned());
-        self.request.warn(
-            &self.loaded.0,
-            short.into_iter().chain(self.placement.warning()),
-            warnings,
-        );
+        self.request.warn(&self.loaded.0, short, warnings);
     }
 }

@@ -108,7 +108,7 @@ fn every_capture_format_gives_times_and_original_lengths() {
         pcapng(),
     ] {
         assert_eq!(
-            packets(traffic_trace(file, "delay = 1")),
+            packets(traffic_trace(file, "delay = 1, where = { source = '*' }")),
             "0-1:480 0.25-1.25:12000 2.000001-3.000001:800"
         );
     }
@@ -165,7 +165,18 @@ fn where_picks_a_direction_or_a_flow_on_any_link() {
 
 #[test]
 fn a_capture_tells_of_its_flows_and_its_faults() {
-    assert!(told(traffic_trace(pcapng(), "delay = 1")).contains("several senders"));
+    assert_refused(traffic_trace(pcapng(), "delay = 1"), "several senders");
+    assert_refused(
+        traffic_trace(pcapng(), "delay = 1, where = { port = 80 }"),
+        "several senders",
+    );
+    assert_refused(
+        traffic_trace(pcapng(), "delay = 1, where = { port = [53, 54] }"),
+        "no row has \"54\"",
+    );
+    let unknown = pcap(147, <[u8]>::to_vec, u32::to_le_bytes, false);
+    assert_refused(traffic_trace(&unknown, "delay = 1"), "\"bare-frames\"");
+    assert!(told(traffic_trace(unknown, "delay = 1, assume = 'bare-frames'")).contains("3 used"));
     assert_refused(
         traffic_trace(pcapng(), "delay = 1, where = { source = '10.0.0.7' }"),
         "source = \"10.0.0.2\"",
@@ -176,11 +187,14 @@ fn a_capture_tells_of_its_flows_and_its_faults() {
     );
     assert_refused(traffic_trace(pcapng(), ""), "no deadlines");
     for file in [plain_pcap(), pcapng()] {
-        let told = told(traffic_trace(&file[..file.len() - 5], "delay = 1"));
-        assert!(
-            told.contains("2 used") && told.contains("middle of a packet"),
-            "{told}"
-        );
+        let read = |keys| {
+            traffic_trace(
+                &file[..file.len() - 5],
+                &format!("delay = 1, where = {{ source = '*' }}, {keys}"),
+            )
+        };
+        assert_refused(read(""), "middle of a packet");
+        assert!(told(read("assume = 'cut-end'")).contains("2 used"));
     }
 }
 
@@ -213,7 +227,7 @@ fn radios_without_ip_are_told_apart_by_their_addresses() {
             "'bb:bb:bb:bb:bb:bb:bb:02'",
         ),
     ] {
-        assert!(told(traffic_trace(&file, "delay = 1")).contains("several senders"));
+        assert_refused(traffic_trace(&file, "delay = 1"), "several senders");
         let keys = format!("delay = 1, where = {{ source_mac = {sender} }}");
         assert_eq!(packets(traffic_trace(file, &keys)), "0-1:12000");
     }

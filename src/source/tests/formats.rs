@@ -249,7 +249,7 @@ fn one_table_gives_one_result_in_every_format() {
         for (form, file) in in_every_format(&table) {
             let sets = [
                 "traffic={ file = 'f', where = { node = 1 } }",
-                "channel={ file = 'f' }",
+                "channel={ file = 'f', noise = 1, where = { node = '*' } }",
             ];
             let scenario =
                 read_with(&[("f", &file)], &sets).unwrap_or_else(|error| panic!("{form}: {error}"));
@@ -299,7 +299,7 @@ fn sample(name: &str, keys: &str) -> Result<Scenario, Error> {
 #[test]
 fn what_other_programs_wrote_is_read() {
     for (name, keys) in [
-        ("matrix.npy", ""),
+        ("matrix.npy", "assume = 'usual-order'"),
         ("records.npy", "where = { node = 'a' }"),
         ("variables.npz", "gain = 'h'"),
         ("variables.mat", "gain = 'h'"),
@@ -426,5 +426,5 @@ fn quoted_text_matches_as_text() {
         |value: &str| traffic_trace(file, &format!("delay = 1, where = {{ id = {value} }}"));
     assert_eq!(packets(chosen("'1e02'")), "0-1:1");
     assert_eq!(packets(chosen("100")), "0-1:1 1-2:2 2-3:3 3-4:4");
-    assert!(told(chosen("['0100', '100']")).contains("no row has \"100\""));
+    assert_refused(chosen("['0100', '100']"), "no row has \"100\"");
 }

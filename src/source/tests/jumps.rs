@@ -61,6 +61,21 @@ fn a_jump_whose_cause_is_certain_or_told_is_mended_without_a_warning() {
         ("1;2;3;1;2", "time = { order = 'append' }", "0 1 2 3 4"),
         ("1;3;2;4;5", "", "0 1 2 3 4"),
         ("5;4;3;1", "", "0 2 3 4"),
+        (
+            "18:00:00;18:00:01;18:00:02;02:00:00",
+            "assume = 'midnight'",
+            "0 1 2 28800",
+        ),
+        (
+            "2025-10-26 01:30:00;2025-10-26 02:30:00",
+            "time = { zone = 'Europe/Paris' }, assume = 'first-pass'",
+            "0 3600",
+        ),
+        (
+            "Feb 28 23:59:59;Mar 01 00:00:00",
+            "time = { format = '%b %d %H:%M:%S' }, assume = 'leap-year'",
+            "0 86401",
+        ),
     ] {
         assert_eq!(
             read_log(times, keys),
@@ -78,7 +93,7 @@ fn any_other_names_its_cause_and_the_key() {
         (
             "2025-10-26 02:58:00;2025-10-26 02:59:00;2025-10-26 02:00:00",
             "",
-            "zone =",
+            "`zone`",
         ),
         (
             "2025-10-26 01:30:00;2025-10-26 02:30:00",
@@ -90,11 +105,7 @@ fn any_other_names_its_cause_and_the_key() {
             "time = { format = '%b %d %H:%M:%S' }",
             "29 February",
         ),
-    ] {
-        let warnings = read_log(times, keys).1;
-        assert!(warnings.contains(words), "{times}: {warnings}");
-    }
-    for (times, keys, words) in [
+        ("18:00:00;18:00:01;18:00:02;02:00:00", "", "\"midnight\""),
         (
             "2025-03-30 02:30:00",
             "time = { zone = 'Europe/Paris' }",
@@ -172,9 +183,5 @@ fn an_interval_counts_every_row_and_does_not_drift() {
         thirds.ends_with(" 99:2 99.333333333:1 99.666666667:2"),
         "{thirds}"
     );
-    assert!(
-        told(channel_trace("gain\n1\n\n3\n", "interval = 50"))
-            .contains("1 empty line took no `interval`")
-    );
-    assert_refused(channel_trace("gain\n1\n", ""), "`interval = \"1 s\"`");
+    assert_refused(channel_trace("gain\n1\n", ""), "as `interval`");
 }

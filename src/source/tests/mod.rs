@@ -1,12 +1,13 @@
 mod captures;
+mod doubts;
 mod fading;
 mod faulty_files;
 mod formats;
 mod jumps;
+mod known;
 mod link;
 mod placement;
 mod robustness;
-mod short_cut;
 mod tables;
 mod times;
 mod traffic;

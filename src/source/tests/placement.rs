@@ -13,7 +13,7 @@ fn pair(start: u64, channel_start: u64, sets: &[&str]) -> Result<Scenario, Error
         format!("time,gain\n{}", rows(channel_start)),
     );
     let base = [
-        "traffic={ file = 't', delay = 1 }",
+        "traffic={ file = 't', delay = 1, size = { cumulative = false } }",
         "channel={ file = 'c' }",
     ];
     read_with(

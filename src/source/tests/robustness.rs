@@ -180,7 +180,7 @@ fn damaged_captures_never_panic() {
             damage
                 .into_iter()
                 .for_each(|(at, byte)| *at.get_mut(&mut file) = byte);
-            exercise(traffic_trace(file, "delay = 1"))
+            exercise(traffic_trace(file, "delay = 1, where = { source = '*' }"))
         },
     );
 }

@@ -23,8 +23,6 @@ fn an_ordinary_file_reads_as_its_clean_twin() {
         format!("Run 5 of 2024\nExported,2024-01-05\nRows,3,\n\n{CLEAN}"),
         format!("```csv\n{CLEAN}```\n"),
         CLEAN.replace("\n3", "\narrival,deadline,size\n3"),
-        CLEAN.replace("arrival,deadline,size\n", ""),
-        CLEAN.replace("arrival,deadline,size", "Run 5"),
         "size,deadline,arrival\n64,4.125,3\n1.2e4,2,.25\n800.0,1.5,0E-9\n".to_owned(),
         ",arrival,deadline,size\n0,0,1.5,800\n1,0.25,2,12000\n2,3,4.125,64\n".to_owned(),
         "\"arrival\",\"deadline\",\"size\"\n\"1\",0,1.5,800\n\"2\",0.25,2,12000\n\"3\",3,4.125,64\n".to_owned(),
@@ -45,23 +43,43 @@ fn an_ordinary_file_reads_as_its_clean_twin() {
     for twin in twins {
         assert_eq!(packets(traffic_trace(&twin, "")), PACKETS, "{twin}");
     }
+    for top in ["", "Run 5\n"] {
+        let bare = CLEAN.replace("arrival,deadline,size\n", top);
+        assert_eq!(
+            packets(traffic_trace(bare, "assume = 'usual-order'")),
+            PACKETS
+        );
+    }
 }
 
 #[test]
-fn any_usual_encoding_is_read() {
+fn unicode_is_read_and_what_other_bytes_spoil_is_refused() {
     let text = "time (\u{b5}s),gain,Stra\u{df}e\r\n0,2,\u{e4}\r\n500,4,\u{c4}\r\n900,8,x\r\n";
     let wide = |text: &str, order: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
     };
     let marked = format!("\u{feff}{text}");
-    let narrow = text.chars().map(|c| c as u8).collect();
+    let narrow = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
+    assert_eq!(
+        steps(channel_trace(
+            narrow("t,gain,Stra\u{df}e\n0,2,\u{e4}\n"),
+            ""
+        )),
+        "0:2"
+    );
+    for (file, keys) in [
+        (narrow(text), ""),
+        (narrow("time_\u{b5}s,gain\n0,2\n"), "time = 1"),
+        (narrow("t,gain,a\n0,2,\u{e4}\n"), "where = { a = '\u{e4}' }"),
+        (wide(text, u16::to_le_bytes), ""),
+    ] {
+        assert_refused(channel_trace(file, keys), "UTF-8");
+    }
     for file in [
         text.into(),
-        narrow,
+        marked.clone().into(),
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
-        wide(text, u16::to_le_bytes),
-        wide(text, u16::to_be_bytes),
     ] {
         assert_eq!(
             steps(channel_trace(file, "where = { 'stra\u{df}e' = '\u{e4}' }")),
@@ -83,11 +101,10 @@ fn columns_are_chosen_by_name_or_number() {
     assert_eq!(
         packets(traffic_trace(
             file,
-            "time = 2, size = '1 kB', delay = 1, where = { 1 = [2.0, 4] }"
+            "time = 2, size = '1 kB', delay = 1, where = { 1 = [2.0, 4], Direction = '*' }"
         )),
         "0.7-1.7:8000 1.5-2.5:8000"
     );
-    assert!(told(traffic_trace(file, "size = 'Length', delay = 1")).contains("mostly in bytes"));
     assert_eq!(packets(traffic_trace("arrival,deadline,size\n", "")), "");
 }
 
@@ -135,7 +152,7 @@ fn rows_without_a_real_value_are_skipped_and_counted() {
         told(channel_trace(file, &ranged))
             .contains("c: rows were skipped: 6 with no value, 1 outside `range`")
     );
-    assert!(told(channel_trace(file, keys)).contains("if it is a placeholder"));
+    assert_refused(channel_trace(file, keys), "if it is a placeholder");
 }
 
 #[test]
@@ -178,11 +195,15 @@ fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
             "",
             "several columns",
         ),
-        ("about 0,1,8\n1,2,8\n2,3,8\n3,4,8\n", "", "t:1:1"),
         (
-            "arrival,deadline,size\n0,1,8\nTotal,1,8\n",
+            "about 0,1,8\n1,2,8\n2,3,8\n3,4,8\n",
+            "assume = 'usual-order'",
+            "t:1:1",
+        ),
+        (
+            "arrival,deadline,size\n0,1,8\nsoon,1,8\n",
             "",
-            "\"Total\" is not a number",
+            "\"soon\" is not a number",
         ),
         ("arrival,deadline,size\n0,1,8\n#REF!,1,8\n", "", "t:3:1"),
         ("arrival,deadline,size\n0,1,NaN\n", "", "t:2:5"),
@@ -201,14 +222,14 @@ fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
         (
             "when,len\n0.5,8\n",
             "time = 1, delay = 1",
-            "`size = { column = 2, unit = \"B\" }`",
+            "`size = { column = ___, unit = ___ }`",
         ),
         ("when,len\n0.5,8\n", "time = 'whn'", "1 \"when\": \"0.5\""),
-        ("arrival,size\n0,8\n", "", "delay = \"200 ms\""),
+        ("arrival,size\n0,8\n", "", "as `delay`"),
         (
             "time (ms),delay,size\n0,20,8\n",
             "",
-            "`delay = { column = 2, unit = \"ms\" }`",
+            "`delay = { column = 2, unit = ___ }`",
         ),
         (
             "time,bytes\n0,1.500\n1,800\n",
@@ -247,14 +268,12 @@ fn a_unit_above_the_header_is_not_ignored() {
         "# Times are in ms.\n# More.\n",
         "time (ms),size\nsome,note\n",
     ] {
-        let told = |time| {
-            told(traffic_trace(
-                format!("{top}1,8\n2,8\n"),
-                &format!("{keys}, {time}"),
-            ))
-        };
-        assert!(told("time = 1").contains("is read in s, but line 1 speaks of ms"));
-        assert!(!told("time = { column = 1, unit = 'ms' }").contains("speaks of"));
+        let read = |time| traffic_trace(format!("{top}1,8\n"), &format!("{keys}, {time}"));
+        assert_refused(read("time = 1"), "line 1 speaks of ms");
+        assert_eq!(
+            packets(read("time = { column = 1, unit = 'ms' }")),
+            "0.001-1.001:8"
+        );
     }
 }
 
@@ -302,11 +321,47 @@ fn no_row_is_lost_to_a_header_and_no_number_to_a_comma() {
     ] {
         assert_eq!(steps(channel_trace(file, keys)), expected, "{file}");
     }
-    assert!(
-        told(channel_trace("t,gain_min,gain_max\n0,1,2\n", "")).contains("seems to be a minimum")
-    );
     assert_eq!(
         packets(traffic_trace("time,deadline,size\n10 ms,20,8\n", "")),
         "0.01-0.02:8"
+    );
+}
+
+#[test]
+fn a_long_file_loses_no_row_among_odd_ones() {
+    let mut file = "time,size\n".to_owned();
+    for row in 1..=150_000 {
+        let end = match row % 9_973 {
+            1 => "\n# 5,5\n",
+            2 => "\r",
+            _ => ["\n", "\r\n"][row % 2],
+        };
+        file += &format!("{row}.5,{row}{end}");
+    }
+    let sets = [
+        "traffic={ file = 't', delay = 1, size = { cumulative = false } }",
+        "horizon=2e5",
+    ];
+    let instance = read_with(&[("t", file.as_bytes())], &sets)
+        .unwrap()
+        .draw(1, 0)
+        .unwrap();
+    let read = instance
+        .packets()
+        .iter()
+        .map(|it| (it.arrival().as_secs(), it.bits()));
+    assert!(read.eq((1..=150_000).map(|row| (row as f64 + 0.5, row))));
+    assert_refused(
+        traffic_trace(file.replace(",140000\n", ",x\n"), "delay = 1"),
+        ":140016:",
+    );
+}
+
+#[test]
+fn rounds_a_time_to_the_nearest_nanosecond() {
+    let file = "time,size\n0,1\n0.0000000015,2\n0.30000000000000004,3\n1.5e-08,4\n";
+    assert_eq!(
+        packets(traffic_trace(file, "delay = 1, time = { order = 'sort' }")),
+        "0-1:1 0.000000002-1.000000002:2 0.000000015-1.000000015:4 0.3-1.3:3"
     );
 }

@@ -34,6 +34,10 @@ fn every_form_of_an_instant_is_the_same_instant() {
         ("14/03/2024 13:05", ""),
         ("3/14/2024 1:05:00 PM", ""),
         ("14-Mar-2024 13:05:00", ""),
+        ("Thu Mar 14 13:05:00 2024", ""),
+        ("2024-03-13T24:00:00-13:05", ""),
+        ("2024-03-14 08:05:00 CDT", ""),
+        ("739325.5451388889", "format = 'datenum'"),
         ("Thu, 14 Mar 2024 13:05:00 GMT", ""),
         ("Mar 14, 2024 14:05:00.000000000 CET", ""),
         ("14/03/24 13h05", "format = '%d/%m/%y %Hh%M'"),
@@ -113,10 +117,12 @@ fn the_format_that_is_suggested_reads_the_dates() {
 }
 
 #[test]
-fn doubtful_times_are_refused_or_remarked_on() {
+fn doubtful_times_are_refused() {
     for (cells, words) in [
-        (&["1700000000000"][..], "unit = \"ms\""),
-        (&["0", "1700000000"], "mixes"),
+        (&["1.74194E+09"][..], "digits are lost"),
+        (&["45365.5"], "format = \"spreadsheet\""),
+        (&["1700000000000"], "unit = \"ms\""),
+        (&["0.5", "1700000000"], "mixes"),
         (&["12:30"], "`format`"),
         (&["2024-02-30 10:00"], "t:2:1"),
         (&["2024-02-03 10:00 IST"], "t:2:1"),
@@ -124,18 +130,6 @@ fn doubtful_times_are_refused_or_remarked_on() {
         let message = arrivals(cells, "").unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
-    assert!(
-        arrivals(&["1.74194E+09"], "")
-            .unwrap()
-            .1
-            .contains("digits are lost")
-    );
-    assert!(
-        arrivals(&["45365.5"], "")
-            .unwrap()
-            .1
-            .contains("spreadsheet's day numbers")
-    );
 }
 
 #[test]
@@ -217,12 +211,14 @@ fn a_date_of_digits_alone_is_refused_until_its_format_is_given() {
         assert!(error.contains(&setting), "{error}");
         assert_eq!(arrivals(&cells, &setting).unwrap().0, ["0", apart]);
     }
-    let seconds = arrivals(&["20250314", "20250315"], "unit = 's'").unwrap().0;
-    assert_eq!(seconds, ["20250314", "20250315"]);
+    let millis = arrivals(&["20250314", "20250315"], "unit = 'us'")
+        .unwrap()
+        .0;
+    assert_eq!(millis, ["20.250314", "20.250315"]);
 }
 
 #[test]
-fn a_clock_that_was_not_set_and_a_long_silence_earn_warnings() {
+fn a_clock_that_was_not_set_is_refused_and_a_long_silence_is_told() {
     let stray = [
         "1970-01-01 00:00:05",
         "2025-03-14 08:15:00",
@@ -230,8 +226,8 @@ fn a_clock_that_was_not_set_and_a_long_silence_earn_warnings() {
     ];
     assert!(
         arrivals(&stray, "")
-            .unwrap()
-            .1
+            .unwrap_err()
+            .to_string()
             .contains("one gap of 20161 days")
     );
     let (_, told) = arrivals(&stray[1..], "").unwrap();

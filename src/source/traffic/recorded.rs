@@ -34,8 +34,7 @@ impl Recorded {
             amount("size", Step::Bit, columns.has_sizes())?,
             amount("delay", Step::Nanosecond, columns.has_delays())?,
         );
-        let request = Request::read(params, files)?;
-        let loaded = columns.load(params, &request, files)?;
+        let (request, loaded) = files.packets(params, &columns)?;
         let placement = Placement::read(params, loaded.0.extent, owner)?;
         if placement.starts_too_early() {
             let first = loaded.0.extent.first;
@@ -153,10 +152,7 @@ impl Recorded {
             .end()
             .filter(|end| end.as_secs() < 0.5 * horizon.as_secs());
         let idle = ends_early.map(|end| format!("it ends at {end} s, and nothing more of it arrives until the horizon of {horizon} s: repeat = true keeps it going"));
-        self.request.warn(
-            &self.loaded.0,
-            cut.into_iter().chain(idle).chain(self.placement.warning()),
-            warnings,
-        );
+        self.request
+            .warn(&self.loaded.0, cut.into_iter().chain(idle), warnings);
     }
 }

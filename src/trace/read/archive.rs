@@ -3,14 +3,13 @@
 use std::io::{self, Cursor, Read};
 
 use zip::ZipArchive;
+use zip::read::ZipFile;
 
 use super::form::Form;
-use super::source::{Limited, Source};
+use super::source::{Limited, Origin, Shared, Source};
 use crate::config::suggestion;
 use crate::model::Error;
-use crate::words::excerpt;
-
-const MOST_LISTED: usize = 20;
+use crate::words::{excerpt, quoted};
 
 pub(super) struct Archive {
     source: Source,
@@ -23,20 +22,15 @@ pub(super) struct Archive {
 
 impl Archive {
     pub(super) fn open(source: &Source) -> Result<Self, Error> {
-        let zip = ZipArchive::new(Cursor::new(source.bytes()?))
-            .map_err(|cause| damaged(source, cause))?;
+        let zip = ZipArchive::new(Cursor::new(source.bytes()?));
+        let zip = zip.map_err(|cause| damaged(source, cause))?;
         let is_own = |name: &str| {
-            !name.ends_with('/')
-                && !name.starts_with("__MACOSX/")
-                && !name
-                    .rsplit('/')
-                    .next()
-                    .is_some_and(|it| it.starts_with('.'))
+            let own = name.rsplit('/').next().unwrap_or_default();
+            !own.is_empty() && !own.starts_with('.') && !name.starts_with("__MACOSX/")
         };
-        let names = zip
-            .file_names_raw()
-            .map(|it| String::from_utf8_lossy(it).into_owned());
-        let names = names.zip(0..).filter(|it| is_own(&it.0)).collect();
+        let names = zip.file_names_raw().map(String::from_utf8_lossy);
+        let names = names.map(String::from).zip(0..);
+        let names = names.filter(|it| is_own(&it.0)).collect();
         Ok(Self {
             source: source.clone(),
             zip,
@@ -67,51 +61,34 @@ impl Archive {
 
     /// The file of this name, with or without its folder, or else the only one.
     pub(super) fn member(&mut self, wanted: Option<&str>) -> Result<Source, Error> {
-        let named = |is_it: &dyn Fn(&str) -> bool| {
-            self.names
-                .iter()
-                .filter(|it| is_it(&it.0))
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        let mut found = named(&|name| wanted.is_none_or(|it| it == name));
+        let (all, names) = (self.names.iter(), self.names.iter().map(|it| it.0.as_str()));
+        let is_it = |it: &&(String, usize)| wanted.is_none_or(|name| name == it.0);
+        let mut found: Vec<_> = all.clone().filter(is_it).cloned().collect();
         if found.is_empty() {
-            found = named(&|name| name.rsplit('/').next() == wanted);
+            found.extend(all.filter(|it| it.0.rsplit('/').next() == wanted).cloned());
         }
         let [(name, place)] = &found[..] else {
-            let names = || self.names.iter().map(|it| it.0.as_str());
-            let cause = match wanted.filter(|_| found.is_empty()) {
-                Some(name) => format!(
-                    "the archive has no file {:?}{}",
-                    excerpt(name),
-                    suggestion(name, names())
-                ),
+            let meant = |name| (excerpt(name), suggestion(name, names.clone()));
+            let cause = match wanted.filter(|_| found.is_empty()).map(meant) {
+                Some((name, meant)) => format!("the archive has no file {name:?}{meant}"),
                 None => "the archive holds several files".into(),
             };
-            let listed: Vec<String> = names()
-                .take(MOST_LISTED)
-                .map(|it| format!("{:?}", excerpt(it)))
-                .collect();
-            return Err(Error::invalid(
-                "member",
-                format!("{cause}: `member` names one of {}", listed.join(", ")),
-            ));
+            let message = format!("{cause}: `member` names one of {}", quoted(names));
+            return Err(Error::invalid("member", message));
         };
-        Ok(Source::in_memory(
-            format!("{}/{}", self.source.name, excerpt(name)),
-            self.bytes(*place)?,
+        let name = format!("{}/{}", self.source.name, excerpt(name));
+        Ok(Source::new(
+            name,
+            Origin::Memory(Shared(self.bytes(*place)?.into())),
         ))
     }
 
     /// Nothing is kept until it is known to be sound and within the limit, whatever size it claims.
     pub(super) fn bytes(&mut self, place: usize) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::with_capacity(self.check(place)? as usize);
-        let mut file = self
-            .zip
-            .by_index(place)
-            .map_err(|cause| damaged(&self.source, cause))?;
-        file.read_to_end(&mut bytes)
-            .map_err(|cause| damaged(&self.source, cause))?;
+        let read = |mut file: ZipFile<_>| Ok(file.read_to_end(&mut bytes)?);
+        let length = self.zip.by_index(place).and_then(read);
+        length.map_err(|cause| damaged(&self.source, cause))?;
         Ok(bytes)
     }
 
@@ -122,17 +99,12 @@ impl Archive {
     }
 
     fn check(&mut self, place: usize) -> Result<u64, Error> {
-        let file = self
-            .zip
-            .by_index(place)
-            .map_err(|cause| damaged(&self.source, cause))?;
-        let length =
-            io::copy(&mut Limited(file, self.unpacked), &mut io::sink()).map_err(|cause| {
-                match cause.kind() {
-                    io::ErrorKind::FileTooLarge => self.source.unreadable(&cause),
-                    _ => damaged(&self.source, cause),
-                }
-            })?;
+        let (source, file) = (&self.source, self.zip.by_index(place));
+        let file = file.map_err(|cause| damaged(source, cause))?;
+        let length = Limited::length(file, self.unpacked).map_err(|it| match it.kind() {
+            io::ErrorKind::FileTooLarge => source.unreadable(&it),
+            _ => damaged(source, it),
+        })?;
         self.unpacked += length;
         Ok(length)
     }

@@ -1,20 +1,19 @@
 //! Each row's time: from a number, a date, or the gaps between rows.
 
-use super::dates::{DAY_NUMBERS, Dates};
+use super::dates::Dates;
+use super::doubts;
 use super::jumps::{self, Cycle, Turns};
+use super::moment::{Moment, on_clock};
 use super::quantities::Quantities;
-use super::sheet::{Fault, Sheet};
+use super::row::{Cell, Row};
+use super::scan::{Fault, Reading};
+use super::sheet::Sheet;
 use super::tally::Skip;
-use super::text::{Moment, Plain, Row, is_missing};
-use super::{doubts, on_clock};
-use crate::config::{Decimal, Dimension, Quantity, Unit};
+use super::zone::Zone;
+use crate::config::{Dimension, Quantity, Unit};
 use crate::model::{Error, Time};
 use crate::trace::Timed;
 use crate::trace::column::{Choice, Order, Spec};
-use crate::words::count;
-
-/// The day numbers of the years 1990 to 2060.
-const LIKELY_DAY_NUMBERS: std::ops::Range<f64> = 32_874.0..58_441.0;
 
 pub(super) struct Clock {
     /// That of its column, if it has one.
@@ -43,15 +42,13 @@ struct Gaps {
 
 impl Clock {
     /// `unit` is that of numbers that state none.
-    pub(super) fn new(sheet: &mut Sheet<'_>, spec: &Spec, unit: &str) -> Result<Self, Error> {
+    pub(super) fn new(sheet: &mut Sheet, spec: &Spec, unit: &str) -> Result<Self, Error> {
         if let Some(interval) = spec.interval {
             let unit = interval.unit.or(Some(Unit::si(Dimension::Time)));
-            let interval = to_attos(Quantity { unit, ..interval })
-                .map_err(|it| Error::invalid(spec.key, it))?;
-            sheet.notes.facts.detail(
-                "time",
-                "from 0, with `interval` between one row of the file and the next",
-            );
+            let interval = to_attos(Quantity { unit, ..interval });
+            let interval = interval.map_err(|it| Error::invalid(spec.key, it))?;
+            let fact = "from 0, with `interval` between one row of the file and the next";
+            sheet.notes.facts.detail("time", fact);
             let kind = Kind::Gaps(Gaps {
                 interval,
                 to_next: true,
@@ -64,79 +61,31 @@ impl Clock {
                 turns: None,
             });
         }
-        let dates = doubts::dates_beside_counter(sheet, spec).map(Choice::Position);
-        let position = sheet.position(&Spec {
-            choice: dates.or(spec.choice.clone()),
-            ..spec.clone()
-        })?;
+        let position = sheet.position(spec)?;
+        let beside = match (&spec.second, spec.key) {
+            (None, "time") => doubts::fraction_beside(sheet, position)?,
+            _ => None,
+        };
+        let beside = beside.map(|it| Spec {
+            choice: Some(Choice::Position(it)),
+            ..Spec::inferred("fraction", Dimension::Time)
+        });
         let kind = Kind::new(sheet, spec, position, unit)?;
-        let fraction = spec
-            .second
-            .as_ref()
-            .map(|it| fraction_column(sheet, it, spec.key))
-            .transpose()?;
-        if fraction.is_none() && spec.key == "time" {
-            sheet
-                .notes
-                .warnings
-                .extend(doubts::unused_fraction(sheet, position));
-        }
-        let mut clock = Self {
+        let fraction = spec.second.as_deref().or(beside.as_ref());
+        let fraction = fraction.map(|it| fraction_column(sheet, it, spec.key));
+        let fraction = fraction.transpose()?;
+        let turns = spec.wrap.map(|wrap| kind.turns(sheet, wrap, spec.order));
+        let turns = turns.transpose().map_err(|it| Error::invalid("time", it))?;
+        Ok(Self {
             position,
             kind,
             fraction,
-            turns: None,
-        };
-        clock.turns = spec
-            .wrap
-            .map(|wrap| clock.turns(sheet, wrap, spec.order))
-            .transpose()?;
-        Ok(clock)
-    }
-
-    fn turns(
-        &self,
-        sheet: &Sheet<'_>,
-        wrap: Quantity,
-        order: Option<Order>,
-    ) -> Result<Turns, Error> {
-        let Kind::Numbers(cells) = &self.kind else {
-            return Err(Error::invalid(
-                "time",
-                format!(
-                    "`wrap` is for a counter, and {} holds dates",
-                    sheet.title(self.position)
-                ),
-            ));
-        };
-        let length = Quantity {
-            unit: wrap.unit.or(Some(cells.unit)),
-            ..wrap
-        }
-        .to_nanos()
-        .ok()
-        .filter(|it| (1..1 << 100).contains(it));
-        let length = length.ok_or_else(|| {
-            Error::invalid("time", "`wrap` is less than a nanosecond, or too large")
-        })?;
-        let mut cells = cells.clone();
-        let sample: Vec<i128> = sheet
-            .table
-            .sample
-            .iter()
-            .filter_map(|row| cells.read(row, Quantity::to_nanos).ok()?.ok())
-            .collect();
-        // With `order`, only a step back of over half a turn is a wrap.
-        let slack = length / if order.is_some() { 2 } else { 100 };
-        Ok(Turns::new(
-            length,
-            slack,
-            jumps::is_falling(sample.into_iter()),
-        ))
+            turns,
+        })
     }
 
     /// The unit of its numbers, as the first of them or else their column has it.
-    pub(super) fn unit(&self, sheet: &Sheet<'_>) -> String {
+    pub(super) fn unit(&self, sheet: &Sheet) -> String {
         let (Kind::Numbers(cells)
         | Kind::Gaps(Gaps {
             cells: Some(cells), ..
@@ -144,18 +93,10 @@ impl Clock {
         else {
             return "s".into();
         };
-        let first = sheet
-            .table
-            .examples(self.position)
-            .next()
-            .unwrap_or_default();
+        let first = sheet.table.examples(self.position).next();
+        let first = first.map(Cell::shown).unwrap_or_default();
         let own = &first[first.trim_end_matches(char::is_alphabetic).len()..];
-        (if Unit::parse(own).is_some() {
-            own
-        } else {
-            &cells.unit_text
-        })
-        .to_owned()
+        Unit::parse(own).map_or(&*cells.unit_text, |_| own).into()
     }
 
     pub(super) fn is_dated(&self) -> bool {
@@ -179,113 +120,77 @@ impl Clock {
     }
 
     /// From one of its times to a `later` one as written, before which it may have come round.
-    #[inline]
     pub(super) fn between(&self, time: Time, later: Time) -> Time {
-        if later > time && self.turns.is_none() {
-            return later - time;
-        }
         let span = i128::from(later.as_nanos()) - i128::from(time.as_nanos());
-        let length = self
-            .turns
-            .as_ref()
-            .map(|it| it.length)
-            .or(self.cycle().length().filter(|_| span < 0));
+        let length = self.turns.as_ref().map(|it| it.length);
+        let length = length.or(self.cycle().length().filter(|_| span < 0));
         let round = length.and_then(|it| Some(span.rem_euclid(it)).filter(|round| 2 * round < it));
         round
             .and_then(|it| on_clock(it).ok())
             .unwrap_or(later - time)
     }
 
-    /// What is in doubt once all rows are read, with `blanks` empty lines between them.
-    pub(super) fn warning(&self, blanks: u64) -> Option<String> {
+    /// Refuses what is in doubt once all rows are read.
+    pub(super) fn check(&self, sheet: &Sheet) -> Result<(), Error> {
         match &self.kind {
-            Kind::Dates(dates) => dates.warning(),
-            Kind::Gaps(Gaps { cells: None, .. }) if blanks > 0 => Some(format!(
-                "{} took no `interval`: write NaN in one that stands for a lost value",
-                count(blanks, "empty line")
-            )),
-            _ => None,
+            Kind::Dates(dates) if dates.zone.as_ref().is_some_and(Zone::has_guessed) => {
+                let cause = "some rows lie in the hour that comes twice when daylight saving ends, and their order does not show in which pass: give `zone` as an offset, or";
+                sheet.doubt(cause.into(), "first-pass")
+            }
+            _ => Ok(()),
         }
     }
 
-    /// Mends the jumps in the times of `rows`, or warns of them.
+    /// Mends the jumps in the times of `rows`, or refuses them.
     pub(super) fn settle(
         &self,
         rows: &mut [impl Timed],
         numbers: &[i64],
         spec: &Spec,
-        sheet: &mut Sheet<'_>,
-    ) {
-        sheet.notes.warnings.extend(self.warning(sheet.blanks));
-        jumps::settle(rows, numbers, spec, self.cycle(), &mut sheet.notes);
-    }
-
-    /// Its column, if a number there is all that it takes to tell a row's time.
-    pub(super) fn plain_column(&self) -> Option<usize> {
-        let is_plain = matches!(self.kind, Kind::Numbers(_))
-            && self.fraction.is_none()
-            && self.turns.is_none();
-        is_plain.then_some(self.position)
-    }
-
-    /// The time of a number in that column.
-    #[inline(always)]
-    pub(super) fn plain_time(&self, number: Plain) -> Option<Time> {
-        let Kind::Numbers(times) = &self.kind else {
-            return None;
-        };
-        times
-            .whole(number)
-            .filter(|&it| it > i64::MIN)
-            .map(Time::from_nanos)
+        sheet: &mut Sheet,
+    ) -> Result<(), Error> {
+        self.check(sheet)?;
+        let dialect = &sheet.request.dialect;
+        jumps::settle(rows, numbers, spec, self.cycle(), dialect, &mut sheet.notes)
     }
 
     /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
-    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Result<Result<Time, Skip>, Fault> {
+    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Reading<Time> {
+        let time = match &mut self.kind {
+            Kind::Gaps(gaps) => Ok(gaps.read(row, self.position)?),
+            _ if chosen => self.written(row)?,
+            _ if self.turns.is_some() => self.written(row).unwrap_or(Err(Skip::NotChosen)),
+            _ => Err(Skip::NotChosen),
+        };
+        Ok(if chosen { time } else { Err(Skip::NotChosen) })
+    }
+
+    fn written(&mut self, row: &Row) -> Reading<Time> {
         let position = self.position;
-        let nanos = match &mut self.kind {
-            Kind::Gaps(gaps) => {
-                return gaps.read(row, position).map(|time| {
-                    if chosen {
-                        Ok(time)
-                    } else {
-                        Err(Skip::NotChosen)
-                    }
-                });
+        let fault = |message| Fault(position, message);
+        let whole = match &mut self.kind {
+            Kind::Numbers(times) => times.read(row, Quantity::to_nanos)?,
+            Kind::Dates(dates) if !row.cell(position).is_missing() => {
+                Ok(dates.read(row).map_err(fault)?)
             }
-            _ if !chosen && self.turns.is_none() => return Ok(Err(Skip::NotChosen)),
-            Kind::Numbers(times) => times.read(row, Quantity::to_nanos),
-            Kind::Dates(_) if is_missing(row.cell(position)) => Ok(Err(Skip::NoValue)),
-            Kind::Dates(dates) => dates
-                .read(row)
-                .map(Ok)
-                .map_err(|message| Fault(position, message)),
+            _ => Err(Skip::NoValue),
         };
-        let nanos = match (nanos, &mut self.fraction) {
-            (Ok(Ok(whole)), Some(parts)) => parts
-                .read(row, Quantity::to_nanos)
-                .map(|it| it.map(|part| whole.saturating_add(part))),
-            (nanos, _) => nanos,
+        let nanos = match (whole, &mut self.fraction) {
+            (Ok(whole), Some(parts)) => parts
+                .read(row, Quantity::to_nanos)?
+                .map(|it| whole.saturating_add(it)),
+            (whole, _) => whole,
         };
-        let time = match (nanos, &mut self.turns) {
-            (Ok(Ok(nanos)), Some(turns)) => turns
-                .next(nanos)
-                .and_then(on_clock)
-                .map(Ok)
-                .map_err(|it| Fault(position, it)),
-            (Ok(Ok(nanos)), None) => on_clock(nanos).map(Ok).map_err(|it| Fault(position, it)),
-            (other, _) => other.map(|it| it.map(|_| Time::ZERO)),
-        };
-        if chosen {
-            time
-        } else {
-            Ok(Err(Skip::NotChosen))
+        match (nanos, &mut self.turns) {
+            (Ok(nanos), Some(turns)) => turns.next(nanos).and_then(on_clock).map(Ok).map_err(fault),
+            (Ok(nanos), None) => on_clock(nanos).map(Ok).map_err(fault),
+            (Err(skip), _) => Ok(Err(skip)),
         }
     }
 }
 
 impl Kind {
-    fn new(sheet: &mut Sheet<'_>, spec: &Spec, position: usize, unit: &str) -> Result<Self, Error> {
+    fn new(sheet: &mut Sheet, spec: &Spec, position: usize, unit: &str) -> Result<Self, Error> {
         if let Some(to_next) = spec.to_next {
             let cells = Some(Quantities::new(sheet, spec, position, unit)?);
             return Ok(Self::Gaps(Gaps {
@@ -294,105 +199,83 @@ impl Kind {
                 ..Gaps::default()
             }));
         }
-        let first = sheet
-            .table
-            .examples(position)
-            .next()
-            .unwrap_or_default()
-            .to_owned();
-        let is_date = Moment::parse_somehow(&first).is_some()
-            || (first.contains([':', '/']) && !first.starts_with('#'));
+        let zone = spec.zone.as_deref().map(|it| {
+            let fault = "`zone` is a name such as \"Europe/Paris\", or an offset from UTC such as \"+02:00\"";
+            Zone::parse(it).ok_or_else(|| Error::invalid(spec.key, fault))
+        });
+        let (zone, first) = (zone.transpose()?, sheet.table.examples(position).next());
+        let is_date = first.is_some_and(|first| match first {
+            Cell::Text(it) => {
+                Moment::parse_somehow(&it).is_some()
+                    || (it.contains([':', '/']) && !it.starts_with('#'))
+            }
+            other => matches!(other, Cell::Date(_)),
+        });
         if spec.format.is_some() || is_date {
-            return Dates::new(sheet, spec, position, &first).map(Self::Dates);
+            return Dates::new(sheet, spec, position, zone).map(Self::Dates);
         }
         let times = Quantities::new(sheet, spec, position, unit)?;
-        let (title, key) = (sheet.title(position), spec.key);
-        if let Some(format) = compact_date_format(&first).filter(|_| times.is_assumed) {
-            let message = format!(
-                "{title} has times such as {first}, which could be dates or numbers: give `{key}` format = \"{format}\", or a `unit`"
-            );
-            return Err(Error::invalid(key, message));
-        }
-        let is_day_number = Decimal::parse(&first.replace(',', "."))
-            .is_some_and(|first| LIKELY_DAY_NUMBERS.contains(&first.to_f64()));
-        if times.is_assumed && key == "time" && is_day_number {
-            sheet.notes.warnings.push(format!("{title} is read in seconds, but could be a spreadsheet's day numbers: give `{key}` unit = \"s\" or format = \"{DAY_NUMBERS}\""));
-        }
-        if is_rounded_unix_time(&first) {
-            sheet.notes.warnings.push(format!("{title} has times such as {first}, whose last digits are lost: save them with all their digits"));
-        }
+        doubts::bare_times(sheet, spec, &times)?;
         Ok(Self::Numbers(times))
+    }
+
+    fn turns(
+        &self,
+        sheet: &Sheet,
+        mut wrap: Quantity,
+        order: Option<Order>,
+    ) -> Result<Turns, String> {
+        let Self::Numbers(cells) = self else {
+            return Err("`wrap` is for a counter, and this column holds dates".into());
+        };
+        if wrap.unit.is_none() {
+            (wrap.number, wrap.unit) = (cells.scaled(wrap.number)?, Some(cells.unit));
+        }
+        let length = wrap.to_nanos().ok().filter(|it| (1..1 << 100).contains(it));
+        let length = length.ok_or("`wrap` is less than a nanosecond, or too large")?;
+        let is_falling = jumps::is_falling(cells.sample(sheet, Quantity::to_nanos).into_iter());
+        // With `order`, only a step back of over half a turn is a wrap.
+        let slack = length / if order.is_some() { 2 } else { 100 };
+        Ok(Turns::new(length, slack, is_falling))
     }
 }
 
 impl Gaps {
     fn read(&mut self, row: &Row, position: usize) -> Result<Time, Fault> {
-        let gap = self
-            .cells
-            .as_mut()
-            .map_or(Ok(Ok(self.interval)), |it| it.read(row, to_attos))?;
+        let gap = match &mut self.cells {
+            Some(cells) => cells.read(row, to_attos)?,
+            None => Ok(self.interval),
+        };
         let before = self.sum;
         // Only the row at the open end can do without its gap.
         if self.has_ended || (gap.is_err() && !self.to_next && before > 0) {
-            return Err(Fault(
-                position,
-                "a missing gap leaves the time of this row unknown".to_owned(),
-            ));
+            let message = "a missing gap leaves the time of this row unknown";
+            return Err(Fault(position, message.into()));
         }
-        (self.has_ended, self.sum) = (
-            gap.is_err() && self.to_next,
-            before.saturating_add(gap.unwrap_or(0)),
-        );
-        from_attos(if self.to_next { before } else { self.sum })
-            .map_err(|message| Fault(position, message))
+        self.has_ended = gap.is_err() && self.to_next;
+        self.sum = before.saturating_add(gap.unwrap_or(0));
+        from_attos(if self.to_next { before } else { self.sum }).map_err(|it| Fault(position, it))
     }
 }
 
-fn fraction_column(
-    sheet: &mut Sheet<'_>,
-    spec: &Spec,
-    key: &'static str,
-) -> Result<Quantities, Error> {
-    let position = sheet
-        .position(spec)
-        .map_err(|it| Error::invalid(key, it.to_string()))?;
-    let cells = Quantities::new(sheet, spec, position, "ns")
-        .map_err(|it| Error::invalid(key, it.to_string()))?;
-    let fault = || {
-        Error::invalid(
-            key,
-            format!(
-                "{} has no unit: give `fraction` one, such as unit = \"ns\"",
-                sheet.title(position)
-            ),
-        )
-    };
-    Some(cells).filter(|it| !it.is_assumed).ok_or_else(fault)
-}
-
-/// The format in which `cell` is a likely date of digits alone, such as `20250314081500`.
-fn compact_date_format(cell: &str) -> Option<&'static str> {
-    let format = "%Y%m%d%H%M%S".get(..cell.len().checked_sub(2)?)?;
-    let is_shaped =
-        [8, 10, 12, 14].contains(&cell.len()) && cell.bytes().all(|it| it.is_ascii_digit());
-    (is_shaped && ("1990".."2100").contains(&&cell[..4]) && Moment::parse_as(cell, format).is_ok())
-        .then_some(format)
-}
-
-/// A spreadsheet saves a long number as it shows it: `1.74194E+12`.
-fn is_rounded_unix_time(cell: &str) -> bool {
-    cell.split_once("E+").is_some_and(|(digits, power)| {
-        digits.len() <= "1.74194".len() && power.parse().is_ok_and(|power: u8| power >= 9)
-    })
+fn fraction_column(sheet: &mut Sheet, spec: &Spec, key: &'static str) -> Result<Quantities, Error> {
+    let under_key = |it: Error| Error::invalid(key, it.to_string());
+    let position = sheet.position(spec).map_err(under_key)?;
+    let cells = Quantities::new(sheet, spec, position, "ns").map_err(under_key)?;
+    let title = sheet.table.title(position);
+    let fault = Error::invalid(
+        key,
+        format!("{title} has no unit: give `fraction` a `unit`"),
+    );
+    Some(cells).filter(|it| !it.is_assumed).ok_or(fault)
 }
 
 fn to_attos(gap: Quantity) -> Result<i128, String> {
-    let attos = gap
-        .unit
-        .and_then(|unit| unit.to_exact(gap.number)?.shifted(18).rounded());
-    attos
-        .filter(|&attos| attos >= 0)
-        .ok_or_else(|| "a gap is from 0 to 100 years".to_owned())
+    let exact = gap.unit.and_then(|unit| unit.to_exact(gap.number));
+    let attos = exact
+        .and_then(|it| it.shifted(18).rounded())
+        .filter(|&it| it >= 0);
+    attos.ok_or_else(|| "a gap is from 0 to 100 years".to_owned())
 }
 
 fn from_attos(attos: i128) -> Result<Time, String> {

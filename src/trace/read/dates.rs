@@ -1,27 +1,29 @@
 //! A column of dates or times of day, or one of each.
 
 use super::jumps::{Cycle, is_falling};
+use super::moment::{DAY, DayOrder, FROM_1904_1970, MATLAB_1970, Moment, SPREADSHEET_1970};
+use super::number::Numbers;
+use super::quantities::UNCOMPUTED;
+use super::row::{Cell, Row};
 use super::sheet::Sheet;
-use super::text::{Moment, Numbers, Order, Row};
+use super::table::{Table, error_at};
 use super::zone::Zone;
 use crate::model::Error;
 use crate::trace::column::Spec;
 
-/// The `format` of a spreadsheet's day numbers.
-pub(super) const DAY_NUMBERS: &str = "spreadsheet";
-
-enum Form {
-    Usual(Order),
+enum Writing {
+    Usual(DayOrder),
     Format(String),
-    DayNumbers(Numbers),
+    /// With the number of 1 January 1970.
+    DayNumbers(Numbers, i128),
 }
 
 pub(super) struct Dates {
+    /// The dates' column, and that of the times of day where they have their own.
     position: usize,
-    /// The date's column and the time of day's, where they are two.
-    pair: Option<[usize; 2]>,
-    form: Form,
-    zone: Option<Zone>,
+    clock: Option<usize>,
+    writing: Writing,
+    pub zone: Option<Zone>,
     /// Whether the rows so far had dates.
     has_dates: Option<bool>,
     pub cycle: Cycle,
@@ -29,68 +31,91 @@ pub(super) struct Dates {
 
 impl Dates {
     pub(super) fn new(
-        sheet: &mut Sheet<'_>,
+        sheet: &mut Sheet,
         spec: &Spec,
         position: usize,
-        first: &str,
+        zone: Option<Zone>,
     ) -> Result<Self, Error> {
-        if spec.range.is_some() || spec.unit.is_some() {
-            return Err(Error::invalid(
-                spec.key,
-                format!(
-                    "{} holds dates, which take no `unit` or `range`",
-                    sheet.title(position)
-                ),
-            ));
+        let (table, key) = (&sheet.table, spec.key);
+        if spec.range.is_some() || spec.unit.is_some() || spec.scale.is_some() {
+            let message = format!(
+                "{} holds dates, which take no `unit`, `scale` or `range`",
+                table.title(position)
+            );
+            return Err(Error::invalid(key, message));
         }
-        let whole = |format: &String| {
-            Moment::parse_as(first, format).is_ok() && format.contains(['H', 'I', 'T', 'R', 's'])
+        let first = table
+            .examples(position)
+            .next()
+            .map(Cell::shown)
+            .unwrap_or_default();
+        let fits = |format: &&String| Moment::parse_as(&first, format).is_ok();
+        let format = spec
+            .format
+            .as_ref()
+            .or(sheet.known.format.as_ref().filter(fits));
+        let pair = find_pair(table, position)
+            .filter(|_| !format.is_some_and(|it| fits(&it) && has_clock(it)));
+        let (position, clock) = pair.map_or((position, None), |(day, clock)| (day, Some(clock)));
+        let origin = if table.is_from_1904 {
+            FROM_1904_1970
+        } else {
+            SPREADSHEET_1970
         };
-        let pair = find_pair(sheet, position).filter(|_| !spec.format.as_ref().is_some_and(whole));
+        let (writing, words) = match format.map(|it| (it, it.to_lowercase())) {
+            Some((_, name)) if name == "spreadsheet" => (
+                Writing::DayNumbers(sheet.numbers(position), origin),
+                "a spreadsheet's day numbers".into(),
+            ),
+            Some((_, name)) if name == "datenum" => (
+                Writing::DayNumbers(sheet.numbers(position), MATLAB_1970),
+                "MATLAB's day numbers".into(),
+            ),
+            Some((format, _)) => (
+                Writing::Format(format.clone()),
+                format!("dates as {format:?}"),
+            ),
+            None => match find_order(table, position, key)? {
+                order @ DayOrder::MonthFirst => {
+                    (Writing::Usual(order), "dates with the month first".into())
+                }
+                order => (
+                    Writing::Usual(order),
+                    format!("dates or times such as {first:?}"),
+                ),
+            },
+        };
         let mut dates = Self {
             position,
-            pair,
-            form: Form::Usual(Order::DayFirst),
-            zone: spec.zone.as_deref().and_then(Zone::parse),
+            clock,
+            writing,
+            zone,
             has_dates: None,
             cycle: Cycle::None,
         };
-        dates.form = match &spec.format {
-            Some(format) if format.eq_ignore_ascii_case(DAY_NUMBERS) => {
-                Form::DayNumbers(sheet.table.numbers(position))
-            }
-            Some(format) => Form::Format(format.clone()),
-            None => Form::Usual(dates.find_order(sheet, spec.key)?),
-        };
-        dates.study(sheet, spec)?;
-        let columns = pair.map_or_else(
-            || sheet.title(position),
-            |pair| pair.map(|position| sheet.title(position)).join(" with "),
-        );
-        let form = match &dates.form {
-            Form::Usual(Order::MonthFirst) => "dates with the month first".to_owned(),
-            Form::Usual(Order::DayFirst) => format!("dates or times such as {first:?}"),
-            Form::Format(format) => format!("dates as {format:?}"),
-            Form::DayNumbers(_) => "a spreadsheet's day numbers".to_owned(),
-        };
+        dates.study(table, key)?;
+        let second = clock
+            .map(|it| format!(" with {}", table.title(it)))
+            .unwrap_or_default();
         let zone = if spec.zone.is_some() { "`zone`" } else { "UTC" };
-        sheet.notes.facts.detail(
-            spec.key,
-            format!("{columns}, {form}, in {zone} unless they say otherwise"),
+        let fact = format!(
+            "{}{second}, {words}, in {zone} unless they say otherwise",
+            table.title(position)
         );
+        sheet.notes.facts.detail(key, fact);
+        sheet.helping.extend(clock.into_iter().chain([position]));
         Ok(dates)
     }
 
     /// Learns from the first rows how their times may come round, and which way they run.
-    fn study(&mut self, sheet: &Sheet<'_>, spec: &Spec) -> Result<(), Error> {
-        let sample: Vec<Moment> = sheet
-            .table
+    fn study(&mut self, table: &Table, key: &'static str) -> Result<(), Error> {
+        let sample: Vec<Moment> = table
             .sample
             .iter()
             .filter_map(|row| self.moment(row).ok())
             .collect();
         let is_named = self.zone.as_ref().is_some_and(|it| it.is_named);
-        let has_year = !matches!(&self.form, Form::Format(format) if !format.contains(['Y', 'y', 'F', 'D', 'G', 'g', 's']));
+        let has_year = !matches!(&self.writing, Writing::Format(it) if !it.contains(['Y', 'y', 'F', 'D', 'G', 'g', 's']));
         self.cycle = match sample.first() {
             Some(first) if !first.has_date => Cycle::Day,
             Some(_) if !has_year => Cycle::Year,
@@ -98,61 +123,18 @@ impl Dates {
             _ => Cycle::None,
         };
         if is_named && matches!(self.cycle, Cycle::Day | Cycle::Year) {
+            let title = table.title(self.position);
             let message = format!(
-                "{} lacks the date or the year that a named zone needs: give `zone` as an offset, such as \"+02:00\"",
-                sheet.title(self.position)
+                "{title} lacks the date or the year that a named zone needs: give `zone` as an offset, such as \"+02:00\""
             );
-            return Err(Error::invalid(spec.key, message));
+            return Err(Error::invalid(key, message));
         }
-        if let Some(zone) = self
-            .zone
-            .as_mut()
-            .filter(|_| is_falling(sample.iter().map(|it| it.nanos)))
+        if let Some(zone) = &mut self.zone
+            && is_falling(sample.iter().map(|it| it.nanos))
         {
             zone.sign = -1;
         }
         Ok(())
-    }
-
-    pub(super) fn warning(&self) -> Option<String> {
-        self.zone.as_ref()?.warning()
-    }
-
-    fn text(&self, row: &Row) -> String {
-        self.pair.map_or_else(
-            || row.cell(self.position).to_owned(),
-            |pair| pair.map(|position| row.cell(position)).join(" "),
-        )
-    }
-
-    /// Reads on until a date shows whether the day or the month comes first.
-    fn find_order(&self, sheet: &Sheet<'_>, key: &str) -> Result<Order, Error> {
-        let (mut rows, mut doubt) = (sheet.table.rows()?, None);
-        while let Some(row) = rows.next()? {
-            let text = self.text(row);
-            match [Order::DayFirst, Order::MonthFirst].map(|order| Moment::parse(&text, order)) {
-                [None, None] => {}
-                [None, Some(_)] => return Ok(Order::MonthFirst),
-                [Some(a), Some(b)] if a != b => {
-                    doubt.get_or_insert_with(|| (row.clone(), text));
-                }
-                [Some(_), Some(_)] if is_day_and_month(&text) => {}
-                _ => return Ok(Order::DayFirst),
-            }
-        }
-        let Some((row, text)) = doubt else {
-            return Ok(Order::DayFirst);
-        };
-        let mark = if text.contains('/') { '/' } else { '-' };
-        let clock = ["", " %H:%M", " %H:%M:%S%.f"][text.matches(':').count().min(2)];
-        let clock = match text.to_lowercase().ends_with('m') {
-            true => clock.replace("%H", "%I") + " %p",
-            false => clock.to_owned(),
-        };
-        let message = format!(
-            "{text:?} could have the day or the month first, and no row settles it: give `{key}` format = \"%d{mark}%m{mark}%Y{clock}\" or format = \"%m{mark}%d{mark}%Y{clock}\""
-        );
-        Err(sheet.table.error(&row, self.position, &message))
     }
 
     /// In nanoseconds since 1970.
@@ -161,77 +143,123 @@ impl Dates {
         if *self.has_dates.get_or_insert(moment.has_date) != moment.has_date {
             return Err("some rows have a date and some have none".to_owned());
         }
-        self.zone
-            .as_mut()
-            .filter(|_| !moment.has_zone)
-            .map_or(Ok(moment.nanos), |zone| zone.instant(moment.nanos))
+        match &mut self.zone {
+            Some(zone) if !moment.has_zone => zone.instant(moment.nanos),
+            None if moment.has_vague_zone => Err("the short name of this zone has several meanings, or none that is known: give the column a `zone`, as a name of the tz database or an offset".into()),
+            _ => Ok(moment.nanos),
+        }
     }
 
     fn moment(&mut self, row: &Row) -> Result<Moment, String> {
-        let text = self.text(row);
-        Ok(match &mut self.form {
-            Form::Format(format) => match self.pair {
-                // The format may be that of the date alone.
-                Some([date, clock]) if !format.contains(['H', 'I', 'T', 'R']) => {
-                    let day = Moment::parse_as(row.cell(date), format)?;
-                    let clock = Moment::parse_somehow(&format!("1970-01-01 {}", row.cell(clock)))
-                        .ok_or_else(|| format!("{text:?} has no time of day"))?;
-                    Moment {
-                        nanos: day.nanos + clock.nanos,
-                        ..clock
-                    }
+        let out_of_range = "this day number is out of range";
+        let day = match (row.cell(self.position), &mut self.writing) {
+            (Cell::Date(moment), _) => moment,
+            (Cell::Uncomputed, _) => return Err(UNCOMPUTED.into()),
+            (Cell::Number(it), Writing::DayNumbers(_, origin)) => {
+                Moment::from_day_number(it.number, *origin).ok_or(out_of_range)?
+            }
+            (cell, Writing::DayNumbers(numbers, origin)) => {
+                Moment::from_day_number(numbers.read(&cell.shown())?.number, *origin)
+                    .ok_or(out_of_range)?
+            }
+            (cell, Writing::Format(format)) => match self.clock.filter(|_| has_clock(format)) {
+                Some(clock) => {
+                    return Moment::parse_as(
+                        &format!("{} {}", cell.shown(), row.shown(clock)),
+                        format,
+                    );
                 }
-                _ => Moment::parse_as(&text, format)?,
+                None => Moment::parse_as(&cell.shown(), format)?,
             },
-            Form::DayNumbers(numbers) => Moment::from_day_number(numbers.read(&text)?.number)
-                .ok_or("this day number is out of range")?,
-            Form::Usual(order) => {
+            (cell, Writing::Usual(order)) => {
+                let text = cell.shown();
                 Moment::parse(&text, *order).ok_or_else(|| {
-                    format!("{text:?} is not a date in a known form, or not in that of the other rows: give the column a `format`, such as \"%d/%m/%y %H:%M\"")
+                    format!("{text:?} is not a date in a known form, or not in that of the other rows: give the column its `format`, in the codes of strftime")
                 })?
             }
+        };
+        self.clock.map_or(Ok(day), |clock| {
+            let fault = || format!("{:?} is no time of day", row.shown(clock));
+            Ok(time_of_day(row.cell(clock))
+                .ok_or_else(fault)?
+                .on_day(day.nanos))
         })
     }
 }
 
-/// Whether `text` starts like `03/03/2024`, which is no evidence of either order.
-fn is_day_and_month(text: &str) -> bool {
-    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-    (1..=2).contains(&digits) && text[digits..].starts_with(['/', '-'])
+fn has_clock(format: &str) -> bool {
+    format.contains(['H', 'I', 'T', 'R', 's'])
 }
 
-/// A date with no time of day beside a time of day with no date is one instant in two columns.
-fn find_pair(sheet: &Sheet<'_>, position: usize) -> Option<[usize; 2]> {
-    let first = |position: usize| sheet.table.examples(position).next().unwrap_or("");
-    let is_day = |position: usize| {
-        let cell = first(position);
-        Moment::parse_somehow(cell).map_or_else(
-            || {
-                cell.starts_with(|it: char| it.is_ascii_digit())
-                    && cell.matches('/').count() == 2
-                    && !cell.contains(':')
+fn time_of_day(cell: Cell) -> Option<Moment> {
+    match cell {
+        Cell::Date(moment) if !moment.has_date => Some(moment),
+        Cell::Text(text) if text.contains(':') => Moment::parse_clock(&text),
+        _ => None,
+    }
+}
+
+/// Reads on until a date shows whether the day or the month comes first.
+fn find_order(table: &Table, position: usize, key: &str) -> Result<DayOrder, Error> {
+    let (mut found, mut doubt) = (None, None);
+    (table.scan)(&[position], &mut |row| {
+        let text = row.shown(position);
+        // 03/03/2024 is no evidence of either order.
+        let is_open = text.find(['/', '-']).is_some_and(|at| at <= 2);
+        match [DayOrder::DayFirst, DayOrder::MonthFirst].map(|it| Moment::parse(&text, it)) {
+            [None, None] => {}
+            [None, Some(_)] => found = Some(DayOrder::MonthFirst),
+            [Some(a), Some(b)] if a != b => drop(doubt.get_or_insert_with(|| row.clone())),
+            [Some(_), Some(_)] if is_open => {}
+            _ => found = Some(DayOrder::DayFirst),
+        }
+        Ok(found.is_none())
+    })?;
+    let Some(row) = doubt.filter(|_| found.is_none()) else {
+        return Ok(found.unwrap_or(DayOrder::DayFirst));
+    };
+    let text = row.shown(position);
+    let mark = if text.contains('/') { '/' } else { '-' };
+    let clock = ["", " %H:%M", " %H:%M:%S%.f"][text.matches(':').count().min(2)];
+    let clock = match text.to_lowercase().ends_with('m') {
+        true => clock.replace("%H", "%I") + " %p",
+        false => clock.to_owned(),
+    };
+    let message = format!(
+        "{text:?} could have the day or the month first, and no row settles it: give `{key}` format = \"%d{mark}%m{mark}%Y{clock}\" or format = \"%m{mark}%d{mark}%Y{clock}\""
+    );
+    Err(error_at(table.source, &row, position, &message))
+}
+
+/// A date beside a time of day is one instant in two columns, if it has no other time itself.
+fn find_pair(table: &Table, position: usize) -> Option<(usize, usize)> {
+    let is_pair = |&(day, clock): &(usize, usize)| {
+        let Some(first) = table.examples(clock).next().and_then(time_of_day) else {
+            return false;
+        };
+        let own = |cell| match cell {
+            Cell::Date(it) => it.has_date.then(|| it.nanos.rem_euclid(DAY)),
+            Cell::Text(it) => match Moment::parse_somehow(&it) {
+                Some(it) => (it.has_date && !it.has_zone).then(|| it.nanos.rem_euclid(DAY)),
+                None => (it.starts_with(char::is_numeric)
+                    && it.matches('/').count() == 2
+                    && !it.contains(':'))
+                .then_some(0),
             },
-            |moment| !moment.has_clock,
-        )
+            _ => None,
+        };
+        let start = table.examples(day).next().and_then(own);
+        (start == Some(0) && table.examples(day).filter_map(own).all(|it| it == 0))
+            || (clock == position && start == Some(first.nanos))
     };
-    let is_clock = |position: usize| {
-        first(position).contains(':')
-            && Moment::parse_somehow(&format!("1970-01-01 {}", first(position))).is_some()
+    let is_named = |&other: &usize| {
+        table
+            .heading(other)
+            .is_some_and(|it| ["date", "time"].contains(&&*it.bare))
     };
-    let pair_with = |other: usize| {
-        [[position, other], [other, position]]
-            .into_iter()
-            .find(|&[day, clock]| is_day(day) && is_clock(clock))
-    };
-    let named = |other: &usize| {
-        sheet
-            .heading(*other)
-            .is_some_and(|heading| ["date", "time"].contains(&heading.stem().as_str()))
-    };
-    let neighbours = [position.checked_sub(1), Some(position + 1)]
-        .into_iter()
-        .flatten();
-    neighbours
-        .chain((0..sheet.table.width()).filter(named))
-        .find_map(pair_with)
+    let neighbours = position.checked_sub(1).into_iter().chain([position + 1]);
+    let others = neighbours.chain((0..table.width).filter(is_named));
+    others
+        .flat_map(|other| [(position, other), (other, position)])
+        .find(is_pair)
 }

@@ -1,181 +1,186 @@
-//! Defaults and values that are likely wrong, each with the key that mends it.
+//! Times, sizes and levels that are likely not what they seem, each with the keys that settle it.
 
+use super::moment::DayOrder::{DayFirst, MonthFirst};
+use super::moment::Moment;
 use super::names::usual_rank;
+use super::quantities::Quantities;
+use super::row::Cell;
 use super::sheet::Sheet;
-use super::text::{Moment, Order, StatedUnit};
 use crate::config::{Decimal, Dimension};
+use crate::model::Error;
 use crate::trace::column::Spec;
-use crate::trace::{Level, Measure, Notes};
+use crate::trace::{Arrival, Level, Measure};
 use crate::words::count;
 
-/// Headings that mark a tool's logs, the tool, and the unit that it has for a key.
-const TOOLS: [(&[&str], &str, &str, &str); 6] = [
-    (
-        &["imsi", "rnti", "ndi"],
-        "ns-3's PHY statistics",
-        "time",
-        "ms",
-    ),
-    (&["imsi", "rnti"], "ns-3's statistics", "size", "B"),
-    (&["imsi", "cellid"], "ns-3's statistics", "snr", "linear"),
-    (&["dlbrate", "ulbrate"], "srsRAN's metrics", "time", "ms"),
-    (&["ptstime"], "ffprobe's packets", "size", "B"),
-    (&["dtstime"], "ffprobe's packets", "size", "B"),
-];
-
-/// A size whose heading has one of these is mostly in bytes.
-const BYTE_WORDS: [&str; 6] = ["len", "packet", "pkt", "payload", "frame", "tbs"];
-
-/// The warning, if any, for a column that says no unit and so is read in `default`.
-pub(super) fn default_unit(
-    sheet: &Sheet<'_>,
-    key: &str,
-    position: usize,
-    default: &str,
-) -> Option<String> {
-    let has = |name: &&str| sheet.table.headings().iter().any(|it| it.stem() == *name);
-    let (title, stem) = (
-        sheet.title(position),
-        sheet
-            .heading(position)
-            .map(|it| it.stem())
-            .unwrap_or_default(),
-    );
-    match TOOLS.iter().find(|it| it.2 == key && it.3 != default && it.0.iter().all(has)) {
-        Some((_, tool, _, unit)) => Some(format!("{title} is read in {default}, but this looks like {tool}, whose unit is {unit}: give `{key}` unit = \"{unit}\" or \"{default}\"")),
-        None => (default == "bit" && BYTE_WORDS.iter().any(|it| stem.contains(it)))
-            .then(|| format!("{title} is read in bits, though such a column is mostly in bytes: give `size` unit = \"B\" or \"bit\"")),
+/// Numbers that would be read as seconds only because nothing says otherwise.
+pub(super) fn bare_times(sheet: &Sheet, spec: &Spec, times: &Quantities) -> Result<(), Error> {
+    let key = spec.key;
+    let (table, position) = (&sheet.table, times.position);
+    let (title, first) = (table.title(position), table.examples(position).next());
+    let first = first.map(Cell::shown).unwrap_or_default();
+    // A spreadsheet saves a long number as it shows it: 1.74194E+12.
+    let (digits, power) = first.split_once("E+").unwrap_or_default();
+    if digits.len() <= 7 && power.parse().is_ok_and(|it: u8| it >= 9) {
+        let cause = format!(
+            "{title} has times such as {first}, whose last digits are lost: save them with all their digits, or"
+        );
+        sheet.doubt(cause, "right-column")?;
     }
+    let values = times.sample(sheet, |it| it.to_si(Dimension::Time));
+    let Some(&start) = values.first().filter(|_| times.is_assumed) else {
+        return Ok(());
+    };
+    let is_arrival = table.name(position).starts_with("arrival");
+    // The day numbers are those of the years 1990 to 2060.
+    let (what, other) = match (compact_date_format(&first), start) {
+        (Some(format), _) => ("dates", format!("format = \"{format}\"")),
+        _ if key != "time" || is_arrival => return Ok(()),
+        (_, 32_874.0..58_441.0) => ("day numbers", "format = \"spreadsheet\"".into()),
+        (_, 726_834.0..752_401.0) => ("MATLAB's day numbers", "format = \"datenum\"".into()),
+        _ if is_fine_counter(&values) => ("a finer unit", "unit = \"ms\", \"us\" or \"ns\"".into()),
+        _ if spec.choice.is_some() => return Ok(()),
+        _ => return dates_beside(sheet, position, &values),
+    };
+    let message = format!(
+        "{title} has times such as {first}, which could be in seconds or {what}: give `{key}` {other}, or unit = \"s\""
+    );
+    Err(Error::invalid(key, message))
 }
 
-pub(super) fn loss_as_gain(sheet: &Sheet<'_>, measure: Measure, position: usize) -> Option<String> {
-    let stem = sheet.heading(position)?.stem();
+/// The format in which `cell` is a likely date of digits alone, such as `20250314081500`.
+fn compact_date_format(cell: &str) -> Option<&'static str> {
+    let format = "%Y%m%d%H%M%S".get(..cell.len().checked_sub(2)?)?;
+    let is_shaped =
+        [8, 10, 12, 14].contains(&cell.len()) && cell.bytes().all(|it| it.is_ascii_digit());
+    let is_likely = is_shaped && ("1990".."2100").contains(&&cell[..4]);
+    (is_likely && Moment::parse_as(cell, format).is_ok()).then_some(format)
+}
+
+/// Whole numbers far apart, that are neither Unix seconds nor steps of five minutes.
+fn is_fine_counter(times: &[f64]) -> bool {
+    let mut gaps: Vec<f64> = times.windows(2).map(|it| (it[1] - it[0]).abs()).collect();
+    gaps.retain(|&it| it > 0.0);
+    gaps.sort_by(f64::total_cmp);
+    let gap = gaps.get(1).map_or(0.0, |_| gaps[gaps.len() / 4]);
+    let is_round = (gap + 5.0) % 300.0 <= 10.0 && gap <= 86_400.0;
+    gap >= 500.0 && !is_round && times.iter().all(|it| it.fract() == 0.0 && *it < 1e9)
+}
+
+/// Refuses a column that was not named, if its `times` do not keep step with a column of dates.
+fn dates_beside(sheet: &Sheet, counter: usize, times: &[f64]) -> Result<(), Error> {
+    let (table, most) = (&sheet.table, |it: &[f64], of: fn(f64, f64) -> f64| {
+        it.iter().copied().reduce(of)
+    });
+    let span = |it: &[f64]| Some(most(it, f64::max)? - most(it, f64::min)?);
+    let is_in_step = |column, order| {
+        let seconds = table.examples(column).map(|cell| {
+            let moment = Moment::parse(&cell.shown(), order).filter(|it| it.has_date)?;
+            Some(moment.nanos as f64 / 1e9)
+        });
+        let seconds: Vec<f64> = seconds.collect::<Option<_>>()?;
+        let has_clocks = seconds.iter().any(|it| it % 86_400.0 != 0.0);
+        let dated = span(&seconds).filter(|&it| it > 0.0 && has_clocks)?;
+        // Dates may be no finer than minutes.
+        Some((dated - span(times)?).abs() <= 60.0)
+    };
+    let either = |it| is_in_step(it, DayFirst).max(is_in_step(it, MonthFirst));
+    let rank = |column| usual_rank(table.heading(column)?, "time");
+    let dates = (0..table.width).filter_map(|it| Some((it, either(it)?)));
+    let Some((dates, false)) = dates.min_by_key(|it| rank(it.0).unwrap_or(usize::MAX)) else {
+        return Ok(());
+    };
+    let [own, dates] = [counter, dates].map(|it| table.title(it));
+    let cause = format!("in seconds, {own} does not keep step with the dates in {dates}");
+    Err(sheet.lacks("time", &cause, ""))
+}
+
+/// The column beside whole seconds that holds their fractions, as `nsec` does beside `sec`.
+pub(super) fn fraction_beside(sheet: &Sheet, position: usize) -> Result<Option<usize>, Error> {
+    let (table, next) = (&sheet.table, position + 1);
+    let Some((own, other)) = table.heading(position).zip(table.heading(next)) else {
+        return Ok(None);
+    };
+    let is_akin = other.bare.is_empty() || other.bare == own.bare;
+    let unit = other.suffix.filter(|it| it.dimension == Dimension::Time);
+    let whole = |cell: Cell| cell.shown().parse::<u32>().ok();
+    let seconds = |cell| Some(unit?.to_si(Decimal::new(whole(cell)?.into(), 0)));
+    let parts: Option<Vec<f64>> = table.examples(next).map(seconds).collect();
+    let largest = parts.unwrap_or_default().into_iter().fold(0.0, f64::max);
+    let is_whole = table.examples(position).all(|it| whole(it).is_some());
+    if !(is_akin && is_whole && largest > 0.0 && largest < 1.0) {
+        return Ok(None);
+    }
+    let is_in_seconds = own.suffix.is_some_and(|it| it.to_si(Decimal::ONE) == 1.0);
+    if other.bare == own.bare && is_in_seconds {
+        return Ok(Some(next));
+    }
+    let (title, key) = (
+        table.title(next),
+        format!("fraction = {{ column = {} }}", next + 1),
+    );
+    let cause = format!("{title} may hold the fractions of the times: give `time` {key}, or");
+    sheet.doubt(cause, "right-column").map(|()| None)
+}
+
+/// Whether the sizes of `rows`, which are in the order of time, seem to be a running total.
+pub(super) fn is_running_total(rows: &[Arrival], heading: &str) -> bool {
+    let steps = rows.windows(2).filter(|it| it[0].time < it[1].time);
+    let rises = steps.clone().filter(|it| it[1].bits > it[0].bits).count();
+    let falls = steps.filter(|it| it[1].bits < it[0].bits).count();
+    // Six rises in a row come by chance once in 5,040 times. A counter may start again now and then.
+    let is_named = ["total", "cumul"].iter().any(|it| heading.contains(it));
+    rises >= if is_named { 2 } else { 6 } && 20 * falls <= rises
+}
+
+pub(super) fn loss_as_gain(sheet: &Sheet, spec: &Spec, position: usize) -> Result<(), Error> {
+    let stem = sheet.table.name(position);
     let is_loss = stem.contains("loss") || stem.contains("atten") || stem == "pl";
-    (is_loss && measure != Measure::Loss).then(|| {
-        format!("{} is read as `{}`, so more of it is a better channel: a path loss goes in `loss`, with `noise`", sheet.title(position), measure.key())
-    })
-}
-
-/// The column of dates to take for the times, where the usual one holds numbers that do not keep step with them.
-pub(super) fn dates_beside_counter(sheet: &mut Sheet<'_>, spec: &Spec) -> Option<usize> {
-    let is_open = spec.key == "time"
-        && !spec.names_anything()
-        && spec.range.is_none()
-        && spec.format.is_none()
-        && spec.wrap.is_none()
-        && spec.second.is_none();
-    let &[counter] = &sheet.usual("time")[..] else {
-        return None;
-    };
-    sheet.heading(counter).filter(|it| {
-        is_open
-            && !it.stem().starts_with("arrival")
-            && matches!(it.unit(Dimension::Time), StatedUnit::None)
-    })?;
-    let span = |position, read: &dyn Fn(&str) -> Option<f64>| {
-        let values: Vec<f64> = sheet
-            .table
-            .examples(position)
-            .map(read)
-            .collect::<Option<_>>()?;
-        Some(values.iter().copied().reduce(f64::max)? - values.iter().copied().reduce(f64::min)?)
-    };
-    let counted = span(counter, &|cell| {
-        Some(Decimal::parse(&cell.replace(',', "."))?.to_f64())
-    })?;
-    let dated = |position| {
-        let in_order = |order| {
-            span(position, &|cell| {
-                Moment::parse(cell, order)
-                    .filter(|it| it.has_date && it.has_clock)
-                    .map(|it| it.nanos as f64 / 1e9)
-            })
-        };
-        [Order::DayFirst, Order::MonthFirst]
-            .into_iter()
-            .filter_map(in_order)
-            .reduce(f64::min)
-            .filter(|&it| it > 0.0)
-    };
-    let rank = |position| usual_rank(sheet.heading(position)?, "time");
-    let others = (0..sheet.table.width()).filter_map(|it| Some((it, dated(it)?)));
-    // Dates may be no finer than minutes.
-    let (position, _) = others
-        .min_by_key(|it| rank(it.0).unwrap_or(usize::MAX))
-        .filter(|it| (it.1 - counted).abs() > 60.0)?;
-    let (is_taken, numbers, dates) = (
-        rank(position).is_some(),
-        sheet.title(counter),
-        sheet.title(position),
+    if !is_loss || spec.key == "loss" || spec.scale.is_some() {
+        return Ok(());
+    }
+    let (title, key) = (sheet.table.title(position), spec.key);
+    let cause = format!(
+        "as `{key}`, more of {title} would be a better channel: a path loss goes in `loss`, with `noise`; or"
     );
-    sheet.notes.warnings.push(format!(
-        "in seconds, {numbers} does not keep step with the dates in {dates}; the times are those of {}, and `time` names another column",
-        if is_taken { "the dates" } else { "the first" }
-    ));
-    is_taken.then_some(position)
+    sheet.doubt(cause, "right-column")
 }
 
-/// A column beside whole seconds that seems to hold their fractions, as `nsec` does beside `sec`.
-pub(super) fn unused_fraction(sheet: &Sheet<'_>, position: usize) -> Option<String> {
-    let (own, (rest, unit)) = (
-        sheet.heading(position)?,
-        sheet.heading(position + 1)?.without_unit(),
-    );
-    let whole = |column| {
-        sheet
-            .table
-            .examples(column)
-            .map(|it| it.parse::<u32>().ok())
-    };
-    let unit = unit.filter(|it| {
-        it.dimension == Dimension::Time && (rest.is_empty() || rest == own.without_unit().0)
-    })?;
-    let is_part =
-        |it: Option<u32>| it.is_some_and(|it| unit.to_si(Decimal::new(it.into(), 0)) < 1.0);
-    (whole(position).all(|it| it.is_some()) && whole(position + 1).all(is_part) && whole(position + 1).any(|it| it > Some(0))).then(|| {
-        format!("{} seems to hold the fractions of the times, and is not used: give `time` fraction = {{ column = {} }}", sheet.title(position + 1), position + 2)
-    })
-}
-
-/// Values that no receiver measures, or that lie far below all the others.
-pub(super) fn placeholders(rows: &[Level], measure: Measure, spec: &Spec, notes: &mut Notes) {
-    let (likely, sign, offset) = match measure {
+/// Decibels that no receiver measures, or that lie far below all the others.
+pub(super) fn placeholders(rows: &[Level], measure: Measure, spec: &Spec) -> Result<(), Error> {
+    let top = 10.0 * libm::log10(rows.iter().map(|it| it.value).fold(0.0, f64::max));
+    let (mut range, sign, offset) = match measure {
+        _ if spec.range.is_some() => return Ok(()),
         Measure::Rssi => ([-150.0, -1.0], 1.0, 30.0),
         Measure::Snr => ([-60.0, 89.0], 1.0, 0.0),
         Measure::Loss => ([1.0, 250.0], -1.0, 0.0),
-        Measure::Gain | Measure::Coefficient => return,
+        Measure::Gain | Measure::Coefficient => ([top.ceil() - 120.0, top.ceil()], 1.0, 0.0),
     };
     let linear = |decibels: f64| libm::exp10(sign * (decibels - offset) / 10.0);
-    let [low, high] = [linear(likely[0] - 1e-6), linear(likely[1] + 0.999)];
-    let (mut low, high, mut range) = (low.min(high), low.max(high), likely);
-    // Android and many drivers write -127 or -128 for no reading.
-    let [below, above, usual] = [-128.5, -126.5, -115.0].map(linear);
-    let is_near = |level: &Level| {
-        (above..usual).contains(&level.value) || (low..below).contains(&level.value)
+    let within = |low: f64, high: f64| {
+        let [a, b] = [low, high].map(linear);
+        move |row: &&Level| (a.min(b)..a.max(b)).contains(&row.value)
     };
-    if measure == Measure::Rssi
-        && !rows.iter().any(is_near)
-        && rows.iter().any(|it| it.value > usual)
+    let has = |low, high| rows.iter().find(within(low, high)).is_some();
+    // Android and many drivers write -127 or -128 for no reading.
+    if measure == Measure::Rssi && !has(-150.0, -128.5) && !has(-126.5, -115.0) && has(-115.0, 0.0)
     {
-        (low, range[0]) = (above, -126.0);
+        range[0] = -126.0;
     }
-    let odd = rows.iter().filter(|row| !(low..high).contains(&row.value));
-    if let Some(first) = odd.clone().next().filter(|_| spec.range.is_none()) {
-        let advice = match odd.count() {
-            all if all == rows.len() => (all, "check the column and its sign".to_owned()),
-            some => (
-                some,
-                format!(
-                    "if it is a placeholder, give `{}` a `range` such as {range:?}",
-                    spec.key
-                )
-                .replace(".0", ""),
-            ),
-        };
-        let (value, unit) = (
-            sign * 10.0 * libm::log10(first.value) + offset,
-            measure.column().2,
-        );
-        notes.warnings.push(format!("an unlikely value, such as {value:.0} {unit}, stands in {}: {}; if it is not in decibels, give it a `unit`", count(advice.0 as u64, "row"), advice.1));
-    }
+    let is_likely = within(range[0] - 1e-6, range[1] + 0.999);
+    let odd = rows.iter().filter(|it| !is_likely(it));
+    let Some(first) = odd.clone().next() else {
+        return Ok(());
+    };
+    let (key, odd, [low, high]) = (spec.key, odd.count(), range);
+    let value = sign * 10.0 * libm::log10(first.value) + offset;
+    let advice = match odd == rows.len() {
+        true => format!("give `{key}` scale = -1 if the sign is turned"),
+        false => format!("give `{key}` range = [{low}, {high}] if it is a placeholder"),
+    };
+    let unit = if offset > 0.0 { "dBm" } else { "dB" };
+    let rows = count(odd as u64, "row");
+    let message = format!(
+        "an unlikely value, such as {value:.0} {unit}, stands in {rows}: {advice}, a `unit` if it is not in decibels, or a `range` that has it if it is real"
+    );
+    Err(Error::invalid(key, message))
 }

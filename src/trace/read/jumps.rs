@@ -1,27 +1,18 @@
 //! Logs that are in order but for a few jumps back in time.
 
+use super::moment::{DAY, HOUR, SECOND};
 use crate::config::{Decimal, Unit};
-use crate::model::Time;
+use crate::model::{Error, Time};
 use crate::trace::column::{Order, Spec};
+use crate::trace::dialect::Dialect;
 use crate::trace::{Notes, Timed};
 use crate::words::{count, quantity};
-
-const HOUR: i128 = 3_600_000_000_000;
-const DAY: i128 = 24 * HOUR;
 
 /// Dates with no year are read in a leap year.
 const YEAR: i128 = 366 * DAY;
 
-/// Where counters wrap, in their own unit.
-const USUAL_WRAPS: [i128; 7] = [
-    1 << 16,
-    1 << 20,
-    1 << 24,
-    1 << 28,
-    1 << 30,
-    1 << 31,
-    1 << 32,
-];
+/// The bits of the usual counters.
+const COUNTER_BITS: [u32; 7] = [16, 20, 24, 28, 30, 31, 32];
 
 /// How a column's times may come round again.
 #[derive(Clone, Copy)]
@@ -100,18 +91,22 @@ fn move_to(row: &mut impl Timed, nanos: i128) {
     row.move_by(time);
 }
 
-/// Mends the jumps whose cause is certain or told, and warns of the others. `rows` are in the file's
+/// Mends the jumps whose cause is certain or told, and refuses the others. `rows` are in the file's
 /// order, with their trials' `numbers` if they have any.
 pub(super) fn settle<R: Timed>(
     rows: &mut [R],
     numbers: &[i64],
     spec: &Spec,
     cycle: Cycle,
+    dialect: &Dialect,
     notes: &mut Notes,
-) {
-    leap_day(rows, cycle, notes);
+) -> Result<(), Error> {
+    if matches!(cycle, Cycle::Year) && rows.windows(2).any(skips_leap_day) {
+        let cause = "its dates have no year, so they do not tell whether it had a 29 February: add the year to the file and to `format`, or";
+        dialect.doubt(cause, &["leap-year"])?;
+    }
     if spec.order == Some(Order::Sort) || rows.is_sorted_by_key(R::time) {
-        return;
+        return Ok(());
     }
     if numbers.is_empty() && is_falling(rows.iter().map(nanos)) {
         rows.reverse();
@@ -133,29 +128,29 @@ pub(super) fn settle<R: Timed>(
             "restarts",
             format!("{}, each one typical gap after the row before", backs.len()),
         );
-        return append(rows, typical);
+        append(rows, typical);
+        return Ok(());
     }
-    // Rows that merely swapped places with a neighbour make no jump.
-    let is_jump = |&&(at, step): &&(usize, i128)| {
-        if at < 2 {
-            -step > 3 * typical
-        } else {
-            rows[at].time() <= rows[at - 2].time()
-        }
+    // Rows that merely swapped places with a neighbour, or came a moment late, make no jump.
+    let moment = SECOND.min(gaps.iter().sum::<i128>() / 100);
+    let is_jump = |&(at, step): &(usize, i128)| match at {
+        _ if typical == 0 || -step < moment.min(100 * typical) => false,
+        ..2 => -step > 3 * typical,
+        _ => rows[at].time() <= rows[at - 2].time(),
     };
-    let jumps: Vec<(usize, i128)> = backs.iter().filter(is_jump).copied().collect();
-    let (Some(&(first, _)), true) = (jumps.first(), jumps.len() <= (rows.len() / 3).max(1)) else {
-        return;
+    let jumps: Vec<(usize, i128)> = backs.into_iter().filter(is_jump).collect();
+    // With many more, the rows are in no order.
+    let Some(&(first, back)) = jumps
+        .first()
+        .filter(|_| jumps.len() <= (rows.len() / 3).max(1))
+    else {
+        return Ok(());
     };
     // The longest step that a jump hides, if the clock came round after `length`.
     let hidden = |length: i128| {
-        jumps
-            .iter()
-            .map(|it| length + it.1)
-            .try_fold(0, |most: i128, step| (step >= 0).then_some(most.max(step)))
+        let mut steps = jumps.iter().map(|it| length + it.1);
+        steps.try_fold(0, |most: i128, step| (step >= 0).then_some(most.max(step)))
     };
-    let comes_round =
-        |length: i128| hidden(length).filter(|&it| 2 * it < length && numbers.is_empty());
     let seen = format!(
         "time jumps back {}, first by {} at row {} of those used",
         if jumps.len() == 1 {
@@ -163,76 +158,57 @@ pub(super) fn settle<R: Timed>(
         } else {
             count(jumps.len() as u64, "time")
         },
-        quantity(-jumps[0].1 as f64 / 1e9, "s", 6),
+        quantity(-back as f64 / 1e9, "s", 6),
         first + 1
     );
-    let own = match cycle {
-        Cycle::Day => Some((DAY, "midnight".to_owned(), String::new())),
-        Cycle::Year => Some((YEAR, "New Year".to_owned(), String::new())),
-        Cycle::Counter(unit) if spec.wrap.is_none() => {
-            let length = |wrap: i128| unit.to_exact(Decimal::new(wrap, 0))?.shifted(9).whole();
-            let top = rows.iter().map(nanos).max().unwrap_or(0);
-            let wrap = USUAL_WRAPS
-                .into_iter()
-                .find_map(|wrap| Some((wrap, length(wrap).filter(|&it| it > top)?)));
-            wrap.map(|(wrap, length)| {
-                (
-                    length,
-                    format!("a counter that wraps at {wrap}"),
-                    format!("wrap = {wrap}"),
-                )
-            })
+    let others = "give `time` order = \"append\" to carry on after each jump, or order = \"sort\" if the rows are just out of order";
+    if let Some(length) = cycle.length().filter(|_| numbers.is_empty())
+        && let Some(step) = hidden(length).filter(|&it| 2 * it < length)
+    {
+        if step > (3 * longest).max(HOUR) {
+            dialect.doubt(format!("{seen}: {others}; or"), &["midnight"])?;
         }
-        _ => None,
-    };
-    let sorted = "The rows were sorted, so the parts overlap";
-    let warning = match own.and_then(|own| Some((comes_round(own.0)?, own))) {
-        // A counter's wrap is certain only if it falls within a usual gap of the very end of its range.
-        Some((step, (length, cause, key)))
-            if key.is_empty() || (step <= 3 * longest && 100 * step < length) =>
-        {
-            // A step forward of nearly a whole turn is a late row from the turn before.
-            let (mut shift, mut last, nearly) = (0, nanos(&rows[0]), length - length / 1000);
-            for (at, row) in rows.iter_mut().enumerate() {
-                let step = nanos(row) - std::mem::replace(&mut last, nanos(row));
-                if step < -nearly || jumps.binary_search_by_key(&at, |it| it.0).is_ok() {
-                    shift += length;
-                } else if step > nearly && shift > 0 {
-                    shift -= length;
-                }
-                move_to(row, nanos(row) + shift);
+        // A step forward of nearly a whole turn is a late row from the turn before.
+        let (mut shift, mut last, nearly) = (0, nanos(&rows[0]), length - length / 1000);
+        for (at, row) in rows.iter_mut().enumerate() {
+            let step = nanos(row) - std::mem::replace(&mut last, nanos(row));
+            if step < -nearly || jumps.binary_search_by_key(&at, |it| it.0).is_ok() {
+                shift += length;
+            } else if step > nearly && shift > 0 {
+                shift -= length;
             }
-            if key.is_empty() && step <= (3 * longest).max(HOUR) {
-                return notes
-                    .facts
-                    .detail("jumps", format!("{seen}, which was read as {cause}"));
-            }
-            let key = if key.is_empty() {
-                key
-            } else {
-                format!("{key} to confirm it, or ")
-            };
-            format!(
-                "{seen}, which was read as {cause}: give `time` {key}order = \"sort\" if the rows are just out of order"
-            )
+            move_to(row, nanos(row) + shift);
         }
-        Some((step, (length, cause, key))) if 8 * step < length => {
-            format!(
-                "{seen}, as with {cause}, or a restart. {sorted}: give `time` {key}, or order = \"append\" or \"sort\""
-            )
-        }
-        _ if matches!(cycle, Cycle::LocalTime | Cycle::Year | Cycle::Day)
-            && hidden(HOUR).is_some_and(|it| it <= 3 * longest) =>
-        {
-            format!(
-                "{seen}, as when daylight saving ends. {sorted}: give `time` whole dates and a zone such as zone = \"Europe/Paris\", or order = \"append\" or \"sort\""
-            )
-        }
-        _ => format!(
-            "{seen}, as after a restart or where a counter wraps. {sorted}: give `time` order = \"append\" to carry on after each jump, a `wrap`, or order = \"sort\" if that is right"
-        ),
+        let cause = if length == DAY {
+            "midnight"
+        } else {
+            "New Year"
+        };
+        notes
+            .facts
+            .detail("jumps", format!("{seen}, which was read as {cause}"));
+        return Ok(());
+    }
+    let top = rows.iter().map(nanos).max().unwrap_or(0);
+    let wrap = |unit: Unit| {
+        let length = |wrap: i128| unit.to_exact(Decimal::new(wrap, 0))?.shifted(9).whole();
+        let wrap = COUNTER_BITS
+            .map(|it| 1 << it)
+            .into_iter()
+            .find(|&it| length(it) > Some(top))?;
+        (8 * hidden(length(wrap)?)? < length(wrap)?).then_some(wrap)
     };
-    notes.warnings.push(warning);
+    let cause = match cycle {
+        Cycle::Counter(unit) => match wrap(unit).filter(|_| spec.wrap.is_none()) {
+            Some(wrap) => format!(", as where a counter wraps: give `time` wrap = {wrap} if so. Otherwise"),
+            None => ", as after a restart or at a counter's `wrap`:".into(),
+        },
+        Cycle::LocalTime | Cycle::Year | Cycle::Day if hidden(HOUR).is_some_and(|it| it <= 3 * longest) => {
+            ", as when daylight saving ends: give `time` whole dates and their `zone`, by its name. Otherwise".into()
+        }
+        _ => ", as after a restart:".into(),
+    };
+    Err(Error::invalid(spec.key, format!("{seen}{cause} {others}")))
 }
 
 fn append<R: Timed>(rows: &mut [R], gap: i128) {
@@ -247,14 +223,8 @@ fn append<R: Timed>(rows: &mut [R], gap: i128) {
     }
 }
 
-/// Dates with no year cannot tell whether theirs had a 29 February, unless they have it.
-fn leap_day<R: Timed>(rows: &[R], cycle: Cycle, notes: &mut Notes) {
+fn skips_leap_day(pair: &[impl Timed]) -> bool {
     const START: i128 = 11_016 * DAY;
-    let is_skipped = |pair: &[R]| {
-        let (a, b) = (nanos(&pair[0]), nanos(&pair[1]));
-        a.min(b) < START && a.max(b) >= START + DAY && a - b < YEAR / 2
-    };
-    if matches!(cycle, Cycle::Year) && rows.windows(2).any(is_skipped) {
-        notes.warnings.push("its dates have no year, and are taken to have a 29 February: add the year to the file and to `format` if they do not".into());
-    }
+    let (a, b) = (nanos(&pair[0]), nanos(&pair[1]));
+    a.min(b) < START && a.max(b) >= START + DAY && (a - b).abs() < YEAR / 2
 }

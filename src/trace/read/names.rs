@@ -1,79 +1,72 @@
 //! Which of a table's columns a name or a key means.
 
-use super::text::{Heading, TextTable};
+use super::heading::Heading;
+use super::table::Table;
+use crate::config::Dimension::{self, Power, Ratio, Size, Time};
 
-/// Headings that are taken for each key without being told, as stems. An earlier one wins.
-const USUAL_NAMES: [(&str, &[&str]); 8] = [
+/// The stems of the headings that are taken for each key without being told.
+const USUAL: [(&str, Dimension, &str); 8] = [
     (
         "time",
-        &[
-            "arrival",
-            "arrivaltime",
-            "time",
-            "timestamp",
-            "datetime",
-            "frametimeepoch",
-            "frametimerelative",
-            "unixtime",
-            "date",
-            "t",
-            "receivedat",
-            "ptstime",
-        ],
+        Time,
+        "arrival arrivaltime time timestamp datetime frametimeepoch frametimerelative unixtime date t receivedat",
     ),
-    ("deadline", &["deadline"]),
-    ("delay", &["delay"]),
-    ("size", &["size", "packetsize", "bits", "bytes", "framelen"]),
-    ("gain", &["gain"]),
-    ("snr", &["snr", "sinr"]),
-    ("rssi", &["rssi"]),
-    ("loss", &["pathloss"]),
+    ("deadline", Time, "deadline"),
+    ("delay", Time, "delay"),
+    ("size", Size, "size packetsize bits bytes"),
+    ("gain", Ratio, "gain"),
+    ("snr", Ratio, "snr sinr"),
+    ("rssi", Power, "rssi"),
+    ("loss", Ratio, "pathloss"),
 ];
 
 /// The columns with the best rank, of those that have one.
-fn best<R: Ord + Copy>(table: &TextTable, rank: impl Fn(&Heading) -> Option<R>) -> Vec<usize> {
-    let ranks: Vec<_> = table.headings().iter().map(rank).collect();
+fn best<R: Ord + Copy>(table: &Table, rank: impl Fn(&Heading) -> Option<R>) -> Vec<usize> {
+    let ranks: Vec<_> = table.headings.iter().map(rank).collect();
     let best = ranks.iter().flatten().min().copied();
     (0..ranks.len())
         .filter(|&it| best.is_some() && ranks[it] == best)
         .collect()
 }
 
+/// Of times, an earlier name wins: a log often has one instant in several forms.
 pub(super) fn usual_rank(heading: &Heading, key: &str) -> Option<usize> {
-    let (names, stem) = (USUAL_NAMES.iter().find(|it| it.0 == key)?.1, heading.stem());
-    let rank = names.iter().position(|name| *name == stem)?;
-    Some(2 * rank + usize::from(heading.ends_in_min()))
+    let &(_, dimension, names) = USUAL.iter().find(|it| it.0 == key)?;
+    let rank = names.split(' ').position(|name| name == heading.stem())?;
+    let rank = if key == "time" { 2 * rank } else { 0 } + usize::from(heading.ends_in_min());
+    (!heading.ends_in_label(dimension)).then_some(rank)
 }
 
 /// The columns whose heading is the most usual one there is for `key`. Of paths, the shortest wins.
-pub(super) fn usual(table: &TextTable, key: &str) -> Vec<usize> {
+pub(super) fn usual(table: &Table, key: &str) -> Vec<usize> {
     best(table, |heading| {
-        let by_leaf = || {
-            Some((
-                heading.0.matches('.').count(),
-                usual_rank(&heading.leaf(), key).filter(|_| table.conversion.has_paths)?,
-            ))
-        };
-        usual_rank(heading, key)
-            .map(|rank| (0, rank))
-            .or_else(by_leaf)
+        let depth = heading.text.matches('.').count();
+        match usual_rank(heading, key) {
+            None if table.has_paths && depth > 0 => {
+                Some((depth, usual_rank(&heading.leaf(), key)?))
+            }
+            rank => Some((0, rank?)),
+        }
     })
 }
 
 /// The columns that come closest to having this name.
-pub(super) fn named(table: &TextTable, name: &str) -> Vec<usize> {
-    let (lower, stem) = (name.to_lowercase(), Heading(name.to_owned()).stem());
-    let is_all_stem =
-        !stem.is_empty() && stem.len() >= name.chars().filter(char::is_ascii_alphanumeric).count();
+pub(super) fn named(table: &Table, name: &str) -> Vec<usize> {
+    let (lower, own) = (name.to_lowercase(), Heading::new(name.to_owned()));
+    let (stem, letters) = (own.stem(), name.chars().filter(char::is_ascii_alphanumeric));
+    let is_all_stem = !stem.is_empty() && stem.len() >= letters.count();
+    let dimension = USUAL.iter().find(|it| it.2.split(' ').any(|it| it == stem));
     best(table, |heading| {
-        let own = heading.0.to_lowercase();
-        let ends_path = table.conversion.has_paths
-            && own.strip_suffix(&lower).is_some_and(|it| it.ends_with('.'));
+        let text = heading.text.to_lowercase();
+        let has_label = || dimension.is_some_and(|it| heading.ends_in_label(it.1));
         [
-            heading.0 == name,
-            own == lower,
-            is_all_stem && heading.stem() == stem,
-            ends_path,
+            heading.text == name,
+            text == lower,
+            is_all_stem && heading.stem() == stem && !has_label(),
+            table.has_paths
+                && text
+                    .strip_suffix(&lower)
+                    .is_some_and(|it| it.ends_with('.')),
         ]
         .iter()
         .position(|&it| it)

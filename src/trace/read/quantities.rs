@@ -1,12 +1,23 @@
 //! A column of numbers, and the unit that they are in.
 
-use super::doubts;
-use super::sheet::{Fault, Sheet};
+use std::collections::BTreeMap;
+
+use super::heading::{StatedUnit, mentioned_units};
+use super::moment::Moment;
+use super::number::Numbers;
+use super::row::{Cell, Row};
+use super::scan::{Fault, Reading};
+use super::sheet::Sheet;
+use super::table::{NOT_UTF_8, SPOILT};
 use super::tally::Skip;
-use super::text::{Numbers, Plain, Row, StatedUnit, is_missing};
 use crate::config::{Decimal, Dimension, Quantity, Unit};
 use crate::model::Error;
 use crate::trace::column::Spec;
+
+/// A size whose heading has one of these is mostly in bytes.
+const BYTE_WORDS: [&str; 6] = ["len", "packet", "pkt", "payload", "frame", "tbs"];
+
+pub(super) const UNCOMPUTED: &str = "this formula has no stored value: open the workbook in a spreadsheet program, let it calculate, and save it";
 
 /// Reads one column's numbers.
 #[derive(Clone)]
@@ -15,118 +26,75 @@ pub(super) struct Quantities {
     numbers: Numbers,
     pub unit: Unit,
     pub unit_text: String,
-    /// In SI units.
-    range: Option<(f64, f64)>,
     /// Whether nothing said what the unit is.
     pub is_assumed: bool,
-    /// By a plain number's places, how it turns into nanoseconds or bits.
-    scales: [Option<Scale>; 20],
-    /// Whether its numbers are in SI units, with no range to keep to.
-    is_bare: bool,
-}
-
-#[derive(Clone, Copy)]
-enum Scale {
-    Times(i64),
-    /// Rounded, as only times are.
-    Over(i64),
+    /// In SI units.
+    pub range: Option<(f64, f64)>,
+    scale: Option<Decimal>,
+    /// These three are as its source has them.
+    is_unsigned: bool,
+    zero_beside: Option<usize>,
+    spellings: &'static BTreeMap<String, String>,
 }
 
 impl Quantities {
-    /// A reader of the numbers at `position`, in the unit of the config, the heading, or else `default`.
+    /// In the unit of the cells, the config, the heading, the source, or else `default`.
     pub(super) fn new(
-        sheet: &mut Sheet<'_>,
+        sheet: &mut Sheet,
         spec: &Spec,
         position: usize,
         default: &str,
     ) -> Result<Self, Error> {
-        let (key, title) = (spec.key, sheet.title(position));
-        let stated = sheet
-            .heading(position)
-            .map_or(StatedUnit::None, |heading| heading.unit(spec.dimension));
-        let fault = |message: String| Err(Error::invalid(key, format!("{title} {message}")));
-        let (unit, text, is_assumed) = match (spec.unit.clone(), stated) {
-            (Some((unit, text)), StatedUnit::Known(own, own_text)) if !own.same_as(unit) => {
-                // A gain in dB is often headed dBm.
-                let is_alike = own.decibel && unit.decibel && own.dimension != unit.dimension;
-                let warning = format!(
-                    "{title} is read in {text}, as `unit` says, though its heading says {own_text}"
-                );
-                sheet.notes.warnings.extend((!is_alike).then_some(warning));
-                (unit, text, false)
-            }
-            (None, StatedUnit::Known(own, own_text)) if own.dimension != spec.dimension => {
-                return fault(format!(
-                    "is in {own_text}, but `{key}` is {}: choose another column, or give `{key}` a `unit`",
-                    spec.dimension.description()
-                ));
-            }
-            (None, StatedUnit::Known(unit, text))
-                if key != "time" && sheet.heading(position).is_some_and(|it| it.ends_in_min()) =>
-            {
-                sheet.notes.warnings.push(format!("{title} is read in minutes: give `{key}` a `unit` if \"min\" is a minimum, or to confirm it"));
-                (unit, text, false)
-            }
-            (Some((unit, text)), _) | (None, StatedUnit::Known(unit, text)) => (unit, text, false),
-            (None, StatedUnit::Unclear(text)) => {
-                return fault(format!(
-                    "says {text:?}, which is not clearly a unit: say which, as in `{key} = {{ column = {}, unit = \"{default}\" }}`",
-                    position + 1
-                ));
-            }
-            (None, StatedUnit::None) => (
-                Unit::parse(default).unwrap_or(Unit::si(spec.dimension)),
-                default.to_owned(),
-                true,
-            ),
-        };
-        let mut numbers = sheet.table.numbers(position);
+        let (table, known, told) = (&sheet.table, sheet.known, told_unit(sheet, spec, position)?);
+        let by_default = Unit::parse(default).unwrap_or(Unit::si(spec.dimension));
+        let (unit, unit_text) = told.clone().unwrap_or((by_default, default.to_owned()));
+        let mut numbers = sheet.numbers(position);
         if unit.dimension == Dimension::Size && unit.to_si(Decimal::ONE) <= 8.0 {
             numbers.distrust_points();
         }
-        let own_units = sheet
-            .table
-            .examples(position)
-            .next()
-            .is_some_and(|cell| cell.ends_with(char::is_alphabetic));
-        if is_assumed && !own_units {
-            let remark = sheet.table.remark_against(unit)?.map(|(line, other)| format!("{title} is read in {text}, but line {line} speaks of {other}: give `{key}` a `unit`"));
-            let doubt = remark.or_else(|| doubts::default_unit(sheet, key, position, default));
-            sheet.notes.warnings.extend(doubt);
+        let own = table.examples(position).next().and_then(|cell| match cell {
+            Cell::Text(text) if text.contains(':') => Some(Unit::si(Dimension::Time)),
+            Cell::Date(_) => Some(Unit::si(Dimension::Time)),
+            Cell::Text(text) => numbers.clone().read(&text).ok()?.unit,
+            Cell::Number(it) => it.unit,
+            _ => None,
+        });
+        let (key, title) = (spec.key, table.title(position));
+        if spec.unit.is_some() && own.is_some_and(|it| it.decibel != unit.decibel) {
+            let message = format!("the cells of {title} are not in {unit_text}: remove `unit`");
+            return Err(Error::invalid(key, message));
         }
-        let unit_words = match (own_units, is_assumed) {
-            (true, _) => "the unit that each cell gives".to_owned(),
-            (false, true) => format!("{text} (no unit is given)"),
-            (false, false) => text.clone(),
+        let is_assumed = told.is_none() && own.is_none();
+        if is_assumed && let Some(cause) = against(sheet, position, unit, default) {
+            return Err(Error::invalid(key, format!("{title} has no unit, {cause}")));
+        }
+        let mut words = match own {
+            Some(_) => "the unit that each cell gives".to_owned(),
+            None if is_assumed => format!("{unit_text} (no unit is given)"),
+            None => unit_text.clone(),
         };
-        let comma = if numbers.has_decimal_comma() {
-            ", with decimal commas"
-        } else {
-            ""
-        };
-        sheet
-            .notes
-            .facts
-            .detail(key, format!("{title}, in {unit_words}{comma}"));
+        words.extend(
+            numbers
+                .has_decimal_comma()
+                .then_some(", with decimal commas"),
+        );
+        words.extend(spec.scale.map(|it| format!(", times {it}")));
+        let zero_beside = known.zero_beside(table, position);
+        let is_unsigned = known.is_unsigned(table, position) && spec.scale.is_none();
+        sheet.helping.extend(zero_beside);
+        sheet.fact(key, format!("{title}, in {words}"));
         Ok(Self {
             position,
             numbers,
             unit,
-            unit_text: text,
-            scales: std::array::from_fn(|places| {
-                Scale::of(unit, places as i32).filter(|_| spec.range.is_none())
-            }),
-            is_bare: unit.same_as(Unit::si(unit.dimension)) && spec.range.is_none(),
+            unit_text,
+            is_assumed,
             range: spec.range_in(unit),
-            is_assumed: is_assumed && !own_units,
+            scale: spec.scale,
+            is_unsigned,
+            zero_beside,
+            spellings: &known.spellings,
         })
-    }
-
-    pub(super) fn unbounded(&self) -> Self {
-        Self {
-            range: None,
-            ..self.clone()
-        }
     }
 
     pub(super) fn is_in_range(&self, value: impl FnOnce() -> f64) -> bool {
@@ -134,43 +102,22 @@ impl Quantities {
             .is_none_or(|(low, high)| (low..=high).contains(&value()))
     }
 
-    /// Whether `number` was a cell's true value: a point may yet group thousands.
-    #[inline(always)]
-    fn trusts(&self, number: Plain) -> bool {
-        self.numbers.has_decimal_point() || !number.has_point
+    /// What `convert` makes of the first rows, where it can.
+    pub(super) fn sample<T>(
+        &self,
+        sheet: &Sheet,
+        convert: impl Fn(Quantity) -> Result<T, String>,
+    ) -> Vec<T> {
+        let (mut cells, rows) = (self.clone(), sheet.table.sample.iter());
+        rows.filter_map(|row| cells.read(row, &convert).ok()?.ok())
+            .collect()
     }
 
-    /// `plain` with its unit, if it is in no doubt and in range.
-    pub(super) fn quantity(&self, plain: Plain) -> Option<Quantity> {
-        let number = plain.exact();
-        (self.trusts(plain) && self.is_in_range(|| self.unit.to_si(number))).then_some(Quantity {
-            number,
-            unit: Some(self.unit),
-        })
-    }
-
-    /// `number` in SI units, where it is written in them.
-    #[inline(always)]
-    pub(super) fn float(&self, number: Plain) -> Option<f64> {
-        if self.is_bare && self.trusts(number) {
-            Some(number.exact().to_f64())
-        } else {
-            None
-        }
-    }
-
-    /// `number` in nanoseconds or bits, where that takes one operation.
-    #[inline(always)]
-    pub(super) fn whole(&self, number: Plain) -> Option<i64> {
-        let digits = number.digits;
-        match *self.scales.get(number.places as usize)? {
-            _ if !self.trusts(number) => None,
-            Some(Scale::Times(factor)) => digits.checked_mul(factor),
-            Some(Scale::Over(power)) => {
-                std::hint::cold_path();
-                Some(digits.checked_add(digits.signum() * (power / 2))? / power)
-            }
-            None => None,
+    pub(super) fn scaled(&self, number: Decimal) -> Result<Decimal, String> {
+        match self.scale {
+            Some(scale) => Ok(number.times(scale).ok_or("too many digits for `scale`")?),
+            None if self.is_unsigned && number.signum() < 0 => Ok(number.negated()),
+            None => Ok(number),
         }
     }
 
@@ -179,43 +126,88 @@ impl Quantities {
         &mut self,
         row: &Row,
         convert: impl FnOnce(Quantity) -> Result<T, String>,
-    ) -> Result<Result<T, Skip>, Fault> {
-        let (cell, position) = (row.cell(self.position), self.position);
-        if is_missing(cell) {
-            return Ok(Err(Skip::NoValue));
-        }
-        let Quantity { number, unit } = self
-            .numbers
-            .read(cell)
-            .map_err(|message| Fault(position, message))?;
+    ) -> Reading<T> {
+        let position = self.position;
+        let fault = |message| Fault(position, message);
+        let is_not = |what: &str| format!("{:?} is not {what}", row.shown(position));
+        let bare = |number, unit| Quantity { number, unit };
+        let lasted = |it: Moment| bare(Decimal::new(it.nanos, -9), Some(Unit::si(Dimension::Time)));
+        let is_zero = || self.zero_beside.is_some_and(|it| row.cell(it).is_value());
+        let Quantity { number, unit } = match row.cell(position) {
+            Cell::Missing if is_zero() => bare(Decimal::new(0, 0), None),
+            Cell::Missing => return Ok(Err(Skip::NoValue)),
+            Cell::Number(it) => it,
+            Cell::Text(mut text) => {
+                if let Some((own, meant)) = self.spellings.iter().find(|it| text.ends_with(it.0)) {
+                    text = text.replace(own, meant).into();
+                }
+                let clock = || Moment::parse_somehow(&text).filter(|it| !it.has_date);
+                let lasting = |message| clock().map(lasted).ok_or_else(|| fault(message));
+                self.numbers.read(&text).or_else(lasting)?
+            }
+            Cell::Date(it) if !it.has_date => lasted(it),
+            Cell::Uncomputed => return Err(fault(UNCOMPUTED.into())),
+            _ => return Err(fault(is_not("a real number"))),
+        };
+        let number = self.scaled(number).map_err(fault)?;
         let unit = unit.unwrap_or(self.unit);
         if unit.dimension != self.unit.dimension {
-            return Err(Fault(
-                position,
-                format!("{cell:?} is not {}", self.unit.dimension.description()),
-            ));
+            return Err(fault(is_not(self.unit.dimension.description())));
         }
         if !self.is_in_range(|| unit.to_si(number)) {
             return Ok(Err(Skip::OutOfRange));
         }
-        convert(Quantity {
-            number,
-            unit: Some(unit),
-        })
-        .map(Ok)
-        .map_err(|message| Fault(position, message))
+        convert(bare(number, Some(unit))).map(Ok).map_err(fault)
     }
 }
 
-impl Scale {
-    fn of(unit: Unit, places: i32) -> Option<Self> {
-        let is_time = unit.dimension == Dimension::Time;
-        let last_digit = unit.to_exact(Decimal::new(1, if is_time { 9 } else { 0 } - places))?;
-        match last_digit.whole() {
-            Some(factor) => factor.try_into().ok().map(Self::Times),
-            None => (1..19)
-                .find(|&power| is_time && last_digit.shifted(power).whole() == Some(1))
-                .map(|power| Self::Over(10_i64.pow(power as u32))),
-        }
+/// That of the config, the heading or the source, which must agree.
+fn told_unit(sheet: &Sheet, spec: &Spec, position: usize) -> Result<Option<(Unit, String)>, Error> {
+    let (key, table, known) = (spec.key, &sheet.table, sheet.known);
+    let (title, heading) = (table.title(position), table.heading(position));
+    let mut stated = heading.map_or(StatedUnit::None, |it| it.unit(spec.dimension));
+    let mut by = "its heading says".to_owned();
+    if let (StatedUnit::None, Some(text)) = (&stated, known.unit(table, position)) {
+        stated = Unit::parse(text).map_or(stated, |it| StatedUnit::Known(it, text.into()));
+        by = format!("in {} it is in", known.name);
     }
+    let is_spoilt = heading.is_some_and(|it| it.text.contains(SPOILT));
+    let may_be_least = key != "time" && heading.is_some_and(|it| it.ends_in_min());
+    // A gain in dB is often headed dBm.
+    let is_alike = |a: Unit, b: Unit| a.decibel && b.decibel && a.dimension != b.dimension;
+    let is_like = |a: Unit, b| a.same_as(b) || is_alike(a, b) || is_spoilt || may_be_least;
+    let fault = match (spec.unit.clone(), stated) {
+        (Some((unit, text)), StatedUnit::Known(own, own_text)) if !is_like(own, unit) => {
+            let cause = format!("`unit` has {title} in {text}, but {by} {own_text}");
+            sheet.doubt(cause + ": remove `unit`, or", "wrong-heading")?;
+            return Ok(Some((unit, text)));
+        }
+        (Some(told), _) => return Ok(Some(told)),
+        _ if is_spoilt => format!("has a heading in which {NOT_UTF_8}, or give `{key}` a `unit`"),
+        (_, StatedUnit::Known(own, text)) if own.dimension != spec.dimension => {
+            let what = spec.dimension.description();
+            format!("is in {text}, but `{key}` is {what}: choose another, or give it a `unit`")
+        }
+        (_, StatedUnit::Known(unit, text)) if !may_be_least => return Ok(Some((unit, text))),
+        (_, StatedUnit::Known(_, text) | StatedUnit::Unclear(text)) => {
+            let line = format!("`{key} = {{ column = {}, unit = ___ }}`", position + 1);
+            format!("says {text:?}, which is not clearly a unit: fill in {line}")
+        }
+        (_, StatedUnit::None) => return Ok(None),
+    };
+    Err(Error::invalid(key, format!("{title} {fault}")))
+}
+
+/// What speaks against the default `unit`, with the keys that settle it.
+fn against(sheet: &Sheet, position: usize, unit: Unit, text: &str) -> Option<String> {
+    let differs = |it: &(Unit, &str)| it.0.dimension == unit.dimension && !it.0.same_as(unit);
+    let (mut remarks, name) = (sheet.table.remarks.iter(), sheet.table.name(position));
+    let remark = remarks.find_map(|(line, it)| Some((line, mentioned_units(it).find(differs)?.1)));
+    let is_length = text == "bit" && BYTE_WORDS.iter().any(|it| name.contains(it));
+    let (cause, other) = match remark {
+        Some((line, other)) => (format!("line {line} speaks of {other}"), other),
+        None => is_length.then(|| ("such a column is mostly in bytes".into(), "B"))?,
+    };
+    let keys = format!("unit = \"{other}\" or unit = \"{text}\"");
+    Some(format!("and {cause}: give it {keys}"))
 }

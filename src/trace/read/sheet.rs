@@ -1,363 +1,226 @@
 //! A table with the config's columns found in it.
 
-use super::source::Source;
-use super::tally::{Skip, Tally};
-use super::text::{Heading, MOST_USED, Plain, Row, TextTable};
-use super::{formats, names};
+use super::heading::Heading;
+use super::known::Known;
+use super::names;
+use super::number::{self, Numbers};
+use super::row::Cell;
+use super::table::{NOT_UTF_8, SPOILT, Table};
 use crate::config::{Dimension, suggestion};
 use crate::model::Error;
 use crate::trace::column::{Choice, Spec};
-use crate::trace::filter::Filter;
+use crate::trace::dialect::Mark;
 use crate::trace::{Notes, Request};
-use crate::words::excerpt;
+use crate::words::{excerpt, list};
 
 /// Columns that an error lists.
 const MOST_LISTED: usize = 40;
 
 pub(super) struct Sheet<'a> {
-    pub table: TextTable,
+    pub request: &'a Request,
+    pub table: Table<'a>,
+    pub known: &'static Known,
     pub notes: Notes,
-    filters: Vec<(usize, &'a Filter)>,
-    trial: Option<usize>,
-    /// The columns in use, so that none is taken for two things.
-    taken: Vec<(usize, &'static str)>,
-    /// The empty lines between its rows, once they are scanned.
-    pub blanks: u64,
+    /// The column of each of the request's filters.
+    pub filtered: Vec<usize>,
+    pub trial: Option<usize>,
+    /// The columns in use, so that none is taken for two things, and others that they need.
+    pub taken: Vec<(usize, &'static str)>,
+    pub helping: Vec<usize>,
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn open(request: &'a Request, source: &Source) -> Result<Self, Error> {
-        let mut table = formats::table(source, &request.dialect)?;
+    pub(super) fn open(request: &'a Request, table: Table<'a>) -> Result<Self, Error> {
+        let (known, mut notes) = (Known::of(&table), Notes::default());
+        notes.facts.detail("form", &table.form);
+        if !known.name.is_empty() {
+            notes.facts.detail("source", &known.name);
+        }
         let mut sheet = Self {
-            notes: Notes {
-                warnings: std::mem::take(&mut table.conversion.warnings),
-                ..Notes::default()
-            },
+            request,
             table,
-            blanks: 0,
-            filters: Vec::new(),
+            known,
+            notes,
+            filtered: Vec::new(),
             trial: None,
             taken: Vec::new(),
+            helping: Vec::new(),
         };
-        sheet.notes.facts.detail("form", sheet.table.describe());
         for filter in &request.filters {
-            sheet.filters.push((
-                sheet.chosen("where", &Choice::Name(filter.column.clone()))?,
-                filter,
-            ));
+            let choice = Choice::Name(filter.column.clone());
+            sheet.filtered.push(sheet.chosen("where", &choice)?);
         }
-        sheet.trial = request
-            .trial
-            .as_ref()
-            .map(|spec| sheet.position(spec))
-            .transpose()?;
+        if let Some(spec) = &request.trial {
+            sheet.trial = Some(sheet.position(spec)?);
+        }
         Ok(sheet)
     }
 
-    /// In a file with no header and just the columns `keys`, takes them in that order.
-    pub(super) fn assume_order(&mut self, mut specs: Vec<&mut Spec>) {
-        specs.retain(|spec| spec.interval.is_none());
-        if self.table.headings().is_empty()
-            && self.table.width() == specs.len()
-            && specs.iter().all(|spec| spec.choice.is_none())
-        {
-            let keys: Vec<_> = specs.iter().map(|spec| spec.key).collect();
-            let warning = format!(
-                "there is no header, so the columns are taken as {}",
-                keys.join(", ")
-            );
-            self.notes
-                .warnings
-                .extend((keys.len() > 1).then_some(warning));
-            specs
-                .iter_mut()
-                .enumerate()
-                .for_each(|(position, spec)| spec.choice = Some(Choice::Position(position)));
-        }
+    pub(super) fn doubt(&self, cause: String, reading: &str) -> Result<(), Error> {
+        self.request.dialect.doubt(cause, &[reading])
     }
 
-    /// The columns whose heading is the most usual one there is for `key`.
+    pub(super) fn fact(&mut self, label: &str, fact: impl Into<String>) {
+        self.notes.facts.detail(label, fact.into());
+    }
+
+    /// In a file with no header and just the columns `specs`, takes them in that order.
+    pub(super) fn assume_order(&self, mut specs: Vec<&mut Spec>) -> Result<(), Error> {
+        specs.retain(|spec| spec.interval.is_none());
+        let is_open = self.table.headings.is_empty() && specs.iter().all(|it| it.choice.is_none());
+        if !is_open || self.table.width != specs.len() {
+            return Ok(());
+        }
+        if specs.len() > 1 {
+            let keys: Vec<_> = specs.iter().map(|it| format!("`{}`", it.key)).collect();
+            let cause = format!(
+                "there is no header: give the columns of {} by number, or",
+                list(&keys)
+            );
+            self.doubt(cause, "usual-order")?;
+        }
+        for (position, spec) in specs.into_iter().enumerate() {
+            spec.choice = Some(Choice::Position(position));
+        }
+        Ok(())
+    }
+
+    /// The columns that `key` means unless it is told.
     pub(super) fn usual(&self, key: &str) -> Vec<usize> {
-        names::usual(&self.table, key)
+        let own = self.known.columns(&self.table, key);
+        own.unwrap_or_else(|| names::usual(&self.table, key))
     }
 
     /// The position of the column that `spec` names or implies.
     pub(super) fn position(&mut self, spec: &Spec) -> Result<usize, Error> {
-        let position = match (&spec.choice, &self.usual(spec.key)[..]) {
-            (Some(choice), _) => self.chosen(spec.key, choice)?,
-            (None, &[position]) => {
-                if spec.dimension != Dimension::Time
-                    && self.heading(position).is_some_and(Heading::ends_in_min)
-                {
-                    let (title, key) = (self.title(position), spec.key);
-                    self.notes.warnings.push(format!("{title} seems to be a minimum, and is taken for `{key}`: name this column or another in `{key}`"));
-                }
-                position
+        let key = spec.key;
+        let is_least = |it| self.table.heading(it).is_some_and(Heading::ends_in_min);
+        let position = match (&spec.choice, &self.usual(key)[..]) {
+            (Some(choice), _) => self.chosen(key, choice)?,
+            (None, &[it]) if spec.dimension != Dimension::Time && is_least(it) => {
+                let cause = format!("{} seems to be a minimum", self.table.title(it));
+                return Err(self.lacks(key, &cause, ""));
             }
-            (None, found) => {
-                let cause = if found.is_empty() {
-                    "no column is named"
-                } else {
-                    "several columns could be"
-                };
-                let has_none = spec.key == "time" && found.is_empty();
-                let otherwise = if has_none {
-                    ", or one such as `interval = \"1 s\"` if the rows are evenly spaced"
-                } else {
-                    ""
-                };
-                return Err(self.lacks(spec.key, &format!("{cause} `{}`", spec.key), otherwise));
+            (None, &[position]) => position,
+            (None, []) => {
+                let even = "; for evenly spaced rows, give the time between them as `interval`";
+                let cause = format!("no column is named `{key}`");
+                return Err(self.lacks(key, &cause, if key == "time" { even } else { "" }));
+            }
+            (None, _) => {
+                return Err(self.lacks(key, &format!("several columns could be `{key}`"), ""));
             }
         };
-        if let Some((_, other)) = self.taken.iter().find(|(taken, _)| *taken == position) {
+        let title = self.table.title(position);
+        if let Some((_, other)) = self.taken.iter().find(|it| it.0 == position) {
             return Err(self.fault(
-                spec.key,
-                &format!(
-                    "{} cannot be both `{other}` and `{}`",
-                    self.title(position),
-                    spec.key
-                ),
+                key,
+                &format!("{title} cannot be both `{other}` and `{key}`"),
             ));
         }
-        self.taken.push((position, spec.key));
+        if let Some(what) = self.known.unlike(&self.table, position) {
+            let cause = format!(
+                "in {}, {title} is {what}: give `{key}` otherwise, or",
+                self.known.name
+            );
+            self.doubt(cause, "right-column")?;
+        }
+        self.taken.push((position, key));
         Ok(position)
     }
 
-    /// The error for a column that was not found. It shows the line to add, then `otherwise`.
+    /// The error for a column that was not found. Its line has blanks, since a guess would be pasted.
     pub(super) fn lacks(&self, key: &'static str, cause: &str, otherwise: &str) -> Error {
-        let free = |&position: &usize| !self.taken.iter().any(|(taken, _)| *taken == position);
-        let likely = |position: &usize| {
-            self.heading(*position).is_some_and(|heading| {
-                heading.stem().contains(key) || (key == "size" && heading.stem().contains("len"))
-            })
-        };
-        let column = (0..self.table.width())
-            .filter(free)
-            .find(likely)
-            .map_or_else(|| "N".to_owned(), |position| (position + 1).to_string());
-        let unit = match key {
-            "size" => ", unit = \"B\"",
-            "time" | "deadline" => ", unit = \"s\"",
-            _ => "",
-        };
-        let hole = if column == "N" {
-            " with the column's number or quoted name for N"
-        } else {
-            ""
-        };
-        self.fault(key, &format!("{cause}: add a line such as `{key} = {{ column = {column}{unit} }}`{hole}{otherwise}"))
+        let line = format!("`{key} = {{ column = ___, unit = ___ }}`");
+        let message =
+            format!("{cause}: fill in {line}, with the unit unless the file says it{otherwise}");
+        self.fault(key, &message)
     }
 
     fn chosen(&self, key: &'static str, choice: &Choice) -> Result<usize, Error> {
         let name = match choice {
-            Choice::Position(position) if *position < self.table.width() => return Ok(*position),
-            Choice::Position(position) => {
-                return Err(self.fault(key, &format!("there is no column {}", position + 1)));
+            Choice::Position(position) if *position < self.table.width => return Ok(*position),
+            Choice::Position(it) => {
+                return Err(self.fault(key, &format!("there is no column {}", it + 1)));
             }
             Choice::Name(name) => name.trim(),
         };
-        match (&names::named(&self.table, name)[..], name.parse::<usize>()) {
-            (&[position], _) => Ok(position),
-            ([_, _, ..], _) => Err(self.fault(
-                key,
-                &format!("several columns are named {name:?}: give its number or its whole name"),
-            )),
-            ([], Ok(number @ 1..)) => self.chosen(key, &Choice::Position(number - 1)),
-            ([], _) => {
-                let headings = self.table.headings().iter();
-                let advice = match headings.len() {
-                    0 => "; the file has no header, so give a number".to_owned(),
-                    _ => suggestion(name, headings.map(|heading| heading.0.as_str())),
-                };
-                Err(self.fault(key, &format!("no column is named {name:?}{advice}")))
+        let headings = self.table.headings.iter().map(|it| it.text.as_str());
+        let message = match (&names::named(&self.table, name)[..], name.parse::<usize>()) {
+            (&[position], _) => return Ok(position),
+            ([], Ok(number @ 1..)) => return self.chosen(key, &Choice::Position(number - 1)),
+            ([], _) if headings.len() == 0 => {
+                format!("no column is named {name:?}; the file has no header, so give a number")
             }
-        }
-    }
-
-    pub(super) fn heading(&self, position: usize) -> Option<&Heading> {
-        self.table
-            .headings()
-            .get(position)
-            .filter(|heading| !heading.0.is_empty())
-    }
-
-    pub(super) fn title(&self, position: usize) -> String {
-        let name = self
-            .heading(position)
-            .map_or_else(String::new, |heading| format!(" ({:?})", heading.0));
-        format!("column {}{name}", position + 1)
+            ([], _) => format!("no column is named {name:?}{}", suggestion(name, headings)),
+            _ => format!("several columns are named {name:?}: give its number or its whole name"),
+        };
+        Err(self.fault(key, &message))
     }
 
     /// An error for the config's line of `key`, with a list of the file's columns.
-    fn fault(&self, key: &'static str, message: &str) -> Error {
-        let short = |text: &str| format!("{:?}", excerpt(text));
+    pub(super) fn fault(&self, key: &'static str, message: &str) -> Error {
+        let (table, short) = (&self.table, |text: &str| format!("{:?}", excerpt(text)));
         let line = |position: usize| {
-            let name = self
+            let name = table
                 .heading(position)
-                .map_or_else(String::new, |heading| format!(" {}", short(&heading.0)));
-            let example = self
-                .table
-                .examples(position)
-                .next()
-                .map_or_else(|| "no value".to_owned(), short);
-            format!("\n  {}{name}: {example}", position + 1)
+                .map(|it| format!(" {}", short(&it.text)));
+            let example = table.examples(position).next().map(|it| short(&it.shown()));
+            let example = example.as_deref().unwrap_or("no value");
+            format!(
+                "\n  {}{}: {example}",
+                position + 1,
+                name.unwrap_or_default()
+            )
         };
         // In a wide table, those that may be meant come first.
-        let mut positions: Vec<usize> = (0..self.table.width()).collect();
+        let mut positions: Vec<usize> = (0..table.width).collect();
         if positions.len() > MOST_LISTED {
-            positions
-                .sort_by_key(|&it| !self.heading(it).is_some_and(|it| it.stem().contains(key)));
+            positions.sort_by_key(|&it| !table.heading(it).is_some_and(|it| it.bare.contains(key)));
         }
-        let list: String = positions.into_iter().take(MOST_LISTED).map(line).collect();
+        let mut list: String = positions.into_iter().take(MOST_LISTED).map(line).collect();
+        list.extend(list.contains(SPOILT).then(|| format!("\n{NOT_UTF_8}")));
+        let form = &table.form;
         Error::invalid(
             key,
-            format!(
-                "{message}\nThe file is {}. Its columns and their first values:{list}",
-                self.table.describe()
-            ),
+            format!("{message}\nThe file is {form}. Its columns and their first values:{list}"),
         )
     }
 
-    /// How many rows to read, where each column has a length of its own.
-    fn length(&self) -> Result<usize, Error> {
-        let used = self
-            .taken
-            .iter()
-            .copied()
-            .chain(self.filters.iter().map(|it| (it.0, "where")));
-        let mut lengths = used.filter_map(|(position, key)| {
-            Some((*self.table.conversion.lengths.get(position)?, position, key))
+    /// A reader of the texts in `column`, with the decimal mark that it shows, or else that the
+    /// other columns agree on.
+    pub(super) fn numbers(&self, column: usize) -> Numbers {
+        let (table, mark) = (&self.table, |cell: Cell| match cell {
+            // An address such as 192.168.100.200 is no evidence.
+            Cell::Text(it) if it.matches('.').count() < 2 => {
+                number::evident_mark(&it).filter(|_| number::is_value(&it))
+            }
+            _ => None,
         });
-        let Some((length, first, _)) = lengths.next() else {
-            return Ok(usize::MAX);
-        };
-        lengths
-            .find(|it| it.0 != length)
-            .map_or(Ok(length), |(other, position, key)| {
-                Err(self.fault(
-                    key,
-                    &format!(
-                        "{} has {other} values, and {} has {length}: they must be as many",
-                        self.title(position),
-                        self.title(first)
-                    ),
-                ))
-            })
-    }
-
-    /// Gives each row to `reader`, and counts what became of them. Gives the trial number of each
-    /// that was taken, if there is such a column.
-    pub(super) fn scan(&mut self, reader: &mut impl RowReader) -> Result<Vec<i64>, Error> {
-        let (mut rows, mut tally) = (self.table.rows()?, Tally::default());
-        let (mut numbers, mut left) = (Vec::new(), self.length()?);
-        let used = reader.plain_columns();
-        if let Some(used) = used.filter(|_| self.filters.is_empty() && self.trial.is_none()) {
-            rows.expect_plain(used);
-        }
-        let mut is_seen: Vec<_> = self
-            .filters
-            .iter()
-            .map(|it| vec![false; it.1.values.len()])
-            .collect();
-        while left > 0
-            && let Some(row) = rows.next()?
+        if let Some(own) = self
+            .request
+            .dialect
+            .decimal
+            .or_else(|| table.examples(column).find_map(mark))
         {
-            let mut chosen = true;
-            for ((position, filter), is_seen) in self.filters.iter().zip(&mut is_seen) {
-                chosen &= filter
-                    .matching(row.cell(*position))
-                    .map(|it| is_seen[it] = true)
-                    .count()
-                    > 0;
-            }
-            left -= 1;
-            let located = |Fault(position, message)| {
-                self.table.error(
-                    row,
-                    position,
-                    &format!("{}: {message}", self.title(position)),
-                )
-            };
-            let plain = used
-                .filter(|_| chosen)
-                .and_then(|used| plain_cells(row, used));
-            let taken = match plain.is_some_and(|numbers| reader.take_plain(&numbers)) {
-                true => Ok(()),
-                false => reader.take(row, chosen).map_err(located)?,
-            };
-            if let Some(position) = self.trial.filter(|_| taken.is_ok()) {
-                let fault = || {
-                    located(Fault(
-                        position,
-                        "a trial's number is a whole number, of at most 15 digits".to_owned(),
-                    ))
-                };
-                let number = row
-                    .cell(position)
-                    .trim()
-                    .replace(',', ".")
-                    .parse::<f64>()
-                    .ok();
-                numbers.push(
-                    number
-                        .filter(|it| it.fract() == 0.0 && it.abs() < 1e15)
-                        .ok_or_else(fault)? as i64,
-                );
-            }
-            tally.count(taken);
-            let run = rows.take_plain(
-                left,
-                #[inline(always)]
-                |numbers| reader.take_plain(numbers),
-            );
-            tally.count_used(run);
-            left -= run;
+            return Numbers::new(Some(own), true);
         }
-        if tally.none_chosen() {
-            return Err(self.fault("where", "no row matches `where`"));
+        let cells = table.sample.iter().flat_map(|row| row.cells());
+        let marks: Vec<_> = cells
+            .filter_map(|(at, cell)| Some((at, mark(cell)?)))
+            .collect();
+        let agreed = marks
+            .first()
+            .map(|it| it.1)
+            .filter(|&first| marks.iter().all(|it| it.1 == first));
+        // A column that is not read may hold lists such as 1,6. It cannot turn 1.125 into 1125.
+        let has_points = table.examples(column).any(|it| it.shown().contains('.'));
+        let is_read = marks
+            .iter()
+            .any(|it| self.taken.iter().any(|taken| taken.0 == it.0));
+        match agreed {
+            Some(Mark::Comma) if has_points && !is_read => Numbers::new(None, false),
+            _ => Numbers::new(agreed, !table.has_semicolons),
         }
-        for ((_, filter), is_seen) in self.filters.iter().zip(is_seen) {
-            let unseen = filter
-                .values
-                .iter()
-                .zip(is_seen)
-                .filter(|it| !it.1)
-                .map(|it| excerpt(&it.0.text));
-            self.notes.warnings.extend(unseen.map(|value| {
-                format!(
-                    "no row has {value:?} in {:?}, which `where` lists",
-                    filter.column
-                )
-            }));
-        }
-        self.notes
-            .warnings
-            .extend(rows.warnings(|position| self.taken.iter().any(|it| it.0 == position)));
-        self.blanks = rows.blanks;
-        tally.note(&mut self.notes);
-        Ok(numbers)
     }
 }
-
-fn plain_cells(row: &Row, used: [Option<usize>; MOST_USED]) -> Option<[Plain; MOST_USED]> {
-    let mut numbers = [Plain::default(); MOST_USED];
-    for (number, column) in numbers.iter_mut().zip(used) {
-        *number = column.map_or(Some(*number), |column| Plain::parse(row.cell(column)))?;
-    }
-    Some(numbers)
-}
-
-/// Gathers a trace's rows.
-pub(super) trait RowReader {
-    /// Sees every row, with whether `where` chose it.
-    fn take(&mut self, row: &Row, chosen: bool) -> Result<Result<(), Skip>, Fault>;
-
-    /// The columns for `take_plain`, if a row's numbers are all that it needs.
-    fn plain_columns(&self) -> Option<[Option<usize>; MOST_USED]>;
-
-    /// A short cut to what `take` would do with a chosen row. False leaves the row to `take`.
-    fn take_plain(&mut self, numbers: &[Plain; MOST_USED]) -> bool;
-}
-
-/// What is wrong with the cell at a position.
-pub(super) struct Fault(pub usize, pub String);

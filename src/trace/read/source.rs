@@ -5,23 +5,18 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use flate2::bufread::MultiGzDecoder;
-use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
-use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+use flate2::bufread::GzDecoder;
+use ruzstd::decoding::errors::FrameDecoderError::ReadFrameHeaderError;
+use ruzstd::decoding::errors::ReadFrameHeaderError::SkipFrame;
+use ruzstd::decoding::{BlockDecodingStrategy::UptoBlocks, FrameDecoder};
 
-use super::archive::Archive;
 use super::form::Form;
+use crate::config::as_text;
 use crate::model::{Error, limits};
-use crate::trace::Request;
 use crate::trace::file::{MOST_BYTES, TOO_LARGE, unreadable};
 
 /// As many as there may be packets, with room for titles and comments.
 pub(super) const MOST_LINES: usize = limits::PACKETS + 10_000;
-
-const HEAD_BYTES: u64 = 1024;
-
-/// Of compressed files and archives inside one another.
-const MOST_WRAPPERS: usize = 4;
 
 #[derive(Clone)]
 pub(super) struct Source {
@@ -29,91 +24,44 @@ pub(super) struct Source {
     pub name: String,
     origin: Origin,
     /// Each `Gzip` or `Zstd`, the outermost first.
-    layers: Vec<Form>,
-    pub head: Vec<u8>,
+    pub layers: Vec<Form>,
     pub form: Form,
 }
 
 #[derive(Clone)]
-enum Origin {
+pub(super) enum Origin {
     File(PathBuf),
-    Memory(Arc<[u8]>),
+    Memory(Shared),
 }
 
-impl Source {
-    pub(super) fn of(request: &Request) -> Result<Self, Error> {
-        let (file, mut member) = (request.file(), request.dialect.member.as_deref());
-        let mut source = Self::new(file.name(), Origin::File(file.path.clone()));
-        for _ in 0..=MOST_WRAPPERS {
-            source.head.clear();
-            let read = source
-                .open()?
-                .take(HEAD_BYTES)
-                .read_to_end(&mut source.head);
-            read.map_err(|error| source.unreadable(&error))?;
-            source.form =
-                Form::of(&source.head).map_err(|what| source.error(format!("this is {what}")))?;
-            match source.form {
-                Form::Gzip | Form::Zstd => source.layers.push(source.form),
-                Form::Zip => {
-                    let mut archive = Archive::open(&source)?;
-                    source = match archive.form()? {
-                        Form::Zip => archive.member(member.take())?,
-                        form => return Self { form, ..source }.finished(member, 0),
-                    };
-                }
-                _ => return source.finished(member, file.bytes),
-            }
-        }
-        Err(source.error(format!(
-            "this is packed more than the limit of {MOST_WRAPPERS} times over: unpack it"
-        )))
-    }
+#[derive(Clone)]
+pub(super) struct Shared(pub Arc<Vec<u8>>);
 
-    fn new(name: String, origin: Origin) -> Self {
+impl AsRef<[u8]> for Shared {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+type Bytes = Box<dyn BufRead + Send>;
+
+impl Source {
+    pub(super) fn new(name: String, origin: Origin) -> Self {
         Self {
             name,
             origin,
             layers: Vec::new(),
-            head: Vec::new(),
             form: Form::Text,
         }
     }
 
-    pub(super) fn in_memory(name: String, bytes: Vec<u8>) -> Self {
-        Self::new(name, Origin::Memory(bytes.into()))
+    /// As UTF-8.
+    pub(super) fn text(&self) -> Result<impl BufRead + use<>, Error> {
+        Ok(BufReader::with_capacity(1 << 16, as_text(self.open()?)))
     }
 
-    /// Counting what it unpacks to is far quicker than finding an excess by reading it.
-    fn finished(self, unused_member: Option<&str>, file_bytes: u64) -> Result<Self, Error> {
-        if unused_member.is_some() {
-            return Err(Error::invalid(
-                "member",
-                "this is no zip archive of files: remove `member`",
-            ));
-        }
-        let lines_at_head = 1 + memchr::memchr_iter(b'\n', &self.head).count() as u64;
-        let is_small = self.layers.is_empty()
-            && 2 * lines_at_head * file_bytes <= MOST_LINES as u64 * HEAD_BYTES
-            && matches!(self.origin, Origin::File(_));
-        if self.form == Form::Text && !is_small {
-            let (mut reader, mut lines) = (self.open()?, 0);
-            while let piece @ [_, ..] =
-                reader.fill_buf().map_err(|error| self.unreadable(&error))?
-            {
-                let length = piece.len();
-                lines += memchr::memchr_iter(b'\n', piece).count();
-                reader.consume(length);
-                if lines > MOST_LINES {
-                    return Err(self.too_many_lines());
-                }
-            }
-        }
-        Ok(self)
-    }
-
-    pub(super) fn open(&self) -> Result<Box<dyn BufRead + Send>, Error> {
-        fn buffered(reader: impl Read + Send + 'static) -> Box<dyn BufRead + Send> {
+    pub(super) fn open(&self) -> Result<Bytes, Error> {
+        fn buffered(reader: impl Read + Send + 'static) -> Bytes {
             Box::new(BufReader::with_capacity(1 << 16, Limited(reader, 0)))
         }
         let own = match &self.origin {
@@ -123,7 +71,7 @@ impl Source {
             Origin::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
         };
         Ok(self.layers.iter().fold(own, |packed, layer| match layer {
-            Form::Gzip => buffered(MultiGzDecoder::new(packed)),
+            Form::Gzip => buffered(Gzip(GzDecoder::new(packed))),
             _ => buffered(Zstd {
                 packed,
                 frame: None,
@@ -133,12 +81,10 @@ impl Source {
 
     /// All of it. Nothing is kept until it is known to be within the limit.
     pub(super) fn bytes(&self) -> Result<Vec<u8>, Error> {
-        let length = io::copy(&mut self.open()?, &mut io::sink())
-            .map_err(|error| self.unreadable(&error))?;
+        let fault = |error| self.unreadable(&error);
+        let length = Limited::length(self.open()?, 0).map_err(fault)?;
         let mut bytes = Vec::with_capacity(length as usize);
-        self.open()?
-            .read_to_end(&mut bytes)
-            .map_err(|error| self.unreadable(&error))?;
+        self.open()?.read_to_end(&mut bytes).map_err(fault)?;
         Ok(bytes)
     }
 
@@ -165,43 +111,63 @@ impl Source {
 }
 
 /// Fails once it has given more than the limit, counting on from its number.
-pub(super) struct Limited<R>(pub R, pub u64);
+pub(super) struct Limited<R>(R, u64);
+
+impl<R: Read> Limited<R> {
+    /// That of all that `reader` gives, after so many bytes `before`.
+    pub(super) fn length(reader: R, before: u64) -> io::Result<u64> {
+        io::copy(&mut Self(reader, before), &mut io::sink())
+    }
+}
 
 impl<R: Read> Read for Limited<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
         self.1 += length as u64;
-        if self.1 > MOST_BYTES {
-            Err(io::ErrorKind::FileTooLarge.into())
-        } else {
-            Ok(length)
+        let within = (self.1 <= MOST_BYTES).then_some(length);
+        within.ok_or(io::ErrorKind::FileTooLarge.into())
+    }
+}
+
+/// Its members, one after another. `flate2`'s own reader refuses the zeros that may follow them.
+struct Gzip(GzDecoder<Bytes>);
+
+impl Read for Gzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let length = self.0.read(buffer)?;
+            let packed = self.0.get_mut();
+            if length > 0 || buffer.is_empty() || packed.fill_buf()?.is_empty() {
+                return Ok(length);
+            }
+            match packed.fill_buf()?.iter().take_while(|&&it| it == 0).count() {
+                0 => self.0 = GzDecoder::new(std::mem::replace(packed, Box::new(io::empty()))),
+                zeros => packed.consume(zeros),
+            }
         }
     }
 }
 
 /// `ruzstd`'s own reader stops after the first frame, and checks no sum.
 struct Zstd {
-    packed: Box<dyn BufRead + Send>,
+    packed: Bytes,
     frame: Option<FrameDecoder>,
 }
 
 impl Read for Zstd {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let is_spoilt = |frame: &FrameDecoder| {
+            let sum = frame.get_checksum_from_data();
+            sum.is_some() && sum != frame.get_calculated_checksum()
+        };
         while !buffer.is_empty() {
             match &mut self.frame {
                 Some(frame) if frame.can_collect() > 0 => return frame.read(buffer),
                 Some(frame) if !frame.is_finished() => {
-                    frame
-                        .decode_blocks(&mut self.packed, BlockDecodingStrategy::UptoBlocks(1))
-                        .map_err(io::Error::other)?;
+                    let decoded = frame.decode_blocks(&mut self.packed, UptoBlocks(1));
+                    decoded.map_err(io::Error::other)?;
                 }
-                Some(frame)
-                    if frame
-                        .get_checksum_from_data()
-                        .is_some_and(|it| Some(it) != frame.get_calculated_checksum()) =>
-                {
-                    return Err(io::Error::other("its checksum is wrong"));
-                }
+                Some(it) if is_spoilt(it) => return Err(io::Error::other("its checksum is wrong")),
                 _ if self.packed.fill_buf()?.is_empty() => break,
                 _ => self.frame = self.next_frame()?,
             }
@@ -214,14 +180,9 @@ impl Zstd {
     fn next_frame(&mut self) -> io::Result<Option<FrameDecoder>> {
         let mut frame = FrameDecoder::new();
         match frame.init(&mut self.packed) {
-            Err(FrameDecoderError::ReadFrameHeaderError(ReadFrameHeaderError::SkipFrame {
-                length,
-                ..
-            })) => io::copy(
-                &mut self.packed.by_ref().take(length.into()),
-                &mut io::sink(),
-            )
-            .map(|_| None),
+            Err(ReadFrameHeaderError(SkipFrame { length, .. })) => {
+                Limited::length(self.packed.by_ref().take(length.into()), 0).map(|_| None)
+            }
             started => started.map(|()| Some(frame)).map_err(io::Error::other),
         }
     }

@@ -2,27 +2,32 @@
 
 use crate::trace::Notes;
 
-/// Why a row was not used.
+/// Why a row was not used. From `NoValue` on, the user may not expect it.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Skip {
     NotChosen,
+    Total,
+    Omitted,
+    Copy,
     NoValue,
     OutOfRange,
     NoBits,
 }
 
-const SKIP_WORDS: [&str; 4] = [
+const SKIP_WORDS: [&str; 7] = [
     "that `where` left out",
+    "of totals",
+    "that the source omits",
+    "with a packet that was seen before",
     "with no value",
     "outside `range`",
     "of size 0",
 ];
 
-/// How many rows were used, and how many skipped for each reason.
 #[derive(Debug, Default)]
 pub(super) struct Tally {
     used: usize,
-    skipped: [usize; 4],
+    skipped: [usize; 7],
 }
 
 impl Tally {
@@ -33,44 +38,25 @@ impl Tally {
         }
     }
 
-    pub(super) fn count_used(&mut self, rows: usize) {
-        self.used += rows;
-    }
-
-    /// Counts as left out some that were counted as used.
-    pub(super) fn take_back(&mut self, rows: usize) {
-        self.used -= rows;
-        self.skipped[Skip::NotChosen as usize] += rows;
-    }
-
     pub(super) fn none_chosen(&self) -> bool {
-        self.skipped[0] > 0 && self.used + self.skipped[1..].iter().sum::<usize>() == 0
+        self.skipped[0] > 0
+            && self.used + self.skipped[Skip::Copy as usize..].iter().sum::<usize>() == 0
     }
 
     pub(super) fn note(&self, notes: &mut Notes) {
-        let reasons = |from: usize| {
-            let counts = self
-                .skipped
-                .iter()
-                .zip(SKIP_WORDS)
-                .skip(from)
-                .filter(|(count, _)| **count > 0);
-            counts
-                .map(|(count, why)| format!("{count} {why}"))
-                .collect::<Vec<_>>()
-                .join(", ")
+        let reasons = |from: Skip| {
+            let counts = self.skipped.iter().zip(SKIP_WORDS).skip(from as usize);
+            let reasons = counts
+                .filter(|it| *it.0 > 0)
+                .map(|(count, why)| format!("{count} {why}"));
+            Some(reasons.collect::<Vec<_>>().join(", ")).filter(|it| !it.is_empty())
         };
-        let skipped = match reasons(0) {
-            reasons if reasons.is_empty() => "none skipped".to_owned(),
-            reasons => format!("skipped: {reasons}"),
-        };
+        let skipped =
+            reasons(Skip::NotChosen).map_or("none skipped".into(), |it| format!("skipped: {it}"));
         notes
             .facts
             .detail("rows", format!("{} used; {skipped}", self.used));
-        if !reasons(1).is_empty() {
-            notes
-                .warnings
-                .push(format!("rows were skipped: {}", reasons(1)));
-        }
+        let warning = reasons(Skip::NoValue).map(|it| format!("rows were skipped: {it}"));
+        notes.warnings.extend(warning);
     }
 }

@@ -3,9 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::text::parse_offset;
-
-const SECOND: i128 = 1_000_000_000;
+use super::moment::{SECOND, parse_offset};
 
 /// In the hour that comes twice, a step back by more than this means that it has begun again.
 const JITTER: i128 = 60 * SECOND;
@@ -21,10 +19,6 @@ pub(super) struct Zone {
     is_in_doubt: bool,
     /// Whether the rows ever left that hour, or ended in it, without passing it twice.
     has_guessed: bool,
-}
-
-pub(in crate::trace) fn is_zone(text: &str) -> bool {
-    Zone::parse(text).is_some()
 }
 
 impl Zone {
@@ -67,9 +61,7 @@ impl Zone {
         Ok(instant)
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
-        (self.has_guessed || self.is_in_doubt).then(|| {
-            "some rows lie in the hour that comes twice when daylight saving ends, and their order does not show in which pass: they may be an hour out".into()
-        })
+    pub(super) fn has_guessed(&self) -> bool {
+        self.has_guessed || self.is_in_doubt
     }
 }

@@ -1,9 +1,11 @@
 //! Who sent a captured packet to whom.
 
 use std::fmt;
+use std::hash::BuildHasher;
 use std::net::IpAddr;
 
-use etherparse::{Ipv6ExtensionSlice, LaxNetSlice, LaxSlicedPacket};
+use etherparse::{Ipv6ExtensionSlice::Fragment, LaxNetSlice, LaxSlicedPacket};
+use rustc_hash::FxBuildHasher;
 
 /// Each pair is the source and the destination. What a frame lacks or hides is `None`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,10 +16,12 @@ pub(super) struct Addresses {
     pub protocol: Option<u8>,
     /// The number of the datagram that it is a fragment of. Only the first has the ports.
     pub datagram: Option<u32>,
+    /// A hash of what no hop changes in it.
+    pub identity: Option<u64>,
 }
 
 /// A hardware address of up to eight bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Mac([u8; 8], u8);
 
 const PROTOCOLS: [(u8, &str); 5] = [
@@ -47,14 +51,11 @@ impl Mac {
 /// As Wireshark writes it.
 impl fmt::Display for Mac {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits: Vec<String> = self.0[..self.1.into()]
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        if self.1 == 2 {
-            write!(f, "0x{}", digits.concat())
-        } else {
-            f.write_str(&digits.join(":"))
+        let bytes = self.0[..self.1.into()].iter();
+        let digits: Vec<String> = bytes.map(|it| format!("{it:02x}")).collect();
+        match self.1 {
+            2 => write!(f, "0x{}", digits.concat()),
+            _ => f.write_str(&digits.join(":")),
         }
     }
 }
@@ -72,62 +73,45 @@ impl Addresses {
     ];
 
     pub(super) fn new(macs: [Option<Mac>; 2], packet: Option<LaxSlicedPacket<'_>>) -> Self {
-        Self {
-            macs,
-            ..packet
-                .and_then(|packet| Self::of_network(packet.net?))
-                .unwrap_or_default()
-        }
+        let own = packet.and_then(|packet| Self::of_network(packet.net?));
+        let own = own.unwrap_or_default();
+        Self { macs, ..own }
     }
 
     fn of_network(network: LaxNetSlice<'_>) -> Option<Self> {
         let (ips, fragment) = match &network {
             LaxNetSlice::Ipv4(ip) => {
                 let header = ip.header();
-                (
-                    [
-                        header.source_addr().into(),
-                        header.destination_addr().into(),
-                    ],
-                    Some((header.identification().into(), header.fragments_offset())),
-                )
+                let ips = [header.source_addr(), header.destination_addr()];
+                let fragment = (header.identification().into(), header.fragments_offset());
+                (ips.map(IpAddr::from), Some(fragment))
             }
             LaxNetSlice::Ipv6(ip) => {
                 let fragment = ip.extensions().clone().into_iter().find_map(|it| match it {
-                    Ipv6ExtensionSlice::Fragment(it) => {
-                        Some((it.identification(), it.fragment_offset()))
-                    }
+                    Fragment(it) => Some((it.identification(), it.fragment_offset())),
                     _ => None,
                 });
-                (
-                    [
-                        ip.header().source_addr().into(),
-                        ip.header().destination_addr().into(),
-                    ],
-                    fragment,
-                )
+                let ips = [ip.header().source_addr(), ip.header().destination_addr()];
+                (ips.map(IpAddr::from), fragment)
             }
             LaxNetSlice::Arp(_) => return None,
         };
         let payload = network.ip_payload_ref()?;
-        let (protocol, is_first) = (
-            payload.ip_number.0,
-            fragment.is_none_or(|it| it.1.value() == 0),
-        );
+        let (protocol, data) = (payload.ip_number.0, payload.payload);
+        let is_first = fragment.is_none_or(|it| it.1.value() == 0);
         let has_ports = WITH_PORTS.contains(&protocol);
-        let ports = payload
-            .payload
-            .first_chunk()
-            .filter(|_| has_ports && is_first);
+        let ports = data.first_chunk().filter(|_| has_ports && is_first);
+        let datagram = fragment.filter(|_| payload.fragmented && has_ports);
+        let start = &data[..data.len().min(16)];
+        let part = fragment.map(|it| (it.0, it.1.value()));
         Some(Self {
             macs: [None; 2],
+            identity: Some(FxBuildHasher.hash_one((ips, protocol, part, start))),
             ips: Some(ips),
             ports: ports
                 .map(|&[a, b, c, d]| [u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])]),
             protocol: Some(protocol),
-            datagram: fragment
-                .filter(|_| payload.fragmented && has_ports)
-                .map(|it| it.0),
+            datagram: datagram.map(|it| it.0),
         })
     }
 
@@ -137,12 +121,8 @@ impl Addresses {
     pub(super) fn field(&self, name: &str) -> String {
         let end = usize::from(name.starts_with("destination"));
         let mac = || self.macs[end].map(|mac| mac.to_string());
-        let protocol = |number: u8| {
-            PROTOCOLS
-                .iter()
-                .find(|known| known.0 == number)
-                .map_or_else(|| number.to_string(), |known| known.1.to_owned())
-        };
+        let known = |number: u8| PROTOCOLS.iter().find(|it| it.0 == number);
+        let protocol = |number| known(number).map_or_else(|| number.to_string(), |it| it.1.into());
         match name.rsplit('_').next() {
             Some("protocol") => self.protocol.map(protocol),
             Some("port") => self.ports.map(|ports| ports[end].to_string()),

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::addresses::{Addresses, Mac};
+use super::addresses::Addresses;
+use super::copies::Copies;
 use super::fragments::Fragments;
 use super::frames::{self, Frame};
 use crate::config::suggestion;
 use crate::model::{Error, Time, limits};
 use crate::trace::filter::Filter;
-use crate::trace::read::on_clock;
+use crate::trace::read::moment::on_clock;
 use crate::trace::read::source::Source;
 use crate::trace::read::tally::{Skip, Tally};
 use crate::trace::{Notes, Request};
@@ -21,21 +22,28 @@ const MOST_LISTED: usize = 5;
 /// The fields that `where` has besides the addresses.
 const MORE_FIELDS: [&str; 2] = ["port", "interface"];
 
-/// What `read` makes of each chosen frame, in the file's order.
+/// What `read` makes of each chosen frame, in the file's order. A retry is a new measurement of
+/// the channel, but no new packet.
 pub(super) fn rows<R>(
     request: &Request,
     source: &Source,
-    form: &str,
+    is_channel: bool,
     read: impl Fn(Time, &Frame) -> Result<R, Skip>,
 ) -> Result<(Vec<R>, Notes), Error> {
     let filters = filters(request)?;
+    let mut seen: Vec<_> = filters
+        .iter()
+        .map(|it| vec![false; it.1.values.len()])
+        .collect();
     let (mut rows, mut tally, mut flows) = (Vec::new(), Tally::default(), BTreeMap::new());
-    // Who sent the rows: by radio, and on a wire.
-    let (mut radios, mut hosts, mut copies) = (BTreeSet::<Mac>::new(), BTreeSet::new(), Vec::new());
+    // Up to two of those who sent the rows: by radio, and on a wire.
+    let (mut radios, mut hosts, mut copies) = (BTreeSet::new(), BTreeSet::new(), Copies::default());
     let mut take = |frame: Frame| {
+        let packets = &frame.contents.packets;
         let first = Addresses {
             datagram: None,
-            ..frame.contents.packets.first().copied().unwrap_or_default()
+            identity: None,
+            ..packets.first().copied().unwrap_or_default()
         };
         if flows.len() < MOST_COUNTED || flows.contains_key(&first) {
             flows
@@ -43,39 +51,35 @@ pub(super) fn rows<R>(
                 .or_insert((0, frame.contents.is_wireless))
                 .0 += 1;
         }
+        let mut is_chosen = false;
+        for packet in [&first].into_iter().chain(packets.iter().skip(1)) {
+            let each = filters.iter().zip(&mut seen);
+            let passed =
+                each.map(|((field, filter), seen)| passes(filter, seen, field, packet, &frame));
+            is_chosen |= passed.filter(|&it| it).count() == filters.len();
+        }
         let time = on_clock(frame.nanos)?;
-        let is_chosen = |packet: &Addresses| {
-            filters
-                .iter()
-                .all(|(field, filter)| passes(filter, field, packet, &frame))
-        };
-        let is_chosen = is_chosen(&first) || frame.contents.packets.iter().skip(1).any(is_chosen);
-        tally.count(
-            if is_chosen {
-                read(time, &frame)
-            } else {
-                Err(Skip::NotChosen)
+        let row = match is_chosen {
+            false => Err(Skip::NotChosen),
+            true if copies.is_forwarded(&frame) | (!is_channel && copies.is_retry(&frame)) => {
+                Err(Skip::Copy)
             }
-            .map(|row| {
-                match (frame.contents.relayed_for, first.macs[0]) {
-                    (Some(origin), Some(relay)) => copies.push((frame.number, origin, relay)),
-                    (_, Some(sender)) if frame.contents.is_wireless => {
-                        radios.extend((radios.len() < MOST_COUNTED).then_some(sender))
-                    }
-                    _ if hosts.len() < 2 => {
-                        hosts.extend(Some(first.field("source")).filter(|it| !it.is_empty()))
-                    }
-                    _ => {}
+            true => read(time, &frame),
+        };
+        tally.count(row.map(|row| {
+            match frame.contents.is_wireless {
+                true if radios.len() < 2 => radios.extend(first.macs[0]),
+                false if hosts.len() < 2 => {
+                    hosts.extend(Some(first.field("source")).filter(|it| !it.is_empty()))
                 }
-                rows.push((frame.number, row));
-            }),
-        );
+                _ => {}
+            }
+            rows.push((frame.number, row));
+        }));
         Ok(())
     };
-    let (mut fragments, mut ready, mut notes) =
-        (Fragments::default(), Vec::new(), Notes::default());
-    notes.facts.detail("form", form);
-    frames::read(source, &mut notes, |frame| {
+    let (mut fragments, mut ready) = (Fragments::default(), Vec::new());
+    frames::read(source, &request.dialect, |frame| {
         if frame.number == limits::PACKETS {
             return Err(format!(
                 "there are more than the limit of {} packets: cut the capture with `editcap`",
@@ -85,79 +89,60 @@ pub(super) fn rows<R>(
         fragments.take(frame, &mut ready);
         ready.drain(..).try_for_each(&mut take)
     })?;
-    let orphans = fragments
-        .orphans()
-        .map(take)
-        .collect::<Result<Vec<()>, String>>()
-        .map_err(|it| source.error(it))?
-        .len();
-    let (busiest, names) = (busiest(&flows), |ending: &str| {
-        filters.iter().any(|it| it.0.ends_with(ending))
+    let orphans: Result<Vec<()>, String> = fragments.orphans().map(take).collect();
+    let orphans = orphans.map_err(|it| source.error(it))?.len() as u64;
+
+    let (busiest, names) = (busiest(&flows), |part: &str| {
+        filters.iter().any(|it| it.0.contains(part))
     });
-    if tally.none_chosen() {
+    let several = |key| {
+        format!(
+            "the packets are of several senders: fill in `where = {{ {key} = ___ }}` with one of them, a list, or \"*\" to take all as one"
+        )
+    };
+    let unseen = filters
+        .iter()
+        .zip(&seen)
+        .find_map(|(it, seen)| it.1.check_seen(seen).err());
+    let has_source = filters.iter().any(|it| it.0 == "source");
+    let fault = match unseen.filter(|_| !flows.is_empty()) {
+        _ if tally.none_chosen() => Some("no packet matches `where`".to_owned()),
+        Some(cause) => Some(cause),
+        _ if radios.len() > 1 && !names("source_mac") && (is_channel || !has_source) => {
+            Some(several("source_mac"))
+        }
+        _ => (hosts.len() > 1 && !has_source && !names("source_mac") && !names("destination"))
+            .then(|| several("source")),
+    };
+    if let Some(fault) = fault {
         return Err(Error::invalid(
             "where",
-            format!(
-                "no packet matches `where`. The busiest flows:\n  {}",
-                busiest.join("\n  ")
-            ),
+            format!("{fault}. The busiest flows:\n  {}", busiest.join("\n  ")),
         ));
     }
-    rows.sort_by_key(|it| it.0);
-    // A host's packet that an access point passes on is the same packet again.
-    let is_copy =
-        |it: &(usize, Mac, Mac)| names("source") && !names("source_mac") && radios.contains(&it.1);
-    let dropped: BTreeSet<usize> = copies
-        .iter()
-        .filter(|it| is_copy(it))
-        .map(|it| it.0)
-        .collect();
-    let relays: BTreeSet<Mac> = copies
-        .iter()
-        .filter(|it| !is_copy(it))
-        .map(|it| it.2)
-        .collect();
-    tally.take_back(dropped.len());
+    if orphans > 0 && names("port") {
+        let cause = format!(
+            "the ports of {} are unknown, as their datagram's first was not captured: choose by address alone, or",
+            count(orphans, "fragment")
+        );
+        request.dialect.doubt(cause, &["lone-fragments"])?;
+    }
+    let (mut notes, form) = (
+        Notes::default(),
+        match is_channel {
+            true => "a packet capture, of which each frame's signal strength is the RSSI",
+            false => {
+                "a packet capture; a packet's size is its frame's original length, less any pseudo-header"
+            }
+        },
+    );
+    notes.facts.detail("form", form);
     busiest
         .into_iter()
         .for_each(|flow| notes.facts.detail("flow", flow));
     tally.note(&mut notes);
-    let several = |key: &str| {
-        format!(
-            "packets of several senders all count as this radio's: `where = {{ {key} = \"...\" }}` picks one, and `check` lists them"
-        )
-    };
-    let warnings = [
-        (
-            !dropped.is_empty(),
-            format!(
-                "{} that an access point passed on were left out: `source_mac` picks a transmitter",
-                count(dropped.len() as u64, "frame")
-            ),
-        ),
-        (
-            orphans > 0 && names("port"),
-            format!(
-                "{} have no ports, as their datagram's first was not captured",
-                count(orphans as u64, "fragment")
-            ),
-        ),
-        (
-            radios.union(&relays).count() > 1 && !names("source_mac"),
-            several("source_mac"),
-        ),
-        (hosts.len() > 1 && filters.is_empty(), several("source")),
-    ];
-    notes
-        .warnings
-        .extend(warnings.into_iter().filter(|it| it.0).map(|it| it.1));
-    Ok((
-        rows.into_iter()
-            .filter(|it| !dropped.contains(&it.0))
-            .map(|it| it.1)
-            .collect(),
-        notes,
-    ))
+    rows.sort_by_key(|it| it.0);
+    Ok((rows.into_iter().map(|it| it.1).collect(), notes))
 }
 
 /// Each with its field in lower case.
@@ -168,25 +153,25 @@ fn filters(request: &Request) -> Result<Vec<(String, &Filter)>, Error> {
         if fields.contains(&column.to_lowercase().as_str()) {
             return Ok((column.to_lowercase(), filter));
         }
-        let meant = suggestion(column, fields.iter().copied());
-        Err(Error::invalid(
-            "where",
-            format!(
-                "a capture has no field {column:?}{meant} (it has {})",
-                fields.join(", ")
-            ),
-        ))
+        let (meant, all) = (suggestion(column, fields.clone()), fields.join(", "));
+        let message = format!("a capture has no field {column:?}{meant} (it has {all})");
+        Err(Error::invalid("where", message))
     };
     request.filters.iter().map(checked).collect()
 }
 
-fn passes(filter: &Filter, field: &str, packet: &Addresses, frame: &Frame) -> bool {
+fn passes(
+    filter: &Filter,
+    seen: &mut [bool],
+    field: &str,
+    packet: &Addresses,
+    frame: &Frame,
+) -> bool {
+    let mut is = |text: String| filter.passes(&text, seen);
     match field {
-        "interface" => filter.passes(&frame.interface.to_string()),
-        "port" => ["source_port", "destination_port"]
-            .iter()
-            .any(|end| filter.passes(&packet.field(end))),
-        field => filter.passes(&packet.field(field)),
+        "interface" => is(frame.interface.to_string()),
+        "port" => is(packet.field("source_port")) | is(packet.field("destination_port")),
+        field => is(packet.field(field)),
     }
 }
 
@@ -200,22 +185,15 @@ fn busiest(flows: &BTreeMap<Addresses, (usize, bool)>) -> Vec<String> {
             "source" => !is_wireless || addresses.ips.is_some(),
             name => name != "destination_mac",
         };
-        let fields = Addresses::FIELDS
-            .iter()
-            .filter(is_listed)
-            .map(|name| (name, addresses.field(name)));
-        let fields: Vec<_> = fields
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(name, text)| format!("{name} = {text:?}"))
-            .collect();
-        format!(
-            "{count} packets with {}",
-            if fields.is_empty() {
-                "no address that is understood".to_owned()
-            } else {
-                fields.join(", ")
-            }
-        )
+        let names = Addresses::FIELDS.iter().filter(is_listed);
+        let fields = names.map(|name| format!("{name} = {:?}", addresses.field(name)));
+        match &fields
+            .filter(|it| !it.ends_with("\"\""))
+            .collect::<Vec<_>>()[..]
+        {
+            [] => format!("{count} packets with no address that is understood"),
+            fields => format!("{count} packets with {}", fields.join(", ")),
+        }
     };
     flows.into_iter().take(MOST_LISTED).map(describe).collect()
 }

@@ -14,9 +14,23 @@ pub(super) struct Contents {
     pub signal_dbm: Option<f32>,
     /// Of each packet in it, or of the frame alone.
     pub packets: Vec<Addresses>,
-    /// Whose frame an access point is passing on.
-    pub relayed_for: Option<Mac>,
+    /// Wi-Fi's number for it within its class of traffic, and whether it is marked as a retry.
+    pub sequence: Option<(u32, bool)>,
+    /// Its direction and device, where a pseudo-header tells them.
+    pub place: u64,
     pub is_wireless: bool,
+}
+
+impl Contents {
+    /// With a pseudo-header of so many bytes before it.
+    pub(super) fn after(mut self, unsent: usize) -> Self {
+        self.unsent += unsent;
+        self
+    }
+
+    pub(super) fn heard_at(self, signal_dbm: Option<f32>) -> Self {
+        Self { signal_dbm, ..self }
+    }
 }
 
 /// The central's and the peripheral's address in each Bluetooth connection that was seen to begin.
@@ -32,8 +46,6 @@ pub(super) fn big(data: &[u8], at: usize) -> Option<usize> {
 
 /// The packet that follows its EtherType at `at`.
 pub(super) fn typed(data: &[u8], at: usize, payload: usize) -> Option<LaxSlicedPacket<'_>> {
-    Some(LaxSlicedPacket::from_ether_type(
-        EtherType(big(data, at)? as u16),
-        data.get(payload..)?,
-    ))
+    let kind = EtherType(big(data, at)? as u16);
+    Some(LaxSlicedPacket::from_ether_type(kind, data.get(payload..)?))
 }

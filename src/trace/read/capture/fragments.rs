@@ -29,12 +29,8 @@ fn id(packet: &Addresses) -> Option<Id> {
 impl Fragments {
     /// Adds to `ready` the frames whose ports are now known, or that have none.
     pub(super) fn take(&mut self, frame: Frame, ready: &mut Vec<Frame>) {
-        for (id, ports) in frame
-            .contents
-            .packets
-            .iter()
-            .filter_map(|it| id(it).zip(it.ports))
-        {
+        let packets = frame.contents.packets.iter();
+        for (id, ports) in packets.filter_map(|it| id(it).zip(it.ports)) {
             if self.ports.len() == MOST_KEPT {
                 self.ports
                     .retain(|_, it| (frame.nanos - it.0).abs() < LIFETIME / 30);
@@ -57,16 +53,11 @@ impl Fragments {
     /// The frame, and a datagram in it whose ports are still unknown.
     fn filled(&self, mut frame: Frame) -> (Frame, Option<Id>) {
         let mut lacking = None;
-        for packet in frame
-            .contents
-            .packets
-            .iter_mut()
-            .filter(|it| it.ports.is_none())
-        {
+        let packets = frame.contents.packets.iter_mut();
+        for packet in packets.filter(|it| it.ports.is_none()) {
             let known = id(packet).and_then(|id| self.ports.get(&id));
-            packet.ports = known
-                .filter(|it| (frame.nanos - it.0).abs() < LIFETIME)
-                .map(|it| it.1);
+            let recent = known.filter(|it| (frame.nanos - it.0).abs() < LIFETIME);
+            packet.ports = recent.map(|it| it.1);
             lacking = lacking.or(id(packet).filter(|_| packet.ports.is_none()));
         }
         (frame, lacking)

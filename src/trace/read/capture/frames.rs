@@ -8,7 +8,8 @@ use pcap_parser::{Block, InterfaceDescriptionBlock, PcapBlockOwned, PcapError};
 use super::contents::{Connections, Contents};
 use super::links;
 use crate::model::Error;
-use crate::trace::Notes;
+use crate::trace::dialect::Dialect;
+use crate::trace::read::moment::SECOND;
 use crate::trace::read::source::Source;
 
 /// Room for the largest block.
@@ -58,20 +59,16 @@ struct Filling<'a>(Box<dyn Read + Send>, &'a mut Option<io::Error>);
 
 impl Read for Filling<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let filled = io::copy(
-            &mut self.0.by_ref().take(buffer.len() as u64),
-            &mut &mut *buffer,
-        );
-        filled
-            .map(|it| it as usize)
-            .map_err(|error| self.1.insert(error).kind().into())
+        let mut start = self.0.by_ref().take(buffer.len() as u64);
+        let filled = io::copy(&mut start, &mut &mut *buffer).map(|it| it as usize);
+        filled.map_err(|error| self.1.insert(error).kind().into())
     }
 }
 
 /// Gives each frame to `visit`.
 pub(super) fn read(
     source: &Source,
-    notes: &mut Notes,
+    dialect: &Dialect,
     visit: impl FnMut(Frame) -> Result<(), String>,
 ) -> Result<(), Error> {
     let (mut capture, mut failure) = (Capture::default(), None);
@@ -80,12 +77,14 @@ pub(super) fn read(
         return Err(source.unreadable(&error));
     }
     if !is_whole.map_err(|message| source.error(message))? {
-        notes
-            .warnings
-            .push("the capture ends in the middle of a packet, which was left out".to_owned());
+        dialect.doubt("the capture ends in the middle of a packet:", &["cut-end"])?;
     }
-    let unknown = capture.unknown_links.iter().take(3);
-    notes.warnings.extend(unknown.map(|link| format!("link type {link} is not known, so its frames have no addresses, and any pseudo-header counts as sent")));
+    if let Some(link) = capture.unknown_links.first() {
+        let cause = format!(
+            "link type {link} is not known, so its frames show no sender, and a pseudo-header would count as sent: export their times and sizes from Wireshark as CSV, or"
+        );
+        dialect.doubt(cause, &["bare-frames"])?;
+    }
     Ok(())
 }
 
@@ -103,11 +102,9 @@ impl Capture {
             let fault = |message: &str| format!("at packet {number}: {message}");
             match reader.next() {
                 Ok((length, block)) => {
-                    self.frame_of(&block)
-                        .map_err(fault)?
-                        .map(&mut visit)
-                        .transpose()
-                        .map_err(|it| fault(&it))?;
+                    if let Some(frame) = self.frame_of(&block).map_err(fault)? {
+                        visit(frame).map_err(|it| fault(&it))?;
+                    }
                     reader.consume_noshift(length);
                 }
                 Err(PcapError::Eof) => return Ok(true),
@@ -128,35 +125,24 @@ impl Capture {
             // The upper bits of its link type say other things.
             PcapBlockOwned::LegacyHeader(header) => self.interfaces.push(Interface {
                 link: header.network.0 as u16,
-                ticks_per_sec: if header.is_nanosecond_precision() {
-                    1_000_000_000
-                } else {
-                    1_000_000
-                },
+                ticks_per_sec: 1000i128.pow(2 + u32::from(header.is_nanosecond_precision())),
                 offset_secs: 0,
             }),
             PcapBlockOwned::Legacy(it) => {
-                let ticks = i128::from(it.ts_sec)
-                    * self.interfaces.first().map_or(0, |it| it.ticks_per_sec)
-                    + i128::from(it.ts_usec);
+                let per_sec = self.interfaces.first().map_or(0, |it| it.ticks_per_sec);
+                let ticks = i128::from(it.ts_sec) * per_sec + i128::from(it.ts_usec);
                 return self.frame(0, ticks, it.origlen, it.data);
             }
             PcapBlockOwned::NG(Block::SectionHeader(header)) => {
                 (self.is_big_endian, self.interfaces) = (header.big_endian(), Vec::new())
             }
             PcapBlockOwned::NG(Block::InterfaceDescription(block)) => {
-                self.interfaces.push(
-                    self.interface(block)
-                        .ok_or("an interface has an impossible time resolution")?,
-                );
+                let fault = "an interface has an impossible time resolution";
+                self.interfaces.push(self.interface(block).ok_or(fault)?);
             }
             PcapBlockOwned::NG(Block::EnhancedPacket(it)) => {
-                return self.frame(
-                    it.if_id,
-                    ticks(it.ts_high, it.ts_low),
-                    it.origlen,
-                    it.data.get(..it.caplen as usize).unwrap_or(it.data),
-                );
+                let data = it.data.get(..it.caplen as usize).unwrap_or(it.data);
+                return self.frame(it.if_id, ticks(it.ts_high, it.ts_low), it.origlen, data);
             }
             PcapBlockOwned::NG(Block::SimplePacket(_)) => {
                 return Err(
@@ -168,23 +154,12 @@ impl Capture {
                     .contains(&OBSOLETE_PACKET_BLOCK) =>
             {
                 let (head, data) = block.data.split_at_checked(20).ok_or(DAMAGED)?;
-                let from = if self.is_big_endian {
-                    u32::from_be_bytes
-                } else {
-                    u32::from_le_bytes
-                };
+                let order = usize::from(self.is_big_endian);
+                let from = [u32::from_le_bytes, u32::from_be_bytes][order];
                 let word = |place: usize| from(head.as_chunks().0[place]);
-                let interface = if self.is_big_endian {
-                    word(0) >> 16
-                } else {
-                    word(0) & 0xffff
-                };
-                return self.frame(
-                    interface,
-                    ticks(word(1), word(2)),
-                    word(4),
-                    data.get(..word(3) as usize).unwrap_or(data),
-                );
+                let interface = word(0) >> (16 * order) & 0xffff;
+                let data = data.get(..word(3) as usize).unwrap_or(data);
+                return self.frame(interface, ticks(word(1), word(2)), word(4), data);
             }
             PcapBlockOwned::NG(_) => {}
         }
@@ -212,22 +187,16 @@ impl Capture {
         bytes: u32,
         data: &[u8],
     ) -> Result<Option<Frame>, &'static str> {
-        let &Interface {
-            link,
-            ticks_per_sec,
-            offset_secs,
-        } = self
-            .interfaces
-            .get(interface as usize)
-            .ok_or("its interface is not described")?;
+        let own = self.interfaces.get(interface as usize);
+        let own = own.ok_or("its interface is not described")?;
+        let (link, per_sec) = (own.link, own.ticks_per_sec);
         let contents = links::read(link, data, bytes as usize, &mut self.connections);
         self.unknown_links
             .extend(contents.is_none().then_some(link));
         self.frames += 1;
         Ok(Some(Frame {
             number: self.frames - 1,
-            nanos: (ticks * 1_000_000_000 + ticks_per_sec / 2) / ticks_per_sec
-                + i128::from(offset_secs) * 1_000_000_000,
+            nanos: (ticks * SECOND + per_sec / 2) / per_sec + i128::from(own.offset_secs) * SECOND,
             bytes,
             interface,
             contents: contents.unwrap_or_default(),

@@ -19,91 +19,61 @@ pub(super) fn read(
         ..Contents::default()
     };
     let ip = |at: usize| LaxSlicedPacket::from_ip(data.get(at..)?).ok();
-    let mut after = |unsent: Option<usize>, signal_dbm: Option<f32>, link: u16| {
-        let unsent = unsent.unwrap_or(0);
-        let inner = read(
-            link,
-            data.get(unsent..).unwrap_or_default(),
-            length.saturating_sub(unsent),
-            connections,
-        );
-        let inner = inner.unwrap_or_default();
-        Contents {
-            unsent: unsent + inner.unsent,
-            signal_dbm: signal_dbm.or(inner.signal_dbm),
-            ..inner
-        }
-    };
     let byte = |at: usize| data.get(at).copied();
+    let place = |bytes: std::ops::Range<usize>| {
+        bytes
+            .filter_map(byte)
+            .fold(0, |all, it| all << 8 | u64::from(it))
+    };
+    let from = |at: usize| data.get(at..).unwrap_or_default();
+    let wifi =
+        |at, is_padded| radios::wifi(from(at), length.saturating_sub(at), is_padded).after(at);
     Some(match link {
         1 => wired(0, [Some(6), Some(0)], typed(data, 12, 14)),
         0 | 108 => wired(4, [None; 2], ip(4)),
-        9 => wired(
-            0,
-            [None; 2],
-            ip(if data.starts_with(&[0xff, 3]) { 4 } else { 2 }),
-        ),
+        9 if data.starts_with(&[0xff, 3]) => wired(0, [None; 2], ip(4)),
+        9 => wired(0, [None; 2], ip(2)),
         12 | 14 | 101 | 228 | 229 => wired(0, [None; 2], ip(0)),
-        113 => wired(16, [Some(6), None], typed(data, 14, 16)),
-        276 => wired(20, [Some(12), None], typed(data, 0, 20)),
-        105 => radios::wifi(data, length, false),
+        113 => Contents {
+            place: place(0..4),
+            ..wired(16, [Some(6), None], typed(data, 14, 16))
+        },
+        276 => Contents {
+            place: place(4..11),
+            ..wired(20, [Some(12), None], typed(data, 0, 20))
+        },
+        105 => wifi(0, false),
         127 => {
-            let (unsent, (flags, signal_dbm)) = (
-                little(data, 2).unwrap_or(0),
-                radiotap(data).unwrap_or_default(),
-            );
-            let frame = radios::wifi(
-                data.get(unsent..).unwrap_or_default(),
-                length.saturating_sub(unsent),
-                flags & 0x20 != 0,
-            );
-            Contents {
-                unsent: unsent + frame.unsent,
-                signal_dbm,
-                ..frame
-            }
+            let (flags, signal_dbm) = radiotap(data).unwrap_or_default();
+            wifi(little(data, 2).unwrap_or(0), flags & 0x20 != 0).heard_at(signal_dbm)
         }
-        119 if byte(0) != Some(0x80) => after(little(data, 4).max(big(data, 6)), None, 105),
-        119 | 163 => after(big(data, 6), None, 105),
-        192 => after(
-            little(data, 2),
-            None,
-            little(data, 4).filter(|&it| it != 192)? as u16,
-        ),
+        119 if byte(0) != Some(0x80) => wifi(little(data, 4).max(big(data, 6)).unwrap_or(0), false),
+        119 | 163 => wifi(big(data, 6).unwrap_or(0), false),
+        192 => {
+            let (unsent, link) = (little(data, 2)?, little(data, 4).filter(|&it| it != 192)?);
+            let length = length.saturating_sub(unsent);
+            read(link as u16, from(unsent), length, connections)?.after(unsent)
+        }
         195 | 230 => radios::ieee_802_15_4(data),
-        215 => radios::ieee_802_15_4(data.get(6..).unwrap_or_default()),
-        283 => after(little(data, 2), tap_signal(data), 230),
-        251 => radios::bluetooth(data, None, connections),
+        215 => radios::ieee_802_15_4(from(6)),
+        283 => {
+            let unsent = little(data, 2).unwrap_or(0);
+            let frame = radios::ieee_802_15_4(from(unsent));
+            frame.after(unsent).heard_at(tap_signal(data))
+        }
+        251 => radios::bluetooth(data, None, false, connections),
         256 => {
             let flags = little(data, 8).unwrap_or(0);
-            let from_central = [2, 3]
-                .into_iter()
-                .position(|it| it == flags >> 7 & 7)
-                .map(|it| it == 0);
-            let signal_dbm = byte(1)
-                .filter(|_| flags & 2 != 0)
-                .map(|it| (it as i8).into());
-            Contents {
-                unsent: 10,
-                signal_dbm,
-                ..radios::bluetooth(
-                    data.get(10..).unwrap_or_default(),
-                    from_central,
-                    connections,
-                )
-            }
+            let from_central = matches!(flags >> 7 & 7, 2 | 3).then_some(flags >> 7 & 7 == 2);
+            let signal = byte(1).filter(|_| flags & 2 != 0);
+            let frame = radios::bluetooth(from(10), from_central, flags >> 14 == 2, connections);
+            frame.after(10).heard_at(signal.map(|it| (it as i8).into()))
         }
         272 => {
-            let frame = radios::bluetooth(
-                data.get(17..).unwrap_or_default(),
-                byte(8).map(|it| it & 2 != 0),
-                connections,
-            );
-            Contents {
-                unsent: 17,
-                signal_dbm: byte(10).map(|it| -f32::from(it)),
-                ..frame
-            }
+            let from_central = byte(8).map(|it| it & 2 != 0);
+            let is_coded = byte(8).is_some_and(|it| it >> 4 & 7 == 2);
+            let frame = radios::bluetooth(from(17), from_central, is_coded, connections);
+            frame.after(17).heard_at(byte(10).map(|it| -f32::from(it)))
         }
         270 => Contents {
             is_wireless: true,
@@ -113,26 +83,41 @@ pub(super) fn read(
     })
 }
 
-/// Its flags and its signal strength, which are among the first six fields.
+/// The size of each of radiotap's fields, and what its place is a multiple of.
+const RADIOTAP_SIZES: [u8; 28] = [
+    8, 1, 1, 4, 2, 1, 1, 2, 2, 2, 1, 1, 1, 1, 2, 2, 1, 1, 8, 3, 8, 12, 12, 12, 12, 6, 1, 4,
+];
+const RADIOTAP_STEPS: [u8; 28] = [
+    8, 1, 1, 2, 2, 1, 1, 2, 2, 2, 1, 1, 1, 1, 2, 2, 1, 1, 4, 1, 4, 2, 8, 2, 2, 2, 1, 2,
+];
+
+/// Its flags and its first signal strength, which may be that of one antenna, after the common fields.
 fn radiotap(data: &[u8]) -> Option<(u8, Option<f32>)> {
     let header = data.get(..little(data, 2)?)?;
     let maps = header
         .get(4..)?
-        .chunks_exact(4)
-        .position(|it| it[3] & 0x80 == 0)?
-        + 1;
-    let (present, mut at, mut starts) = (header[4], 4 + 4 * maps, [None; 6]);
-    for (field, (size, alignment)) in [(8, 8), (1, 1), (1, 1), (4, 2), (2, 2), (1, 1)]
-        .into_iter()
-        .enumerate()
-    {
-        if present >> field & 1 == 1 {
-            starts[field] = Some(at.next_multiple_of(alignment));
-            at = at.next_multiple_of(alignment) + size;
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&it| u32::from_le_bytes(it));
+    let count = maps.clone().position(|it| it >> 31 == 0)? + 1;
+    let (mut at, mut flags) = (4 + 4 * count, 0);
+    for map in maps.take(count) {
+        for field in (0..RADIOTAP_SIZES.len()).filter(|it| map >> it & 1 == 1) {
+            at = at.next_multiple_of(RADIOTAP_STEPS[field].into());
+            match (field, header.get(at)) {
+                (1, Some(&own)) => flags = own,
+                (5, Some(&signal)) => return Some((flags, Some((signal as i8).into()))),
+                _ => {}
+            }
+            at += usize::from(RADIOTAP_SIZES[field]);
+        }
+        // Only this bit says that the next map has the same fields again.
+        if map >> 29 & 1 == 0 {
+            break;
         }
     }
-    let byte = |field: usize| header.get(starts[field]?).copied();
-    Some((byte(1).unwrap_or(0), byte(5).map(|it| (it as i8).into())))
+    Some((flags, None))
 }
 
 fn tap_signal(data: &[u8]) -> Option<f32> {

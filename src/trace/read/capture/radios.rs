@@ -34,8 +34,15 @@ pub(super) fn wifi(data: &[u8], length: usize, is_padded: bool) -> Contents {
         mac(10).filter(|_| !(kind == 1 && [12, 13].contains(&subtype))),
         mac(4),
     ];
+    let sequence = |class: u8| {
+        let number = little(data, 22).filter(|_| kind != 1)? as u32;
+        Some((number | u32::from(class) << 16, control & 0x800 != 0))
+    };
     if kind != 2 {
-        return between(macs);
+        return Contents {
+            sequence: sequence(17),
+            ..between(macs)
+        };
     }
     let (addressed, has_qos) = (if direction == 3 { 30 } else { 24 }, subtype & 8 != 0);
     let header: usize = addressed + if has_qos { 2 + 4 * (control >> 15) } else { 0 };
@@ -52,12 +59,8 @@ pub(super) fn wifi(data: &[u8], length: usize, is_padded: bool) -> Contents {
         Addresses::new(macs, snap.and_then(|at| typed(body, at + 6, at + 8)))
     };
     let (mut body, mut packets) = (data.get(header + padding..).unwrap_or_default(), Vec::new());
-    let mut origin = [None, None, mac(16), mac(24)][direction];
     let is_aggregate =
         has_qos && control & 0x4000 == 0 && data.get(addressed).is_some_and(|it| it & 0x80 != 0);
-    if is_aggregate {
-        origin = origin.and(Mac::at(body, 6, 6));
-    }
     while let Some(size) = big(body, 12).filter(|_| is_aggregate) {
         packets.push(packet(&body[14..body.len().min(14 + size)]));
         body = body
@@ -68,7 +71,11 @@ pub(super) fn wifi(data: &[u8], length: usize, is_padded: bool) -> Contents {
     Contents {
         unsent: padding,
         packets,
-        relayed_for: origin.filter(|&it| Some(it) != macs[0]),
+        sequence: sequence(
+            data.get(addressed)
+                .filter(|_| has_qos)
+                .map_or(16, |it| it & 15),
+        ),
         ..between(macs)
     }
 }
@@ -100,11 +107,16 @@ pub(super) fn ieee_802_15_4(data: &[u8]) -> Contents {
 pub(super) fn bluetooth(
     data: &[u8],
     from_central: Option<bool>,
+    is_coded: bool,
     connections: &mut Connections,
 ) -> Contents {
-    let (Some(&access), Some(header), mac) = (data.first_chunk(), data.get(4), |at| {
-        Mac::reversed(data, at, 6)
-    }) else {
+    // On the coded PHY, a byte for the coding follows the access address.
+    let (access, data) = (
+        data.first_chunk(),
+        data.get(usize::from(is_coded)..).unwrap_or_default(),
+    );
+    let mac = |at| Mac::reversed(data, at, 6);
+    let (Some(&access), Some(header)) = (access, data.get(4)) else {
         return between([None; 2]);
     };
     if access != ADVERTISING {

@@ -1,18 +1,22 @@
 //! Arrays in binary files, as the columns of a table.
 
-use super::grid::Grid;
+use crate::config::{Decimal, Quantity, Unit};
 use crate::model::Error;
+use crate::trace::dialect::Dialect;
+use crate::trace::read::moment::Moment;
+use crate::trace::read::row::{Cell, Row};
 use crate::trace::read::source::{MOST_LINES, Source};
-use crate::trace::read::text::{Dialect, TextTable};
-use crate::words::{excerpt, list};
+use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table};
+use crate::words::{excerpt, quoted};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) enum Kind {
     Signed,
     Unsigned,
     Float,
-    /// A whole number of this unit of time.
-    Ticks(&'static str),
+    /// Whole numbers of a unit of time, and those counted from 1970.
+    Span(Unit),
+    Date(Unit),
     /// Of letters this many bytes wide.
     Text(usize),
 }
@@ -36,14 +40,6 @@ pub(super) struct Array<'a> {
     pub imaginary: Option<Values<'a>>,
 }
 
-/// The shortest text that reads back as the number.
-pub(super) fn digits(number: impl ryu::Float) -> String {
-    ryu::Buffer::new()
-        .format(number)
-        .trim_end_matches(".0")
-        .to_owned()
-}
-
 impl Values<'_> {
     pub(super) fn is_readable(&self) -> bool {
         match self.kind {
@@ -54,9 +50,8 @@ impl Values<'_> {
     }
 
     fn get(&self, index: usize) -> Option<&[u8]> {
-        self.bytes
-            .get(index.checked_mul(self.stride)?..)?
-            .get(..self.size)
+        let start = index.checked_mul(self.stride)?;
+        self.bytes.get(start..)?.get(..self.size)
     }
 
     fn bits(&self, bytes: &[u8]) -> u64 {
@@ -68,21 +63,30 @@ impl Values<'_> {
         }
     }
 
-    fn text(&self, index: usize) -> String {
+    fn cell(&self, index: usize) -> Cell<'static> {
+        let whole = |number: i64| Decimal::new(number.into(), 0);
         let bytes = self.get(index).unwrap_or_default();
         let (bits, unused) = (self.bits(bytes), 64 - 8 * self.size.min(8));
         match (self.kind, (bits << unused) as i64 >> unused) {
-            (Kind::Unsigned, _) => bits.to_string(),
-            (Kind::Signed, number) => number.to_string(),
-            (Kind::Float, _) if self.size == 4 => digits(f32::from_bits(bits as u32)),
-            (Kind::Float, _) => digits(f64::from_bits(bits)),
-            (Kind::Ticks(_), i64::MIN) => "NaN".into(),
-            (Kind::Ticks(unit), number) => format!("{number} {unit}"),
+            (Kind::Unsigned, _) => Cell::number(Decimal::new(bits.into(), 0), None),
+            (Kind::Signed, number) => Cell::number(whole(number), None),
+            (Kind::Float, _) if self.size == 4 => Cell::float(f32::from_bits(bits as u32), None),
+            (Kind::Float, _) => Cell::float(f64::from_bits(bits), None),
+            (Kind::Span(_) | Kind::Date(_), i64::MIN) => Cell::Missing,
+            (Kind::Span(unit), number) => Cell::number(whole(number), Some(unit)),
+            (Kind::Date(unit), number) => {
+                let nanos = Quantity {
+                    number: whole(number),
+                    unit: Some(unit),
+                }
+                .to_nanos();
+                nanos.map_or(Cell::Missing, |it| Cell::Date(Moment::local(it, true)))
+            }
             (Kind::Text(width), _) => {
                 let letters = bytes
                     .chunks(width)
                     .map(|it| char::from_u32(self.bits(it) as u32).unwrap_or('?'));
-                letters.take_while(|&it| it != '\0').collect()
+                Cell::text(&letters.take_while(|&it| it != '\0').collect::<String>())
             }
         }
     }
@@ -91,13 +95,8 @@ impl Values<'_> {
 impl Array<'_> {
     /// Its rows and columns, if it has no more than those. A lone row is a column.
     fn size(&self) -> Option<[usize; 2]> {
-        match self
-            .shape
-            .iter()
-            .copied()
-            .filter(|&it| it != 1)
-            .collect::<Vec<_>>()[..]
-        {
+        let sides: Vec<usize> = self.shape.iter().copied().filter(|&it| it != 1).collect();
+        match sides[..] {
             [] => Some([1, 1]),
             [rows] => Some([rows, 1]),
             [rows, columns] => Some([rows, columns]),
@@ -106,50 +105,39 @@ impl Array<'_> {
     }
 
     fn is_whole(&self) -> bool {
-        let count = self
-            .shape
-            .iter()
-            .try_fold(1usize, |count, &it| count.checked_mul(it));
-        count.is_some_and(|count| {
-            count == 0
-                || [self.real]
-                    .iter()
-                    .chain(&self.imaginary)
-                    .all(|it| it.get(count - 1).is_some())
-        })
+        let count = self.shape.iter().copied().try_fold(1, usize::checked_mul);
+        let mut parts = self.imaginary.iter().chain([&self.real]);
+        count.is_some_and(|count| count == 0 || parts.all(|it| it.get(count - 1).is_some()))
     }
 
-    fn cell(&self, index: usize) -> String {
+    fn cell(&self, index: usize) -> Cell<'static> {
         match (
-            self.real.text(index),
-            self.imaginary.map(|it| it.text(index)),
+            self.real.cell(index),
+            self.imaginary.map(|it| it.cell(index)),
         ) {
-            (real, None) => real,
-            (real, Some(imaginary)) if real == "NaN" || imaginary == "NaN" => "NaN".into(),
-            (real, Some(imaginary)) => format!(
-                "{real}{}{imaginary}i",
-                if imaginary.starts_with('-') { "" } else { "+" }
-            ),
+            (Cell::Number(real), Some(Cell::Number(it))) => Cell::Complex([real.number, it.number]),
+            (Cell::Number(_), Some(other)) | (other, _) => other,
         }
     }
 }
 
 /// A vector is a column, and a matrix's are `name.0`, `name.1` and so on. `unread` are the names of
 /// what else the file holds, and `advice` says how to save such things.
-pub(super) fn table(
-    source: &Source,
-    dialect: &Dialect,
+pub(super) fn table<'a>(
+    source: &'a Source,
+    dialect: &'a Dialect,
     form: &str,
-    arrays: &[Array],
+    arrays: &'a [Array],
     mut unread: Vec<String>,
     advice: &str,
-) -> Result<TextTable, Error> {
-    let (mut grid, mut columns) = (Grid::new(source, form.to_owned()), Vec::new());
+) -> Result<Table<'a>, Error> {
+    // Each column's array, with its size, and the column's first index and step in it.
+    let (mut names, mut columns) = (Vec::new(), Vec::new());
     for array in arrays {
+        let name = excerpt(&array.name);
         if !array.is_whole() {
             return Err(source.error(format!(
-                "the array {:?} is cut short or damaged: save it again",
-                excerpt(&array.name)
+                "the array {name:?} is cut short or damaged: save it again"
             )));
         }
         let Some([rows, width]) = array.size().filter(|it| it[0] > 0 || it[1] == 1) else {
@@ -159,50 +147,69 @@ pub(super) fn table(
         if rows > MOST_LINES {
             return Err(source.too_many_lines());
         }
-        if width > rows.max(3) {
-            let name = excerpt(&array.name);
-            grid.about.warnings.push(format!("the array {name:?} has {rows} rows of {width} columns: save its transpose if time runs along it"));
+        if columns.len() + width > MOST_COLUMNS {
+            return Err(source.error(format!("with the array {name:?}, this has more than the limit of {MOST_COLUMNS} columns: save its transpose if time runs along it")));
         }
         for column in 0..width {
-            let name = if width == 1 || array.name.is_empty() {
+            let is_alone = width == 1 || array.name.is_empty();
+            names.push(if is_alone {
                 array.name.clone()
             } else {
                 format!("{}.{column}", array.name)
+            });
+            let steps = if array.is_by_column {
+                [column * rows, 1]
+            } else {
+                [column, width]
             };
-            grid.column(&columns.len().to_string(), &name)?;
-            columns.push((
-                array,
-                rows,
-                if array.is_by_column {
-                    [column * rows, 1]
-                } else {
-                    [column, width]
-                },
-            ));
+            columns.push((array, [rows, width], steps));
         }
     }
-    if !unread.is_empty() {
-        let names: Vec<String> = unread
+    let form = match quoted(unread.iter().map(String::as_str)) {
+        _ if unread.is_empty() => form.to_owned(),
+        names => format!("{form}, of which {names} cannot be read ({advice})"),
+    };
+    let lengths: Vec<usize> = columns.iter().map(|it| it.1[0]).collect();
+    let Some(&longest) = lengths.iter().max().filter(|&&it| it > 0) else {
+        return Err(source.error(format!("this is {form}, and it has no values to read")));
+    };
+    let row_of = |columns: &[(&Array, [usize; 2], [usize; 2])], wanted: &[usize], place: usize| {
+        let cell = |&column: &usize| {
+            let (array, [rows, _], [start, step]) = columns[column];
+            (place < rows).then(|| (column, array.cell(start + place * step)))
+        };
+        Row {
+            line: place + 1,
+            typed: wanted.iter().filter_map(cell).collect(),
+            ..Row::default()
+        }
+    };
+    let all: Vec<usize> = (0..columns.len()).collect();
+    let sampled = longest.min(SAMPLE_ROWS).min(SAMPLE_CELLS / all.len());
+    let sample = (0..sampled).map(|it| row_of(&columns, &all, it)).collect();
+    let table = Table::new(source, form, names, sample, move |wanted, visit| {
+        // The first column is always asked for, in case it labels a total.
+        let used = wanted
             .iter()
-            .take(12)
-            .map(|it| format!("{:?}", excerpt(it)))
-            .collect();
-        grid.about.form += &format!(", of which {} cannot be read ({advice})", list(&names));
-    }
-    if columns.iter().all(|it| it.1 == 0) {
-        return Err(source.error(format!(
-            "this is {}, and it has no values to read",
-            grid.about.form
-        )));
-    }
-    (grid.about.has_paths, grid.about.lengths) = (true, columns.iter().map(|it| it.1).collect());
-    for row in 0..columns.iter().map(|it| it.1).max().unwrap_or(0) {
-        for (place, (array, _, [start, step])) in
-            columns.iter().enumerate().filter(|(_, it)| row < it.1)
-        {
-            grid.set(place, &array.cell(start + row * step));
+            .skip(usize::from(wanted.len() > 1))
+            .map(|&it| columns[it]);
+        if let Some((array, [rows, width], _)) = used.clone().find(|it| it.1[1] > it.1[0].max(3)) {
+            let cause = format!(
+                "the array {:?} has {rows} rows of {width} columns: save its transpose if time runs along it, or",
+                excerpt(&array.name)
+            );
+            dialect.doubt(cause, &["right-column"])?;
         }
-        grid.end_row(None)?;
-    }
-    grid.finish(dialect)
+        for place in 0..wanted.iter().map(|&it| columns[it].1[0]).max().unwrap_or(0) {
+            if !visit(&row_of(&columns, wanted, place))? {
+                break;
+            }
+        }
+        Ok(())
+    });
+    Ok(Table {
+        lengths,
+        has_paths: true,
+        ..table
+    })
 }

@@ -1,290 +1,362 @@
 //! JSON and JSON Lines. A column is a dotted path, and numbers keep every digit that they were written with.
 
-use std::borrow::Cow;
-use std::fmt;
+use std::io::Read;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
+use struson::reader::json_path::JsonPathPiece;
+use struson::reader::{
+    JsonReader, JsonStreamReader, ReaderError, ReaderSettings, SyntaxErrorKind, ValueType,
+};
 
-use super::grid::{Grid, MOST_DEPTH};
-use crate::config::encoding;
+use super::fields::{self, Fields};
+use super::strict_json::Strict;
+use crate::config::Decimal;
 use crate::model::Error;
-use crate::trace::read::source::Source;
-use crate::trace::read::text::{Dialect, TextTable, comment};
+use crate::trace::dialect::Dialect;
+use crate::trace::read::known;
+use crate::trace::read::row::{Cell, Row};
+use crate::trace::read::source::{MOST_LINES, Source};
+use crate::trace::read::table::{
+    MOST_COLUMNS, MOST_DEPTH, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit,
+};
 use crate::words::{count, excerpt};
 
 const MOST_LISTED: usize = 12;
 
-/// An object's values by their keys, or a list's by their places, not yet read themselves.
+type Reader = JsonStreamReader<Box<dyn Read>>;
+
+/// Why a pass ends early.
+enum Stop {
+    Json(ReaderError),
+    Fault(Error),
+    Enough,
+}
+
+impl From<ReaderError> for Stop {
+    fn from(cause: ReaderError) -> Self {
+        Self::Json(cause)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Fault(error)
+    }
+}
+
+/// A list that lies in no other list.
 #[derive(Default)]
-struct Parts<'a>(Vec<(String, &'a RawValue)>);
+struct List {
+    keys: Vec<String>,
+    length: usize,
+    is_of_rows: bool,
+}
 
-/// A list, with its dotted path.
-type List<'a> = (String, Vec<&'a RawValue>);
-
-pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Error> {
-    let bytes = source.bytes()?;
-    let (text, mut grid) = (
-        without_comments(encoding::decode(&bytes)),
-        Grid::new(source, "JSON".into()),
-    );
-    let (values, mut lists) = (values(&text, &mut grid)?, Vec::new());
-    grid.about.has_paths = true;
-    let rows = match (&values[..], dialect.records.as_deref()) {
-        (_, Some(path)) if !path.is_empty() => values
-            .iter()
-            .filter_map(|it| find(it, path))
-            .flat_map(items)
-            .collect(),
-        (&[only], None) => {
-            collect_lists(only, "", 0, &mut lists, source)?;
-            let is_of_rows =
-                |list: &&List| list.0.is_empty() || list.1.first().is_some_and(|it| !is_scalar(it));
-            let mut candidates: Vec<&List> = lists.iter().filter(is_of_rows).collect();
-            if candidates.iter().any(|it| it.1.len() > 1) {
-                candidates.retain(|it| it.1.len() > 1);
-            }
-            match candidates[..] {
-                [] if !lists.is_empty() => return columns(&lists, grid, dialect),
-                [] => values.clone(),
-                [(path, rows)] => {
-                    grid.about.form.extend(
-                        (!path.is_empty())
-                            .then(|| format!(", with its rows in {:?}", excerpt(path))),
-                    );
-                    rows.clone()
-                }
-                _ => return Err(no_records("it has several lists", &candidates)),
-            }
-        }
-        _ => values
-            .iter()
-            .flat_map(|&it| {
-                if values.len() == 1 && is_list(it) {
-                    items(it)
-                } else {
-                    vec![it]
-                }
-            })
-            .collect(),
+pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+    let (mut json, mut lists) = (open(source)?, Vec::new());
+    let outlined = outline(source, &mut json, &mut Vec::new(), &mut lists);
+    let is_alone = !outlined
+        .and_then(|()| Ok(json.has_next()?))
+        .map_err(|it| it.error(source))?;
+    let mut of_rows: Vec<&List> = lists.iter().filter(|it| it.is_of_rows).collect();
+    let preferences: [fn(&&List) -> bool; 2] = [
+        |it| known::has_records(&it.keys.join(".")),
+        |it| it.length > 1,
+    ];
+    if let Some(preferred) = preferences.into_iter().find(|it| of_rows.iter().any(it)) {
+        of_rows.retain(preferred);
+    }
+    // A record of a log may have a list of its own, as an uplink has of its gateways.
+    let has_one_row = of_rows
+        .iter()
+        .any(|it| it.keys.last().is_some_and(|it| it == "rx_metadata"));
+    let path = match (dialect.records.as_deref(), &of_rows[..]) {
+        (Some(path), _) if !path.is_empty() => Some(path.to_owned()),
+        (_, [list]) if is_alone && list.keys.is_empty() => Some(String::new()),
+        _ if !is_alone || has_one_row || lists.is_empty() || dialect.records.is_some() => None,
+        (_, []) => return columns(source, lists),
+        (_, [list]) => Some(list.keys.join(".")),
+        _ => return Err(no_records("it has several lists", &of_rows)),
     };
-    if let Some(path) = dialect.records.as_ref().filter(|path| {
-        !values
-            .iter()
-            .any(|it| path.is_empty() || find(it, path).is_some())
-    }) {
-        values
-            .iter()
-            .take(1)
-            .try_for_each(|it| collect_lists(it, "", 0, &mut lists, source))?;
-        return Err(no_records(
-            &format!("it has no list {:?}", excerpt(path)),
+    let named = path.clone().filter(|it| !it.is_empty());
+    let within = named
+        .as_ref()
+        .map(|it| format!(", with its rows in {:?}", excerpt(it)));
+    let table = fields::table(
+        source,
+        format!("JSON{}", within.unwrap_or_default()),
+        move |fields| match values(&mut open(source)?, path.as_deref(), fields) {
+            Err(Stop::Json(ReaderError::SyntaxError(it)))
+                if it.kind == SyntaxErrorKind::IncompleteDocument =>
+            {
+                dialect.doubt("it ends in the middle of a record:", &["cut-end"])
+            }
+            Ok(()) | Err(Stop::Enough) => Ok(()),
+            Err(other) => Err(other.error(source)),
+        },
+    )?;
+    match named
+        .filter(|path| table.sample.is_empty() && lists.iter().all(|it| it.keys.join(".") != *path))
+    {
+        Some(path) => Err(no_records(
+            &format!("it has no list {:?}", excerpt(&path)),
             &lists.iter().collect::<Vec<_>>(),
-        ));
+        )),
+        None => Ok(Table {
+            has_paths: true,
+            ..table
+        }),
     }
-    let (mut line, mut counted, mut path) = (1, 0, String::new());
-    for row in rows {
-        let start = row.get().as_ptr().addr() - text.as_ptr().addr();
-        line += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..start]).count();
-        counted = start;
-        flatten(row, &mut path, 0, &mut grid)?;
-        grid.end_row(Some(line))?;
-    }
-    grid.about.names.get_or_insert_default();
-    grid.finish(dialect)
 }
 
-/// Lines that are comments become empty. No line of JSON itself can start as one does.
-fn without_comments(text: Cow<'_, str>) -> Cow<'_, str> {
-    if !text.lines().any(|it| comment(it).is_some()) {
-        return text;
-    }
-    let kept = text
-        .lines()
-        .map(|it| if comment(it).is_some() { "" } else { it });
-    kept.collect::<Vec<_>>().join("\n").into()
+fn open(source: &Source) -> Result<Reader, Error> {
+    let settings = ReaderSettings {
+        allow_multiple_top_level: true,
+        track_path: false,
+        max_nesting_depth: Some(MOST_DEPTH as u32),
+        restrict_number_values: false,
+        ..ReaderSettings::default()
+    };
+    Ok(Reader::new_custom(
+        Box::new(Strict::new(source.text()?)),
+        settings,
+    ))
 }
 
-/// One value, or one after another.
-fn values<'a>(text: &'a str, grid: &mut Grid) -> Result<Vec<&'a RawValue>, Error> {
-    let mut values = Vec::new();
-    for value in serde_json::Deserializer::from_str(text).into_iter() {
-        match value {
-            Ok(value) => values.push(value),
-            Err(cause) if cause.is_eof() && !values.is_empty() => {
-                grid.about
-                    .warnings
-                    .push("it ends in the middle of a record, which was left out".into());
+impl Stop {
+    fn error(self, source: &Source) -> Error {
+        match self {
+            Self::Fault(error) => error,
+            Self::Json(ReaderError::IoError { error, .. }) => source.unreadable(&error),
+            Self::Json(ReaderError::MaxNestingDepthExceeded { .. }) => source.error(format!(
+                "this JSON is nested deeper than the limit of {MOST_DEPTH} levels"
+            )),
+            Self::Json(ReaderError::SyntaxError(cause)) => {
+                let (line, column) = cause
+                    .location
+                    .line_pos
+                    .map_or((0, 0), |it| (it.line + 1, it.column + 1));
+                source.error(format!(
+                    "this is not valid JSON at line {line}, column {column} ({})",
+                    cause.kind
+                ))
             }
-            Err(cause) => {
-                let advice = if text.contains("NaN") {
-                    "; JSON has null for NaN"
-                } else {
-                    ""
-                };
-                return Err(grid
-                    .source
-                    .error(format!("this is not valid JSON: {cause}{advice}")));
-            }
+            _ => source.error("this file changed while it was read"),
         }
     }
-    Ok(values)
 }
 
-fn is_scalar(value: &RawValue) -> bool {
-    !value.get().starts_with(['[', '{'])
-}
-
-fn is_list(value: &RawValue) -> bool {
-    value.get().starts_with('[')
-}
-
-fn items(list: &RawValue) -> Vec<&RawValue> {
-    serde_json::from_str(list.get()).unwrap_or_default()
-}
-
-fn parts(value: &RawValue) -> serde_json::Result<Vec<(String, &RawValue)>> {
-    match value.get().as_bytes().first() {
-        Some(b'[') => Ok(items(value)
-            .into_iter()
-            .enumerate()
-            .map(|(place, it)| (place.to_string(), it))
-            .collect()),
-        Some(b'{') => serde_json::from_str(value.get()).map(|it: Parts| it.0),
-        _ => Ok(Vec::new()),
+/// Gives each key of an object or place of a list to `part`, which must take its value.
+fn parts(
+    json: &mut Reader,
+    path: &mut String,
+    mut part: impl FnMut(&mut Reader, &mut String) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let (is_list, length, mut place) = (json.peek()? == ValueType::Array, path.len(), 0);
+    if is_list {
+        json.begin_array()
+    } else {
+        json.begin_object()
+    }?;
+    while json.has_next()? {
+        path.extend((length > 0).then_some('.'));
+        match is_list {
+            true => path.push_str(itoa::Buffer::new().format(place)),
+            false => path.push_str(json.next_name()?),
+        }
+        part(json, path)?;
+        path.truncate(length);
+        place += 1usize;
     }
+    Ok(if is_list {
+        json.end_array()
+    } else {
+        json.end_object()
+    }?)
 }
 
-/// The list at a dotted path. A key may itself have dots.
-fn find<'a>(value: &'a RawValue, path: &str) -> Option<&'a RawValue> {
-    parts(value)
-        .ok()?
-        .into_iter()
-        .find_map(|(key, part)| match path.strip_prefix(&key)? {
-            "" => Some(part).filter(|it| is_list(it)),
-            rest => find(part, rest.strip_prefix('.')?),
-        })
+fn is_scalar(json: &mut Reader) -> Result<bool, Stop> {
+    Ok(!matches!(
+        json.peek()?,
+        ValueType::Array | ValueType::Object
+    ))
 }
 
-/// Those that lie in no other list.
-fn collect_lists<'a>(
-    value: &'a RawValue,
-    path: &str,
-    depth: usize,
-    lists: &mut Vec<List<'a>>,
-    source: &Source,
-) -> Result<(), Error> {
-    if is_list(value) {
-        lists.push((path.to_owned(), items(value)));
-        return Ok(());
-    }
-    let mut inner = inside(value, depth, source)?
-        .into_iter()
-        .filter(|it| !is_scalar(it.1));
-    inner.try_for_each(|(key, part)| {
-        collect_lists(
-            part,
-            format!("{path}.{}", excerpt(&key)).trim_start_matches('.'),
-            depth + 1,
-            lists,
-            source,
-        )
+fn cell(json: &mut Reader) -> Result<Cell<'static>, Stop> {
+    Ok(match json.peek()? {
+        ValueType::Number => Decimal::parse(json.next_number_as_str()?)
+            .map_or(Cell::Missing, |it| Cell::number(it, None)),
+        ValueType::String => Cell::text(json.next_str()?),
+        ValueType::Boolean => Cell::text(&json.next_bool()?.to_string()),
+        _ => json.skip_value().map(|()| Cell::Missing)?,
     })
 }
 
-fn inside<'a>(
-    value: &'a RawValue,
-    depth: usize,
+/// Finds the lists of the next value.
+fn outline(
     source: &Source,
-) -> Result<Vec<(String, &'a RawValue)>, Error> {
-    if depth == MOST_DEPTH {
-        return Err(source.error(format!(
-            "this JSON is nested deeper than the limit of {MOST_DEPTH} levels"
-        )));
+    json: &mut Reader,
+    keys: &mut Vec<String>,
+    lists: &mut Vec<List>,
+) -> Result<(), Stop> {
+    match json.peek()? {
+        ValueType::Object => parts(json, &mut String::new(), |json, key| {
+            keys.push(key[..key.floor_char_boundary(200)].to_owned());
+            outline(source, json, keys, lists).map(|()| drop(keys.pop()))
+        }),
+        ValueType::Array if lists.len() < MOST_COLUMNS => {
+            json.begin_array()?;
+            let is_of_rows = keys.is_empty() || (json.has_next()? && !is_scalar(json)?);
+            let mut list = List {
+                keys: keys.clone(),
+                length: 0,
+                is_of_rows,
+            };
+            while json.has_next()? {
+                json.skip_value()?;
+                list.length += 1;
+                if list.length > MOST_LINES {
+                    return Err(source.too_many_lines().into());
+                }
+            }
+            lists.push(list);
+            Ok(json.end_array()?)
+        }
+        _ => Ok(json.skip_value()?),
     }
-    parts(value)
-        .map_err(|cause| source.error(format!("this JSON has a key that is not valid: {cause}")))
 }
 
-fn no_records(cause: &str, lists: &[&List]) -> Error {
-    let described = lists
-        .iter()
-        .take(MOST_LISTED)
-        .map(|(path, rows)| format!("{path:?} ({})", count(rows.len() as u64, "row")));
-    let choices = Some(described.collect::<Vec<_>>().join(", ")).filter(|it| !it.is_empty());
-    Error::invalid(
-        "records",
-        format!(
-            "{cause}: `records` names the list of rows, of which it has {}",
-            choices.as_deref().unwrap_or("none")
-        ),
-    )
+/// Each of the file's values is a row, or else has its rows in the list at `path`.
+fn values(json: &mut Reader, path: Option<&str>, fields: &mut Fields) -> Result<(), Stop> {
+    loop {
+        match path {
+            Some(path) => rows_at(json, &mut String::new(), path, fields)?,
+            None => row(json, fields)?,
+        }
+        if !json.has_next()? {
+            return Ok(());
+        }
+    }
 }
 
-fn flatten(
-    value: &RawValue,
-    path: &mut String,
-    depth: usize,
-    grid: &mut Grid,
-) -> Result<(), Error> {
-    if is_scalar(value) {
-        let column = grid.column(path, path)?;
-        put(value, column, grid);
-        return Ok(());
+fn rows_at(
+    json: &mut Reader,
+    here: &mut String,
+    path: &str,
+    fields: &mut Fields,
+) -> Result<(), Stop> {
+    match json.peek()? {
+        ValueType::Array if here == path => parts(json, here, |json, _| row(json, fields)),
+        ValueType::Array | ValueType::Object if path.starts_with(here.as_str()) => {
+            parts(json, here, |json, here| rows_at(json, here, path, fields))
+        }
+        _ => Ok(json.skip_value()?),
     }
-    let length = path.len();
-    for (key, part) in inside(value, depth, grid.source)? {
-        path.extend((depth > 0).then_some('.').into_iter().chain(key.chars()));
-        flatten(part, path, depth + 1, grid)?;
-        path.truncate(length);
+}
+
+fn row(json: &mut Reader, fields: &mut Fields) -> Result<(), Stop> {
+    json.peek()?;
+    let line = json
+        .current_position(false)
+        .line_pos
+        .map_or(0, |it| it.line)
+        + 1;
+    flatten(json, &mut String::new(), fields)?;
+    fields
+        .end_row(line as usize)?
+        .then_some(())
+        .ok_or(Stop::Enough)
+}
+
+fn flatten(json: &mut Reader, path: &mut String, fields: &mut Fields) -> Result<(), Stop> {
+    if !is_scalar(json)? {
+        return parts(json, path, |json, path| flatten(json, path, fields));
+    }
+    match fields.column(path)? {
+        Some(column) => fields.put(column, cell(json)?),
+        None => json.skip_value()?,
     }
     Ok(())
 }
 
-fn put(value: &RawValue, column: usize, grid: &mut Grid) {
-    let text = value
-        .get()
-        .starts_with('"')
-        .then(|| serde_json::from_str::<String>(value.get()).ok());
-    grid.set(column, text.flatten().as_deref().unwrap_or(value.get()));
+fn no_records(cause: &str, lists: &[&List]) -> Error {
+    let described = |it: &&List| {
+        format!(
+            "{:?} ({})",
+            it.keys.join("."),
+            count(it.length as u64, "row")
+        )
+    };
+    let choices: Vec<_> = lists.iter().take(MOST_LISTED).map(described).collect();
+    let choices = if choices.is_empty() {
+        "none".into()
+    } else {
+        choices.join(", ")
+    };
+    Error::invalid(
+        "records",
+        format!("{cause}: `records` names the list of rows, of which it has {choices}"),
+    )
 }
 
-/// An object that has a list of values for each column.
-fn columns(lists: &[List], mut grid: Grid, dialect: &Dialect) -> Result<TextTable, Error> {
-    let places = lists
+/// An object that has a list of values for each column. Each that is wanted has a reader of its own.
+fn columns(source: &Source, lists: Vec<List>) -> Result<Table<'_>, Error> {
+    let names: Vec<String> = lists.iter().map(|it| it.keys.join(".")).collect();
+    let lengths: Vec<usize> = lists.iter().map(|it| it.length).collect();
+    let rows = lengths
         .iter()
-        .enumerate()
-        .map(|(id, it)| grid.column(&id.to_string(), &it.0));
-    places.collect::<Result<Vec<_>, _>>()?;
-    grid.about.lengths = lists.iter().map(|it| it.1.len()).collect();
-    for row in 0..lists.iter().map(|it| it.1.len()).max().unwrap_or(0) {
-        let cells = lists
-            .iter()
-            .enumerate()
-            .filter_map(|(column, it)| Some((column, it.1.get(row)?)));
-        cells.for_each(|(column, value)| put(value, column, &mut grid));
-        grid.end_row(None)?;
-    }
-    grid.finish(dialect)
-}
-
-impl<'de> Deserialize<'de> for Parts<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
-    }
-}
-
-impl<'de> Visitor<'de> for Parts<'de> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(entry) = map.next_entry()? {
-            self.0.push(entry);
+        .max()
+        .map_or(0, |&it| it.min(SAMPLE_ROWS).min(SAMPLE_CELLS / lists.len()));
+    let mut sample = vec![Row::default(); rows];
+    first_cells(&mut open(source)?, &mut 0, &mut sample).map_err(|it| it.error(source))?;
+    let scan = move |wanted: &[usize], visit: &mut Visit| -> Result<(), Stop> {
+        let (mut readers, mut row) = (Vec::new(), Row::default());
+        for &column in wanted {
+            let keys = lists[column]
+                .keys
+                .iter()
+                .cloned()
+                .map(JsonPathPiece::ObjectMember);
+            let mut json = open(source)?;
+            json.seek_to(&keys.collect::<Vec<_>>())?;
+            json.begin_array()?;
+            readers.push((column, json));
         }
-        Ok(self)
+        loop {
+            row.line += 1;
+            row.typed.clear();
+            for (column, json) in &mut readers {
+                if json.has_next()? {
+                    row.typed.push((*column, cell(json)?));
+                }
+            }
+            if row.typed.is_empty() || !visit(&row)? {
+                return Ok(());
+            }
+        }
+    };
+    let scan = move |wanted: &[usize], visit: &mut Visit| {
+        scan(wanted, visit).map_err(|it| it.error(source))
+    };
+    Ok(Table {
+        lengths,
+        has_paths: true,
+        ..Table::new(source, "JSON".into(), names, sample, scan)
+    })
+}
+
+/// Adds the start of each list to `sample`, as the next `column`.
+fn first_cells(json: &mut Reader, column: &mut usize, sample: &mut [Row]) -> Result<(), Stop> {
+    match json.peek()? {
+        ValueType::Object => parts(json, &mut String::new(), |json, _| {
+            first_cells(json, column, sample)
+        }),
+        ValueType::Array if *column < MOST_COLUMNS => {
+            let (mut rows, own) = (sample.iter_mut(), std::mem::replace(column, *column + 1));
+            parts(json, &mut String::new(), |json, _| match rows.next() {
+                Some(row) => cell(json).map(|it| row.typed.push((own, it))),
+                None => Ok(json.skip_value()?),
+            })
+        }
+        _ => Ok(json.skip_value()?),
     }
 }

@@ -2,15 +2,16 @@
 //!
 //! The crates for them unpack without a limit, and `matfile` refuses every `int32` array.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use flate2::bufread::ZlibDecoder;
 
 use super::arrays::{self, Array, Kind, Values};
-use super::grid::{MOST_COLUMNS, MOST_DEPTH};
 use crate::model::Error;
+use crate::trace::dialect::Dialect;
 use crate::trace::read::source::{Limited, Source};
-use crate::trace::read::text::{Dialect, TextTable};
+use crate::trace::read::table::{MOST_COLUMNS, MOST_DEPTH, Table};
 
 const ADVICE: &str = "save numeric vectors or matrices, or export a table with `writetable`";
 
@@ -32,7 +33,11 @@ struct Reader<'a> {
     unread: Vec<String>,
 }
 
-pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Error> {
+pub(super) fn read<T>(
+    source: &Source,
+    dialect: &Dialect,
+    load: impl FnOnce(Table) -> Result<T, Error>,
+) -> Result<T, Error> {
     let damaged = || {
         source.error(format!("this MATLAB file is damaged, cut short, or nested deeper than {MOST_DEPTH} levels: save it again with `save(..., '-v7')`"))
     };
@@ -46,50 +51,33 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
     while !rest.is_empty() {
         let before = rest;
         let (kind, packed) = reader.element(&mut rest).ok_or_else(damaged)?;
-        let mut variable = Vec::new();
-        if kind == COMPRESSED {
-            let length = io::copy(
-                &mut Limited(ZlibDecoder::new(packed), unpacked),
-                &mut io::sink(),
-            );
-            unpacked += length.map_err(|it| {
-                if it.kind() == io::ErrorKind::FileTooLarge {
-                    source.unreadable(&it)
-                } else {
-                    damaged()
-                }
-            })?;
-            ZlibDecoder::new(packed)
-                .read_to_end(&mut variable)
-                .map_err(|_| damaged())?;
-        } else {
-            variable.extend(&before[..before.len() - rest.len()]);
+        if kind != COMPRESSED {
+            variables.push(Cow::Borrowed(&before[..before.len() - rest.len()]));
+            continue;
         }
-        variables.push(variable);
+        let fault = |it: io::Error| match it.kind() {
+            io::ErrorKind::FileTooLarge => source.unreadable(&it),
+            _ => damaged(),
+        };
+        let length = Limited::length(ZlibDecoder::new(packed), unpacked).map_err(fault)?;
+        let mut variable = Vec::with_capacity(length as usize);
+        ZlibDecoder::new(packed)
+            .read_to_end(&mut variable)
+            .map_err(fault)?;
+        unpacked += length;
+        variables.push(variable.into());
     }
-    for variable in &variables {
-        reader
-            .matrix(&mut &variable[..], None, 0)
-            .ok_or_else(damaged)?;
-    }
-    arrays::table(
-        source,
-        dialect,
-        "a MATLAB file",
-        &reader.arrays,
-        reader.unread,
-        ADVICE,
-    )
+    let mut each = variables.iter();
+    let read = each.try_for_each(|it| reader.matrix(&mut &it[..], None, 0));
+    let Reader { arrays, unread, .. } = read.map(|()| reader).ok_or_else(damaged)?;
+    let form = "a MATLAB file";
+    arrays::table(source, dialect, form, &arrays, unread, ADVICE).and_then(load)
 }
 
 impl<'a> Reader<'a> {
     fn word(&self, bytes: &[u8]) -> Option<u32> {
-        let from = if self.is_big_endian {
-            u32::from_be_bytes
-        } else {
-            u32::from_le_bytes
-        };
-        bytes.first_chunk().copied().map(from)
+        let word = u32::from_le_bytes(*bytes.first_chunk()?);
+        Some([word, word.swap_bytes()][usize::from(self.is_big_endian)])
     }
 
     /// The next element's kind and data. One of up to four bytes is packed into its tag.
@@ -100,11 +88,7 @@ impl<'a> Reader<'a> {
             return Some((kind & 0xffff, tag[4..].get(..(kind >> 16) as usize)?));
         }
         let data = rest.split_off(..length)?;
-        let padding = if kind == COMPRESSED {
-            0
-        } else {
-            length.wrapping_neg() % 8
-        };
+        let padding = length.wrapping_neg() % 8 * usize::from(kind != COMPRESSED);
         *rest = rest.get(padding..).unwrap_or_default();
         Some((kind, data))
     }
@@ -118,15 +102,12 @@ impl<'a> Reader<'a> {
             return Some(());
         }
         let flags = self.word(self.element(&mut parts)?.1)?;
-        let sizes = if flags & 0xff == OPAQUE {
-            &[]
-        } else {
-            self.element(&mut parts)?.1
+        let sizes = match flags & 0xff {
+            OPAQUE => &[],
+            _ => self.element(&mut parts)?.1,
         };
-        let shape: Vec<usize> = sizes
-            .chunks(4)
-            .map(|it| Some(self.word(it)? as usize))
-            .collect::<Option<_>>()?;
+        let sizes = sizes.chunks(4).map(|it| Some(self.word(it)? as usize));
+        let shape: Vec<usize> = sizes.collect::<Option<_>>()?;
         let own = text(self.element(&mut parts)?.1);
         let name = path.unwrap_or(own);
         match flags & 0xff {
@@ -134,10 +115,9 @@ impl<'a> Reader<'a> {
             _ if name.is_empty() => {}
             class if NUMERIC.contains(&class) => {
                 let real = self.values(&mut parts)?;
-                let imaginary = if flags & COMPLEX == 0 {
-                    None
-                } else {
-                    Some(self.values(&mut parts)?)
+                let imaginary = match flags & COMPLEX {
+                    0 => None,
+                    _ => Some(self.values(&mut parts)?),
                 };
                 self.arrays.push(Array {
                     name,
@@ -150,11 +130,8 @@ impl<'a> Reader<'a> {
             STRUCT if shape.iter().all(|&it| it == 1) => {
                 let width = self.word(self.element(&mut parts)?.1)?.max(1);
                 for field in self.element(&mut parts)?.1.chunks(width as usize) {
-                    self.matrix(
-                        &mut parts,
-                        Some(format!("{name}.{}", text(field))),
-                        depth + 1,
-                    )?;
+                    let path = format!("{name}.{}", text(field));
+                    self.matrix(&mut parts, Some(path), depth + 1)?;
                 }
             }
             _ => self.unread.push(name),
@@ -166,14 +143,8 @@ impl<'a> Reader<'a> {
     fn values(&self, rest: &mut &'a [u8]) -> Option<Values<'a>> {
         let (kind, bytes) = self.element(rest)?;
         let (kind, size) = match kind {
-            1..=6 => (
-                if kind % 2 == 1 {
-                    Kind::Signed
-                } else {
-                    Kind::Unsigned
-                },
-                1 << ((kind - 1) / 2),
-            ),
+            1 | 3 | 5 => (Kind::Signed, 1 << (kind / 2)),
+            2 | 4 | 6 => (Kind::Unsigned, 1 << (kind / 2 - 1)),
             7 => (Kind::Float, 4),
             9 => (Kind::Float, 8),
             12 => (Kind::Signed, 8),
@@ -192,10 +163,6 @@ impl<'a> Reader<'a> {
 
 /// A name, which has at most 63 letters.
 fn text(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .take(63)
-        .take_while(|&&it| it != 0)
-        .map(|&it| char::from(it))
-        .collect()
+    let letters = bytes.iter().take(63).take_while(|&&it| it != 0);
+    letters.map(|&it| char::from(it)).collect()
 }

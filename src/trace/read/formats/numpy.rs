@@ -1,13 +1,16 @@
 //! NumPy's `.npy` and `.npz`. A record's fields are columns too. Nothing is ever unpickled.
 
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
+use encoding_rs::mem::decode_latin1;
+use npyz::{DType, Endianness, Field, NpyHeader, Order, TypeChar, TypeStr};
 
 use super::arrays::{self, Array, Kind, Values};
+use crate::config::Unit;
 use crate::model::Error;
+use crate::trace::dialect::Dialect;
 use crate::trace::read::archive::Archive;
 use crate::trace::read::form::Form;
 use crate::trace::read::source::Source;
-use crate::trace::read::text::{Dialect, TextTable};
+use crate::trace::read::table::Table;
 use crate::words::excerpt;
 
 const ADVICE: &str = "save vectors or matrices of floats, integers, complex numbers, times or text";
@@ -16,43 +19,34 @@ const ADVICE: &str = "save vectors or matrices of floats, integers, complex numb
 const LONGEST_HEADER: usize = 1 << 16;
 const MOST_BRACKETS: i32 = 5;
 
-pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Error> {
+pub(super) fn read<T>(
+    source: &Source,
+    dialect: &Dialect,
+    load: impl FnOnce(Table) -> Result<T, Error>,
+) -> Result<T, Error> {
     let mut files = Vec::new();
     if source.form == Form::Npz {
         let mut archive = Archive::open(source)?;
         for (name, place) in archive.names.clone() {
-            files.push((
-                name.trim_end_matches(".npy").to_owned(),
-                archive.bytes(place)?,
-            ));
+            let name = name.trim_end_matches(".npy").to_owned();
+            files.push((name, archive.bytes(place)?));
         }
     } else {
         files.push((String::new(), source.bytes()?));
     }
     let (mut arrays, mut unread) = (Vec::new(), Vec::new());
     for (name, bytes) in &files {
-        let damaged = || {
-            source.error(format!(
-                "the header of the array {:?} is damaged or too involved: {ADVICE}",
-                excerpt(name)
-            ))
-        };
+        let whose = format!("the header of the array {:?}", excerpt(name));
+        let damaged = || source.error(format!("{whose} is damaged or too involved: {ADVICE}"));
         let (header, data) = header(bytes).ok_or_else(damaged)?;
+        let field = |it: Field| (format!("{name}.{}", it.name), it.dtype);
         let fields = match header.dtype() {
-            DType::Record(fields) => fields
-                .into_iter()
-                .map(|it| (format!("{name}.{}", it.name), it.dtype))
-                .collect(),
+            DType::Record(fields) => fields.into_iter().map(field).collect(),
             whole => vec![(name.clone(), whole)],
         };
         // A pickle's size is unknown.
-        let (stride, mut offset) = (
-            header
-                .dtype()
-                .num_bytes()
-                .filter(|_| !header.uses_pickled_array()),
-            0usize,
-        );
+        let (stride, mut offset) = (header.dtype().num_bytes(), 0usize);
+        let stride = stride.filter(|_| !header.uses_pickled_array());
         for (name, dtype) in fields {
             let (name, start) = (name.trim_start_matches('.').to_owned(), offset);
             offset = offset.saturating_add(dtype.num_bytes().unwrap_or(0));
@@ -62,15 +56,11 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
                 }
                 _ => None,
             };
-            let (shape, is_by_column) = (
-                header.shape().iter().map(|&it| it as usize).collect(),
-                header.order() == Order::Fortran,
-            );
             match found {
                 Some((real, imaginary)) => arrays.push(Array {
                     name,
-                    shape,
-                    is_by_column,
+                    shape: header.shape().iter().map(|&it| it as usize).collect(),
+                    is_by_column: header.order() == Order::Fortran,
                     real,
                     imaginary,
                 }),
@@ -78,24 +68,17 @@ pub(super) fn table(source: &Source, dialect: &Dialect) -> Result<TextTable, Err
             }
         }
     }
-    arrays::table(source, dialect, "a NumPy file", &arrays, unread, ADVICE)
+    arrays::table(source, dialect, "a NumPy file", &arrays, unread, ADVICE).and_then(load)
 }
 
 /// The header, and the data after it.
 fn header(bytes: &[u8]) -> Option<(NpyHeader, &[u8])> {
     let start = if *bytes.get(6)? == 1 { 10 } else { 12 };
-    let length = bytes
-        .get(8..start)?
-        .iter()
-        .rev()
-        .fold(0, |length, &byte| length << 8 | usize::from(byte));
-    let (text, mut depth) = (
-        bytes
-            .get(start..start + length)
-            .filter(|_| length <= LONGEST_HEADER)?,
-        0,
-    );
-    let mut quote = None;
+    let digits = bytes.get(8..start)?.iter().rev();
+    let length = digits.fold(0, |length, &byte| length << 8 | usize::from(byte));
+    let text = bytes.get(start..start + length);
+    let text = text.filter(|_| length <= LONGEST_HEADER)?;
+    let (mut quote, mut depth) = (None, 0);
     let is_shallow = text.iter().all(|&byte| {
         match (quote, byte) {
             (None, b'\'' | b'"') => quote = Some(byte),
@@ -106,10 +89,15 @@ fn header(bytes: &[u8]) -> Option<(NpyHeader, &[u8])> {
         }
         (0..=MOST_BRACKETS).contains(&depth) && byte != b'\\'
     });
-    Some((
-        NpyHeader::from_reader(Some(bytes).filter(|_| is_shallow)?).ok()?,
-        &bytes[start + length..],
-    ))
+    // Versions 1 and 2 have their header in Latin-1, and `npyz` reads only the UTF-8 of version 3.
+    let text = match bytes[6] {
+        ..3 => decode_latin1(text).as_bytes().to_vec(),
+        _ => text.to_vec(),
+    };
+    let size = (text.len() as u32).to_le_bytes();
+    let third = [b"\x93NUMPY\x03\0", &size[..], &text].concat();
+    let header = NpyHeader::from_reader(is_shallow.then_some(&third[..])?).ok()?;
+    Some((header, &bytes[start + length..]))
 }
 
 fn values<'a>(
@@ -123,35 +111,27 @@ fn values<'a>(
         TypeChar::Float | TypeChar::Complex => Kind::Float,
         TypeChar::ByteStr => Kind::Text(1),
         TypeChar::UnicodeStr => Kind::Text(4),
-        TypeChar::DateTime | TypeChar::TimeDelta => {
-            Kind::Ticks(match dtype.time_units()?.to_str() {
-                "m" => "min",
-                "D" => "d",
-                unit => ["h", "s", "ms", "us", "ns", "ps"]
-                    .into_iter()
-                    .find(|it| *it == unit)?,
-            })
-        }
+        TypeChar::DateTime => Kind::Date(unit_of_time(dtype)?),
+        TypeChar::TimeDelta => Kind::Span(unit_of_time(dtype)?),
         _ => return None,
     };
     let is_complex = dtype.type_char() == TypeChar::Complex;
-    let (size, is_big_endian) = (
-        dtype.num_bytes()? >> u8::from(is_complex),
-        dtype.endianness() == Endianness::Big,
-    );
-    let real = Some(Values {
-        bytes,
+    let size = dtype.num_bytes()? >> u8::from(is_complex);
+    let at = |start: usize| Values {
+        bytes: bytes.get(start..).unwrap_or_default(),
         kind,
         size,
         stride,
-        is_big_endian,
+        is_big_endian: dtype.endianness() == Endianness::Big,
+    };
+    let real = Some(at(0)).filter(Values::is_readable)?;
+    Some((real, is_complex.then(|| at(size))))
+}
+
+fn unit_of_time(dtype: &TypeStr) -> Option<Unit> {
+    Unit::parse(match dtype.time_units()?.to_str() {
+        "m" => "min",
+        unit @ ("D" | "h" | "s" | "ms" | "us" | "ns" | "ps") => unit,
+        _ => return None,
     })
-    .filter(Values::is_readable)?;
-    Some((
-        real,
-        is_complex.then(|| Values {
-            bytes: bytes.get(size..).unwrap_or_default(),
-            ..real
-        }),
-    ))
 }

@@ -1,11 +1,16 @@
 //! Lines of `key=value`. A word with no key is a column with no name.
 
-use super::grid::Grid;
+use std::collections::HashSet;
+
+use super::fields::{self, Fields};
+use super::text::Lines;
 use crate::config::Unit;
 use crate::model::Error;
+use crate::trace::dialect::{Dialect, Header};
+use crate::trace::read::number::is_value;
+use crate::trace::read::remark::is_remark;
 use crate::trace::read::source::Source;
-use crate::trace::read::text::{Dialect, Header, Lines, TextTable, is_remark, is_value};
-use crate::words::count;
+use crate::trace::read::table::Table;
 
 const SAMPLE_LINES: usize = 100;
 
@@ -13,21 +18,15 @@ const SAMPLE_LINES: usize = 100;
 const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
 
 /// The file as pairs, if most lines have one with a number or a date, and `plain` has no header.
-pub(super) fn table_or(
-    plain: TextTable,
-    source: &Source,
-    dialect: &Dialect,
-) -> Result<TextTable, Error> {
-    let has_header = !plain.headings().is_empty()
-        && !plain
-            .headings()
-            .iter()
-            .any(|it| it.0.contains('=') || it.0.starts_with('['));
-    if has_header || !matches!(dialect.header, Header::Find) {
+pub(super) fn table_or<'a>(plain: Table<'a>, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+    let (source, mut headings) = (plain.source, plain.headings.iter());
+    let has_header =
+        headings.len() > 0 && !headings.any(|it| it.text.contains('=') || it.text.starts_with('['));
+    if has_header || dialect.header != Header::Find {
         return Ok(plain);
     }
     let mut sample = Vec::new();
-    for_each_line(source, dialect, |_, text| {
+    for_each_line(source, dialect, |_, text, _| {
         let is_section =
             text.starts_with('[') && text.trim_end().ends_with(']') && !text.contains('=');
         sample.extend((!is_section).then(|| text.to_owned()));
@@ -59,16 +58,47 @@ pub(super) fn table_or(
     if 2 * keyed.count() <= lines.len() {
         return Ok(plain);
     }
-    let (mut grid, mut strays, mut first) =
-        (Grid::new(source, "lines of key=value".into()), 0, None);
-    for_each_line(source, dialect, |line, text| {
-        let (mut cells, mut unnamed) = (cells(text, separator), 0);
-        if cells.iter().all(|it| it.0.is_empty()) {
-            strays += u64::from(first.is_some() && !is_stacked);
+    fields::table(source, "lines of key=value".into(), move |fields| {
+        walk(source, dialect, separator, is_stacked, fields)
+    })
+}
+
+/// If `is_stacked`, each line has one pair, and a row ends where a key comes again.
+fn walk(
+    source: &Source,
+    dialect: &Dialect,
+    separator: char,
+    is_stacked: bool,
+    fields: &mut Fields,
+) -> Result<(), Error> {
+    let (mut first, mut keys) = (None, HashSet::new());
+    let (mut count, mut shortest) = (0, usize::MAX);
+    for_each_line(source, dialect, |line, text, is_open| {
+        let is_short = is_open && count > 1 && text.len() < shortest && !is_stacked;
+        if is_short && text.ends_with(char::is_numeric) && dialect.is_cut(line)? {
             return Ok(true);
         }
-        cells.retain(|it| !is_stacked || !it.0.is_empty());
-        for (place, (key, value)) in cells.iter().enumerate() {
+        (count, shortest) = (count + 1, shortest.min(text.len()));
+        let cells = cells(text, separator);
+        if cells.iter().all(|it| it.0.is_empty()) {
+            if first.is_some() && !is_stacked && cells.iter().any(|it| is_value(&it.1)) {
+                dialect.doubt(format!("line {line} has numbers but no key=value, as a damaged row would: mend such lines, or"), &["other-lines"])?;
+            }
+            return Ok(true);
+        }
+        if !is_stacked || cells.iter().any(|it| keys.contains(&it.0)) {
+            keys.clear();
+            if first.take().map(|it| fields.end_row(it)).transpose()? == Some(false) {
+                return Ok(false);
+            }
+        }
+        first.get_or_insert(line);
+        let mut unnamed = 0;
+        for (place, (key, value)) in cells
+            .iter()
+            .enumerate()
+            .filter(|it| !is_stacked || !it.1.0.is_empty())
+        {
             // A key that a line repeats is a column of its own.
             let repeats = cells[..place]
                 .iter()
@@ -77,37 +107,24 @@ pub(super) fn table_or(
                 .filter(|it| it.0 == *key)
                 .count();
             unnamed += usize::from(key.is_empty());
-            let column = grid.column(
-                &format!("{key}={}", if key.is_empty() { unnamed } else { repeats }),
-                key,
-            )?;
-            // With one pair to a line, a row ends where a key comes again.
-            if (is_stacked && grid.has(column)) || (!is_stacked && place == 0 && first.is_some()) {
-                grid.end_row(first.take())?;
-            }
-            first.get_or_insert(line);
-            grid.set(column, if value.is_empty() { "-" } else { value });
+            let which = if key.is_empty() { unnamed } else { repeats };
+            fields.put_text(&format!("{key}\0{which}"), value)?;
+            keys.extend(is_stacked.then(|| key.clone()));
         }
         Ok(true)
     })?;
-    grid.end_row(first)?;
-    grid.about.warnings.extend((strays > 0).then(|| {
-        format!(
-            "{} with no key=value were passed over",
-            count(strays, "line")
-        )
-    }));
-    grid.finish(dialect)
+    first.map_or(Ok(()), |line| fields.end_row(line).map(drop))
 }
 
+/// `visit` gets each line's number and text, and whether it has no end.
 fn for_each_line(
     source: &Source,
     dialect: &Dialect,
-    mut visit: impl FnMut(usize, &str) -> Result<bool, Error>,
+    mut visit: impl FnMut(usize, &str, bool) -> Result<bool, Error>,
 ) -> Result<(), Error> {
-    let (mut lines, mut text) = (Lines::open(source)?, String::new());
+    let (mut lines, mut text) = (Lines::open(source, false)?, String::new());
     while let Some(line) = lines.next(&mut text)? {
-        if line > dialect.skip && !is_remark(&text) && !visit(line, &text)? {
+        if line > dialect.skip && !is_remark(&text) && !visit(line, &text, lines.is_open)? {
             break;
         }
     }

@@ -1,0 +1,44 @@
+//! Text tables, however they were saved.
+
+mod layout;
+mod lines;
+mod rows;
+mod sample;
+mod split;
+
+use crate::model::Error;
+use crate::trace::dialect::Dialect;
+use crate::trace::read::source::Source;
+use crate::trace::read::table::Table;
+
+pub(super) use layout::Layout;
+pub(super) use lines::Lines;
+pub(super) use sample::Sample;
+
+pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+    let joins_quotes = !dialect.assumes("stray-quotes");
+    let (mut lines, mut text, mut sample) = (
+        Lines::open(source, joins_quotes)?,
+        String::new(),
+        Sample::default(),
+    );
+    while let Some(line) = lines.next(&mut text)?
+        && sample.take(line, &text, dialect)
+    {}
+    if sample.lines.is_empty() && sample.comments.is_empty() {
+        return Err(source.error("the file is empty"));
+    }
+    let (layout, rows) = Layout::find(sample, dialect.separator, dialect.header);
+    let form = format!("{}-separated", layout.separator.name());
+    Ok(
+        layout.table(source, form, rows, move |layout, wanted, visit| {
+            rows::scan(
+                Lines::open(source, joins_quotes)?,
+                layout,
+                dialect,
+                wanted,
+                visit,
+            )
+        }),
+    )
+}
