@@ -85,8 +85,9 @@ def write_trace(path: Path, rows: int) -> None:
 
 
 def traces(bench: Bench) -> None:
-    traffic = 'traffic = { file = "trace.csv", time = { column = 1 }, size = { column = 2 }, '
-    channel = 'channel = { file = "trace.csv", time = { column = 1 }, rssi = { column = 3 }, '
+    shuffled = 'file = "trace.csv", time = { order = "sort" }'
+    traffic = f"traffic = {{ {shuffled}, size = {{ cumulative = false }}, "
+    channel = f"channel = {{ {shuffled}, "
     configs = {
         "traffic": traffic + "delay = 1 }\n" + FADING,
         "channel": channel + 'noise = "-95 dBm", measured_at = "0 dBm" }\n' + PERIODIC,

@@ -18,6 +18,7 @@ pub(super) struct Known {
     units: BTreeMap<String, String>,
     unlike: BTreeMap<String, String>,
     records: Vec<String>,
+    inner: Vec<String>,
     pub format: Option<String>,
     pub unless: Option<String>,
     zeros: BTreeMap<String, String>,
@@ -38,6 +39,10 @@ static ALL: LazyLock<Vec<Known>> = LazyLock::new(|| {
 
 pub(super) fn has_records(path: &str) -> bool {
     ALL.iter().flat_map(|it| &it.records).any(|it| it == path)
+}
+
+pub(super) fn is_within_a_row(list: &String) -> bool {
+    ALL.iter().any(|it| it.inner.contains(list))
 }
 
 impl Known {

@@ -68,7 +68,7 @@ pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Tabl
     // A record of a log may have a list of its own, as an uplink has of its gateways.
     let has_one_row = of_rows
         .iter()
-        .any(|it| it.keys.last().is_some_and(|it| it == "rx_metadata"));
+        .any(|it| it.keys.last().is_some_and(known::is_within_a_row));
     let path = match (dialect.records.as_deref(), &of_rows[..]) {
         (Some(path), _) if !path.is_empty() => Some(path.to_owned()),
         (_, [list]) if is_alone && list.keys.is_empty() => Some(String::new()),
