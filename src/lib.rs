@@ -134,46 +134,36 @@ mod campaign;
 mod cli;
 mod config;
 mod engine;
-mod files;
-mod interrupt;
-mod machine;
-mod memo;
 mod model;
 mod policy;
-mod registry;
 mod report;
 mod results;
-mod solution;
+mod run;
+mod scenario;
 mod solve;
-mod source;
 mod store;
 mod study;
+mod support;
 #[cfg(test)]
 mod testing;
-mod threads;
 mod trace;
-mod trial;
-mod varint;
 mod verify;
-mod words;
 
 pub use campaign::{Campaign, Config, Options, Progress, Results, Store, TrialDetail};
 #[cfg(feature = "cli")]
 pub use cli::{main_in_script, main_with};
 pub use config::Params;
 pub use engine::{Simulation, replay, simulate};
-pub use interrupt::Interrupt;
 pub use model::{
     Briefing, Channel, Error, ErrorKind, FlowOutcome, GainFactor, Instance, Knowledge,
     KnowledgeModel, Miss, Outcome, Overload, Packet, PowerLevel, Radio, Rest, RestState, Schedule,
     SleepState, Status, Stretch, Time, Timeline, WaterLevel,
 };
 pub use policy::{Action, Listing, Planner, Policy, Reply, TrialEnd, View};
-pub use registry::Registry;
 #[cfg(feature = "figures")]
 pub use report::{Figure, FigureOptions};
 pub use results::{Column, Table};
-pub use solution::{Solution, optimal_schedule, solve};
+pub use run::{PreparedPolicy, Registry, Run, Solution, optimal_schedule, solve};
 pub use store::Shard;
 pub use study::{Answer, Goal, Sensitivity, Study};
-pub use trial::{PreparedPolicy, Run};
+pub use support::interrupt::Interrupt;

@@ -18,15 +18,15 @@ static ALLOCATOR: Allocator = Allocator;
 // SAFETY: each method is the system's own, but for not returning when that fails.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) }, layout.size())
+        granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(memory, layout, size) }, size)
+        granted(unsafe { System.realloc(memory, layout, size) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
@@ -35,7 +35,7 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[inline]
-fn granted(memory: *mut u8, size: usize) -> *mut u8 {
+fn granted(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
         let _ = std::io::stderr().write_all(
             b"error: out of memory: shorten `horizon` or the traces, or lower --threads. \
@@ -43,28 +43,5 @@ fn granted(memory: *mut u8, size: usize) -> *mut u8 {
         );
         process::exit(1);
     }
-    #[cfg(target_os = "linux")]
-    if size >= LARGE {
-        ask_for_huge_pages(memory, size);
-    }
     memory
-}
-
-#[cfg(target_os = "linux")]
-const LARGE: usize = 8 << 20;
-
-/// Taking a long list's memory 4 KiB at a time costs a good part of the time that fills it.
-#[cfg(target_os = "linux")]
-#[cold]
-fn ask_for_huge_pages(memory: *mut u8, size: usize) {
-    use rustix::mm::{Advice, madvise};
-    let before = memory.addr() % rustix::param::page_size();
-    // SAFETY: this advice changes no contents, and these pages are mapped.
-    let _ = unsafe {
-        madvise(
-            memory.wrapping_sub(before).cast(),
-            before + size,
-            Advice::LinuxHugepage,
-        )
-    };
 }

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use super::identity::has_unversioned_policy;
 use super::results::{TABLES, outputs};
 use super::{Campaign, Options};
-use crate::files::{name_aside, rename};
 use crate::model::Error;
 use crate::report;
 use crate::store::{Access, Folder, Lock, Occupant, Shard};
+use crate::support::files::{name_aside, rename};
 
 /// Long enough for shards that start together, and for a killed run's lock to go.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -117,7 +117,7 @@ pub(super) fn reason_to_move(
     shard: Option<Shard>,
 ) -> Result<Option<&'static str>, Error> {
     let folder = Folder::new(store.folder(campaign));
-    crate::files::check_is_folder(folder.path())?;
+    crate::support::files::check_is_folder(folder.path())?;
     let reason = match folder.occupant(&campaign.manifest.id, &outputs())? {
         Occupant::Other => OTHER_CAMPAIGN,
         Occupant::Same if store.distrusts(campaign) => {

@@ -7,7 +7,7 @@ use super::Scope;
 use crate::config::Document;
 use crate::model::Error;
 use crate::policy::Origin;
-use crate::registry::Registry;
+use crate::run::Registry;
 
 const DEFAULT_POLICIES: [&str; 2] = ["optimal", "online"];
 

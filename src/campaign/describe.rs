@@ -8,7 +8,7 @@ use super::Campaign;
 use super::memory::in_bytes;
 use crate::config::{Fact, Facts};
 use crate::model::Error;
-use crate::words::{aligned, count};
+use crate::support::words::{aligned, count};
 
 impl Campaign {
     /// What was understood and what follows from it, in pieces of text: a sweep has one for each point.

@@ -6,12 +6,12 @@ use std::path::Path;
 use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
-use crate::files::create_folder;
 use crate::model::{Error, Instance, Time};
 use crate::results::{Cell, CsvFile, Departure, Layout, Rows, run_tables};
+use crate::run::Run;
 use crate::store::{Description, TrialId};
-use crate::trial::Run;
-use crate::words::shell_command;
+use crate::support::files::create_folder;
+use crate::support::words::shell_command;
 use crate::{report, verify};
 
 /// Runs, each with its policy's place in the campaign.

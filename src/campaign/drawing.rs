@@ -2,12 +2,12 @@
 
 use super::detail::{departure, replay_command};
 use super::{Options, Results, TrialDetail};
-use crate::files::write_file;
 use crate::model::{Error, Knowledge, Time};
 use crate::report::{self, About, Figure, FigureOptions};
 use crate::results::{Departure, PolicyLabel};
+use crate::run::Run;
 use crate::store::{Folder, Manifest, TrialId};
-use crate::trial::Run;
+use crate::support::files::write_file;
 
 /// `show`'s page holds about this many corners, over all its policies' curves of one kind.
 const MOST_CORNERS: usize = 3_000_000;

@@ -6,11 +6,11 @@
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Knowledge, Packet, Radio, count_leading};
+use crate::run::PreparedPolicy;
+use crate::scenario::TrialSize;
 use crate::solve::listed_steps;
-use crate::source::TrialSize;
-use crate::threads::STACK_BYTES;
-use crate::trial::PreparedPolicy;
-use crate::words::{count, grouped, quantity};
+use crate::support::threads::STACK_BYTES;
+use crate::support::words::{count, grouped, quantity};
 
 // Bytes for each of these.
 const PACKET: f64 = 48.0;

@@ -6,7 +6,7 @@ use super::claim::wait_for;
 use super::{Options, Results, limits};
 use crate::model::Error;
 use crate::store::{Access, Condition, Description, Folder, Grid, Inventory, Manifest, Shard};
-use crate::words::count;
+use crate::support::words::count;
 
 impl Results {
     /// Joins the shards in a campaign's folder, be they one or many and of any release, and

@@ -37,8 +37,8 @@ pub(crate) use scope::Scope;
 use crate::config::Params;
 use crate::model::{Briefing, Error, Instance};
 use crate::results::Layout;
+use crate::run::PreparedPolicy;
 use crate::store::{Description, Grid, Manifest, TrialId};
-use crate::trial::PreparedPolicy;
 use memory::Need;
 use point::Points;
 
@@ -132,7 +132,7 @@ fn place_among(name: &str, policies: &[&str]) -> Result<usize, Error> {
     place.ok_or_else(|| {
         Error::input(format!(
             "the campaign has no policy {:?}{} (it has {})",
-            crate::words::excerpt(name),
+            crate::support::words::excerpt(name),
             crate::config::suggestion(name, policies.iter().copied()),
             policies.join(", ")
         ))

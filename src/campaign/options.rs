@@ -1,8 +1,8 @@
 //! How a campaign is run, which changes none of its numbers.
 
 use super::limits;
-use crate::machine;
 use crate::model::{Error, ErrorKind};
+use crate::support::machine;
 
 /// The caller's side of a long job. Any thread may call it, and by default it does nothing.
 pub trait Progress: Sync {

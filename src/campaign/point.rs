@@ -10,12 +10,12 @@ use crate::config::{Axis, Document, Params};
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, ErrorKind, Instance};
 use crate::policy::Origin;
-use crate::registry::Registry;
 use crate::results::PolicyLabel;
-use crate::source::{Cache, Scenario};
+use crate::run::Registry;
+use crate::run::{PreparedPolicy, Run};
+use crate::scenario::{Cache, Scenario};
 use crate::store::TrialId;
-use crate::threads::lock;
-use crate::trial::{PreparedPolicy, Run};
+use crate::support::threads::lock;
 
 const OWN_KEYS: &[&str] = &["name", "seed", "trials", "max_miss", "policies", "sweep"];
 

@@ -7,10 +7,10 @@ use super::point::{Point, Points};
 use super::{Campaign, Config, limits};
 use crate::config::{Axis, Params, check_name};
 use crate::model::{Error, ErrorKind, KnowledgeModel};
-use crate::registry::Registry;
 use crate::results::{self, Layout, SweptKey, SweptValue};
+use crate::run::Registry;
 use crate::store::Description;
-use crate::words::{count, grouped, list};
+use crate::support::words::{count, grouped, list};
 
 /// A sweep can give each of its points a warning of its own.
 const MOST_WARNINGS: usize = 20;

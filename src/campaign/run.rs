@@ -8,11 +8,11 @@ use super::results::outputs;
 use super::sample::Sampler;
 use super::workers::run_trials;
 use super::{Campaign, Options, Results, Store};
-use crate::files::{name_aside, remove_file};
 use crate::model::Error;
 use crate::store::{Condition, Folder, Inventory, Records, Shard, ShardWriter, TrialId};
-use crate::threads::lock;
-use crate::words::{count, grouped};
+use crate::support::files::{name_aside, remove_file};
+use crate::support::threads::lock;
+use crate::support::words::{count, grouped};
 
 impl Campaign {
     /// Runs every trial into memory. Nothing is written.

@@ -6,7 +6,7 @@ use super::point::Point;
 use crate::model::{Error, Instance, Outcome};
 use crate::results::Departure;
 use crate::store::{Folder, Inventory, Sample, TrialId};
-use crate::words::grouped;
+use crate::support::words::grouped;
 
 /// A longer trial is stood for by its start, which is simulated apart.
 const MOST_PACKETS: usize = 2_000;

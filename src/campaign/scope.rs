@@ -6,8 +6,8 @@ use super::{Campaign, Config, Options, Results};
 use crate::config::{Axis, Document, NumericKey};
 use crate::model::Error;
 use crate::results::{Digest, Layout, Score};
-use crate::source::Cache;
-use crate::words::count;
+use crate::scenario::Cache;
+use crate::support::words::count;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Scope {

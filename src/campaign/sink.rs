@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use crate::model::Error;
 use crate::store::{Block, ShardWriter};
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 /// Takes blocks of trials from any thread, in any order.
 pub(super) trait Sink: Sync {

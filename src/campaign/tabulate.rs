@@ -7,7 +7,7 @@ use super::Options;
 use crate::model::{Error, Outcome};
 use crate::results::Layout;
 use crate::store::{Batch, Reader, Records, TrialId};
-use crate::threads::{lock, on_threads};
+use crate::support::threads::{lock, on_threads};
 
 /// A batch has about this many outcomes, or flows of them.
 const BATCH_SIZE: usize = 4096;

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::model::Outcome;
-use crate::registry::Registry;
+use crate::run::Registry;
 use crate::store::{Block, Folder, Inventory, Shard, ShardWriter};
 
 const CONFIG: &str = r#"

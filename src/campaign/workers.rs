@@ -14,10 +14,10 @@ use super::point::Point;
 use super::sample::Sampler;
 use super::sink::Sink;
 use super::{Campaign, Options};
-use crate::interrupt::Interrupt;
 use crate::model::{Error, Outcome};
 use crate::store::{Block, TrialId};
-use crate::threads::{lock, on_threads};
+use crate::support::interrupt::Interrupt;
+use crate::support::threads::{lock, on_threads};
 
 /// A worker comes back for more about this often: seldom enough not to queue for the lock, and
 /// often enough for all to end together.

@@ -11,7 +11,7 @@ use super::study::{Sensitivity, Tune};
 use crate::campaign::limits;
 use crate::config::{Dimension, Quantity};
 use crate::store::MOST_SHARDS;
-use crate::words::grouped;
+use crate::support::words::grouped;
 use crate::{Shard, Store, Time};
 
 /// Simulate a wireless link, and compare transmission policies with the certified least energy

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signals;
-use crate::threads::lock;
-use crate::words::printable;
+use crate::support::threads::lock;
+use crate::support::words::printable;
 use crate::{Error, Progress};
 
 const BAR: &str = "{msg} {wide_bar} {human_pos}/{human_len} trials, {eta} left";

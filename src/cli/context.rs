@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::Console;
 use super::args::{Changes, Effort, Rule};
-use crate::files::failed;
+use crate::support::files::failed;
 use crate::{Campaign, Config, Error, Options, Registry};
 
 pub(super) struct Context {
@@ -114,5 +114,5 @@ fn executable_hash() -> Result<String, Error> {
     let path = std::env::current_exe()
         .map_err(|cause| Error::new(format!("cannot find this program's file: {cause}")))?;
     let hash = Sha256::digest(std::fs::read(&path).map_err(failed("read", &path))?);
-    Ok(format!("sha256:{}", crate::words::hex(&hash)))
+    Ok(format!("sha256:{}", crate::support::words::hex(&hash)))
 }

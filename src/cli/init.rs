@@ -7,8 +7,8 @@ use std::path::Path;
 use super::Console;
 use super::presets::PRESETS;
 use crate::Error;
-use crate::files::failed;
-use crate::words::list;
+use crate::support::files::failed;
+use crate::support::words::list;
 
 pub(super) fn init(name: Option<&str>, console: &Console) -> Result<(), Error> {
     let mut presets = PRESETS.iter();

@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::words::aligned;
+use crate::support::words::aligned;
 use crate::{Error, ErrorKind, Progress, Registry};
 use args::{Arguments, Command};
 use console::Console;

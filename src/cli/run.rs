@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Merge, Run, Stored};
 use super::{Console, Context};
-use crate::words::shell_command;
+use crate::support::words::shell_command;
 use crate::{Campaign, Error, ErrorKind, Options, Progress, Results};
 
 pub(super) fn run(args: &Run, context: &Context) -> Result<(), Error> {

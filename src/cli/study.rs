@@ -82,7 +82,7 @@ fn range(text: &str) -> Result<[String; 3], &'static str> {
 
 impl Subject {
     fn study<'a>(&self, context: &'a Context) -> Result<(Study, Options<'a>), Error> {
-        crate::files::check_is_folder(&self.out)?;
+        crate::support::files::check_is_folder(&self.out)?;
         let config = context.config(&self.config, &self.changes, self.trials)?;
         let (study, options) = (
             Study::new(&config, &context.registry, &self.policy),
@@ -136,7 +136,7 @@ pub(super) fn sensitivity(args: &Sensitivity, context: &Context) -> Result<(), E
         ["svg", "png", "pdf"].map(|ending| folder.join("sensitivity").with_extension(ending));
     paths
         .iter()
-        .try_for_each(|path| crate::files::remove_file(path))?;
+        .try_for_each(|path| crate::support::files::remove_file(path))?;
     if args.no_report {
         return Ok(());
     }

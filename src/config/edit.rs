@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::node::{Entry, Node, Place, Value, find_item};
 use crate::model::Error;
-use crate::words::excerpt;
+use crate::support::words::excerpt;
 
 const MOST_KEY_PARTS: usize = 16;
 

@@ -7,8 +7,8 @@ use super::node::{Entry, Node, Place, Value};
 use super::resolved::Reading;
 use super::suggest::{is_slip, key_suggestion};
 use crate::model::Error;
-use crate::threads::lock;
-use crate::words::excerpt;
+use crate::support::threads::lock;
+use crate::support::words::excerpt;
 
 /// The keys of one table in a config, such as a policy's own.
 ///

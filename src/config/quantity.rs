@@ -2,7 +2,7 @@
 
 use super::{Decimal, Dimension, Unit};
 use crate::model::{Time, limits};
-use crate::words::excerpt;
+use crate::support::words::excerpt;
 
 /// A number, and its unit if one was written. Errors are sentences without a place.
 #[derive(Debug, Clone, Copy)]

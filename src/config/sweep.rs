@@ -7,7 +7,7 @@ use super::node::{Entry, Node, Place, Value};
 use super::suggest::key_suggestion;
 use super::{Decimal, Dimension, Quantity};
 use crate::model::Error;
-use crate::words::excerpt;
+use crate::support::words::excerpt;
 
 /// Points in one campaign.
 const MOST_POINTS: usize = 100_000;

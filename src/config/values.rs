@@ -6,7 +6,7 @@ use super::node::{Node, Value};
 use super::resolved::Reading;
 use super::{Decimal, Dimension, Params, Quantity, suggestion};
 use crate::model::{Error, Time, limits};
-use crate::words::excerpt;
+use crate::support::words::excerpt;
 
 const LONGEST_NAME: usize = 100;
 

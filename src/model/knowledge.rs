@@ -2,7 +2,7 @@
 
 use super::limits::{self, not_negative};
 use super::{Error, Radio, Time};
-use crate::words;
+use crate::support::words;
 
 /// A config's `[knowledge]`. The default is the exact present gain and nothing of the future. A
 /// radio that pays to wake learns that gain only while it is awake.

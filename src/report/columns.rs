@@ -1,8 +1,8 @@
 //! The columns of the comparison that people read, in the terminal and on the page.
 
 use crate::results::{Score, Summary};
+use crate::support::words::{self, range};
 use crate::verify::is_open;
-use crate::words::{self, range};
 
 pub(super) struct Column {
     pub title: String,

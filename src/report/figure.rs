@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::plot::{Chart, Page, Sheet};
-use crate::files::{create_folder, write_file};
 use crate::model::Error;
-use crate::words::excerpt;
+use crate::support::files::{create_folder, write_file};
+use crate::support::words::excerpt;
 
 /// One picture, which can be had as SVG, PDF or PNG.
 #[derive(Debug, Clone)]

@@ -2,8 +2,8 @@
 
 use crate::model::Knowledge;
 use crate::results::{Score, Summary};
+use crate::support::words::{self, range};
 use crate::verify::MAX_GAP;
-use crate::words::{self, range};
 
 /// The policies that know alike, at the points at which they do.
 struct Contest<'a> {

@@ -1,6 +1,6 @@
 //! Users' text in HTML and SVG.
 
-use crate::words;
+use crate::support::words;
 
 /// Text that stays text, in an element or in an attribute.
 pub(super) fn escaped(text: &str) -> String {

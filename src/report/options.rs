@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::plot::{Chart, Font, Page};
 use crate::config::{Decimal, suggestion};
 use crate::model::Error;
-use crate::words::{excerpt, number};
+use crate::support::words::{excerpt, number};
 
 /// In points.
 const UNITS: [(&str, f64); 5] = [

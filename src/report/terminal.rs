@@ -2,7 +2,7 @@
 
 use super::columns::{self, Column, Reading};
 use crate::results::{PolicyLabel, Score, Summary};
-use crate::words;
+use crate::support::words;
 
 /// With more points than this, only the first, the last and the range over all are printed.
 const MOST_POINTS: usize = 16;

@@ -2,10 +2,10 @@
 
 use crate::model::Instance;
 use crate::results::Layout;
+use crate::run::Run;
 use crate::store::TrialId;
-use crate::trial::Run;
+use crate::support::words::{aligned, count, grouped, joules, number, quantity};
 use crate::verify::{gap, is_open};
-use crate::words::{aligned, count, grouped, joules, number, quantity};
 
 const MOST_WINDOWS: usize = 20;
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::cells::{Cell, Rows};
-use crate::files::Draft;
 use crate::model::Error;
+use crate::support::files::Draft;
 
 #[derive(Default)]
 pub(crate) struct Csv {

@@ -6,7 +6,7 @@ use super::activity::{Activity, Supply};
 use super::thinning::{Between, Lens, Window};
 use super::{PolicyLabel, Signal};
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
-use crate::solution::Solution;
+use crate::run::Solution;
 use crate::solve;
 
 /// Unless asked, a figure shows no more packets than this, nor more typical delays.

@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Rows};
 use super::{Estimate, Measure};
-use crate::words;
+use crate::support::words;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Elasticities {

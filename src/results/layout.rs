@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Baseline, Battery, Knowledge, KnowledgeModel};
-use crate::words;
+use crate::support::words;
 
 /// With more rows than this a page is slow to open and to sort.
 const MOST_ROWS: usize = 3000;

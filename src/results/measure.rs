@@ -5,7 +5,7 @@ use super::summary::SUMMARY_COLUMNS;
 use super::{Estimate, Score};
 use crate::config::suggestion;
 use crate::model::Error;
-use crate::words;
+use crate::support::words;
 
 type Interval = fn(&Score) -> Option<(f64, f64)>;
 

@@ -4,7 +4,7 @@ use super::activity::{self, Supply};
 use super::cells::{Cell, Rows};
 use super::table::{Table, TableBuilder};
 use crate::model::{Outcome, Time};
-use crate::trial::Run;
+use crate::run::Run;
 
 /// Runs, each with its name in a `policy` column if there is to be one.
 pub(crate) type Named<'a> = [(Option<&'a str>, &'a Run)];

@@ -1,8 +1,8 @@
 //! What a reader must know before trusting the numbers, in plain words.
 
 use super::{Score, Summary};
+use crate::support::words::{count, grouped, list, percent};
 use crate::verify::WIDE_GAP;
-use crate::words::{count, grouped, list, percent};
 
 impl Summary {
     /// At most one warning of each kind, however many points there are.

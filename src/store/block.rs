@@ -2,9 +2,9 @@
 
 use std::io::{self, Read};
 
+use super::counts::{put_count, take_count};
 use super::{Codec, TrialId};
 use crate::model::Outcome;
-use crate::varint::{put_count, take_count};
 
 /// The checksum, the block's whole length, and the point.
 const HEADER: usize = 12;

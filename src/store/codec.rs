@@ -1,9 +1,9 @@
 //! An outcome as bytes. Every bit of it comes back; zeros and absent values take no room.
 
+use super::counts::{put_count, take_count};
 use super::fields::{FLOW, Field, Kind, OUTCOME};
 use super::version_1;
 use crate::model::Outcome;
-use crate::varint::{put_count, take_count};
 
 /// How the records of one file are laid out.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,7 +1,7 @@
 //! A trial's delays as bytes: about one for each bin that has any.
 
+use super::counts::{put_count, take_count};
 use crate::model::Delays;
-use crate::varint::{put_count, take_count};
 
 pub(super) fn put(out: &mut Vec<u8>, delays: &Delays) {
     if delays.bins.is_empty() {

@@ -1,8 +1,8 @@
 //! The stored fields of an outcome. A new one is a line here, and needs no new version.
 
+use super::counts::{put_count, take_count};
 use super::delays;
 use crate::model::{Delays, FlowOutcome, Outcome, Status};
-use crate::varint::{put_count, take_count};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -137,11 +137,12 @@ impl Value for Status {
     }
 
     fn take(bytes: &mut &[u8]) -> Option<Self> {
-        Some(match take_count(bytes)? {
-            0 => Self::Ok,
-            1 => Self::Infeasible,
-            _ => Self::Overflow,
-        })
+        match take_count(bytes)? {
+            0 => Some(Self::Ok),
+            1 => Some(Self::Infeasible),
+            2 => Some(Self::Overflow),
+            _ => None,
+        }
     }
 }
 

@@ -9,10 +9,10 @@ use serde_json::Value;
 
 use super::{CampaignId, Description, Manifest, Sample, Shard, shard_file};
 use super::{json, refuse_newer};
-use crate::files::{
+use crate::model::Error;
+use crate::support::files::{
     create_folder, failed, if_present, names_in, remove_drafts, remove_file, write_file,
 };
-use crate::model::Error;
 
 const MANIFEST: &str = "manifest.json";
 const STORE: &str = "store";

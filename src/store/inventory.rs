@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::reader::Place;
 use super::{Block, CampaignId, Codec, Folder, Grid, Records, Shard, TrialId, shard_file};
-use crate::files::failed;
 use crate::model::Error;
+use crate::support::files::failed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Condition {

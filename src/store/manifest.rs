@@ -13,7 +13,7 @@ pub(crate) struct CampaignId(String);
 
 impl CampaignId {
     pub(crate) fn of(hasher: Sha256) -> Self {
-        Self(crate::words::hex(&hasher.finalize()))
+        Self(crate::support::words::hex(&hasher.finalize()))
     }
 
     pub(crate) fn as_str(&self) -> &str {

@@ -5,6 +5,7 @@
 
 mod block;
 mod codec;
+mod counts;
 mod delays;
 mod fields;
 mod folder;

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use super::block::StoredTrial;
 use super::{Block, CampaignId, Codec, Grid, TrialId, shard_file};
-use crate::files::failed;
 use crate::model::{Error, Outcome};
+use crate::support::files::failed;
 
 /// Records take many times their bytes once they are decoded.
 const FULL_BATCH: usize = 1 << 19;

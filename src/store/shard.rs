@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::Error;
-use crate::words::grouped;
+use crate::support::words::grouped;
 
 pub(crate) const MOST_SHARDS: u32 = 10_000;
 

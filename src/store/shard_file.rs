@@ -6,8 +6,8 @@ use std::path::Path;
 
 use super::block::word;
 use super::{CampaignId, Codec, FORMAT_VERSION, refuse_newer};
-use crate::files::failed;
 use crate::model::Error;
+use crate::support::files::failed;
 
 const MAGIC: &[u8; 8] = b"TAUTLINK";
 

@@ -1,7 +1,7 @@
 //! The records of format version 1, which had a fixed layout. They are only ever read.
 
+use super::counts::take_count;
 use crate::model::{FlowOutcome, Outcome, Status};
-use crate::varint::take_count;
 
 pub(super) fn take_outcome(bytes: &mut &[u8]) -> Option<Outcome> {
     let status = match bytes.split_off_first()? {

@@ -8,9 +8,9 @@ use std::sync::Mutex;
 use super::reader::Place;
 use super::shard_file::header;
 use super::{Block, CampaignId, Condition, Folder, Inventory, Shard};
-use crate::files::{failed, sync_folder_of};
 use crate::model::Error;
-use crate::threads::lock;
+use crate::support::files::{failed, sync_folder_of};
+use crate::support::threads::lock;
 
 /// Appends blocks to one shard's file, from any thread.
 #[derive(Debug)]

@@ -7,10 +7,10 @@ use serde_json::{Map, Value, json};
 
 use super::bench::Reading;
 use super::goal::{Problem, Target};
-use crate::files::{create_folder, write_file};
 use crate::model::Error;
 use crate::results::{Cell, Csv, Estimate, Measure, Rows, Table, TableBuilder};
-use crate::words::{aligned, count, list, range};
+use crate::support::files::{create_folder, write_file};
+use crate::support::words::{aligned, count, list, range};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Draws {

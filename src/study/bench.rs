@@ -6,7 +6,7 @@ use super::Study;
 use crate::campaign::{Campaign, Config, Options, Scope};
 use crate::model::Error;
 use crate::results::{Estimate, Measure, Moments, Score, t_quantile};
-use crate::words;
+use crate::support::words;
 
 /// A column with no interval of its own gets one from its spread over this many groups of trials.
 const GROUPS: u64 = 10;

@@ -4,7 +4,7 @@ use super::range::Range;
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
 use crate::results::Measure;
-use crate::words::{self, excerpt};
+use crate::support::words::{self, excerpt};
 
 /// The work grows too fast beyond this.
 const MOST_KEYS: usize = 6;

@@ -13,7 +13,7 @@ pub use goal::Goal;
 pub use sensitivity::Sensitivity;
 
 use crate::campaign::Config;
-use crate::registry::Registry;
+use crate::run::Registry;
 
 /// One policy on one link, to [tune](Self::tune) or to find the [sensitivity](Self::sensitivity) of.
 ///

@@ -2,7 +2,7 @@
 
 use crate::config::{Decimal, Dimension, Quantity};
 use crate::model::Error;
-use crate::words::{excerpt, scientific, shifted};
+use crate::support::words::{excerpt, scientific, shifted};
 
 /// A range whose ends are this many times apart is searched on a log scale.
 const WIDE: f64 = 10.0;

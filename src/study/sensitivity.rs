@@ -7,12 +7,12 @@ use super::Study;
 use super::bench::{Bench, Reading, margin};
 use crate::campaign::Options;
 use crate::config::NumericKey;
-use crate::files::{create_folder, write_file};
 use crate::model::Error;
 use crate::results::{
     Csv, Elasticities, Elasticity, Estimate, Measure, Site, Table, TableBuilder, spread,
 };
-use crate::words::{self, aligned, list, scientific, shifted};
+use crate::support::files::{create_folder, write_file};
+use crate::support::words::{self, aligned, list, scientific, shifted};
 
 /// Large enough to span the steps of a rate table or of a count of packets, and small enough to
 /// leave a smooth law's slope right to a part in some hundreds.

@@ -50,7 +50,7 @@ impl TraceFile {
             Ok(())
         };
         read().map_err(|error| unreadable(&self.name(), &error))?;
-        Ok(crate::words::hex(&hash.finalize()))
+        Ok(crate::support::words::hex(&hash.finalize()))
     }
 
     pub(super) fn name(&self) -> String {

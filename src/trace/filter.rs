@@ -63,7 +63,7 @@ impl Filter {
     pub(super) fn check_seen(&self, seen: &[bool]) -> Result<(), String> {
         let unseen = self.values.iter().zip(seen).find(|it| !it.1);
         unseen.map_or(Ok(()), |(value, _)| {
-            let (value, column) = (crate::words::excerpt(&value.text), &self.column);
+            let (value, column) = (crate::support::words::excerpt(&value.text), &self.column);
             Err(format!(
                 "no row has {value:?} in {column:?}: mend it, or take it out of `where`"
             ))

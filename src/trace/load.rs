@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::file::TraceFile;
 use super::{Arrival, Level, LevelColumns, PacketColumns, Request, Summary, Totals, Trace, read};
 use crate::config::Params;
-use crate::memo::Memo;
 use crate::model::Error;
-use crate::threads::with_helper;
-use crate::words;
+use crate::support::memo::Memo;
+use crate::support::threads::with_helper;
+use crate::support::words;
 
 #[derive(Debug, Default)]
 pub(crate) struct TraceFiles {

@@ -1,7 +1,7 @@
 //! How far the optimum is from its bound, and whether that is a fault.
 
 use crate::model::{Error, Outcome};
-use crate::words::number;
+use crate::support::words::number;
 
 /// The largest relative gap between `optimal` and its lower bound that is rounding.
 pub(crate) const MAX_GAP: f64 = 1e-9;

@@ -5,7 +5,7 @@ use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 
 use super::scripts::Script;
-use crate::files::write_file;
+use crate::support::files::write_file;
 use crate::{Error, Progress};
 
 const POLL: Duration = Duration::from_millis(20);

@@ -9,8 +9,8 @@ use std::path::Path;
 
 use super::args::Submit;
 use super::{Console, Context};
-use crate::files::{create_folder, names_in, remove_file, write_file};
-use crate::words::{count, shell_command};
+use crate::support::files::{create_folder, names_in, remove_file, write_file};
+use crate::support::words::{count, shell_command};
 use crate::{Error, Progress};
 use client::JobId;
 use scripts::{MERGE_ERRORS, MERGE_OUTPUT, Script, Submission};

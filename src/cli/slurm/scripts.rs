@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::client::JobId;
 use super::options::SbatchOptions;
 use crate::cli::args::Submit;
-use crate::words::{printable, shell_command};
+use crate::support::words::{printable, shell_command};
 use crate::{Campaign, Error};
 
 pub(super) const MERGE_OUTPUT: &str = "merge.out";

@@ -11,9 +11,9 @@ use super::replay::Replay;
 use super::rules::{self, Reviews};
 use super::stretches::Stretches;
 use super::transmitter::{Link, Transmitter};
-use crate::interrupt::checkpoint_at;
 use crate::model::{DelayCounter, Error, Instance, Outcome, RestState, Schedule, Time, Timeline};
 use crate::policy::{Action, Policy, TrialEnd, View};
+use crate::support::interrupt::checkpoint_at;
 
 /// One run of an instance, which waits at each decision. A clone goes its own way from there.
 ///

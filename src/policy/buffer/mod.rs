@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Mutex, PoisonError};
 
 use crate::model::{Packet, Sum, Time};
-use crate::threads::lock;
+use crate::support::threads::lock;
 use chains::Chains;
 use crowd::Crowd;
 

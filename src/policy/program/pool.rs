@@ -6,8 +6,8 @@ use std::thread;
 
 use super::process::{Process, Program};
 use crate::model::Error;
-use crate::threads::lock;
-use crate::words::list;
+use crate::support::threads::lock;
+use crate::support::words::list;
 
 /// There is at most one process for each thread.
 pub(crate) struct Pool {

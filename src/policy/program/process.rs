@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::system::{self, Direction, Handle};
 use crate::model::Error;
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 /// How often the watcher looks. It counts ticks, so a suspended run is not taken for a hang.
 const TICK: Duration = Duration::from_millis(20);

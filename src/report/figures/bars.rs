@@ -6,7 +6,7 @@ use super::style::{self, Style};
 use super::{Selection, notes};
 use crate::report::plot::{Axis, Chart, Height, INK, Mark, Marker, Panel, Pen};
 use crate::results::{Measure, Score};
-use crate::words;
+use crate::support::words;
 
 const MOST_PANELS: usize = 6;
 

@@ -11,7 +11,7 @@ use crate::report::plot::{
     hex,
 };
 use crate::results::{Departure, Sender, Signal, Window};
-use crate::words;
+use crate::support::words;
 
 pub(super) const CORRIDOR: Colour = hex(0xe9f0f8);
 pub(super) const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);

@@ -9,7 +9,7 @@ use super::departure::{
 use super::{activity, style};
 use crate::report::plot::{Colour, INK, Pen, Point, WHITE, css};
 use crate::results::{Departure, Sender, Signal, Window};
-use crate::varint::put_count;
+use integer_encoding::VarInt;
 
 /// Bits are packed in steps of this.
 const BIT_STEP: f64 = 1.0 / 64.0;
@@ -167,7 +167,7 @@ impl Packer {
                 .zip(&mut last)
             {
                 let change = number.wrapping_sub(std::mem::replace(last, number));
-                put_count(&mut bytes, (change << 1 ^ change >> 63) as u64);
+                bytes.extend(change.encode_var_vec());
             }
         }
         let corners = base64::engine::general_purpose::STANDARD.encode(bytes);

@@ -6,7 +6,7 @@ use super::notes::some_of;
 use super::selection::{Selection, firsts, varied_keys};
 use crate::report::plot::{Axis, Scale};
 use crate::results::{Layout, spread};
-use crate::words;
+use crate::support::words;
 
 pub(super) const MOST_PANELS: usize = 12;
 

@@ -4,7 +4,7 @@ use super::Selection;
 use super::notes::{failures, tally};
 use crate::report::plot::{Axis, Scale};
 use crate::results::{Estimate, Measure, Score, Summary};
-use crate::words;
+use crate::support::words;
 
 /// How values are drawn.
 #[derive(Clone, Copy, PartialEq)]

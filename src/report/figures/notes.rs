@@ -2,7 +2,7 @@
 
 use crate::report::columns::run_length;
 use crate::results::{Measure, Score, Summary};
-use crate::words;
+use crate::support::words;
 
 /// As in `30 trials of 10 min`.
 pub(super) fn trials(summary: &Summary) -> String {

@@ -5,7 +5,7 @@ use super::facets::MOST_PANELS;
 use super::{Selection, notes};
 use crate::report::plot::{Axis, Chart, Height, Mark, Panel, Pen, Scale, hex};
 use crate::results::{self, Score, Summary, Undercuts};
-use crate::words;
+use crate::support::words;
 
 /// The axis reaches a little past this quantile of every curve, as the rest of a tail can be endless.
 const SHOWN_SHARE: f64 = 0.95;

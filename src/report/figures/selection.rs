@@ -10,7 +10,7 @@ use crate::report::FigureOptions;
 use crate::report::options::find;
 use crate::report::plot::{Group, INK, LegendItem, Swatch};
 use crate::results::{Layout, Score, Summary, SweptValue, spread};
-use crate::words;
+use crate::support::words;
 
 pub(crate) struct Selection<'a> {
     pub(super) summary: Cow<'a, Summary>,

@@ -5,7 +5,7 @@ use crate::report::plot::{
     Axis, Chart, Colour, Height, INK, Mark, Marker, Panel, Pen, Scale, Shape, hex,
 };
 use crate::results::{Elasticities, Elasticity};
-use crate::words;
+use crate::support::words;
 
 const MOST_ROWS: usize = 20;
 

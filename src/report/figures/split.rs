@@ -6,7 +6,7 @@ use crate::report::plot::{
     Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Scale, Swatch, WHITE, hex,
 };
 use crate::results::Score;
-use crate::words;
+use crate::support::words;
 
 const MOST_PANELS: usize = 6;
 

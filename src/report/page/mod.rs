@@ -8,8 +8,8 @@ use super::markup::escaped;
 use super::{About, Figure, FigureOptions, figures};
 use crate::model::Error;
 use crate::results::{Departure, Summary};
+use crate::support::words;
 use crate::verify::{MAX_GAP, is_open};
-use crate::words;
 
 pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);

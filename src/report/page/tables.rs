@@ -3,7 +3,7 @@
 use crate::report::columns::{self, Reading};
 use crate::report::markup::escaped;
 use crate::results::{Score, Summary};
-use crate::words;
+use crate::support::words;
 
 pub(super) fn results(summary: &Summary) -> String {
     let columns = columns::columns(summary);

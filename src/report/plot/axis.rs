@@ -1,6 +1,6 @@
 //! Axes that take any finite values. plotters' own log axis hangs on some, so it sees only shares.
 
-use crate::words;
+use crate::support::words;
 
 /// The share of a log axis that is set aside for a 0.
 const ZERO_SLOT: f64 = 0.12;

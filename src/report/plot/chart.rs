@@ -7,7 +7,7 @@ use super::layout::{Layout, MARGIN};
 use super::painter::{FAINT_INK, Painter};
 use super::{Axis, Font, Group, INK, Mark, Sheet, TEXT};
 use crate::model::Error;
-use crate::words;
+use crate::support::words;
 
 /// The panels of a row share their y axis.
 pub(crate) struct Chart {

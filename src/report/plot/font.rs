@@ -7,7 +7,7 @@ use rustybuzz::{Direction, Feature, UnicodeBuffer};
 use unicode_bidi::{Level, ParagraphBidiInfo};
 
 use super::typeface::Typeface;
-use crate::words;
+use crate::support::words;
 
 /// The size of all text, and the distance between its lines.
 pub(crate) const TEXT: f64 = 12.0;

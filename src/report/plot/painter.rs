@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::font::LINE;
 use super::sheet::{Area, Drawn, units};
 use super::{Font, Point, TEXT};
-use crate::words;
+use crate::support::words;
 
 pub(crate) type Colour = RGBColor;
 

@@ -6,7 +6,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use super::font::LINE;
 use super::{Axis, Font, Scale};
-use crate::words::{self, shifted};
+use crate::support::words::{self, shifted};
 
 const MOST_LINES: usize = 4;
 

@@ -7,7 +7,7 @@ use rustybuzz::Face;
 use rustybuzz::ttf_parser::{Permissions, name_id};
 
 use super::Font;
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 pub(super) struct Typeface {
     pub data: &'static [u8],

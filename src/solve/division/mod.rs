@@ -15,8 +15,8 @@ use super::spans::Span;
 use super::supply::{DUST, Mark};
 use shortage::{Demand, Pass};
 
-use crate::interrupt::checkpoint;
 use crate::model::{Overload, Packet, Sum, count_leading};
+use crate::support::interrupt::checkpoint;
 pub(super) use ladders::Ladders;
 
 /// Enough steps to take the median of: the split need only be roughly even.

@@ -11,8 +11,8 @@ use std::collections::BinaryHeap;
 
 use min_max_heap::MinMaxHeap;
 
-use crate::interrupt::checkpoint_at;
 use crate::model::{Instance, Overload, Sum, Time};
+use crate::support::interrupt::checkpoint_at;
 use load::{Job, Load};
 
 /// The shares of a packet, and of all that could be sent before it, that are rounding. They are

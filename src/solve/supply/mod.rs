@@ -9,8 +9,8 @@ use super::spans::Span;
 use best_first::BestFirst;
 use tariff::Tariff;
 
-use crate::interrupt::checkpoint_at;
 use crate::model::{Channel, Law, Radio, Time};
+use crate::support::interrupt::checkpoint_at;
 pub(super) use best_first::best_of;
 pub(super) use mark::{Height, Mark};
 pub(super) use pour::pour;

@@ -9,8 +9,8 @@ pub(super) mod sieve;
 
 use super::spans::Span;
 use super::supply::{DUST, HEADROOM, Mark, Step, Supply};
-use crate::interrupt::checkpoint_at;
 use crate::model::Sum;
+use crate::support::interrupt::checkpoint_at;
 use bends::{Bend, Bends};
 
 /// The bits sent beyond those already due, as a function of the level. It is flat at both ends.

@@ -7,10 +7,10 @@ use super::corridor::Corridor;
 use super::costs::{Costs, Epoch};
 use super::curve::{Curve, Rise, Scratch};
 use super::pattern::{Change, Pattern, place_before, place_of, place_up_to};
-use crate::interrupt::checkpoint;
 use crate::model::{Instance, Stage, Sum, Time};
 use crate::solve::spans::Span;
 use crate::solve::supply::epoch_number;
+use crate::support::interrupt::checkpoint;
 
 /// Curves are simplified beyond this many pieces over all epochs, within these limits for one.
 const PIECES: (usize, usize, usize) = (400_000_000, 128, 2_048);

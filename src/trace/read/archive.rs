@@ -9,7 +9,7 @@ use super::form::Form;
 use super::source::{Limited, Origin, Shared, Source};
 use crate::config::suggestion;
 use crate::model::Error;
-use crate::words::{excerpt, quoted};
+use crate::support::words::{excerpt, quoted};
 
 pub(super) struct Archive {
     source: Source,

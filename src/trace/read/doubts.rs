@@ -8,9 +8,9 @@ use super::row::Cell;
 use super::sheet::Sheet;
 use crate::config::{Decimal, Dimension};
 use crate::model::Error;
+use crate::support::words::count;
 use crate::trace::column::Spec;
 use crate::trace::{Arrival, Level, Measure};
-use crate::words::count;
 
 /// Numbers that would be read as seconds only because nothing says otherwise.
 pub(super) fn bare_times(sheet: &Sheet, spec: &Spec, times: &Quantities) -> Result<(), Error> {

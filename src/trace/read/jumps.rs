@@ -3,10 +3,10 @@
 use super::moment::{DAY, HOUR, SECOND};
 use crate::config::{Decimal, Unit};
 use crate::model::{Error, Time};
+use crate::support::words::{count, quantity};
 use crate::trace::column::{Order, Spec};
 use crate::trace::dialect::Dialect;
 use crate::trace::{Notes, Timed};
-use crate::words::{count, quantity};
 
 /// Dates with no year are read in a leap year.
 const YEAR: i128 = 366 * DAY;

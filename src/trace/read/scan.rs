@@ -7,7 +7,7 @@ use super::sheet::Sheet;
 use super::table::{NOT_UTF_8, SPOILT, error_at};
 use super::tally::{Skip, Tally};
 use crate::model::Error;
-use crate::words::count;
+use crate::support::words::count;
 
 /// What labels a row that sums up the others.
 const TOTALS: &str =

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::row::Row;
 use super::sheet::Sheet;
 use crate::model::Error;
-use crate::words::{MOST_QUOTED, quoted};
+use crate::support::words::{MOST_QUOTED, quoted};
 
 /// Of each kind, the first heading that the table has speaks for the others.
 const DEVICES: &str = "imsi imei deveui deviceid devid devaddr devicename device ueid ue userid user phone client terminal rnti nodeid node sensorid sensor beacon tagid station sender senderid srcmac sourcemac macaddress mac wlansa wlanta ipsrc ipv6src srcip sourceip source src address addr bssid";

@@ -8,10 +8,10 @@ use super::row::Cell;
 use super::table::{NOT_UTF_8, SPOILT, Table};
 use crate::config::{Dimension, suggestion};
 use crate::model::Error;
+use crate::support::words::{excerpt, list};
 use crate::trace::column::{Choice, Spec};
 use crate::trace::dialect::Mark;
 use crate::trace::{Notes, Request};
-use crate::words::{excerpt, list};
 
 /// Columns that an error lists.
 const MOST_LISTED: usize = 40;

@@ -10,7 +10,7 @@ use super::outlook::{Outlook, Place};
 use super::trend::Trend;
 use crate::model::{Briefing, KnowledgeModel, Radio, RestState, Time};
 use crate::policy::View;
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 /// It plans with at most this many of the gains that it is shown.
 const MOST_SHOWN: usize = 64;

@@ -17,7 +17,7 @@ use super::offer::Offer;
 use super::stages::{self, ROWS, mix};
 use super::waking::{Terms, Waking};
 use crate::model::{KnowledgeModel, Law, Radio};
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 /// The rates of the table: `RATES` steps that grow by `e^GROWTH`, from 0 to 40 typical rates.
 const RATES: usize = 72;

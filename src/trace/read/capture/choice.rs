@@ -8,12 +8,12 @@ use super::fragments::Fragments;
 use super::frames::{self, Frame};
 use crate::config::suggestion;
 use crate::model::{Error, Time, limits};
+use crate::support::words::count;
 use crate::trace::filter::Filter;
 use crate::trace::read::moment::on_clock;
 use crate::trace::read::source::Source;
 use crate::trace::read::tally::{Skip, Tally};
 use crate::trace::{Notes, Request};
-use crate::words::count;
 
 /// Flows that are told apart, and those of them that are listed.
 const MOST_COUNTED: usize = 10_000;

@@ -2,12 +2,12 @@
 
 use crate::config::{Decimal, Quantity, Unit};
 use crate::model::Error;
+use crate::support::words::{excerpt, quoted};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::moment::Moment;
 use crate::trace::read::row::{Cell, Row};
 use crate::trace::read::source::{MOST_LINES, Source};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table};
-use crate::words::{excerpt, quoted};
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {

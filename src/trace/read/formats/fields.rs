@@ -4,10 +4,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::model::Error;
+use crate::support::words::excerpt;
 use crate::trace::read::row::{Cell, Row};
 use crate::trace::read::source::{MOST_LINES, Source};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit};
-use crate::words::excerpt;
 
 const LONGEST_NAME: usize = 2_000;
 

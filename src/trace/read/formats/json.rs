@@ -11,6 +11,7 @@ use super::fields::{self, Fields};
 use super::strict_json::Strict;
 use crate::config::Decimal;
 use crate::model::Error;
+use crate::support::words::{count, excerpt};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::known;
 use crate::trace::read::row::{Cell, Row};
@@ -18,7 +19,6 @@ use crate::trace::read::source::{MOST_LINES, Source};
 use crate::trace::read::table::{
     MOST_COLUMNS, MOST_DEPTH, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit,
 };
-use crate::words::{count, excerpt};
 
 const MOST_LISTED: usize = 12;
 

@@ -6,12 +6,12 @@ use npyz::{DType, Endianness, Field, NpyHeader, Order, TypeChar, TypeStr};
 use super::arrays::{self, Array, Kind, Values};
 use crate::config::Unit;
 use crate::model::Error;
+use crate::support::words::excerpt;
 use crate::trace::dialect::Dialect;
 use crate::trace::read::archive::Archive;
 use crate::trace::read::form::Form;
 use crate::trace::read::source::Source;
 use crate::trace::read::table::Table;
-use crate::words::excerpt;
 
 const ADVICE: &str = "save vectors or matrices of floats, integers, complex numbers, times or text";
 

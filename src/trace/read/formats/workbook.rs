@@ -8,6 +8,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetVisible, Xlsx, XlsxError};
 use super::text::{Layout, Sample};
 use crate::config::{Decimal, Dimension, Unit, suggestion};
 use crate::model::Error;
+use crate::support::words::{excerpt, quoted};
 use crate::trace::dialect::{Dialect, Separator};
 use crate::trace::read::archive::Archive;
 use crate::trace::read::moment::{FROM_1904_1970, HOUR, Moment, SPREADSHEET_1970};
@@ -15,7 +16,6 @@ use crate::trace::read::remark::is_remark;
 use crate::trace::read::row::{Cell, Row};
 use crate::trace::read::source::{MOST_LINES, Source};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit};
-use crate::words::{excerpt, quoted};
 
 type Book = Xlsx<std::io::Cursor<Vec<u8>>>;
 

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::sample::Sample;
 use crate::model::Error;
+use crate::support::words::count;
 use crate::trace::dialect::{Header, Separator};
 use crate::trace::read::heading::unit_of;
 use crate::trace::read::number::{is_missing, is_value};
 use crate::trace::read::row::Row;
 use crate::trace::read::source::Source;
 use crate::trace::read::table::{Table, Visit};
-use crate::words::count;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Layout {

@@ -2,7 +2,7 @@
 
 use crate::config::Params;
 use crate::model::{Error, Time};
-use crate::source::stream::{Purpose, Stream, Trial};
+use crate::scenario::stream::{Purpose, Stream, Trial};
 
 const NANOS_PER_SEC: i64 = 1_000_000_000;
 

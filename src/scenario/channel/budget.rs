@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::config::{Dimension, Params};
 use crate::model::{Error, limits};
-use crate::words;
+use crate::support::words;
 
 pub(super) const KEYS: [&str; 8] = [
     "distance",

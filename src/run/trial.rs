@@ -3,7 +3,7 @@
 use crate::engine::Simulation;
 use crate::model::{Error, Instance, Outcome, Timeline};
 use crate::policy::{Method, Policy};
-use crate::solution::Solution;
+use crate::run::Solution;
 use crate::verify;
 
 /// A policy whose keys have been read. Each run starts it afresh.

@@ -2,8 +2,8 @@
 
 use crate::config::{Dimension, Params};
 use crate::model::{Error, Time, limits};
-use crate::source::stream::Stream;
-use crate::words;
+use crate::scenario::stream::Stream;
+use crate::support::words;
 
 /// The spacing of arrivals while a source is active.
 #[derive(Debug, Clone, Copy)]

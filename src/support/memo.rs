@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::model::Error;
-use crate::threads::lock;
+use crate::support::threads::lock;
 
 #[derive(Debug)]
 pub(crate) struct Memo<T>(Mutex<BTreeMap<String, Arc<T>>>);

@@ -2,8 +2,8 @@
 
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Error, Time, limits};
-use crate::source::stream::Stream;
-use crate::words;
+use crate::scenario::stream::Stream;
+use crate::support::words;
 
 /// What an amount counts, in whole steps.
 #[derive(Debug, Clone, Copy, PartialEq)]

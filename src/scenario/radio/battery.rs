@@ -5,7 +5,7 @@ use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Battery, Error};
 
 /// `supply` is the battery's own voltage.
-pub(in crate::source) fn read_battery(
+pub(in crate::scenario) fn read_battery(
     params: &Params,
     supply: Supply,
     radio: Supply,

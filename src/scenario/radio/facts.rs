@@ -2,10 +2,10 @@
 
 use crate::config::Facts;
 use crate::model::Radio;
-use crate::words;
+use crate::support::words;
 
 /// `gain` is the channel's mean.
-pub(in crate::source) fn describe(radio: &Radio, gain: f64, facts: &mut Facts) {
+pub(in crate::scenario) fn describe(radio: &Radio, gain: f64, facts: &mut Facts) {
     describe_rates(radio, gain, facts);
     describe_rests(radio, facts);
 }

@@ -5,11 +5,11 @@ use crate::model::Error;
 
 /// The voltage, if the config gives one.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::source) struct Supply(pub Option<f64>);
+pub(in crate::scenario) struct Supply(pub Option<f64>);
 
 impl Supply {
     /// The table's own `voltage`, or else that of `other`.
-    pub(in crate::source) fn read(own: &Params, other: Option<&Params>) -> Result<Self, Error> {
+    pub(in crate::scenario) fn read(own: &Params, other: Option<&Params>) -> Result<Self, Error> {
         let voltage = |table: &Params| table.positive("voltage", Dimension::Voltage);
         Ok(Self(
             voltage(own)?.or(other.map(voltage).transpose()?.flatten()),
@@ -22,7 +22,7 @@ impl Supply {
     }
 
     /// An energy, or a charge.
-    pub(in crate::source) fn joules(
+    pub(in crate::scenario) fn joules(
         self,
         params: &Params,
         key: &str,

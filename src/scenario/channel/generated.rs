@@ -8,9 +8,9 @@ use super::marginal;
 use super::shadowing::Shadowing;
 use crate::config::{Dimension, Facts, Params};
 use crate::model::{Briefing, Channel, Error, GainFactor, Radio, Time, limits};
-use crate::source::Cache;
-use crate::source::stream::{Purpose, Trial};
-use crate::words;
+use crate::scenario::Cache;
+use crate::scenario::stream::{Purpose, Trial};
+use crate::support::words;
 
 /// A sweep can give each of its points a distribution of its own.
 const MOST_DISTRIBUTIONS: usize = 1_000;

@@ -4,8 +4,8 @@ use std::f64::consts::LN_10;
 
 use crate::config::Params;
 use crate::model::{Error, Time};
-use crate::source::stream::Stream;
-use crate::words;
+use crate::scenario::stream::Stream;
+use crate::support::words;
 
 const DEEPEST_DECIBELS: f64 = 30.0;
 const NEPERS_PER_DECIBEL: f64 = LN_10 / 10.0;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::config::{Dimension, Facts, Params};
 use crate::model::{Channel, Error, Time, limits};
-use crate::source::placement::Placement;
-use crate::source::stream::Trial;
+use crate::scenario::placement::Placement;
+use crate::scenario::stream::Trial;
+use crate::support::words;
 use crate::trace::TraceFiles;
 use crate::trace::{Level, Measure, Request, Summary, Trace};
-use crate::words;
 
 pub(super) const KEYS: [&str; 6] = ["gain", "snr", "rssi", "loss", "noise", "measured_at"];
 

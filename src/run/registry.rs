@@ -4,8 +4,8 @@ use crate::config::{Params, check_name, suggestion};
 use crate::model::{Briefing, Error, ErrorKind, Instance, Outcome};
 use crate::policy::program::{self, Pool};
 use crate::policy::{Listing, Origin, Planner, Policy, builtin};
-use crate::trial::PreparedPolicy;
-use crate::words::excerpt;
+use crate::run::PreparedPolicy;
+use crate::support::words::excerpt;
 
 /// The policies that a config may name.
 ///

@@ -17,7 +17,7 @@ use std::path::Path;
 use super::{Cache, Scenario};
 use crate::config::Document;
 use crate::model::{Error, Instance};
-use crate::words;
+use crate::support::words;
 
 /// Each part is replaced by a `--set` of the same key.
 const BASE: &str = "horizon = 100

@@ -3,7 +3,7 @@
 use super::traffic::Flow;
 use crate::config::Params;
 use crate::model::{Battery, Error, Radio, Time, limits};
-use crate::words::{self, quantity};
+use crate::support::words::{self, quantity};
 
 /// The share of the energy that the horizon may miscount. It is then corrected by an estimate.
 const MISCOUNT: f64 = 0.04;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::amount::{Amount, Step};
 use crate::config::{Facts, Params};
 use crate::model::{Error, Time};
-use crate::source::placement::Placement;
-use crate::source::stream::Trial;
+use crate::scenario::placement::Placement;
+use crate::scenario::stream::Trial;
 use crate::trace::TraceFiles;
 use crate::trace::{Arrival, PacketColumns, Request, Totals, Trace};
 

@@ -6,8 +6,8 @@ use rand_distr::Gamma;
 
 use crate::config::{Dimension, Params};
 use crate::model::{Error, Time};
-use crate::source::stream::Stream;
-use crate::words;
+use crate::scenario::stream::Stream;
+use crate::support::words;
 
 /// Paths in the sum that gives time-correlated fading. Its distribution errs by about 1/(2·PATHS).
 const PATHS: usize = 64;

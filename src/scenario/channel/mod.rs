@@ -11,7 +11,7 @@ use super::placement::Placement;
 use super::stream::Trial;
 use crate::config::{Dimension, Facts, Params};
 use crate::model::{Briefing, Channel, Error, Radio, Time, limits};
-use crate::source::Cache;
+use crate::scenario::Cache;
 use crate::trace;
 use generated::Generated;
 use measured::Measured;

@@ -1,9 +1,10 @@
 //! Writing files so that none is ever seen half done, and nothing is lost.
 
 use std::fs::{self, File};
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use crate::model::Error;
 
@@ -32,43 +33,41 @@ pub(crate) fn failed<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) ->
 /// A file that takes its name only when it is complete. Dropped before that, it leaves nothing.
 #[derive(Debug)]
 pub(crate) struct Draft {
-    file: File,
-    draft: PathBuf,
+    file: NamedTempFile,
     target: PathBuf,
 }
 
 impl Draft {
     pub(crate) fn new(target: &Path) -> Result<Self, Error> {
-        // Random, because shards on different machines may have the same process id.
-        let unique = RandomState::new().hash_one(std::process::id());
-        let draft = target.with_file_name(format!("{DRAFT_PREFIX}{unique:016x}"));
+        // Made as any other file is, so that others may read it.
+        let mut builder = tempfile::Builder::new();
+        let file = builder
+            .prefix(DRAFT_PREFIX)
+            .make_in(folder_of(target), |it| File::create_new(it));
         Ok(Self {
-            file: File::create_new(&draft).map_err(failed("write", target))?,
-            draft,
+            file: file.map_err(failed("write", target))?,
             target: target.to_owned(),
         })
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let written = self.file.write_all(bytes);
+        let written = self.file.as_file().write_all(bytes);
         written.map_err(failed("write", &self.target))
     }
 
     /// Syncs first: a network file system may report a full disk no earlier.
     pub(crate) fn finish(self) -> Result<(), Error> {
-        let synced = self.file.sync_data();
+        let synced = self.file.as_file().sync_data();
         synced
-            .and_then(|()| fs::rename(&self.draft, &self.target))
-            .and_then(|()| sync_folder_of(&self.target))
+            .and_then(|()| Ok(self.file.persist(&self.target)?))
+            .and_then(|_| sync_folder_of(&self.target))
             .map_err(failed("write", &self.target))
     }
 }
 
-impl Drop for Draft {
-    fn drop(&mut self) {
-        // After `finish` there is nothing left to remove.
-        let _ = fs::remove_file(&self.draft);
-    }
+fn folder_of(path: &Path) -> &Path {
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+    folder.unwrap_or(Path::new("."))
 }
 
 /// Replaces a file in one step.
@@ -81,8 +80,7 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
 /// Makes the name `path` survive a power cut, as syncing a file does for its contents alone.
 pub(crate) fn sync_folder_of(path: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
-    match File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all()) {
+    match File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
         // Windows and some network file systems cannot open or sync a folder.
         Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
             Ok(())

@@ -1,0 +1,9 @@
+//! One policy, or the certified optimum, on one instance.
+
+mod registry;
+mod solution;
+mod trial;
+
+pub use registry::Registry;
+pub use solution::{Solution, optimal_schedule, solve};
+pub use trial::{PreparedPolicy, Run};

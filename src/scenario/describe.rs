@@ -1,0 +1,37 @@
+//! What `check` says of a scenario.
+
+use super::{Scenario, knowledge, radio};
+use crate::config::Facts;
+use crate::support::words;
+
+impl Scenario {
+    /// What was understood, and what follows from it.
+    pub(crate) fn facts(&self) -> Facts {
+        let mut facts = Facts::default();
+        self.flows
+            .iter()
+            .for_each(|flow| flow.describe(self.horizon, &mut facts));
+        self.gains.describe(&mut facts);
+        radio::describe(&self.radio, self.gains.mean(), &mut facts);
+        knowledge::describe(&self.knowledge, &mut facts);
+        if let Some(battery) = self.battery {
+            facts.add("battery", words::precise_quantity(battery.capacity_j, "J"));
+        }
+        facts
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        self.flows
+            .iter()
+            .for_each(|flow| flow.warn(self.horizon, &mut warnings));
+        self.gains.warn(self.reach(), &mut warnings);
+        if self.radio.max_rate(self.gains.mean()) == 0.0 {
+            warnings.push("no rate of the table is within reach at the mean gain, so the radio can seldom send".to_owned());
+        }
+        self.flows
+            .iter()
+            .for_each(|flow| warnings.extend(flow.too_urgent(&self.radio)));
+        warnings
+    }
+}

@@ -1,0 +1,111 @@
+//! Where trials come from: generated traffic and fading, and traces placed in a run.
+
+mod channel;
+mod describe;
+mod draw;
+mod knowledge;
+mod period;
+mod placement;
+mod radio;
+mod read;
+mod size;
+mod stream;
+#[cfg(test)]
+mod tests;
+mod traffic;
+
+use crate::config::Params;
+use crate::model::{Baseline, Battery, Briefing, Error, KnowledgeModel, Radio, Time};
+use crate::support::memo::Memo;
+use crate::trace::TraceFiles;
+use channel::Gains;
+use period::Life;
+use traffic::Flow;
+
+pub(crate) use size::TrialSize;
+
+/// What the points of a sweep share.
+#[derive(Debug, Default)]
+pub(crate) struct Cache {
+    pub traces: TraceFiles,
+    quantiles: Memo<Vec<f64>>,
+}
+
+/// One sweep point's link, from which each trial is drawn.
+#[derive(Debug)]
+pub(crate) struct Scenario {
+    horizon: Time,
+    /// The time that its traces stand for, where no horizon is given.
+    span: Option<Time>,
+    radio: Radio,
+    flows: Vec<Flow>,
+    flow_names: Vec<String>,
+    gains: Gains,
+    battery: Option<Battery>,
+    knowledge: KnowledgeModel,
+    /// How many trials its traces hold, if they have a `trial` column.
+    pub trials: Option<u64>,
+    /// Whether each trial ends with its own last deadline, before the horizon of all.
+    ends_alone: bool,
+}
+
+impl Scenario {
+    /// Refuses a horizon on which this many trials would give a battery the wrong life.
+    pub(crate) fn check_life(&self, root: &Params, trials: u64) -> Result<(), Error> {
+        self.battery.map_or(Ok(()), |it| {
+            self.life().check(root, it, self.horizon, trials)
+        })
+    }
+
+    fn life(&self) -> Life<'_> {
+        Life {
+            flows: &self.flows,
+            radio: &self.radio,
+            mean_gain: self.gains.mean(),
+            span: self.span,
+        }
+    }
+
+    /// How late a deadline can be.
+    fn reach(&self) -> Time {
+        self.flows
+            .iter()
+            .map(|flow| flow.reach(self.horizon))
+            .max()
+            .unwrap_or(self.horizon)
+    }
+
+    pub(crate) fn horizon(&self) -> Time {
+        self.horizon
+    }
+
+    pub(crate) fn radio(&self) -> &Radio {
+        &self.radio
+    }
+
+    pub(crate) fn briefing(&self) -> Result<Briefing, Error> {
+        Ok(self
+            .gains
+            .briefing(self.radio.clone())?
+            .with_knowledge(self.knowledge))
+    }
+
+    pub(crate) fn knowledge(&self) -> KnowledgeModel {
+        self.knowledge
+    }
+
+    pub(crate) fn flow_names(&self) -> &[String] {
+        &self.flow_names
+    }
+
+    pub(crate) fn battery(&self) -> Option<Battery> {
+        self.battery
+    }
+
+    pub(crate) fn baseline(&self) -> Baseline {
+        Baseline {
+            sleep_power_w: self.radio.sleep_power(),
+            period_s: self.life().period(self.horizon).0,
+        }
+    }
+}

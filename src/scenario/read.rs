@@ -1,0 +1,159 @@
+//! A scenario from its keys.
+
+use super::channel::Gains;
+use super::placement::{self, Placement};
+use super::radio::Supply;
+use super::traffic::{self, Flow};
+use super::{Cache, Scenario, knowledge, radio};
+use crate::config::Params;
+use crate::model::{Error, KnowledgeModel, Time, limits};
+
+impl Scenario {
+    /// The top-level keys that [`Self::read`] takes.
+    pub(crate) const KEYS: [&str; 6] = [
+        "horizon",
+        "radio",
+        "traffic",
+        "channel",
+        "battery",
+        "knowledge",
+    ];
+
+    pub(crate) fn read(root: &Params, cache: &Cache) -> Result<Self, Error> {
+        Self::KEYS.into_iter().for_each(|key| root.ignore(key));
+        let horizon = root.span("horizon")?;
+        let (radio, battery) = (
+            root.required("radio", Params::table)?,
+            root.table("battery")?,
+        );
+        let (law, supply) = (
+            radio::read_law(&radio)?,
+            Supply::read(&radio, battery.as_ref())?,
+        );
+        let battery =
+            battery.map(|it| radio::read_battery(&it, Supply::read(&it, Some(&radio))?, supply));
+        let battery = battery.transpose()?;
+        let (traffic, channel) = (
+            root.required("traffic", Params::tables)?,
+            root.required("channel", Params::table)?,
+        );
+        if traffic.is_empty() {
+            return Err(root.error("traffic", "`traffic` needs at least one flow"));
+        }
+        let flows = traffic::read(&traffic, &cache.traces)?;
+        let gains = Gains::read(&channel, law.1, cache)?;
+        let radio = radio::read(&radio, law, supply, gains.noise())?;
+        let flow_names = flows.iter().map(|flow| flow.name.clone()).collect();
+        let mut scenario = Self {
+            horizon: Time::ZERO,
+            span: None,
+            radio,
+            flows,
+            flow_names,
+            gains,
+            battery,
+            knowledge: KnowledgeModel::new(),
+            trials: None,
+            ends_alone: false,
+        };
+        scenario.trials = scenario.count_trials(&traffic, &channel)?;
+        scenario.ends_alone = horizon.is_none()
+            && scenario
+                .flows
+                .iter()
+                .all(|it| !it.trial_numbers().is_empty());
+        placement::align(scenario.placements());
+        scenario.horizon = horizon
+            .or_else(|| scenario.own_horizon())
+            .ok_or_else(|| root.missing("horizon", "how long packets keep arriving"))?;
+        scenario.span = horizon.is_none().then(|| scenario.own_period());
+        scenario.fit_windows(&traffic, &channel)?;
+        scenario.check_limits(&traffic, &channel)?;
+        if let Some(params) = root.table("knowledge")? {
+            scenario
+                .read_knowledge(&params, supply)
+                .map_err(|error| params.locate(error))?;
+        }
+        Ok(scenario)
+    }
+
+    fn read_knowledge(&mut self, params: &Params, supply: Supply) -> Result<(), Error> {
+        self.knowledge = knowledge::read(params, supply)?;
+        let is_static = self.gains.steps(limits::HORIZON) <= 1.0;
+        self.knowledge
+            .check_for(&self.radio, is_static, self.reach().max(self.horizon))
+    }
+
+    /// Traces with different trial numbers would be paired wrongly.
+    fn count_trials(&self, traffic: &[Params], channel: &Params) -> Result<Option<u64>, Error> {
+        let numbers = self
+            .flows
+            .iter()
+            .map(Flow::trial_numbers)
+            .chain([self.gains.trial_numbers()]);
+        let mut numbered = numbers
+            .zip(traffic.iter().chain([channel]))
+            .filter(|it| !it.0.is_empty());
+        let Some((first, _)) = numbered.next() else {
+            return Ok(None);
+        };
+        for (own, params) in numbered {
+            let lacks = |from: &[i64], other: &[i64]| {
+                from.iter()
+                    .copied()
+                    .find(|it| other.binary_search(it).is_err())
+            };
+            if let Some(number) = lacks(first, own).or(lacks(own, first)) {
+                return Err(params.error("trial", format!("trial number {number} has rows in only one of this trace and an earlier one")));
+            }
+        }
+        Ok(Some(first.len() as u64))
+    }
+
+    fn placements(&mut self) -> Vec<&mut Placement> {
+        self.flows
+            .iter_mut()
+            .filter_map(Flow::placement)
+            .chain(self.gains.placement())
+            .collect()
+    }
+
+    /// Just past the last arrival of the traces that neither repeat nor draw windows.
+    fn own_horizon(&self) -> Option<Time> {
+        self.flows.iter().filter_map(Flow::own_horizon).max()
+    }
+
+    /// Until the traces would repeat, or the whole run if their packets all come at one instant.
+    fn own_period(&mut self) -> Time {
+        let placements = self.flows.iter_mut().filter_map(Flow::placement);
+        let end = placements.filter_map(|placement| placement.end()).max();
+        end.unwrap_or_else(|| self.reach()).max(self.horizon)
+    }
+
+    /// A window of traffic lasts for the horizon, and one of the channel until the last deadline.
+    fn fit_windows(&mut self, traffic: &[Params], channel: &Params) -> Result<(), Error> {
+        let lengths = self
+            .flows
+            .iter()
+            .map(|_| self.horizon)
+            .chain([self.reach()])
+            .collect::<Vec<_>>();
+        let placements = self
+            .flows
+            .iter_mut()
+            .map(Flow::placement)
+            .chain([self.gains.placement()]);
+        for ((placement, length), params) in
+            placements.zip(lengths).zip(traffic.iter().chain([channel]))
+        {
+            placement
+                .map_or(Ok(()), |placement| placement.fit_window(length))
+                .map_err(|error| params.locate(error))?;
+        }
+        let blamed = traffic
+            .iter()
+            .find(|params| params.has("window"))
+            .unwrap_or(channel);
+        placement::share_windows(self.placements()).map_err(|error| blamed.locate(error))
+    }
+}
