@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::model::{GainSteps, Instance, Time, limits};
+use crate::model::{GainSteps, Link, Time, limits};
 
 #[derive(Debug, Clone)]
 pub(super) struct Estimates {
@@ -36,12 +36,12 @@ struct Measurement {
 }
 
 impl Estimates {
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(super) fn new(link: &Link, is_blind_asleep: bool) -> Self {
         Self {
-            gain: instance.channel().first_guess(),
+            gain: link.channel.first_guess(),
             measured: None,
-            is_exact: !instance.knowledge().has_estimates(),
-            is_blind_asleep: instance.is_blind_asleep(),
+            is_exact: !link.knowledge.has_estimates(),
+            is_blind_asleep,
             next: Time::ZERO,
             is_behind: false,
             last: None,
@@ -61,8 +61,8 @@ impl Estimates {
     }
 
     /// When an estimate can next reach the policy, unless it wakes or probes.
-    pub(super) fn next_news(&self, instance: &Instance) -> Time {
-        let knowledge = instance.knowledge();
+    pub(super) fn next_news(&self, link: &Link) -> Time {
+        let knowledge = &link.knowledge;
         let first = match self.on_the_way.front() {
             Some(first) => first.time,
             None if self.is_blind_asleep => Time::NEVER,
@@ -79,69 +79,62 @@ impl Estimates {
     ///
     /// Where a sleeping radio does not measure, this must be called at each measurement that falls
     /// due while it is awake, and when it wakes.
-    pub(super) fn learn(&mut self, instance: &Instance, now: Time, is_awake: bool) -> bool {
-        let (knowledge, mut is_news) = (instance.knowledge(), false);
+    pub(super) fn learn(&mut self, link: &Link, now: Time, is_awake: bool) -> bool {
+        let (knowledge, mut is_news) = (&link.knowledge, false);
         if !self.is_blind_asleep {
             while self.next + knowledge.gain_delay() <= now {
-                let measurement = self.measure(instance, self.next, false);
-                is_news |= self.receive(instance, measurement);
-                self.next = self.scheduled_after(instance, self.next);
+                let measurement = self.measure(link, self.next, false);
+                is_news |= self.receive(link, measurement);
+                self.next = self.scheduled_after(link, self.next);
             }
             return is_news;
         }
         if self.next <= now {
-            (self.is_behind, self.next) = (true, self.scheduled_after(instance, now));
+            (self.is_behind, self.next) = (true, self.scheduled_after(link, now));
         }
         if self.is_behind && is_awake {
-            self.send_off(instance, now, false);
+            self.send_off(link, now, false);
         }
         let has_come = |it: &mut Measurement| it.time + knowledge.gain_delay() <= now;
         while let Some(measurement) = self.on_the_way.pop_front_if(has_come) {
-            is_news |= self.receive(instance, measurement);
+            is_news |= self.receive(link, measurement);
         }
         is_news
     }
 
     /// Says whether it measured: it does so at most once at an instant.
-    pub(super) fn probe(&mut self, instance: &Instance, now: Time) -> bool {
-        let measures =
-            instance.knowledge().has_probes() && self.last.is_none_or(|(time, _)| time < now);
+    pub(super) fn probe(&mut self, link: &Link, now: Time) -> bool {
+        let measures = link.knowledge.has_probes() && self.last.is_none_or(|(time, _)| time < now);
         if measures {
-            self.send_off(instance, now, true);
+            self.send_off(link, now, true);
         }
         measures
     }
 
-    fn send_off(&mut self, instance: &Instance, now: Time, is_probe: bool) {
-        let measurement = self.measure(instance, now, is_probe);
+    fn send_off(&mut self, link: &Link, now: Time, is_probe: bool) {
+        let measurement = self.measure(link, now, is_probe);
         self.on_the_way.push_back(measurement);
         self.is_behind = false;
     }
 
-    fn block_at(&self, instance: &Instance, time: Time) -> usize {
-        instance
-            .channel()
+    fn block_at(&self, link: &Link, time: Time) -> usize {
+        link.channel
             .step_at(time, self.last.map_or(0, |(_, block)| block))
     }
 
-    fn scheduled_after(&self, instance: &Instance, time: Time) -> Time {
-        match instance.knowledge().gain_period() {
-            Time::ZERO => instance
-                .channel()
-                .start_of(self.block_at(instance, time) + 1),
+    fn scheduled_after(&self, link: &Link, time: Time) -> Time {
+        match link.knowledge.gain_period() {
+            Time::ZERO => link.channel.start_of(self.block_at(link, time) + 1),
             period => time + period - Time::from_nanos(time.as_nanos() % period.as_nanos()),
         }
     }
 
-    fn measure(&mut self, instance: &Instance, time: Time, is_probe: bool) -> Measurement {
-        let block = self.block_at(instance, time);
-        let (mut gain, deviation) = (
-            instance.channel().gains()[block],
-            instance.knowledge().gain_error_db(),
-        );
+    fn measure(&mut self, link: &Link, time: Time, is_probe: bool) -> Measurement {
+        let block = self.block_at(link, time);
+        let (mut gain, deviation) = (link.channel.gains()[block], link.knowledge.gain_error_db());
         if deviation > 0.0 {
             gain = limits::clamped(
-                gain * libm::exp10(deviation * error(instance.error_seed(), time) / 10.0),
+                gain * libm::exp10(deviation * error(link.error_seed, time) / 10.0),
             );
         }
         self.last = Some((time, block));
@@ -154,7 +147,7 @@ impl Estimates {
 
     fn receive(
         &mut self,
-        instance: &Instance,
+        link: &Link,
         Measurement {
             time,
             gain,
@@ -164,7 +157,7 @@ impl Estimates {
         let is_first = self.measured.replace(time).is_none();
         let has_changed = std::mem::replace(&mut self.gain, gain) != gain;
         if has_changed || is_first {
-            self.starts.push(time + instance.knowledge().gain_delay());
+            self.starts.push(time + link.knowledge.gain_delay());
             self.gains.push(gain);
         }
         has_changed || is_probe

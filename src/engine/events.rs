@@ -1,4 +1,4 @@
-//! The event queue of a sender that may be wrong about the gain, or is shown the future.
+//! The event queue.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasherDefault;
@@ -8,59 +8,47 @@ use rustc_hash::FxHasher;
 
 use crate::model::Time;
 
-/// What can happen next.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+/// What can happen next on a link.
+#[derive(Debug, Clone, Copy)]
 pub(super) enum Source {
-    /// An arrival, a deadline or a review.
-    Decision,
-    /// An estimate comes, or something enters the look-ahead.
-    News,
-    /// A radio that is still awake measures.
-    Listening,
-    /// Failures are reported.
-    Report,
+    /// An arrival, a deadline, or a report of failures.
+    Traffic,
+    /// A measurement, a gain that becomes known, or something that enters the look-ahead.
+    Knowledge,
 }
 
-const SOURCES: [Source; 4] = [
-    Source::Decision,
-    Source::News,
-    Source::Listening,
-    Source::Report,
-];
+const SOURCES: usize = 2;
 
-/// One pending event for each source, so that the queue stays tiny however long the run.
+/// One pending event for each link and source, so that the queue stays small however long the run.
 ///
-/// The engine handles all that falls on one instant in a fixed order, so ties need no rule here.
+/// A link handles all that falls on one instant in a fixed order, so ties need no rule here.
 #[derive(Debug, Clone)]
 pub(super) struct Events {
-    queue: PriorityQueue<Source, Reverse<Time>, BuildHasherDefault<FxHasher>>,
-    /// What the queue holds for each source: most decisions change only one of them.
-    times: [Time; SOURCES.len()],
+    queue: PriorityQueue<usize, Reverse<Time>, BuildHasherDefault<FxHasher>>,
+    /// What the queue holds for each key: most decisions change only one of them.
+    times: Vec<Time>,
 }
 
 impl Events {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(links: usize) -> Self {
         Self {
             queue: PriorityQueue::default(),
-            times: [Time::NEVER; SOURCES.len()],
+            times: vec![Time::NEVER; links * SOURCES],
         }
     }
 
-    #[inline]
-    pub(super) fn set(&mut self, source: Source, time: Time) {
-        if std::mem::replace(&mut self.times[source as usize], time) != time {
-            self.queue.push(source, Reverse(time));
+    #[inline(always)]
+    pub(super) fn set(&mut self, link: usize, source: Source, time: Time) {
+        let key = link * SOURCES + source as usize;
+        if std::mem::replace(&mut self.times[key], time) != time {
+            self.queue.push(key, Reverse(time));
         }
     }
 
-    pub(super) fn time_of(&self, source: Source) -> Time {
-        self.times[source as usize]
-    }
-
-    #[inline]
-    pub(super) fn next_instant(&self) -> Time {
-        self.queue
-            .peek()
-            .map_or(Time::NEVER, |(_, &Reverse(time))| time)
+    /// The time and the link of the next event.
+    #[inline(always)]
+    pub(super) fn next(&self) -> (Time, usize) {
+        let first = self.queue.peek();
+        first.map_or((Time::NEVER, 0), |(key, time)| (time.0, key / SOURCES))
     }
 }

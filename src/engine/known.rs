@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::estimates::Estimates;
-use crate::model::{Channel, GainSteps, Instance, Packet, Time, count_leading};
+use crate::model::{Channel, GainSteps, Link, Packet, Radio, Time, count_leading};
 
 #[derive(Debug, Clone)]
 pub(super) struct Known {
@@ -15,17 +15,21 @@ pub(super) struct Known {
     /// The numbers of the gains and the packets that are shown ahead.
     gains_ahead: Range<usize>,
     packets_ahead: Range<usize>,
+    /// Whether it knows the present gain, and no more.
+    is_plain: bool,
 }
 
 impl Known {
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(super) fn new(link: &Link, radio: &Radio) -> Self {
+        let is_blind_asleep = link.is_blind_asleep(radio);
         Self {
             gain: 0.0,
             news: 0..0,
-            estimates: (instance.knowledge().has_estimates() || instance.is_blind_asleep())
-                .then(|| Box::new(Estimates::new(instance))),
+            estimates: (link.knowledge.has_estimates() || is_blind_asleep)
+                .then(|| Box::new(Estimates::new(link, is_blind_asleep))),
             gains_ahead: 0..0,
             packets_ahead: 0..0,
+            is_plain: link.knowledge.is_plain() && !is_blind_asleep,
         }
     }
 
@@ -38,45 +42,63 @@ impl Known {
         }
     }
 
-    /// Learns the true gains up to number `block`.
-    #[inline]
-    pub(super) fn observe(&mut self, channel: &Channel, block: usize) {
-        (self.gain, self.news.end) = (channel.gains()[block], block + 1);
+    /// Learns the true gains up to number `block`, and says whether one is new.
+    #[inline(always)]
+    fn observe(&mut self, channel: &Channel, block: usize) -> bool {
+        self.gain = channel.gains()[block];
+        std::mem::replace(&mut self.news.end, block + 1) <= block
     }
 
-    /// Learns what the instance's knowledge allows by `now`, and says whether any of it is news.
+    /// Learns what the link's knowledge allows by `now`, and says whether any of it is news.
     /// Gain number `block` is in force, and this many packets have `arrived`.
+    #[inline(always)]
     pub(super) fn learn(
         &mut self,
-        instance: &Instance,
+        link: &Link,
+        now: Time,
+        places: (usize, usize),
+        is_awake: bool,
+    ) -> bool {
+        match self.is_plain {
+            true => self.observe(&link.channel, places.0),
+            false => self.learn_more(link, now, places, is_awake),
+        }
+    }
+
+    fn learn_more(
+        &mut self,
+        link: &Link,
         now: Time,
         (block, arrived): (usize, usize),
         is_awake: bool,
     ) -> bool {
-        let (knowledge, channel) = (instance.knowledge(), instance.channel());
-        let ends = |it: &Self| [it.news.end, it.gains_ahead.end, it.packets_ahead.end];
+        let (knowledge, channel) = (&link.knowledge, &link.channel);
+        let ends = |it: &Self| [it.gains_ahead.end, it.packets_ahead.end];
         let (before, sight) = (ends(self), now + knowledge.traffic_lookahead());
-        let shown = count_leading(&instance.packets()[arrived..], |it| it.arrival() <= sight);
+        let shown = count_leading(&link.packets[arrived..], |it| it.arrival() <= sight);
         self.packets_ahead = arrived..arrived + shown;
-        let is_estimated_anew = match &mut self.estimates {
+        let is_new_gain = match &mut self.estimates {
             Some(estimates) => {
-                let is_news = estimates.learn(instance, now, is_awake);
+                let is_news = estimates.learn(link, now, is_awake);
                 self.gain = estimates.gain;
                 is_news
             }
             None => {
-                self.observe(channel, block);
                 self.gains_ahead =
                     block + 1..channel.step_at(now + knowledge.gain_lookahead(), block) + 1;
-                false
+                self.observe(channel, block)
             }
         };
-        is_estimated_anew || ends(self) != before
+        is_new_gain || ends(self) != before
     }
 
     /// When it can next learn something.
-    pub(super) fn next_news(&self, instance: &Instance) -> Time {
-        let (knowledge, channel) = (instance.knowledge(), instance.channel());
+    #[inline(always)]
+    pub(super) fn next_news(&self, link: &Link) -> Time {
+        if self.is_plain {
+            return link.channel.start_of(self.news.end);
+        }
+        let (knowledge, channel) = (&link.knowledge, &link.channel);
         let shown_at = |time: Time, ahead: Time| {
             if time < Time::NEVER {
                 time - ahead
@@ -84,12 +106,12 @@ impl Known {
                 time
             }
         };
-        let packet = instance
-            .packets()
+        let packet = link
+            .packets
             .get(self.packets_ahead.end)
             .map_or(Time::NEVER, Packet::arrival);
         let gain = match &self.estimates {
-            Some(estimates) => estimates.next_news(instance),
+            Some(estimates) => estimates.next_news(link),
             None => shown_at(
                 channel.start_of(self.gains_ahead.end),
                 knowledge.gain_lookahead(),
@@ -112,6 +134,11 @@ impl Known {
         }
     }
 
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    #[inline(always)]
     pub(super) fn is_blind_asleep(&self) -> bool {
         self.estimates.as_ref().is_some_and(|it| it.is_blind_asleep)
     }

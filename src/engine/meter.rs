@@ -2,6 +2,7 @@
 
 use super::outage::{self, Outage};
 use super::stretches::Stretches;
+use super::supply::{Moment, Purpose, Supply};
 use crate::model::{
     DelayCounter, FlowOutcome, Frames, Instance, Miss, Operation, Outcome, Packet, Radio, Rest,
     RestState, Rests, Status, Stretch, Sum, Time, Timeline,
@@ -9,26 +10,17 @@ use crate::model::{
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Meter {
-    /// The amplifier's joules, times its efficiency.
-    amplified: Sum,
+    supply: Supply,
     on_time: Sum,
-    idle_time: Sum,
-    /// What idling past the end of the run, and the lighter sleep states, drew beyond the deepest.
-    late_idle_j: Sum,
-    light_sleep_j: Sum,
-    wake_j: Sum,
-    pub probe_j: Sum,
     outage_s: Sum,
     pub wakeups: u64,
     pub missed: u64,
     pub dropped_bits: f64,
     peak_power: f64,
     framing: Frames,
-    frames: Sum,
-    /// How many of them the timeline has been told of.
-    frames_told: f64,
-    /// Whether the run has reached its end.
-    pub is_over: bool,
+    /// Those of the transmission that is being served.
+    frames: f64,
+    is_over: bool,
     flows: Vec<Tally>,
     pub delays: Option<DelayCounter>,
     pub stretches: Option<Stretches>,
@@ -72,6 +64,7 @@ impl Tally {
 impl Meter {
     pub(super) fn new(radio: &Radio, flows: usize) -> Self {
         Self {
+            supply: Supply::new(radio.sleep_power()),
             framing: radio.frames(),
             flows: vec![Tally::default(); flows],
             ..Self::default()
@@ -136,7 +129,7 @@ impl Meter {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn sent(
         &mut self,
         radio: &Radio,
@@ -146,13 +139,21 @@ impl Meter {
         was_on: bool,
         outages: &[Outage],
     ) {
+        let (on_secs, frames) = (secs * operation.duty, std::mem::take(&mut self.frames));
         // An infinite rate takes no time, and still an infinite energy.
-        self.amplified += if operation.cost.is_finite() {
+        let amplified = if operation.cost.is_finite() {
             operation.cost * secs
         } else {
             f64::INFINITY
         };
-        self.on_time += secs * operation.duty;
+        let parts = [
+            (Purpose::Transmit, amplified / radio.efficiency()),
+            (Purpose::Circuit, radio.circuit_power() * on_secs),
+            (Purpose::Frame, self.framing.energy * frames),
+            (Purpose::Sleep, radio.sleep_power() * (secs - on_secs)),
+        ];
+        self.supply.draw((start, 0.0), secs, parts);
+        self.on_time += on_secs;
         if operation.peak_power > self.peak_power {
             self.peak_power = operation.peak_power;
         }
@@ -162,37 +163,28 @@ impl Meter {
             }
         }
         if self.timeline.is_some() {
-            self.note_stretch(radio, start, secs, operation, was_on, outages);
+            let circuits = radio.sleep_power()
+                + operation.duty * (radio.circuit_power() - radio.sleep_power());
+            let framing = if secs > 0.0 {
+                frames * self.framing.energy / secs
+            } else {
+                0.0
+            };
+            let stretch = Stretch {
+                start,
+                duration_s: secs,
+                rate_bps: operation.rate,
+                power_w: operation.power,
+                draw_w: operation.cost / radio.efficiency() + circuits + framing,
+                lost_share: 0.0,
+            };
+            self.note_stretch(stretch, was_on, outages);
         }
     }
 
     #[cold]
-    fn note_stretch(
-        &mut self,
-        radio: &Radio,
-        start: Time,
-        secs: f64,
-        operation: &Operation,
-        was_on: bool,
-        outages: &[Outage],
-    ) {
-        let frames =
-            self.frames.value() - std::mem::replace(&mut self.frames_told, self.frames.value());
-        let circuits =
-            radio.sleep_power() + operation.duty * (radio.circuit_power() - radio.sleep_power());
-        let framing = if secs > 0.0 {
-            frames * self.framing.energy / secs
-        } else {
-            0.0
-        };
-        let stretch = Stretch {
-            start,
-            duration_s: secs,
-            rate_bps: operation.rate,
-            power_w: operation.power,
-            draw_w: operation.cost / radio.efficiency() + circuits + framing,
-            lost_share: 0.0,
-        };
+    fn note_stretch(&mut self, stretch: Stretch, was_on: bool, outages: &[Outage]) {
+        let (start, secs) = (stretch.start, stretch.duration_s);
         let timeline = self.timeline.get_or_insert_default();
         let mut add = |from: f64, to: f64, lost_share: f64| {
             let (start, duration_s) = (start + Time::from_secs(from), to - from);
@@ -219,29 +211,54 @@ impl Meter {
         }
     }
 
-    pub(super) fn woke(&mut self, rests: &Rests, depth: usize) {
+    /// A wake-up that began before the run is paid for at 0.
+    pub(super) fn woke(&mut self, rests: &Rests, depth: usize, start: Moment) {
         self.wakeups += 1;
-        self.wake_j += rests.stages()[depth].wake_energy;
+        let start = if start.0.as_secs() + start.1 < 0.0 {
+            Moment::default()
+        } else {
+            start
+        };
+        self.supply.draw(
+            start,
+            0.0,
+            [(Purpose::Wake, rests.stages()[depth].wake_energy)],
+        );
     }
 
-    /// `start` is an instant and some seconds more. The deepest state needs no word: it fills
-    /// whatever time is left.
+    pub(super) fn probed(&mut self, now: Time, joules: f64) {
+        self.supply
+            .draw((now, 0.0), 0.0, [(Purpose::Probe, joules)]);
+    }
+
+    /// From `end` on, only what is drawn beyond the deepest state counts.
+    pub(super) fn close(&mut self, end: Time) {
+        self.supply.close(end);
+        self.is_over = true;
+    }
+
     pub(super) fn rested(
         &mut self,
         rests: &Rests,
         depth: usize,
-        start: (Time, f64),
+        start: Moment,
         secs: f64,
         is_waking: bool,
     ) {
         let is_above = depth < rests.deepest() && secs > 0.0;
         if is_above {
-            let beyond = (rests.stages()[depth].power - rests.deepest_stage().power) * secs;
-            match depth {
-                0 if self.is_over => self.late_idle_j += beyond,
-                0 => self.idle_time += secs,
-                _ => self.light_sleep_j += beyond,
-            }
+            let uncounted = if self.is_over {
+                rests.deepest_stage().power
+            } else {
+                0.0
+            };
+            let purpose = if depth == 0 {
+                Purpose::Idle
+            } else {
+                Purpose::Sleep
+            };
+            let joules = (rests.stages()[depth].power - uncounted) * secs;
+            self.supply.draw(start, secs, [(purpose, joules)]);
         }
         if let Some(timeline) = self
             .timeline
@@ -263,22 +280,19 @@ impl Meter {
 
     /// The readings from 0 until `now`, but for the packets.
     #[inline]
-    pub(super) fn energies(&self, radio: &Radio, now: Time) -> Outcome {
-        let duration_s = now.as_secs();
-        let (on_time_s, idle_s) = (self.on_time.value().min(duration_s), self.idle_time.value());
-        let idle_j = radio.idle_power() * idle_s + self.late_idle_j.value();
-        let frame_j = self.framing.energy * self.frames.value();
-        let asleep_s = (duration_s - on_time_s - idle_s).max(0.0);
+    pub(super) fn energies(&self, now: Time) -> Outcome {
+        let (drawn, duration_s) = (|purpose| self.supply.drawn(purpose, now), now.as_secs());
+        let [idle_j, frame_j, probe_j] = [Purpose::Idle, Purpose::Frame, Purpose::Probe].map(drawn);
         Outcome {
             status: Status::Ok,
-            transmit_j: self.amplified.value() / radio.efficiency(),
-            circuit_j: radio.circuit_power() * on_time_s + idle_j + frame_j,
-            sleep_j: radio.sleep_power() * asleep_s + self.light_sleep_j.value(),
-            wake_j: self.wake_j.value() + self.probe_j.value(),
-            probe_j: self.probe_j.value(),
+            transmit_j: drawn(Purpose::Transmit),
+            circuit_j: drawn(Purpose::Circuit) + idle_j + frame_j,
+            sleep_j: drawn(Purpose::Sleep),
+            wake_j: drawn(Purpose::Wake) + probe_j,
+            probe_j,
             outage_s: self.outage_s.value(),
             lower_bound_j: None,
-            on_time_s,
+            on_time_s: self.on_time.value().min(duration_s),
             wakeups: self.wakeups,
             peak_power_w: self.peak_power,
             duration_s,
@@ -313,7 +327,7 @@ impl Meter {
             missed_squared,
             missed_by_packets,
             packets_squared,
-            ..self.energies(instance.radio(), now)
+            ..self.energies(now)
         };
         if outcome.energy().is_finite() {
             outcome

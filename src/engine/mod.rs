@@ -6,6 +6,7 @@
 mod estimates;
 mod events;
 mod known;
+mod link;
 mod meter;
 mod outage;
 mod queue;
@@ -14,6 +15,9 @@ mod resting;
 mod rules;
 mod simulation;
 mod stretches;
+mod supply;
+#[cfg(test)]
+mod tests;
 mod transmitter;
 
 pub use simulation::Simulation;
@@ -35,6 +39,6 @@ pub fn simulate(instance: &Instance, policy: &mut dyn Policy) -> Result<Outcome,
 /// The radio clips rates that it cannot reach, and sleeps whenever the buffer is empty.
 pub fn replay(instance: &Instance, schedule: &Schedule) -> Result<Outcome, Error> {
     let mut simulation = Simulation::new(instance);
-    simulation.follow(schedule);
+    simulation.follow(schedule)?;
     Ok(simulation.outcome())
 }

@@ -1,4 +1,4 @@
-//! One user's packets: those to come, and those that wait.
+//! One link's packets: those to come, and those that wait.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -16,7 +16,7 @@ const LEFTOVER: f64 = 1e-10;
 #[derive(Debug, Clone)]
 pub(super) struct Queue {
     buffer: Buffer,
-    /// The places among the instance's packets of those that arrived at this instant.
+    /// The places among the instance's packets of those that arrived since the last decision.
     arrived: Range<usize>,
     next_arrival: Time,
     /// The bits of the present chain of overlapping windows, and its end.
@@ -30,7 +30,7 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub(super) fn new(packets: &[Packet], left_out: &[(usize, f64)]) -> Self {
+    pub(super) fn new(packets: &[Packet]) -> Self {
         Self {
             buffer: Buffer::default(),
             arrived: 0..0,
@@ -38,8 +38,12 @@ impl Queue {
             chain: (0.0, Time::ZERO),
             lost: BTreeMap::new(),
             unreported: 0.0,
-            left_out: left_out.iter().rev().copied().collect(),
+            left_out: Vec::new(),
         }
+    }
+
+    pub(super) fn leave_out(&mut self, left_out: &[(usize, f64)]) {
+        self.left_out = left_out.iter().rev().copied().collect();
     }
 
     pub(super) fn buffer(&self) -> &Buffer {
@@ -59,8 +63,14 @@ impl Queue {
         self.unreported > 0.0
     }
 
-    pub(super) fn next_arrival(&self) -> Time {
-        self.next_arrival
+    pub(super) fn forget_arrivals(&mut self) {
+        self.arrived.start = self.arrived.end;
+    }
+
+    /// The next arrival or deadline.
+    #[inline(always)]
+    pub(super) fn next_event(&self) -> Time {
+        self.next_arrival.min(self.earliest_deadline())
     }
 
     #[inline]
@@ -78,7 +88,6 @@ impl Queue {
     /// Admits those of `packets` that arrive `now`.
     #[inline(always)]
     pub(super) fn admit(&mut self, now: Time, packets: &[Packet], meter: &mut Meter) {
-        self.arrived.start = self.arrived.end;
         while self.next_arrival == now {
             let (packet, (bits, end)) = (packets[self.arrived.end], self.chain);
             let earlier = if now < end { bits } else { 0.0 };

@@ -17,6 +17,8 @@ pub(super) struct Resting {
     unmetered: f64,
     /// The depth that the policy chose.
     pub target: Option<usize>,
+    /// Whether the present gap is a schedule's, and has been metered to its end.
+    is_spent: bool,
 }
 
 impl Resting {
@@ -33,6 +35,7 @@ impl Resting {
             ended: (now, elapsed),
             unmetered: 0.0,
             target: None,
+            is_spent: false,
         }
     }
 
@@ -51,7 +54,7 @@ impl Resting {
 
     /// Notes a transmission that ended `pause` seconds before `end`.
     pub(super) fn sent_until(&mut self, end: Time, pause: f64) {
-        (self.ended, self.unmetered) = ((end, pause), pause);
+        (self.ended, self.unmetered, self.is_spent) = ((end, pause), pause, false);
     }
 
     /// Goes on sending at `now`. A pause that was too short for a wake-up is idle time, as it is in
@@ -66,7 +69,7 @@ impl Resting {
     pub(super) fn begin_waking(&mut self, rests: &Rests, now: Time, meter: &mut Meter) {
         if self.depth > 0 && self.ready.is_none() {
             self.ready = Some(now + rests.stages()[self.depth].wake_time);
-            meter.woke(rests, self.depth);
+            meter.woke(rests, self.depth, (now, 0.0));
         }
     }
 
@@ -129,15 +132,9 @@ impl Resting {
         );
     }
 
-    /// Heads for the deepest state, and gives the instant from which a schedule's rest is unmetered.
-    pub(super) fn plan_descent(&mut self, rests: &Rests) -> Time {
-        self.target = Some(rests.deepest());
-        self.ended.0
-    }
-
     /// Ends the run, at `end`, by descending all the way.
     pub(super) fn fall_asleep(&mut self, rests: &Rests, end: Time, meter: &mut Meter) {
-        meter.is_over = true;
+        meter.close(end);
         let start = self.go_on_waking(rests, end..Time::NEVER, meter);
         let is_asleep_by_choice = self.target.is_some_and(|depth| depth > 0);
         self.descend(
@@ -149,8 +146,8 @@ impl Resting {
         );
     }
 
-    /// Spends the gap that ends `lag` seconds after `now` in the cheapest way that fits, as one who
-    /// knew its length would. Says whether it was no pause.
+    /// Spends the gap that will end `lag` seconds after `now` in the cheapest way that fits, as one
+    /// who knows its length would. Says whether it is no pause.
     pub(super) fn spend_gap(
         &mut self,
         rests: &Rests,
@@ -159,6 +156,9 @@ impl Resting {
         meter: &mut Meter,
     ) -> bool {
         let secs = (self.elapsed(now) + lag).max(0.0);
+        if std::mem::replace(&mut self.is_spent, true) {
+            return secs < 1e-9;
+        }
         let depth = if secs.is_finite() {
             rests.cheapest(secs).0
         } else {
@@ -180,7 +180,7 @@ impl Resting {
             visit(depth, stage.after, secs - stage.after - waking);
         }
         if depth > 0 {
-            meter.woke(rests, depth);
+            meter.woke(rests, depth, (now, lag - waking));
             meter.rested(rests, depth, (now, lag - waking), waking, true);
         }
         (self.depth, self.unmetered) = (0, 0.0);

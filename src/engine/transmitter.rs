@@ -23,18 +23,19 @@ pub(super) struct Transmitter {
     operation: Operation,
     /// `None` for as long as the radio is either on or in its deepest state, and wakes for nothing.
     resting: Option<Resting>,
+    /// Whether it follows a schedule, and so knows how long each gap will be.
+    pub is_planned: bool,
 }
 
-/// What a transmitter works with in one step.
-pub(super) struct Link<'a> {
+/// One link's turn on the air.
+pub(super) struct Turn<'a> {
     pub radio: &'a Radio,
-    pub gain: f64,
     pub outages: &'a [Outage],
     pub queue: &'a mut Queue,
     pub meter: &'a mut Meter,
 }
 
-impl Link<'_> {
+impl Turn<'_> {
     /// Serves the queue for at most `allowed` seconds, meters it, and says how long it took.
     #[inline(always)]
     fn send(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
@@ -49,18 +50,26 @@ impl Link<'_> {
 }
 
 impl Transmitter {
-    pub(super) fn new(radio: &Radio) -> Self {
+    pub(super) fn new(radio: &Radio, is_blind_asleep: bool) -> Self {
         Self {
             is_on: false,
             asked: (0.0, 0.0),
             operation: Operation::default(),
-            resting: (radio.rests().is_costly)
+            resting: (radio.rests().is_costly || is_blind_asleep)
                 .then(|| Resting::new(radio.rests(), Time::ZERO, false)),
+            is_planned: false,
         }
     }
 
     pub(super) fn is_on(&self) -> bool {
         self.is_on
+    }
+
+    #[inline(always)]
+    pub(super) fn is_awake(&self) -> bool {
+        self.resting
+            .as_ref()
+            .map_or(self.is_on, |it| it.depth() == 0)
     }
 
     /// Its state, and how long it would take to send.
@@ -91,98 +100,81 @@ impl Transmitter {
         self.resting.is_some() || action.rest.is_some() || action.wake
     }
 
-    /// Carries out the action of a policy that knows the gain, and gives the time at which it
-    /// ended: before the end of `step` only if it `stops_when_empty`.
+    /// Carries out `action` as `operation`, and gives the time at which it ended: before the end of
+    /// `step` only if it `stops_when_empty`.
     #[inline(always)]
     pub(super) fn act(
         &mut self,
         step: Range<Time>,
         action: &Action,
+        operation: &Operation,
         stops_when_empty: bool,
-        link: Link,
+        turn: Turn,
     ) -> Time {
-        let operation = self.operate(action.rate, &link);
-        if self.needs_states(action) || stops_when_empty {
-            return self.act_with_states(step, *action, operation, stops_when_empty, link);
+        let end = step.end;
+        if !(self.needs_states(action) || stops_when_empty) {
+            self.send_freely(step, action.secs, operation, turn);
+        } else if self.is_planned {
+            self.act_as_planned(step, action, *operation, turn);
+        } else {
+            return self.act_with_states(step, action, *operation, stops_when_empty, turn);
         }
-        self.send_freely(step.clone(), action.secs, operation, link);
-        step.end
+        end
     }
 
-    /// Carries out a schedule's action, which begins `lag` seconds into `step`.
-    #[inline(always)]
-    pub(super) fn follow(&mut self, step: Range<Time>, action: Action, lag: f64, mut link: Link) {
-        let operation = self.operate(action.rate, &link);
-        if self.resting.is_none() {
-            return self.send_freely(step, action.secs, operation, link);
-        }
-        if let Some(resting) = self
+    /// A schedule that rests sends again at its review. With none, it descends as early as it may.
+    fn act_as_planned(
+        &mut self,
+        step: Range<Time>,
+        action: &Action,
+        operation: Operation,
+        mut turn: Turn,
+    ) {
+        let (rests, lag) = (turn.radio.rests(), action.lag);
+        let resting = self
             .resting
-            .as_mut()
-            .filter(|_| operation.rate > 0.0 && action.secs > 0.0)
-        {
-            let was_on = resting.spend_gap(link.radio.rests(), step.start, lag, link.meter);
-            let secs = send_first(step.clone(), operation, action.secs, was_on, &mut link);
+            .get_or_insert_with(|| Resting::new(rests, step.start, false));
+        resting.target = Some(rests.deepest());
+        if operation.rate > 0.0 {
+            let was_on = resting.spend_gap(rests, step.start, lag, turn.meter);
+            let secs = send_first(step.clone(), operation, action.secs, was_on, &mut turn);
             resting.sent_until(step.end, (step.end - step.start).as_secs() - secs - lag);
+        } else if action.review < Time::NEVER {
+            resting.spend_gap(rests, action.review, lag, turn.meter);
+        } else {
+            resting.rest(rests, step, false, turn.meter);
         }
     }
 
-    /// Rests through `gap`, in which nothing waits and nobody is asked. A schedule's gap is metered
-    /// when it ends.
+    /// Rests through `gap`, in which nothing waits and nobody is asked.
     #[inline]
-    pub(super) fn rest(
-        &mut self,
-        gap: Range<Time>,
-        is_planned: bool,
-        radio: &Radio,
-        meter: &mut Meter,
-    ) {
-        if gap.start < gap.end {
-            self.is_on = false;
-            if let Some(resting) = self.resting.as_mut().filter(|_| !is_planned) {
-                resting.rest(radio.rests(), gap, false, meter);
-            }
-        }
-    }
-
-    /// Rests from `now` until the `end` of the run, and falls asleep. A schedule does so as early
-    /// as it may.
-    pub(super) fn finish(
-        &mut self,
-        now: Time,
-        end: Time,
-        is_planned: bool,
-        radio: &Radio,
-        meter: &mut Meter,
-    ) {
+    pub(super) fn rest(&mut self, gap: Range<Time>, radio: &Radio, meter: &mut Meter) {
+        self.is_on = false;
         if let Some(resting) = &mut self.resting {
-            let from = if is_planned {
-                resting.plan_descent(radio.rests())
-            } else {
-                now
-            };
-            resting.rest(radio.rests(), from..end.max(from), false, meter);
-            resting.fall_asleep(radio.rests(), end, meter);
+            resting.rest(radio.rests(), gap, false, meter);
         }
     }
 
+    /// Rests until the end of the run, and falls asleep.
+    pub(super) fn finish(&mut self, last: Range<Time>, radio: &Radio, meter: &mut Meter) {
+        if let Some(resting) = &mut self.resting {
+            resting.rest(radio.rests(), last.clone(), false, meter);
+            resting.fall_asleep(radio.rests(), last.end, meter);
+        }
+    }
+
+    /// What the radio makes of `rate` at a `gain` that it knows.
     #[inline(always)]
-    fn operate(&mut self, rate: f64, link: &Link) -> Operation {
-        if self.asked != (rate, link.gain) {
-            (self.asked, self.operation) = ((rate, link.gain), link.radio.operate(rate, link.gain));
+    pub(super) fn operate(&mut self, radio: &Radio, rate: f64, gain: f64) -> Operation {
+        if self.asked != (rate, gain) {
+            (self.asked, self.operation) = ((rate, gain), radio.operate(rate, gain));
         }
         self.operation
     }
 
     /// Sends with a radio that pauses and wakes at no cost, and so may share time with sleep.
     #[inline(always)]
-    pub(super) fn send_freely(
-        &mut self,
-        step: Range<Time>,
-        secs: f64,
-        operation: Operation,
-        mut link: Link,
-    ) {
+    fn send_freely(&mut self, step: Range<Time>, secs: f64, operation: &Operation, mut turn: Turn) {
         let (whole, was_on) = (
             (step.end - step.start).as_secs(),
             std::mem::take(&mut self.is_on),
@@ -191,47 +183,47 @@ impl Transmitter {
         if allowed <= 0.0 || operation.rate == 0.0 {
             return;
         }
-        let secs = link.send(step.start, &operation, allowed, was_on);
-        link.meter.wakeups += u64::from(!was_on);
+        let secs = turn.send(step.start, operation, allowed, was_on);
+        turn.meter.wakeups += u64::from(!was_on);
         self.is_on = is_no_pause(whole - secs * operation.duty, whole);
     }
 
-    pub(super) fn act_with_states(
+    fn act_with_states(
         &mut self,
         step: Range<Time>,
-        action: Action,
+        action: &Action,
         operation: Operation,
         stops_when_empty: bool,
-        mut link: Link,
+        mut turn: Turn,
     ) -> Time {
-        let (rests, was_on) = (link.radio.rests(), std::mem::take(&mut self.is_on));
+        let (rests, was_on) = (turn.radio.rests(), std::mem::take(&mut self.is_on));
         let resting = self
             .resting
             .get_or_insert_with(|| Resting::new(rests, step.start, was_on));
         resting.target = action.rest.map(RestState::depth);
-        let wants_to_send = operation.rate > 0.0 && action.secs > 0.0 && !link.queue.is_empty();
+        let wants_to_send = operation.rate > 0.0 && action.secs > 0.0 && !turn.queue.is_empty();
         if wants_to_send || action.wake {
-            resting.begin_waking(rests, step.start, link.meter);
+            resting.begin_waking(rests, step.start, turn.meter);
         }
         if !wants_to_send {
-            resting.rest(rests, step.clone(), action.wake, link.meter);
+            resting.rest(rests, step.clone(), action.wake, turn.meter);
             return step.end;
         }
         let (start, mut end) = (
-            resting.go_on_waking(rests, step.clone(), link.meter),
+            resting.go_on_waking(rests, step.clone(), turn.meter),
             step.end,
         );
         if start < end {
-            resting.resume(rests, start, link.meter);
-            let secs = send_first(start..end, operation, action.secs, was_on, &mut link);
-            if stops_when_empty && link.queue.is_empty() {
+            resting.resume(rests, start, turn.meter);
+            let secs = send_first(start..end, operation, action.secs, was_on, &mut turn);
+            if stops_when_empty && turn.queue.is_empty() {
                 end = end.min(start + Time::from_nanos(((secs * 1e9).ceil() as i64).max(1)));
             }
             let whole = (end - start).as_secs();
             resting.sent_until(end, (whole - secs).max(0.0));
             self.is_on = is_no_pause(whole - secs, whole);
             if !self.is_on {
-                resting.rest(rests, end..end, false, link.meter);
+                resting.rest(rests, end..end, false, turn.meter);
             }
         }
         end
@@ -250,9 +242,9 @@ fn send_first(
     operation: Operation,
     secs: f64,
     was_on: bool,
-    link: &mut Link,
+    turn: &mut Turn,
 ) -> f64 {
     let allowed = secs.min((step.end - step.start).as_secs()) * operation.duty;
     let operation = operation.in_burst();
-    link.send(step.start, &operation, allowed, was_on)
+    turn.send(step.start, &operation, allowed, was_on)
 }

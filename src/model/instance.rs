@@ -4,21 +4,19 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{Channel, Error, KnowledgeModel, Packet, Radio, Time, limits};
+use super::{Channel, Error, KnowledgeModel, Link, Packet, Radio, Time, limits};
 
 /// A radio, its packets and its channel: all that one run needs. Clones share their data.
 #[derive(Debug, Clone)]
 pub struct Instance {
     radio: Radio,
-    packets: Arc<Vec<Packet>>,
-    channel: Channel,
+    /// One or more. The solvers take the first.
+    links: Arc<[Link]>,
     bits: u64,
     flows: usize,
     in_order: bool,
     last_deadline: Time,
     horizon: Time,
-    knowledge: KnowledgeModel,
-    error_seed: u64,
     /// Its campaign's seed, and its number there.
     trial: (u64, u64),
     /// Stretches of this length are as good as independent of one another.
@@ -52,18 +50,20 @@ impl Instance {
         if bits > limits::BITS {
             return Err(too_many_bits());
         }
-        let packets = Arc::new(packets);
+        let link = Link {
+            packets: Arc::new(packets),
+            channel,
+            knowledge: KnowledgeModel::default(),
+            error_seed: 0,
+        };
         Ok(Self {
             radio,
-            packets,
-            channel,
+            links: Arc::new([link]),
             bits,
             flows,
             in_order,
             last_deadline,
             horizon: Time::ZERO,
-            knowledge: KnowledgeModel::default(),
-            error_seed: 0,
             trial: (0, 0),
             stretch: None,
         })
@@ -90,14 +90,31 @@ impl Instance {
     /// Fails if there can be an outage with no report of it or no cap on the power, or errors in a
     /// gain that is measured only once.
     pub fn with_knowledge(self, knowledge: KnowledgeModel, seed: u64) -> Result<Self, Error> {
-        knowledge.check_for(&self.radio, self.channel.is_constant(), self.end())?;
+        knowledge.check_for(&self.radio, self.channel().is_constant(), self.end())?;
         Ok(self.with_checked_knowledge(knowledge, seed))
     }
 
-    pub(crate) fn with_checked_knowledge(self, knowledge: KnowledgeModel, error_seed: u64) -> Self {
+    pub(crate) fn with_checked_knowledge(mut self, knowledge: KnowledgeModel, seed: u64) -> Self {
+        for link in Arc::make_mut(&mut self.links) {
+            (link.knowledge, link.error_seed) = (knowledge, seed);
+        }
+        self
+    }
+
+    /// For a sender that sees every present gain, asleep too, and nothing ahead.
+    pub(crate) fn in_full_view(&self) -> Self {
+        let knowledge = KnowledgeModel::new().with_probe_energy(0.0);
+        self.clone()
+            .with_checked_knowledge(knowledge.unwrap_or_default(), 0)
+    }
+
+    /// Its radio serves the links of `other` too.
+    #[cfg(test)]
+    pub(crate) fn with_links_of(self, other: &Self) -> Self {
         Self {
-            knowledge,
-            error_seed,
+            links: [self.links(), other.links()].concat().into(),
+            flows: self.flows.max(other.flows),
+            last_deadline: self.last_deadline.max(other.last_deadline),
             ..self
         }
     }
@@ -145,7 +162,7 @@ impl Instance {
     /// Without the packets at these rising places, and with no horizon.
     pub(crate) fn without(&self, places: impl IntoIterator<Item = usize>) -> Self {
         let mut places = places.into_iter().peekable();
-        let mut kept = self.packets.to_vec();
+        let mut kept = self.packets().to_vec();
         let mut numbers = 0..;
         kept.retain(|_| {
             numbers
@@ -157,12 +174,9 @@ impl Instance {
 
     /// Some of its packets alone, with no horizon.
     pub(crate) fn part(&self, packets: &[Packet]) -> Self {
-        let part = Self::new(self.radio.clone(), packets.to_vec(), self.channel.clone());
-        Self {
-            knowledge: self.knowledge,
-            error_seed: self.error_seed,
-            ..part.expect("a part is within the limits of the whole")
-        }
+        let part = Self::new(self.radio.clone(), packets.to_vec(), self.channel().clone());
+        part.expect("a part is within the limits of the whole")
+            .with_checked_knowledge(*self.knowledge(), self.links[0].error_seed)
     }
 
     /// The radio.
@@ -172,31 +186,30 @@ impl Instance {
 
     /// The packets, by arrival, then deadline, then size.
     pub fn packets(&self) -> &[Packet] {
-        &self.packets
+        &self.links[0].packets
     }
 
     /// The channel.
     pub fn channel(&self) -> &Channel {
-        &self.channel
+        &self.links[0].channel
     }
 
     /// What causal policies are told.
     pub fn knowledge(&self) -> &KnowledgeModel {
-        &self.knowledge
+        &self.links[0].knowledge
+    }
+
+    pub(crate) fn links(&self) -> &[Link] {
+        &self.links
     }
 
     /// Whether its radio learns the gain only while it is awake, or by a probe.
     pub(crate) fn is_blind_asleep(&self) -> bool {
-        let is_known = self.channel.gains() == [self.channel.first_guess()];
-        self.knowledge.is_blind_asleep(&self.radio, is_known)
+        self.links.iter().any(|it| it.is_blind_asleep(&self.radio))
     }
 
     pub(crate) fn stretch(&self) -> Option<Time> {
         self.stretch
-    }
-
-    pub(crate) fn error_seed(&self) -> u64 {
-        self.error_seed
     }
 
     /// The horizon or the last deadline, whichever is later.

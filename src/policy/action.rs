@@ -14,6 +14,8 @@ pub struct Action {
     pub(crate) probe: bool,
     pub(crate) aim: Option<Aim>,
     pub(crate) given_up: Option<u32>,
+    /// A schedule's next burst begins this many seconds, under a nanosecond, after its instant.
+    pub(crate) lag: f64,
 }
 
 impl Action {
@@ -30,6 +32,7 @@ impl Action {
             probe: false,
             aim: None,
             given_up: None,
+            lag: 0.0,
         }
     }
 

@@ -15,6 +15,7 @@ pub use view::View;
 
 pub(crate) use buffer::{Buffer, Waiting};
 pub(crate) use listing::{Method, Origin};
+pub(crate) use view::LinkView;
 
 use crate::model::{Error, Instance, Outcome, Schedule};
 

@@ -11,18 +11,25 @@ use crate::model::{GainSteps, Packet, Radio, RestState, Time, limits};
 #[derive(Clone)]
 pub struct View<'a> {
     pub(crate) now: Time,
-    pub(crate) gain: f64,
     pub(crate) is_on: bool,
     pub(crate) state: RestState,
     pub(crate) wake_delay: Time,
     pub(crate) radio: &'a Radio,
+    pub(crate) spent_j: f64,
+    pub(crate) missed: u64,
+    /// The link with the earliest deadline.
+    pub(crate) link: LinkView<'a>,
+}
+
+/// What is known of one link.
+#[derive(Clone)]
+pub(crate) struct LinkView<'a> {
+    pub(crate) gain: f64,
     pub(crate) buffer: &'a Buffer,
     pub(crate) arrived: &'a [Packet],
     pub(crate) gain_changes: GainSteps<'a>,
     pub(crate) gain_age: Option<Time>,
     pub(crate) failed_bits: f64,
-    pub(crate) spent_j: f64,
-    pub(crate) missed: u64,
     pub(crate) gains_ahead: GainSteps<'a>,
     pub(crate) packets_ahead: &'a [Packet],
     /// What the listed gains are multiplied by.
@@ -38,18 +45,18 @@ impl View<'_> {
     /// The present gain, or the latest [estimate](crate::KnowledgeModel) of it. A radio that is
     /// [blind asleep](crate::Briefing::is_blind_asleep) has the last that it saw, until it has woken.
     pub fn gain(&self) -> f64 {
-        self.gain
+        self.link.gain
     }
 
     /// How long ago the gain was measured: 0 where it is known exactly, and `None` before the first
     /// estimate.
     pub fn gain_age(&self) -> Option<Time> {
-        self.gain_age
+        self.link.gain_age
     }
 
     /// The bits that were reported lost since the last decision. Those that are not yet due wait again.
     pub fn failed_bits(&self) -> f64 {
-        self.failed_bits
+        self.link.failed_bits
     }
 
     /// The joules that the radio has drawn since the last decision, or since 0.
@@ -65,19 +72,19 @@ impl View<'_> {
 
     /// The true gains that begin within the look-ahead, each with its time.
     pub fn gains_ahead(&self) -> impl ExactSizeIterator<Item = (Time, f64)> + '_ {
-        self.listed(self.gains_ahead)
+        self.listed(self.link.gains_ahead)
     }
 
     /// The packets that arrive within the look-ahead, in order.
     pub fn packets_ahead(&self) -> &[Packet] {
-        self.packets_ahead
+        self.link.packets_ahead
     }
 
     fn listed<'a>(
         &self,
         steps: GainSteps<'a>,
     ) -> impl ExactSizeIterator<Item = (Time, f64)> + use<'a> {
-        let scale = self.scale;
+        let scale = self.link.scale;
         steps
             .iter()
             .map(move |(time, gain)| (time, limits::clamped(gain * scale)))
@@ -85,11 +92,10 @@ impl View<'_> {
 
     /// As if every gain were multiplied by `scale`.
     pub(crate) fn scaled(&self, scale: f64) -> Self {
-        Self {
-            gain: limits::clamped(self.gain * scale),
-            scale: self.scale * scale,
-            ..self.clone()
-        }
+        let mut view = self.clone();
+        view.link.gain = limits::clamped(self.gain() * scale);
+        view.link.scale *= scale;
+        view
     }
 
     /// The radio.
@@ -118,20 +124,21 @@ impl View<'_> {
     pub fn waiting(
         &self,
     ) -> impl ExactSizeIterator<Item = (Packet, f64)> + DoubleEndedIterator + '_ {
-        self.buffer
+        self.link
+            .buffer
             .iter()
             .map(|waiting| (waiting.packet, waiting.left()))
     }
 
     /// The packets that arrived at this instant. They are among those waiting, unless given up.
     pub fn arrived(&self) -> &[Packet] {
-        self.arrived
+        self.link.arrived
     }
 
     /// The gains that began since the last decision, or since 0, each with its time. An estimate
     /// begins when it reaches the policy.
     pub fn gain_changes(&self) -> impl Iterator<Item = (Time, f64)> + '_ {
-        self.listed(self.gain_changes)
+        self.listed(self.link.gain_changes)
     }
 
     /// The least constant rate that meets every buffered deadline that is still in reach, from
@@ -155,11 +162,12 @@ impl View<'_> {
     pub fn max_over_deadlines(&self, score: impl Fn(Time, f64) -> f64) -> f64 {
         let start = self.now + self.wake_delay;
         if self
+            .link
             .buffer
             .first()
             .is_none_or(|first| first.packet.deadline() > start)
         {
-            return self.buffer.most(score);
+            return self.link.buffer.most(score);
         }
         self.max_over_later(start, score)
     }

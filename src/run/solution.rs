@@ -2,8 +2,7 @@
 
 use crate::engine::Simulation;
 use crate::model::{
-    Briefing, Error, Instance, KnowledgeModel, Outcome, Overload, Packet, Schedule, Status,
-    WaterLevel,
+    Briefing, Error, Instance, Outcome, Overload, Packet, Schedule, Status, WaterLevel,
 };
 use crate::policy::{Policy, builtin};
 use crate::solve::{self, Plan, Rivals};
@@ -83,7 +82,7 @@ impl Solution {
         simulation: &mut Simulation,
     ) -> Result<Self, Error> {
         let mut plan = solve::optimum(instance, tolerance, RIVALS);
-        simulation.follow(&plan.schedule);
+        simulation.follow(&plan.schedule)?;
         let mut outcome = simulation.outcome();
         // A window that is short by less than the engine's tolerance is served.
         if outcome.missed() == 0 {
@@ -123,17 +122,9 @@ fn audit(instance: &Instance, schedule: &Schedule) -> Result<(), Error> {
     })
 }
 
-/// For a sender that sees every present gain, whatever the campaign's policies see.
-fn in_full_view(instance: &Instance) -> Instance {
-    let knowledge = KnowledgeModel::new()
-        .with_probe_energy(0.0)
-        .unwrap_or_default();
-    instance.clone().with_checked_knowledge(knowledge, 0)
-}
-
 /// What the simplest causal policies send, where they meet every deadline.
 fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
-    let instance = &in_full_view(instance);
+    let instance = &instance.in_full_view();
     let schedule = |mut policy: Box<dyn Policy>| {
         let mut simulation = Simulation::new(instance).without_readings().with_timeline();
         simulation.run(policy.as_mut()).ok()?;
@@ -151,7 +142,7 @@ fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
 }
 
 fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
-    let instance = &in_full_view(instance);
+    let instance = &instance.in_full_view();
     let mut simulation = Simulation::new(instance).without_readings().with_timeline();
     simulation
         .run(&mut builtin::online_for(&Briefing::of(instance).ok()?))

@@ -70,7 +70,7 @@ impl PreparedPolicy {
             Method::Optimum { tolerance } => {
                 solution = Some(Solution::find(instance, *tolerance, &mut simulation)?)
             }
-            Method::Offline(planner) => simulation.follow(&planner.plan(instance)?),
+            Method::Offline(planner) => simulation.follow(&planner.plan(instance)?)?,
             Method::Causal(fresh) => simulation.run(fresh().as_mut())?,
         }
         let certified = solution.as_ref().map(|it| it.outcome().clone());

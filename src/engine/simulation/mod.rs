@@ -1,17 +1,16 @@
 //! A run that goes from one decision to the next.
 
-mod unsure;
+mod step;
 
 use super::events::Events;
-use super::known::Known;
+use super::link::LinkState;
 use super::meter::Meter;
 use super::outage::Outage;
-use super::queue::Queue;
-use super::replay::Replay;
+use super::replay::replay;
 use super::rules::{self, Reviews};
 use super::stretches::Stretches;
-use super::transmitter::{Link, Transmitter};
-use crate::model::{DelayCounter, Error, Instance, Outcome, RestState, Schedule, Time, Timeline};
+use super::transmitter::Transmitter;
+use crate::model::{DelayCounter, Error, Instance, Outcome, Schedule, Time, Timeline};
 use crate::policy::{Action, Policy, TrialEnd, View};
 use crate::support::interrupt::checkpoint_at;
 
@@ -35,20 +34,18 @@ pub struct Simulation {
     instance: Instance,
     /// Never, once the run is over.
     now: Time,
-    /// The number of the true gain in force.
-    block: usize,
     events: Events,
-    queue: Queue,
+    links: Vec<LinkState>,
+    /// The link with the earliest deadline.
+    served: usize,
     transmitter: Transmitter,
-    known: Known,
+    /// Those of the piece of a step that comes next.
+    outages: Vec<Outage>,
     meter: Meter,
     reviews: Reviews,
     asks_when_empty: bool,
     has_stepped: bool,
-    /// Whether the sender knows the exact present gain and no more, and no failure is reported.
-    is_plain: bool,
-    /// The bits that were reported lost since the last decision.
-    failed_bits: f64,
+
     /// The joules and the misses until the last decision. `None` if no view needs them.
     told: Option<(f64, u64)>,
     /// The packets given up at this decision, of which the next is told.
@@ -58,40 +55,40 @@ pub struct Simulation {
 impl Simulation {
     /// A run that has reached its first decision. It shares the instance's data.
     pub fn new(instance: &Instance) -> Self {
-        let mut simulation = Self::at_zero(instance.clone(), &[]);
-        simulation.go_on_to_a_decision(Time::ZERO);
+        let mut simulation = Self::at_zero(instance.clone());
+        simulation.go_on_to_a_decision();
         simulation
     }
 
-    fn at_zero(instance: Instance, left_out: &[(usize, f64)]) -> Self {
+    fn at_zero(instance: Instance) -> Self {
+        let (radio, links) = (instance.radio(), instance.links());
         Self {
             now: Time::ZERO,
-            block: 0,
-            events: Events::new(),
-            queue: Queue::new(instance.packets(), left_out),
-            transmitter: Transmitter::new(instance.radio()),
-            known: Known::new(&instance),
-            meter: Meter::new(instance.radio(), instance.flows()),
+            events: Events::new(links.len()),
+            links: links.iter().map(|it| LinkState::new(it, radio)).collect(),
+            served: 0,
+            transmitter: Transmitter::new(radio, instance.is_blind_asleep()),
+            outages: Vec::new(),
+            meter: Meter::new(radio, instance.flows()),
             reviews: Reviews::default(),
             asks_when_empty: false,
             has_stepped: false,
-            is_plain: instance.knowledge().is_plain() && !instance.is_blind_asleep(),
-            failed_bits: 0.0,
             told: Some((0.0, 0)),
             given_up: 0,
             instance,
         }
     }
 
-    /// Goes back to 0, from where it has taken no step.
-    fn restart(&mut self, left_out: &[(usize, f64)]) {
-        let mut new = Self::at_zero(self.instance.clone(), left_out);
+    /// Goes back to 0, from where it has taken no step, and keeps what it was asked to count.
+    fn restart(&mut self, instance: Instance, left_out: &[(usize, f64)]) {
+        let mut new = Self::at_zero(instance);
         (new.told, new.asks_when_empty) = (self.told, self.asks_when_empty);
         new.meter.timeline = self.meter.timeline.take();
         new.meter.delays = self.meter.delays.take();
         new.meter.stretches = self.meter.stretches.take();
+        new.links[0].queue.leave_out(left_out);
         *self = new;
-        self.go_on_to_a_decision(Time::ZERO);
+        self.go_on_to_a_decision();
     }
 
     /// Waits for a decision with an empty buffer too, as for a policy that
@@ -106,18 +103,15 @@ impl Simulation {
             return;
         }
         if !self.has_stepped {
-            self.restart(&[]);
-        } else if self.now < Time::NEVER && self.queue.is_empty() {
-            self.go_on_to_a_decision(self.now);
+            self.restart(self.instance.clone(), &[]);
+        } else if self.now < Time::NEVER && self.links[self.served].queue.is_empty() {
+            self.go_on_to_a_decision();
         }
     }
 
-    fn go_on_to_a_decision(&mut self, now: Time) {
-        if self.is_plain {
-            self.go_on_from(now, false);
-        } else {
-            self.go_on_unsure(now);
-        }
+    #[inline(never)]
+    fn go_on_to_a_decision(&mut self) {
+        self.go_on(self.now);
     }
 
     /// Keeps a [`Timeline`] of the steps from here on.
@@ -134,27 +128,19 @@ impl Simulation {
     }
 
     /// What a policy sees at this decision, or `None` once the run is over.
-    #[inline]
+    #[inline(always)]
     pub fn view(&self) -> Option<View<'_>> {
         let (state, wake_delay) = self.transmitter.state(self.instance.radio(), self.now);
         let (spent_j, missed) = self.since_told();
         (self.now < Time::NEVER).then(|| View {
-            spent_j,
-            missed,
             now: self.now,
-            gain: self.known.gain(),
             is_on: self.transmitter.is_on(),
             state,
             wake_delay,
             radio: self.instance.radio(),
-            buffer: self.queue.buffer(),
-            arrived: self.queue.arrived(self.instance.packets()),
-            gain_changes: self.known.gain_changes(self.instance.channel()),
-            gain_age: self.known.gain_age(self.now, state == RestState::Idle),
-            failed_bits: self.failed_bits,
-            gains_ahead: self.known.gains_ahead(self.instance.channel()),
-            packets_ahead: self.known.packets_ahead(self.instance.packets()),
-            scale: 1.0,
+            spent_j,
+            missed,
+            link: self.links[self.served].view(self.now, self.transmitter.is_awake()),
         })
     }
 
@@ -183,28 +169,26 @@ impl Simulation {
     /// Says whether the decision is still to be taken.
     #[cold]
     fn give_up(&mut self, place: usize, action: &Action) -> Result<bool, Error> {
-        rules::check_giving_up(place, self.queue.buffer(), self.now)?;
-        self.queue.give_up(place, self.now, &mut self.meter);
+        let link = &mut self.links[self.served];
+        rules::check_giving_up(place, link.queue.buffer(), self.now)?;
+        link.queue.give_up(place, self.now, &mut self.meter);
         (self.has_stepped, self.given_up) = (true, self.given_up + 1);
-        if !self.queue.is_empty() || self.asks_when_empty {
+        if !link.queue.is_empty() || self.asks_when_empty {
             return Ok(true);
         }
         if let Some(state) = action.rest {
             self.transmitter
                 .choose_rest(state, self.instance.radio(), self.now);
         }
-        self.failed_bits = 0.0;
-        self.known.forget_changes();
-        self.go_on_to_a_decision(self.now);
+        link.forget_changes();
+        self.go_on_to_a_decision();
         Ok(false)
     }
 
     #[inline(never)]
     fn readings(&self) -> (f64, u64) {
         (
-            self.meter
-                .energies(self.instance.radio(), self.now())
-                .energy(),
+            self.meter.energies(self.now()).energy(),
             self.meter.missed - self.given_up,
         )
     }
@@ -222,30 +206,26 @@ impl Simulation {
         Self { told: None, ..self }
     }
 
-    #[inline(always)]
-    fn take_step(&mut self, action: &Action) -> Result<(), Error> {
-        if !self.is_plain || action.aim.is_some() {
-            return self.step_unsure(*action);
-        }
-        let mut event = self.next_event(true);
-        if self.asks_when_empty {
-            event = event.min(self.instance.end());
-        }
-        if action.review < event {
-            self.reviews.note(self.now, event)?;
-        }
-        let (step, stops) = (self.now..event.min(action.review), self.asks_when_empty);
-        let (transmitter, link) = self.link(&[]);
-        let end = transmitter.act(step, action, stops, link);
-        self.has_stepped = true;
-        self.known.forget_changes();
-        self.go_on_from(end, false);
-        Ok(())
-    }
-
     /// Lets `policy` take every decision that is left.
     pub fn run(&mut self, policy: &mut dyn Policy) -> Result<(), Error> {
         self.ask_when_empty(policy.asks_when_empty());
+        self.run_to_the_end(policy)
+    }
+
+    /// Follows `schedule` from the start of the run to its end.
+    pub(crate) fn follow(&mut self, schedule: &Schedule) -> Result<(), Error> {
+        let instance = self.instance.clone();
+        let mut policy = replay(&instance, schedule);
+        (self.asks_when_empty, self.told) = (policy.asks_when_empty(), None);
+        let is_plain = self.links.iter().all(|it| it.known.is_plain());
+        if self.asks_when_empty || !is_plain || !schedule.left_out.is_empty() {
+            self.restart(instance.in_full_view(), &schedule.left_out);
+        }
+        self.transmitter.is_planned = true;
+        self.run_to_the_end(&mut policy)
+    }
+
+    fn run_to_the_end<P: Policy + ?Sized>(&mut self, policy: &mut P) -> Result<(), Error> {
         if self.told.is_some() && !self.has_stepped {
             let (trial, seed) = self.instance.trial();
             policy.start_trial(trial, seed);
@@ -266,25 +246,6 @@ impl Simulation {
                 missed,
             })
         })
-    }
-
-    /// Follows `schedule` from the start of the run to its end.
-    pub(crate) fn follow(&mut self, schedule: &Schedule) {
-        if !schedule.left_out.is_empty() {
-            self.restart(&schedule.left_out);
-        }
-        let (mut replay, mut steps) = (Replay::new(schedule.with_lags()), 0);
-        while self.now < Time::NEVER {
-            checkpoint_at(steps);
-            steps += 1;
-            let (action, lag) = replay.action_at(self.now);
-            // A change of gain does not wake a schedule, so a sleeping link skips the blocks.
-            let step = self.now..self.next_event(action.rate > 0.0).min(action.review);
-            let (transmitter, link) = self.link(&[]);
-            transmitter.follow(step.clone(), action, lag, link);
-            self.go_on_from(step.end, true);
-        }
-        self.queue.report(Time::NEVER, &mut self.meter);
     }
 
     /// The time of this decision, or the end of the run.
@@ -312,61 +273,5 @@ impl Simulation {
 
     pub(crate) fn into_timeline(self) -> Option<Timeline> {
         self.meter.timeline
-    }
-
-    #[inline(always)]
-    fn next_event(&self, watches_gain: bool) -> Time {
-        let fade = match watches_gain {
-            true => self.instance.channel().start_of(self.block + 1),
-            false => Time::NEVER,
-        };
-        fade.min(self.queue.earliest_deadline())
-            .min(self.queue.next_arrival())
-    }
-
-    #[inline(always)]
-    fn link<'a>(&'a mut self, outages: &'a [Outage]) -> (&'a mut Transmitter, Link<'a>) {
-        let (radio, gain) = (
-            self.instance.radio(),
-            self.instance.channel().gains()[self.block],
-        );
-        (
-            &mut self.transmitter,
-            Link {
-                radio,
-                gain,
-                outages,
-                queue: &mut self.queue,
-                meter: &mut self.meter,
-            },
-        )
-    }
-
-    /// Goes from the end of a step to the next decision.
-    #[inline(always)]
-    fn go_on_from(&mut self, mut now: Time, is_planned: bool) {
-        self.queue.expire(now, &mut self.meter);
-        if self.queue.is_empty() && !(self.asks_when_empty && now < self.instance.end()) {
-            // Nothing is decided before the next arrival, however often the gain changes.
-            let (radio, arrival) = (self.instance.radio(), self.queue.next_arrival());
-            if arrival == Time::NEVER {
-                self.now = arrival;
-                return self.transmitter.finish(
-                    now,
-                    self.instance.end(),
-                    is_planned,
-                    radio,
-                    &mut self.meter,
-                );
-            }
-            self.transmitter
-                .rest(now..arrival, is_planned, radio, &mut self.meter);
-            now = arrival;
-        }
-        let channel = self.instance.channel();
-        (self.now, self.block) = (now, channel.step_soon_after(now, self.block));
-        self.known.observe(channel, self.block);
-        self.queue
-            .admit(now, self.instance.packets(), &mut self.meter);
     }
 }

@@ -188,7 +188,7 @@ fn forked(instance: &Instance, [packets_from, gains_from]: [Time; 2], dice: &mut
     let channel =
         Channel::steps(past.chain(other.iter().map(|(time, gain)| (time + gains_from, gain))));
     let fork = Instance::new(instance.radio().clone(), packets, channel.unwrap()).unwrap();
-    fork.with_knowledge(*instance.knowledge(), instance.error_seed())
+    fork.with_knowledge(*instance.knowledge(), instance.links()[0].error_seed)
         .unwrap()
 }
 

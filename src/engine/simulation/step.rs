@@ -1,0 +1,297 @@
+//! The event loop: from one decision to the next.
+//!
+//! A step is made of pieces. They end only where the sender learns or measures something, so not
+//! even a rounding tells it of a change of the true gain that it may not know. Where it knows the
+//! gain, all such things are news, and a step is one piece.
+
+use super::Simulation;
+use crate::engine::events::Source;
+use crate::engine::outage::{self, Outage};
+use crate::engine::rules;
+use crate::engine::transmitter::Turn;
+use crate::model::{Aim, Error, Exposure, Operation, Time};
+use crate::policy::Action;
+
+/// An action, while it is carried out.
+struct Order {
+    action: Action,
+    operation: Operation,
+    /// `None` where the power is set for the true gain, so that nothing can be lost.
+    exposure: Option<Exposure>,
+    /// When the policy is asked again at the latest.
+    until: Time,
+}
+
+impl Simulation {
+    /// Carries out `action` on the link at hand, until the next decision.
+    #[inline(always)]
+    pub(super) fn take_step(&mut self, action: &Action) -> Result<(), Error> {
+        let mut traffic = self.links[self.served].queue.next_event();
+        if self.asks_when_empty {
+            traffic = traffic.min(self.instance.end());
+        }
+        let mut order = self.order(action, traffic.min(action.review));
+        let mut end = self.next_piece(&order);
+        if action.review < traffic || action.probe || !self.outages.is_empty() {
+            self.check_progress(action, end, traffic)?;
+        }
+        self.has_stepped = true;
+        self.links[self.served].forget_changes();
+        if action.probe && self.probe() {
+            if self.go_on(self.now) {
+                return Ok(());
+            }
+            end = self.next_piece(&order);
+        }
+        loop {
+            let (start, was_awake) = (self.now, self.transmitter.is_awake());
+            let ready = start + self.transmitter.state(self.instance.radio(), start).1;
+            let (ended, has_emptied) = self.transmit(&order, end);
+            if self.go_on(ended)
+                || ended == order.until
+                || has_emptied
+                || self.has_looked(was_awake)
+            {
+                return Ok(());
+            }
+            if ready < ended && order.operation.rate > 0.0 && order.action.secs > 0.0 {
+                order.action.secs = (order.action.secs - (ended - ready).as_secs()).max(0.0);
+                order.action.wake = false;
+            }
+            end = self.next_piece(&order);
+        }
+    }
+
+    /// Handles the events of `now`, and rests through those that follow while nobody is to be
+    /// asked. Says whether there is news for the policy.
+    #[inline(always)]
+    pub(super) fn go_on(&mut self, mut now: Time) -> bool {
+        let (end, mut is_news) = (self.instance.end(), false);
+        loop {
+            self.now = now;
+            is_news |= self.catch_up(self.served);
+            if self.links.len() > 1 {
+                is_news |= self.catch_up_with_the_others();
+            }
+            if !self.links[self.served].queue.is_empty() || (self.asks_when_empty && now < end) {
+                return is_news;
+            }
+            self.expect(self.served, false);
+            let (next, radio) = (self.events.next().0, self.instance.radio());
+            if next >= end {
+                for link in &mut self.links {
+                    link.queue.report(Time::NEVER, &mut self.meter);
+                }
+                self.transmitter.finish(now..end, radio, &mut self.meter);
+                self.now = Time::NEVER;
+                return true;
+            }
+            self.transmitter.rest(now..next, radio, &mut self.meter);
+            (now, is_news) = (next, true);
+        }
+    }
+
+    #[inline(always)]
+    fn catch_up(&mut self, link: usize) -> bool {
+        self.links[link].catch_up(self.now, self.transmitter.is_awake(), &mut self.meter)
+    }
+
+    /// Handles the links whose events are due, and turns to the one with the earliest deadline.
+    #[inline(never)]
+    fn catch_up_with_the_others(&mut self) -> bool {
+        let visit = |this: &mut Self, link: usize| {
+            let is_news = this.catch_up(link);
+            this.expect(
+                link,
+                this.asks_when_empty || !this.links[link].queue.is_empty(),
+            );
+            is_news
+        };
+        let (all, mut is_news) = (0..self.links.len(), visit(self, self.served));
+        // A radio that is blind asleep measures every link as it wakes.
+        if self.links[self.served].known.is_blind_asleep() {
+            all.clone().for_each(|link| is_news |= visit(self, link));
+        }
+        while let (time, link) = self.events.next()
+            && time <= self.now
+        {
+            is_news |= visit(self, link);
+        }
+        let first = all.min_by_key(|&link| self.links[link].queue.earliest_deadline());
+        let before = std::mem::replace(&mut self.served, first.unwrap_or_default());
+        is_news | visit(self, self.served) | (self.served != before)
+    }
+
+    /// Queues a link's next events. If nobody `watches` it, it catches up with its gains later,
+    /// however often they change.
+    #[inline(always)]
+    fn expect(&mut self, number: usize, watches: bool) {
+        let it = &self.links[number];
+        let mut news = if watches {
+            it.known.next_news(&it.link)
+        } else {
+            Time::NEVER
+        };
+        // These measurements are made only if the radio is still awake.
+        if let Some(estimates) = &it.known.estimates
+            && estimates.is_blind_asleep
+            && self.transmitter.is_awake()
+        {
+            news = news.min(estimates.next_measurement());
+        }
+        self.events.set(number, Source::Traffic, it.next_traffic());
+        self.events.set(number, Source::Knowledge, news);
+    }
+
+    #[inline(always)]
+    fn order(&mut self, action: &Action, until: Time) -> Order {
+        let (known, radio) = (&self.links[self.served].known, self.instance.radio());
+        let mut order = Order {
+            action: *action,
+            operation: Operation::default(),
+            exposure: None,
+            until,
+        };
+        if action.aim.is_none() && known.estimates.is_none() {
+            order.operation = self.transmitter.operate(radio, action.rate, known.gain());
+        } else {
+            let aim = action.aim.unwrap_or(Aim::Gain(known.gain()));
+            let (operation, exposure) = radio.aimed(action.rate, aim);
+            (order.operation, order.exposure) = (operation, Some(exposure));
+            order.action.wake |= operation.rate == 0.0 && self.must_listen(action);
+        }
+        order
+    }
+
+    /// Asleep with no rate in reach, a blind radio would never hear that the gain has recovered. So
+    /// it stays awake, unless its policy has planned a rest.
+    fn must_listen(&self, action: &Action) -> bool {
+        let link = &self.links[self.served];
+        if !link.known.is_blind_asleep() || link.queue.is_empty() {
+            return false;
+        }
+        let has_no_plan = action.review == Time::NEVER && !action.probe && action.rest.is_none();
+        (action.rate > 0.0 && action.secs > 0.0)
+            || (has_no_plan && self.instance.radio().max_rate(link.known.gain()) == 0.0)
+    }
+
+    /// Reviews, probes and failures can each call for decisions without end. The step's first piece
+    /// would last until `end`.
+    fn check_progress(&mut self, action: &Action, end: Time, traffic: Time) -> Result<(), Error> {
+        let (it, fails) = (&self.links[self.served], !self.outages.is_empty());
+        if fails && !it.link.knowledge.has_feedback() {
+            return Err(rules::unreported_outage(self.now));
+        }
+        let event = traffic.min(match &it.known.estimates {
+            Some(estimates) => estimates.next_measurement() + it.link.knowledge.gain_delay(),
+            None => it.known.next_news(&it.link),
+        });
+        let is_early = action.review < event || action.probe || (fails && end < event);
+        if !is_early || self.transmitter.is_planned {
+            return Ok(());
+        }
+        self.reviews
+            .note(self.now, event)
+            .map_err(|error| match fails {
+                true => error
+                    .followed_by(", each to hear of a failure: lengthen knowledge.feedback_delay"),
+                false => error,
+            })
+    }
+
+    /// Says whether it measured.
+    fn probe(&mut self) -> bool {
+        let it = &mut self.links[self.served];
+        let estimates = it.known.estimates.as_mut();
+        let measures = estimates.is_some_and(|estimates| estimates.probe(&it.link, self.now));
+        if measures && !self.transmitter.is_awake() {
+            self.meter
+                .probed(self.now, it.link.knowledge.probe_energy());
+        }
+        measures
+    }
+
+    /// Whether a blind radio has just woken, and sees the gain at once.
+    fn has_looked(&self, was_awake: bool) -> bool {
+        let it = &self.links[self.served];
+        let sees_at_once =
+            it.known.is_blind_asleep() && it.link.knowledge.gain_delay() == Time::ZERO;
+        sees_at_once && !was_awake && self.transmitter.is_awake()
+    }
+
+    /// Finds the outages of the step's next piece, and gives its end.
+    #[inline(always)]
+    fn next_piece(&mut self, order: &Order) -> Time {
+        // No change of the gain wakes a schedule.
+        self.expect(
+            self.served,
+            order.action.rate > 0.0 || !self.transmitter.is_planned,
+        );
+        self.outages.clear();
+        let end = self.events.next().0.min(order.until);
+        order
+            .exposure
+            .map_or(end, |exposure| self.exposed_piece(order, exposure, end))
+    }
+
+    /// The same for a sender that may be wrong, whose piece also ends when it has woken, or hears
+    /// of a failure.
+    fn exposed_piece(&mut self, order: &Order, exposure: Exposure, mut end: Time) -> Time {
+        let (
+            it,
+            Order {
+                action, operation, ..
+            },
+        ) = (&self.links[self.served], order);
+        let start = self.now + self.transmitter.state(self.instance.radio(), self.now).1;
+        let sends = operation.rate > 0.0 && action.secs > 0.0 && !it.queue.is_empty();
+        if it.known.is_blind_asleep() && (sends || action.wake) && !self.transmitter.is_awake() {
+            end = end.min(start);
+        }
+        if !sends || end <= start {
+            return end;
+        }
+        // With states, a rate below a table's lowest is sent first, as one burst.
+        let has_states = self.transmitter.needs_states(action) || self.stops_when_empty();
+        let duty = if has_states { operation.duty } else { 1.0 };
+        let secs = action.secs.min((end - start).as_secs()) * duty;
+        let backlog = it.queue.buffer().most(|_, due| due);
+        let sent = start
+            + Time::from_secs(secs.min(backlog * duty / operation.rate))
+            + Time::from_nanos(1);
+        let before =
+            |end: Time| outage::outages(&it.link.channel, it.block, start..end.min(sent), exposure);
+        if let Some(first) = before(end).next() {
+            if it.link.knowledge.has_feedback() {
+                end = end.min(first.start + it.link.knowledge.feedback_delay());
+            }
+            self.outages.extend(before(end));
+        }
+        end
+    }
+
+    #[inline(always)]
+    fn stops_when_empty(&self) -> bool {
+        self.asks_when_empty || self.links.len() > 1
+    }
+
+    /// Gives the time at which the piece ended, and whether it emptied the buffer.
+    #[inline(always)]
+    fn transmit(&mut self, order: &Order, end: Time) -> (Time, bool) {
+        let (stops, it) = (self.stops_when_empty(), &mut self.links[self.served]);
+        let had_data = !it.queue.is_empty();
+        let turn = Turn {
+            radio: self.instance.radio(),
+            outages: &self.outages,
+            queue: &mut it.queue,
+            meter: &mut self.meter,
+        };
+        let ended =
+            self.transmitter
+                .act(self.now..end, &order.action, &order.operation, stops, turn);
+        if let Some(Outage { start, .. }) = self.outages.first() {
+            it.report_outage(*start);
+        }
+        (ended, had_data && it.queue.is_empty())
+    }
+}

@@ -1,0 +1,85 @@
+//! Where the joules come from.
+
+use crate::model::{Sum, Time};
+
+/// An instant, and some seconds more.
+pub(super) type Moment = (Time, f64);
+
+/// What a joule is drawn for.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Purpose {
+    Transmit,
+    Circuit,
+    Frame,
+    Idle,
+    Sleep,
+    Wake,
+    Probe,
+}
+
+/// An endless supply. Every joule goes through its `draw`, in time order.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Supply {
+    /// What the deepest state draws, in the time that no other draw covers.
+    floor_w: f64,
+    drawn_until: Moment,
+    joules: [Sum; Purpose::Probe as usize + 1],
+}
+
+impl Supply {
+    pub(super) fn new(floor_w: f64) -> Self {
+        Self {
+            floor_w,
+            ..Self::default()
+        }
+    }
+
+    /// Draws these joules over the `secs` from `start`, which may be none.
+    #[inline(always)]
+    pub(super) fn draw<const N: usize>(
+        &mut self,
+        start: Moment,
+        secs: f64,
+        parts: [(Purpose, f64); N],
+    ) {
+        let asleep = self.secs_until(start);
+        // A pause that is too short to count is metered after the instant that ends it.
+        debug_assert!(
+            asleep > -2e-9 * (1.0 + start.0.as_secs()),
+            "a draw is {asleep} s late"
+        );
+        self.add(Purpose::Sleep, self.floor_w * asleep);
+        for (purpose, joules) in parts {
+            self.add(purpose, joules);
+        }
+        self.drawn_until = (start.0, start.1 + secs);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, purpose: Purpose, joules: f64) {
+        if joules != 0.0 {
+            self.joules[purpose as usize] += joules;
+        }
+    }
+
+    #[inline(always)]
+    fn secs_until(&self, (instant, secs): Moment) -> f64 {
+        (instant - self.drawn_until.0).as_secs() + (secs - self.drawn_until.1)
+    }
+
+    /// Ends the run: sleep after `end` is no part of it.
+    pub(super) fn close(&mut self, end: Time) {
+        self.draw((end, 0.0), 0.0, []);
+        self.floor_w = 0.0;
+    }
+
+    /// What has been drawn for `purpose` by `now`.
+    #[inline]
+    pub(super) fn drawn(&self, purpose: Purpose, now: Time) -> f64 {
+        let joules = self.joules[purpose as usize].value();
+        match purpose {
+            Purpose::Sleep => (joules + self.floor_w * self.secs_until((now, 0.0))).max(0.0),
+            _ => joules,
+        }
+    }
+}
