@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tautlink::{Action, Briefing, Error, Params, Policy, Radio, Registry, TrialEnd};
+use tautlink::{Action, Briefing, Error, Params, Policy, Registry, TrialEnd};
 
 use crate::arrays;
 use crate::errors::from_python;
-use crate::view::{self, Trial, View};
+use crate::view::{self, View};
 
 /// Set by Ctrl-C, which only the main thread hears of.
 pub(crate) type Stop = Arc<AtomicBool>;
@@ -42,7 +42,7 @@ pub(crate) fn register(
                 asks_when_empty: by_key.map_or_else(by_itself, Ok)?,
                 starter: starter.clone(),
                 start,
-                radio: briefing.radio().clone(),
+
                 stop: stop.clone(),
             };
             Ok(InPython {
@@ -57,7 +57,7 @@ pub(crate) fn register(
 struct Recipe {
     starter: Arc<Py<PyAny>>,
     start: String,
-    radio: Radio,
+
     asks_when_empty: bool,
     stop: Stop,
 }
@@ -82,7 +82,7 @@ impl Clone for InPython {
 struct Running {
     decide: Py<PyAny>,
     end_of_trial: Option<Py<PyAny>>,
-    trial: Arc<Trial>,
+    start: Py<PyAny>,
     decisions: u64,
     /// What is left of its last answer.
     actions: Vec<Action>,
@@ -125,14 +125,11 @@ impl InPython {
                 .extract(py)
         });
         let (decide, end_of_trial, start): (_, _, Py<PyAny>) = begun?;
-        let trial = Arc::new(Trial {
-            radio: recipe.radio.clone(),
-            start,
-        });
+
         Ok(Running {
             decide,
             end_of_trial,
-            trial,
+            start,
             decisions: 0,
             actions: Vec::new(),
             _lock,
@@ -147,11 +144,13 @@ impl Policy for InPython {
         }
         let (asks_when_empty, running) = (self.recipe.asks_when_empty, self.running()?);
         if running.actions.is_empty() {
-            let own = View::of(view, running.decisions, running.trial.clone());
+            let ask = |py: Python<'_>| {
+                let own = View::of(view, running.decisions, running.start.clone_ref(py));
+                view::reply(&running.decide.bind(py).call1((own,))?)
+            };
+            let reply = Python::attach(ask).map_err(from_python)?;
             running.decisions += 1;
-            Python::attach(|py| view::reply(&running.decide.bind(py).call1((own,))?))
-                .map_err(from_python)?
-                .stack_up(view, asks_when_empty, &mut running.actions)?;
+            reply.stack_up(view, asks_when_empty, &mut running.actions)?;
         }
         Ok(running.actions.pop().unwrap_or(Action::sleep()))
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Scope;
 use crate::config::Document;
 use crate::model::Error;
-use crate::policy::Origin;
+use crate::policy::Provenance;
 use crate::run::Registry;
 
 const DEFAULT_POLICIES: [&str; 2] = ["optimal", "online"];
@@ -114,7 +114,7 @@ impl Config {
             words.extend(["--set".into(), setting.clone()]);
         }
         for listing in registry.listings() {
-            if let Origin::Program(pool) = &listing.origin {
+            if let Provenance::Program(pool) = &listing.origin {
                 words.extend([
                     "--policy".into(),
                     format!("{}={}", listing.name(), pool.command),

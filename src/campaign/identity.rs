@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use super::point::Points;
-use crate::policy::Origin;
+use crate::policy::Provenance;
 use crate::results::Layout;
 use crate::store::{CampaignId, Codec, FORMAT_VERSION, Manifest};
 
@@ -69,9 +69,9 @@ fn sweep(layout: &Layout) -> Map<String, Value> {
 fn programs(layout: &Layout, points: &Points) -> Map<String, Value> {
     let programs = layout.policies.iter().filter_map(|label| {
         let program = match &points.registry.find(&label.kind)?.origin {
-            Origin::BuiltIn => return None,
-            Origin::Program(pool) => json!({ "command": pool.command }),
-            Origin::Own(version) => json!({ "version": version }),
+            Provenance::BuiltIn => return None,
+            Provenance::Program(pool) => json!({ "command": pool.command }),
+            Provenance::Own(version) => json!({ "version": version }),
         };
         Some((label.name.clone(), program))
     });

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::claim::wait_for;
 use super::{Options, Results, limits};
 use crate::model::Error;
-use crate::store::{Access, Condition, Description, Folder, Grid, Inventory, Manifest, Shard};
+use crate::store::{Access, Description, Folder, Grid, Inventory, Manifest, Shard, Soundness};
 use crate::support::words::count;
 
 impl Results {
@@ -38,7 +38,7 @@ impl Results {
         };
         let inventory = Inventory::scan(folder, &manifest.id, grid, |_| true)?;
         check_complete(folder, &inventory)?;
-        for file in (inventory.files.iter()).filter(|file| file.condition == Condition::Foreign) {
+        for file in (inventory.files.iter()).filter(|file| file.condition == Soundness::Foreign) {
             let path = file.path.display();
             options
                 .progress
@@ -120,9 +120,9 @@ fn fault(folder: &Folder, inventory: &Inventory, shard: Shard, lacking: u64) -> 
     let lacking = count(lacking, "trial");
     let fault = match file.map(|file| file.condition) {
         None => "is missing".into(),
-        Some(Condition::Foreign) => "is from another campaign".into(),
-        Some(Condition::Damaged) => format!("is cut short or damaged, and lacks {lacking}"),
-        Some(Condition::Sound) => format!("is unfinished or cut short, and lacks {lacking}"),
+        Some(Soundness::Foreign) => "is from another campaign".into(),
+        Some(Soundness::Damaged) => format!("is cut short or damaged, and lacks {lacking}"),
+        Some(Soundness::Sound) => format!("is unfinished or cut short, and lacks {lacking}"),
     };
     format!("{shard} {fault} ({})", folder.shard_path(shard).display())
 }

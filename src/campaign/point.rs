@@ -9,7 +9,7 @@ use super::{Scope, limits, place_among};
 use crate::config::{Axis, Document, Params};
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, ErrorKind, Instance};
-use crate::policy::Origin;
+use crate::policy::Provenance;
 use crate::results::PolicyLabel;
 use crate::run::Registry;
 use crate::run::{PreparedPolicy, Run};
@@ -211,7 +211,7 @@ impl Points {
         table.resolve_as("kind", kind);
         let built = lock(&self.own_policies).get(&place).cloned();
         let prepared = built.map_or_else(|| Registry::build(listing, table, briefing), Ok)?;
-        if let Origin::Own(_) = listing.origin {
+        if let Provenance::Own(_) = listing.origin {
             lock(&self.own_policies).insert(place, prepared.clone());
         }
         let label = PolicyLabel {

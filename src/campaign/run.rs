@@ -9,7 +9,7 @@ use super::sample::Sampler;
 use super::workers::run_trials;
 use super::{Campaign, Options, Results, Store};
 use crate::model::Error;
-use crate::store::{Condition, Folder, Inventory, Records, Shard, ShardWriter, TrialId};
+use crate::store::{Folder, Inventory, Records, Shard, ShardWriter, Soundness, TrialId};
 use crate::support::files::{name_aside, remove_file};
 use crate::support::threads::lock;
 use crate::support::words::{count, grouped};
@@ -139,7 +139,7 @@ impl Campaign {
         for file in &inventory.files {
             let path = file.path.display();
             match file.condition {
-                Condition::Foreign if file.shard == shard => {
+                Soundness::Foreign if file.shard == shard => {
                     set_aside(
                         &file.path,
                         &name_aside(&file.path),
@@ -147,15 +147,15 @@ impl Campaign {
                         options,
                     )?;
                 }
-                Condition::Foreign => options
+                Soundness::Foreign => options
                     .progress
                     .warn(&format!("ignoring {path}, from another campaign")),
-                Condition::Damaged if file.shard == shard => {
+                Soundness::Damaged if file.shard == shard => {
                     options.progress.note(&format!(
                         "{path} was cut short; its lost trials are run again"
                     ));
                 }
-                Condition::Damaged | Condition::Sound => {}
+                Soundness::Damaged | Soundness::Sound => {}
             }
         }
         Ok(inventory)

@@ -40,7 +40,7 @@ pub(super) fn run_trials<'a>(
     let trials: Box<dyn Iterator<Item = TrialId> + Send> = Box::new(trials);
     let workers = Workers {
         campaign,
-        queue: Mutex::new(Queue {
+        queue: Mutex::new(WorkQueue {
             trials: trials.peekable(),
             current: None,
         }),
@@ -87,7 +87,7 @@ struct OwnBlock(Mutex<Block>);
 
 struct Workers<'a> {
     campaign: &'a Campaign,
-    queue: Mutex<Queue<'a>>,
+    queue: Mutex<WorkQueue<'a>>,
     blocks: Vec<OwnBlock>,
     halted: AtomicBool,
     interrupt: Interrupt,
@@ -185,12 +185,12 @@ impl Workers<'_> {
 type SharedPoint = Arc<OnceLock<Result<Arc<Point>, Error>>>;
 
 /// Hands out the trials in order.
-struct Queue<'a> {
+struct WorkQueue<'a> {
     trials: Peekable<Box<dyn Iterator<Item = TrialId> + Send + 'a>>,
     current: Option<(usize, SharedPoint)>,
 }
 
-impl Queue<'_> {
+impl WorkQueue<'_> {
     /// Replaces `batch` with up to `size` trials of one point: just one if the point is new to
     /// the worker, since its trials may be far slower.
     fn take(&mut self, batch: &mut Vec<TrialId>, size: usize) -> Option<SharedPoint> {

@@ -1,8 +1,13 @@
 //! `check` and `show`.
 
 use super::Context;
-use super::args::{Check, Show};
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use super::args::{Changes, Check, time};
 use super::figures::texts;
+use super::figures::{Look, Panels};
 use crate::{Error, FigureOptions, Progress, Time};
 
 pub(super) fn check(args: &Check, context: &Context) -> Result<(), Error> {
@@ -18,6 +23,39 @@ pub(super) fn check(args: &Check, context: &Context) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Show {
+    /// The TOML file that describes the campaign
+    pub config: PathBuf,
+    /// The sweep point, from 0, as `check` lists them
+    #[arg(long, value_name = "P", default_value_t = 0)]
+    pub point: usize,
+    /// The trial, from 0
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    pub trial: u64,
+    /// Start the figure at this time, such as 30 or 250ms
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub from: Option<Time>,
+    /// End the figure at this time
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    pub to: Option<Time>,
+    /// Replay only these of the campaign's policies
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Write the tables, and no figure
+    #[arg(long)]
+    pub no_report: bool,
+    /// Write into DIR/NAME/show/pP-tK/
+    #[arg(long, value_name = "DIR", default_value = "out", value_hint = ValueHint::DirPath)]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub panels: Panels,
+    #[command(flatten)]
+    pub look: Look,
 }
 
 pub(super) fn show(args: &Show, context: &Context) -> Result<(), Error> {

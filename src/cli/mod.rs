@@ -1,6 +1,7 @@
 //! The command line: the only place that prints.
 
 mod args;
+mod commands;
 mod console;
 mod context;
 mod figures;
@@ -20,7 +21,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::support::words::aligned;
 use crate::{Error, ErrorKind, Progress, Registry};
-use args::{Arguments, Command};
+use commands::{Arguments, Command};
 use console::Console;
 use context::Context;
 

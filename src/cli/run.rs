@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::{Merge, Run, Stored};
+use super::args::{Merge, RunArgs, Stored};
 use super::{Console, Context};
 use crate::support::words::shell_command;
 use crate::{Campaign, Error, ErrorKind, Options, Progress, Results};
 
-pub(super) fn run(args: &Run, context: &Context) -> Result<(), Error> {
+pub(super) fn run(args: &RunArgs, context: &Context) -> Result<(), Error> {
     let (changes, console) = (&args.campaign.changes, &context.console);
     let campaigns = context.load_all(&args.configs, changes, args.campaign.trials)?;
     let options = args.effort.applied_to(context.options(changes.memory));
@@ -72,7 +72,7 @@ fn check_id(campaign: &Campaign, path: &Path, expected: Option<&str>) -> Result<
 
 fn run_one(
     campaign: &Campaign,
-    args: &Run,
+    args: &RunArgs,
     options: &Options,
     console: &Console,
 ) -> Result<(), Error> {

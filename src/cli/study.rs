@@ -57,7 +57,7 @@ pub(super) struct Tune {
 }
 
 #[derive(Debug, Args)]
-pub(super) struct Sensitivity {
+pub(super) struct SensitivityArgs {
     /// A column of summary.csv [default: lifetime_s with a battery, or else median_j]
     #[arg(long, value_name = "COLUMN")]
     of: Option<String>,
@@ -121,7 +121,7 @@ pub(super) fn tune(args: &Tune, context: &Context) -> Result<(), Error> {
     Ok(())
 }
 
-pub(super) fn sensitivity(args: &Sensitivity, context: &Context) -> Result<(), Error> {
+pub(super) fn sensitivity(args: &SensitivityArgs, context: &Context) -> Result<(), Error> {
     let (look, console) = (
         args.look.options(FigureOptions::screen())?,
         &context.console,

@@ -15,10 +15,10 @@ use crate::support::words::excerpt;
 /// Each reader gives `None` for a key that is absent, and an error that points at the line for a
 /// value of the wrong kind. A key that nobody reads is reported as unknown.
 #[derive(Debug, Clone)]
-pub struct Params(Arc<Table>);
+pub struct Params(Arc<Section>);
 
 #[derive(Debug)]
-struct Table {
+struct Section {
     node: Node,
     /// The dotted key of this table; empty at the top.
     path: String,
@@ -36,7 +36,7 @@ impl Default for Params {
 
 impl Params {
     pub(super) fn new(node: Node, path: String, folder: Arc<Path>) -> Self {
-        Self(Arc::new(Table {
+        Self(Arc::new(Section {
             node,
             path,
             folder,

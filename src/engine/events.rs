@@ -10,7 +10,7 @@ use crate::model::Time;
 
 /// What can happen next on a link.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Source {
+pub(super) enum EventSource {
     /// An arrival, a deadline, or a report of failures.
     Traffic,
     /// A measurement, a gain that becomes known, or something that enters the look-ahead.
@@ -32,16 +32,18 @@ pub(super) struct Events {
 impl Events {
     pub(super) fn new(links: usize) -> Self {
         Self {
-            queue: PriorityQueue::default(),
+            queue: (0..links * SOURCES)
+                .map(|key| (key, Reverse(Time::NEVER)))
+                .collect(),
             times: vec![Time::NEVER; links * SOURCES],
         }
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, link: usize, source: Source, time: Time) {
+    pub(super) fn set(&mut self, link: usize, source: EventSource, time: Time) {
         let key = link * SOURCES + source as usize;
         if std::mem::replace(&mut self.times[key], time) != time {
-            self.queue.push(key, Reverse(time));
+            self.queue.change_priority(&key, Reverse(time));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::outage::{self, Outage};
 use super::stretches::Stretches;
-use super::supply::{Moment, Purpose, Supply};
+use super::supply::{Drain, Offset, PowerSupply};
 use crate::model::{
     DelayCounter, FlowOutcome, Frames, Instance, Miss, Operation, Outcome, Packet, Radio, Rest,
     RestState, Rests, Status, Stretch, Sum, Time, Timeline,
@@ -10,7 +10,7 @@ use crate::model::{
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Meter {
-    supply: Supply,
+    supply: PowerSupply,
     on_time: Sum,
     outage_s: Sum,
     pub wakeups: u64,
@@ -21,14 +21,14 @@ pub(super) struct Meter {
     /// Those of the transmission that is being served.
     frames: f64,
     is_over: bool,
-    flows: Vec<Tally>,
+    flows: Vec<FlowTally>,
     pub delays: Option<DelayCounter>,
     pub stretches: Option<Stretches>,
     pub timeline: Option<Timeline>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Tally {
+struct FlowTally {
     packets: u64,
     missed: u64,
     offered: u64,
@@ -38,7 +38,7 @@ struct Tally {
     delay: Sum,
 }
 
-impl Tally {
+impl FlowTally {
     fn joined(mut self, other: Self) -> Self {
         self.packets += other.packets;
         self.missed += other.missed;
@@ -64,9 +64,9 @@ impl Tally {
 impl Meter {
     pub(super) fn new(radio: &Radio, flows: usize) -> Self {
         Self {
-            supply: Supply::new(radio.sleep_power()),
+            supply: PowerSupply::new(radio.sleep_power()),
             framing: radio.frames(),
-            flows: vec![Tally::default(); flows],
+            flows: vec![FlowTally::default(); flows],
             ..Self::default()
         }
     }
@@ -147,10 +147,10 @@ impl Meter {
             f64::INFINITY
         };
         let parts = [
-            (Purpose::Transmit, amplified / radio.efficiency()),
-            (Purpose::Circuit, radio.circuit_power() * on_secs),
-            (Purpose::Frame, self.framing.energy * frames),
-            (Purpose::Sleep, radio.sleep_power() * (secs - on_secs)),
+            (Drain::Transmit, amplified / radio.efficiency()),
+            (Drain::Circuit, radio.circuit_power() * on_secs),
+            (Drain::Frame, self.framing.energy * frames),
+            (Drain::Sleep, radio.sleep_power() * (secs - on_secs)),
         ];
         self.supply.draw((start, 0.0), secs, parts);
         self.on_time += on_secs;
@@ -212,23 +212,22 @@ impl Meter {
     }
 
     /// A wake-up that began before the run is paid for at 0.
-    pub(super) fn woke(&mut self, rests: &Rests, depth: usize, start: Moment) {
+    pub(super) fn woke(&mut self, rests: &Rests, depth: usize, start: Offset) {
         self.wakeups += 1;
         let start = if start.0.as_secs() + start.1 < 0.0 {
-            Moment::default()
+            Offset::default()
         } else {
             start
         };
         self.supply.draw(
             start,
             0.0,
-            [(Purpose::Wake, rests.stages()[depth].wake_energy)],
+            [(Drain::Wake, rests.stages()[depth].wake_energy)],
         );
     }
 
     pub(super) fn probed(&mut self, now: Time, joules: f64) {
-        self.supply
-            .draw((now, 0.0), 0.0, [(Purpose::Probe, joules)]);
+        self.supply.draw((now, 0.0), 0.0, [(Drain::Probe, joules)]);
     }
 
     /// From `end` on, only what is drawn beyond the deepest state counts.
@@ -241,7 +240,7 @@ impl Meter {
         &mut self,
         rests: &Rests,
         depth: usize,
-        start: Moment,
+        start: Offset,
         secs: f64,
         is_waking: bool,
     ) {
@@ -253,9 +252,9 @@ impl Meter {
                 0.0
             };
             let purpose = if depth == 0 {
-                Purpose::Idle
+                Drain::Idle
             } else {
-                Purpose::Sleep
+                Drain::Sleep
             };
             let joules = (rests.stages()[depth].power - uncounted) * secs;
             self.supply.draw(start, secs, [(purpose, joules)]);
@@ -282,13 +281,13 @@ impl Meter {
     #[inline]
     pub(super) fn energies(&self, now: Time) -> Outcome {
         let (drawn, duration_s) = (|purpose| self.supply.drawn(purpose, now), now.as_secs());
-        let [idle_j, frame_j, probe_j] = [Purpose::Idle, Purpose::Frame, Purpose::Probe].map(drawn);
+        let [idle_j, frame_j, probe_j] = [Drain::Idle, Drain::Frame, Drain::Probe].map(drawn);
         Outcome {
             status: Status::Ok,
-            transmit_j: drawn(Purpose::Transmit),
-            circuit_j: drawn(Purpose::Circuit) + idle_j + frame_j,
-            sleep_j: drawn(Purpose::Sleep),
-            wake_j: drawn(Purpose::Wake) + probe_j,
+            transmit_j: drawn(Drain::Transmit),
+            circuit_j: drawn(Drain::Circuit) + idle_j + frame_j,
+            sleep_j: drawn(Drain::Sleep),
+            wake_j: drawn(Drain::Wake) + probe_j,
             probe_j,
             outage_s: self.outage_s.value(),
             lower_bound_j: None,
@@ -315,7 +314,7 @@ impl Meter {
             .flows
             .iter()
             .copied()
-            .fold(Tally::default(), Tally::joined);
+            .fold(FlowTally::default(), FlowTally::joined);
         let outcome = Outcome {
             delays: self
                 .delays
@@ -323,7 +322,7 @@ impl Meter {
                 .map(DelayCounter::delays)
                 .unwrap_or_default(),
             total: total.outcome(),
-            flows: several.iter().copied().map(Tally::outcome).collect(),
+            flows: several.iter().copied().map(FlowTally::outcome).collect(),
             missed_squared,
             missed_by_packets,
             packets_squared,

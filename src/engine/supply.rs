@@ -3,11 +3,11 @@
 use crate::model::{Sum, Time};
 
 /// An instant, and some seconds more.
-pub(super) type Moment = (Time, f64);
+pub(super) type Offset = (Time, f64);
 
 /// What a joule is drawn for.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Purpose {
+pub(super) enum Drain {
     Transmit,
     Circuit,
     Frame,
@@ -19,14 +19,14 @@ pub(super) enum Purpose {
 
 /// An endless supply. Every joule goes through its `draw`, in time order.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Supply {
+pub(super) struct PowerSupply {
     /// What the deepest state draws, in the time that no other draw covers.
     floor_w: f64,
-    drawn_until: Moment,
-    joules: [Sum; Purpose::Probe as usize + 1],
+    drawn_until: Offset,
+    joules: [Sum; Drain::Probe as usize + 1],
 }
 
-impl Supply {
+impl PowerSupply {
     pub(super) fn new(floor_w: f64) -> Self {
         Self {
             floor_w,
@@ -38,9 +38,9 @@ impl Supply {
     #[inline(always)]
     pub(super) fn draw<const N: usize>(
         &mut self,
-        start: Moment,
+        start: Offset,
         secs: f64,
-        parts: [(Purpose, f64); N],
+        parts: [(Drain, f64); N],
     ) {
         let asleep = self.secs_until(start);
         // A pause that is too short to count is metered after the instant that ends it.
@@ -48,7 +48,7 @@ impl Supply {
             asleep > -2e-9 * (1.0 + start.0.as_secs()),
             "a draw is {asleep} s late"
         );
-        self.add(Purpose::Sleep, self.floor_w * asleep);
+        self.add(Drain::Sleep, self.floor_w * asleep);
         for (purpose, joules) in parts {
             self.add(purpose, joules);
         }
@@ -56,14 +56,14 @@ impl Supply {
     }
 
     #[inline(always)]
-    fn add(&mut self, purpose: Purpose, joules: f64) {
+    fn add(&mut self, purpose: Drain, joules: f64) {
         if joules != 0.0 {
             self.joules[purpose as usize] += joules;
         }
     }
 
     #[inline(always)]
-    fn secs_until(&self, (instant, secs): Moment) -> f64 {
+    fn secs_until(&self, (instant, secs): Offset) -> f64 {
         (instant - self.drawn_until.0).as_secs() + (secs - self.drawn_until.1)
     }
 
@@ -75,10 +75,10 @@ impl Supply {
 
     /// What has been drawn for `purpose` by `now`.
     #[inline]
-    pub(super) fn drawn(&self, purpose: Purpose, now: Time) -> f64 {
+    pub(super) fn drawn(&self, purpose: Drain, now: Time) -> f64 {
         let joules = self.joules[purpose as usize].value();
         match purpose {
-            Purpose::Sleep => (joules + self.floor_w * self.secs_until((now, 0.0))).max(0.0),
+            Drain::Sleep => (joules + self.floor_w * self.secs_until((now, 0.0))).max(0.0),
             _ => joules,
         }
     }

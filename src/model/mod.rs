@@ -13,7 +13,7 @@ mod battery;
 mod briefing;
 mod channel;
 mod delays;
-mod error;
+
 mod frames;
 mod instance;
 mod knowledge;
@@ -33,9 +33,9 @@ mod sum;
 mod time;
 mod timeline;
 
+pub use crate::support::error::{Error, ErrorKind};
 pub use briefing::{Briefing, GainFactor};
 pub use channel::Channel;
-pub use error::{Error, ErrorKind};
 pub use instance::Instance;
 pub use knowledge::KnowledgeModel;
 pub(crate) use knowledge::stored as stored_knowledge;

@@ -15,13 +15,13 @@ pub struct Listing {
     name: String,
     summary: String,
     knowledge: Knowledge,
-    pub(crate) origin: Origin,
+    pub(crate) origin: Provenance,
     pub(crate) build: Arc<Build>,
 }
 
 /// Whose code a policy is, which decides whether its stored results can be trusted later.
 #[derive(Clone)]
-pub(crate) enum Origin {
+pub(crate) enum Provenance {
     BuiltIn,
     /// The caller's, in the version that the caller has named, if any.
     Own(Option<String>),
@@ -63,7 +63,7 @@ impl Listing {
 
     /// Whether it comes with tautlink.
     pub fn is_built_in(&self) -> bool {
-        matches!(self.origin, Origin::BuiltIn)
+        matches!(self.origin, Provenance::BuiltIn)
     }
 
     pub(crate) fn new(
@@ -76,7 +76,7 @@ impl Listing {
             name: name.to_owned(),
             summary: summary.to_owned(),
             knowledge,
-            origin: Origin::BuiltIn,
+            origin: Provenance::BuiltIn,
             build: Arc::new(build),
         }
     }
@@ -104,7 +104,7 @@ impl Listing {
         )
     }
 
-    pub(crate) fn with_origin(self, origin: Origin) -> Self {
+    pub(crate) fn with_origin(self, origin: Provenance) -> Self {
         Self { origin, ..self }
     }
 }

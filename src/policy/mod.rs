@@ -3,6 +3,7 @@
 mod action;
 mod buffer;
 pub(crate) mod builtin;
+mod exchange;
 mod listing;
 pub(crate) mod program;
 mod reply;
@@ -14,7 +15,7 @@ pub use reply::Reply;
 pub use view::View;
 
 pub(crate) use buffer::{Buffer, Waiting};
-pub(crate) use listing::{Method, Origin};
+pub(crate) use listing::{Method, Provenance};
 pub(crate) use view::LinkView;
 
 use crate::model::{Error, Instance, Outcome, Schedule};

@@ -3,20 +3,18 @@
 use super::{Action, View};
 use crate::model::{Error, SleepState, Time};
 
-/// The line protocol's reply. `docs/own-policy.md` defines its fields.
-#[allow(missing_docs)]
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Reply {
-    pub rate: f64,
-    pub for_secs: Option<f64>,
-    pub review_in: Option<f64>,
-    pub rest: Option<String>,
-    pub wake: bool,
-    pub probe: bool,
-    pub assumed_gain: Option<f64>,
-    pub power: Option<f64>,
-    pub drop: Vec<usize>,
+macro_rules! define_reply {
+    ($($name:ident: $type:ty = ($($default:tt)+) $(in $reader:ident)?,)*) => {
+        /// The line protocol's reply. `docs/own-policy.md` defines its fields.
+        #[allow(missing_docs)]
+        #[derive(Debug, Clone, Default, PartialEq)]
+        pub struct Reply {
+            pub rate: f64,
+            $(pub $name: $type,)*
+        }
+    };
 }
+crate::with_reply_fields!(define_reply);
 
 impl Reply {
     /// Adds its actions to `stack`. A policy answers with the top one until none is left.

@@ -3,7 +3,7 @@
 use crate::config::{Params, check_name, suggestion};
 use crate::model::{Briefing, Error, ErrorKind, Instance, Outcome};
 use crate::policy::program::{self, Pool};
-use crate::policy::{Listing, Origin, Planner, Policy, builtin};
+use crate::policy::{Listing, Planner, Policy, Provenance, builtin};
 use crate::run::PreparedPolicy;
 use crate::support::words::excerpt;
 
@@ -30,8 +30,7 @@ impl Registry {
         }
     }
 
-    /// Adds a causal policy. Fails if the name is taken, or is not a valid name. It takes the
-    /// place of a built-in of the same name that came after release 0.1.0.
+    /// Adds a causal policy. Fails if the name is taken, or is not a valid name.
     ///
     /// `build` runs once for each sweep point. It reads the policy's own keys, and may refuse a
     /// link that the policy cannot serve. Each trial gets a clone of what it returns.
@@ -41,7 +40,7 @@ impl Registry {
         summary: &str,
         build: impl Fn(&Params, &Briefing) -> Result<P, Error> + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        self.add(Listing::causal(name, summary, build).with_origin(Origin::Own(None)))
+        self.add(Listing::causal(name, summary, build).with_origin(Provenance::Own(None)))
     }
 
     /// Adds an offline policy, as [`Registry::add_policy`] adds a causal one.
@@ -51,7 +50,7 @@ impl Registry {
         summary: &str,
         build: impl Fn(&Params, &Briefing) -> Result<P, Error> + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        self.add(Listing::offline(name, summary, build).with_origin(Origin::Own(None)))
+        self.add(Listing::offline(name, summary, build).with_origin(Provenance::Own(None)))
     }
 
     /// Adds a causal policy that is a program, which speaks the line protocol.
@@ -64,10 +63,7 @@ impl Registry {
 
     fn add(&mut self, listing: Listing) -> Result<(), Error> {
         check_name(listing.name())?;
-        let gives_way =
-            |it: &Listing| it.is_built_in() && builtin::LATER_NAMES.contains(&it.name());
-        self.listings
-            .retain(|it| !(gives_way(it) && it.name().eq_ignore_ascii_case(listing.name())));
+
         if let Some(taken) = self.find(listing.name()) {
             let message = format!("there is already a policy named `{}`", taken.name());
             return Err(Error::input(message));
@@ -83,7 +79,7 @@ impl Registry {
     /// no version it starts afresh, unless [`Store::with_reuse`](crate::Store::with_reuse) says not to.
     pub fn set_version(&mut self, version: &str) {
         for listing in &mut self.listings {
-            if let Origin::Own(own @ None) = &mut listing.origin {
+            if let Provenance::Own(own @ None) = &mut listing.origin {
                 *own = Some(version.to_owned());
             }
         }
@@ -132,7 +128,7 @@ impl Registry {
         self.listings
             .iter()
             .filter_map(|listing| match &listing.origin {
-                Origin::Program(pool) => Some(&**pool),
+                Provenance::Program(pool) => Some(&**pool),
                 _ => None,
             })
     }

@@ -1,6 +1,6 @@
 //! `[knowledge]`: what causal policies are told.
 
-use super::radio::Supply;
+use super::radio::Voltage;
 use crate::config::{Facts, Params};
 use crate::model::{Error, KnowledgeModel, Radio, Time};
 
@@ -14,7 +14,7 @@ const KEYS: [&str; 7] = [
     "traffic_lookahead",
 ];
 
-pub(super) fn read(params: &Params, supply: Supply) -> Result<KnowledgeModel, Error> {
+pub(super) fn read(params: &Params, supply: Voltage) -> Result<KnowledgeModel, Error> {
     params.only(&KEYS)?;
     let time = |key| params.optional(key, Time::ZERO, Params::duration);
     let model = KnowledgeModel::new()
@@ -42,6 +42,6 @@ pub(super) fn describe(knowledge: &KnowledgeModel, facts: &mut Facts) {
 impl KnowledgeModel {
     /// From the keys of a config's `[knowledge]`, with their units. A charge takes the `radio`'s voltage.
     pub fn read(params: &Params, radio: &Radio) -> Result<Self, Error> {
-        read(params, Supply(radio.voltage())).map_err(|error| params.locate(error))
+        read(params, Voltage(radio.voltage())).map_err(|error| params.locate(error))
     }
 }

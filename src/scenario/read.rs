@@ -2,7 +2,7 @@
 
 use super::channel::Gains;
 use super::placement::{self, Placement};
-use super::radio::Supply;
+use super::radio::Voltage;
 use super::traffic::{self, Flow};
 use super::{Cache, Scenario, knowledge, radio};
 use crate::config::Params;
@@ -28,10 +28,10 @@ impl Scenario {
         );
         let (law, supply) = (
             radio::read_law(&radio)?,
-            Supply::read(&radio, battery.as_ref())?,
+            Voltage::read(&radio, battery.as_ref())?,
         );
         let battery =
-            battery.map(|it| radio::read_battery(&it, Supply::read(&it, Some(&radio))?, supply));
+            battery.map(|it| radio::read_battery(&it, Voltage::read(&it, Some(&radio))?, supply));
         let battery = battery.transpose()?;
         let (traffic, channel) = (
             root.required("traffic", Params::tables)?,
@@ -77,7 +77,7 @@ impl Scenario {
         Ok(scenario)
     }
 
-    fn read_knowledge(&mut self, params: &Params, supply: Supply) -> Result<(), Error> {
+    fn read_knowledge(&mut self, params: &Params, supply: Voltage) -> Result<(), Error> {
         self.knowledge = knowledge::read(params, supply)?;
         let is_static = self.gains.steps(limits::HORIZON) <= 1.0;
         self.knowledge

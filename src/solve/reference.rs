@@ -3,13 +3,13 @@
 
 use crate::model::{Instance, Law, Radio, Time};
 
-struct Epoch {
+struct PlainEpoch {
     secs: f64,
     gain: f64,
 }
 
 /// A packet's bits, and its window as a range of epochs.
-struct Window {
+struct Reach {
     start: usize,
     end: usize,
     bits: f64,
@@ -47,7 +47,7 @@ pub(super) fn optimum(instance: &Instance) -> (f64, f64) {
     (joules, delivered)
 }
 
-fn cut(instance: &Instance) -> (Vec<Epoch>, Vec<Window>) {
+fn cut(instance: &Instance) -> (Vec<PlainEpoch>, Vec<Reach>) {
     let packets = instance.packets();
     let mut edges: Vec<Time> = packets
         .iter()
@@ -56,12 +56,12 @@ fn cut(instance: &Instance) -> (Vec<Epoch>, Vec<Window>) {
     edges.extend(instance.channel().iter().map(|(time, _)| time));
     edges.sort_unstable();
     edges.dedup();
-    let epoch = |pair: &[Time]| Epoch {
+    let epoch = |pair: &[Time]| PlainEpoch {
         secs: (pair[1] - pair[0]).as_secs(),
         gain: instance.channel().gain_at(pair[0]),
     };
     let place = |time| edges.binary_search(&time).unwrap();
-    let windows = packets.iter().map(|p| Window {
+    let windows = packets.iter().map(|p| Reach {
         start: place(p.arrival()),
         end: place(p.deadline()),
         bits: p.bits() as f64,
@@ -76,7 +76,7 @@ struct Cost {
     bits: f64,
 }
 
-fn price(radio: &Radio, epochs: &[Epoch], bits: f64) -> Cost {
+fn price(radio: &Radio, epochs: &[PlainEpoch], bits: f64) -> Cost {
     let totals = |level: f64| {
         epochs.iter().fold((0.0, 0.0), |(bits, joules), epoch| {
             let (rate, watts) = best_rate(radio, level, epoch.gain);

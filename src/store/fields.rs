@@ -36,7 +36,7 @@ fn take_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     bytes.split_off(..length)
 }
 
-trait Value: Sized {
+trait FieldValue: Sized {
     fn put(&self, out: &mut Vec<u8>);
 
     fn take(bytes: &mut &[u8]) -> Option<Self>;
@@ -48,7 +48,7 @@ macro_rules! fields {
             name: stringify!($name),
             kind: Kind::$kind,
             put: |out, it| it.$name.put(out),
-            take: |bytes, it| Value::take(bytes).map(|value| it.$name = value),
+            take: |bytes, it| FieldValue::take(bytes).map(|value| it.$name = value),
         }),+]
     };
 }
@@ -83,7 +83,7 @@ pub(super) const FLOW: &[Field<FlowOutcome>] = fields! {
     mean_delay_s: Float,
 };
 
-impl Value for u64 {
+impl FieldValue for u64 {
     fn put(&self, out: &mut Vec<u8>) {
         if *self != 0 {
             put_count(out, *self);
@@ -95,7 +95,7 @@ impl Value for u64 {
     }
 }
 
-impl Value for bool {
+impl FieldValue for bool {
     fn put(&self, out: &mut Vec<u8>) {
         u64::from(*self).put(out);
     }
@@ -105,7 +105,7 @@ impl Value for bool {
     }
 }
 
-impl Value for f64 {
+impl FieldValue for f64 {
     fn put(&self, out: &mut Vec<u8>) {
         (self.to_bits() != 0).then_some(*self).put(out);
     }
@@ -115,7 +115,7 @@ impl Value for f64 {
     }
 }
 
-impl Value for Option<f64> {
+impl FieldValue for Option<f64> {
     fn put(&self, out: &mut Vec<u8>) {
         if let Some(value) = self {
             out.extend_from_slice(&value.to_le_bytes());
@@ -127,7 +127,7 @@ impl Value for Option<f64> {
     }
 }
 
-impl Value for Status {
+impl FieldValue for Status {
     fn put(&self, out: &mut Vec<u8>) {
         match self {
             Self::Ok => {}
@@ -146,7 +146,7 @@ impl Value for Status {
     }
 }
 
-impl Value for Delays {
+impl FieldValue for Delays {
     fn put(&self, out: &mut Vec<u8>) {
         let start = out.len();
         delays::put(out, self);

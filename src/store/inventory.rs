@@ -3,13 +3,13 @@
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::reader::Place;
+use super::reader::BlockPlace;
 use super::{Block, CampaignId, Codec, Folder, Grid, Records, Shard, TrialId, shard_file};
 use crate::model::Error;
 use crate::support::files::failed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Condition {
+pub(crate) enum Soundness {
     Sound,
     /// Cut short or spoiled. The blocks before the damage still count.
     Damaged,
@@ -21,7 +21,7 @@ pub(crate) enum Condition {
 pub(crate) struct ShardFile {
     pub shard: Shard,
     pub path: PathBuf,
-    pub condition: Condition,
+    pub condition: Soundness,
     /// The length of the part that counts.
     pub(super) sound_bytes: u64,
 }
@@ -30,7 +30,7 @@ pub(crate) struct ShardFile {
 pub(crate) struct Inventory {
     pub files: Vec<ShardFile>,
     pub grid: Grid,
-    pub(super) places: Vec<Place>,
+    pub(super) places: Vec<BlockPlace>,
     /// That of every file which counts, once one has been read.
     codec: Option<Codec>,
     id: Option<CampaignId>,
@@ -74,14 +74,14 @@ impl Inventory {
         path: &Path,
         number: usize,
         id: &CampaignId,
-    ) -> Result<(Condition, u64), Error> {
+    ) -> Result<(Soundness, u64), Error> {
         let (file, Some(header)) = shard_file::open(path)? else {
-            return Ok((Condition::Damaged, 0));
+            return Ok((Soundness::Damaged, 0));
         };
         if header.id != *id
             || *self.codec.get_or_insert_with(|| header.codec.clone()) != header.codec
         {
-            return Ok((Condition::Foreign, 0));
+            return Ok((Soundness::Foreign, 0));
         }
         let length = file.metadata().map_err(failed("read", path))?.len();
         let (mut file, mut offset) = (BufReader::new(file), header.length);
@@ -92,9 +92,9 @@ impl Inventory {
         let whole = offset >= length;
         Ok((
             if whole {
-                Condition::Sound
+                Soundness::Sound
             } else {
-                Condition::Damaged
+                Soundness::Damaged
             },
             offset,
         ))
@@ -103,7 +103,7 @@ impl Inventory {
     fn note(&mut self, block: &Block, file: usize, offset: u64) {
         let grid = self.grid;
         let mut trials = block.trials().filter(|&id| grid.contains(id)).peekable();
-        self.places.extend(trials.peek().map(|&first| Place {
+        self.places.extend(trials.peek().map(|&first| BlockPlace {
             first,
             file,
             offset,
@@ -122,7 +122,7 @@ impl Inventory {
             self.files.push(ShardFile {
                 shard,
                 path: path.to_owned(),
-                condition: Condition::Sound,
+                condition: Soundness::Sound,
                 sound_bytes: 0,
             });
             self.files.len() - 1

@@ -23,7 +23,7 @@ pub use shard::Shard;
 pub(crate) use block::Block;
 pub(crate) use codec::Codec;
 pub(crate) use folder::{Access, Folder, Lock, Occupant};
-pub(crate) use inventory::{Condition, Inventory};
+pub(crate) use inventory::{Inventory, Soundness};
 pub(crate) use manifest::{CampaignId, Description, Manifest, Sample};
 pub(crate) use reader::{Batch, Reader, Records};
 pub(crate) use shard::{Grid, MOST_SHARDS, TrialId};

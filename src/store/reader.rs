@@ -21,7 +21,7 @@ pub(crate) struct Records {
     pub grid: Grid,
     codec: Codec,
     /// By their first trials.
-    places: Vec<Place>,
+    places: Vec<BlockPlace>,
     medium: Medium,
 }
 
@@ -34,7 +34,7 @@ enum Medium {
 
 /// Where a block lies, and the trial that it starts with. In memory, each block is a file.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct BlockPlace {
     pub first: TrialId,
     pub file: usize,
     pub offset: u64,
@@ -45,7 +45,7 @@ impl Records {
         grid: Grid,
         codec: Codec,
         (paths, id): (Vec<PathBuf>, Option<CampaignId>),
-        mut places: Vec<Place>,
+        mut places: Vec<BlockPlace>,
     ) -> Self {
         places.sort_unstable_by_key(|place| place.first);
         Self {
@@ -58,7 +58,7 @@ impl Records {
 
     pub(crate) fn in_memory(grid: Grid, blocks: Vec<Block>) -> Self {
         let place = |(file, block): (usize, &Block)| {
-            Some(Place {
+            Some(BlockPlace {
                 first: block.first()?.id,
                 file,
                 offset: 0,
@@ -110,7 +110,7 @@ impl Records {
 /// Merges the blocks. It reads each once, keeps only those that overlap, and opens one file.
 pub(crate) struct Reader<'a> {
     records: &'a Records,
-    unread: &'a [Place],
+    unread: &'a [BlockPlace],
     open_file: Option<(usize, File)>,
     /// Each block that is being read, at its next trial. Spent slots are used again.
     slots: Vec<(Block, StoredTrial)>,
@@ -171,7 +171,7 @@ impl Reader<'_> {
         copied
     }
 
-    fn read(&mut self, place: Place) -> Result<Block, Error> {
+    fn read(&mut self, place: BlockPlace) -> Result<Block, Error> {
         let (path, id) = match &self.records.medium {
             Medium::Files(paths, id) => (&paths[place.file], id),
             Medium::Memory(blocks) => return Ok(blocks[place.file].clone()),
@@ -197,7 +197,7 @@ impl Reader<'_> {
         Ok(block)
     }
 
-    fn load(&mut self, place: Place) -> Result<(), Error> {
+    fn load(&mut self, place: BlockPlace) -> Result<(), Error> {
         let block = self.read(place)?;
         if let Some(stored) = block.first() {
             let slot = self.spent.pop().unwrap_or(self.slots.len());

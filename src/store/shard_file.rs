@@ -17,7 +17,7 @@ const START: usize = 80;
 /// A longer list of fields is damage.
 const LONGEST_LIST: u32 = 1 << 16;
 
-pub(super) struct Header {
+pub(super) struct ShardHeader {
     pub id: CampaignId,
     pub codec: Codec,
     pub length: u64,
@@ -32,7 +32,7 @@ pub(super) fn header(id: &CampaignId) -> Vec<u8> {
 }
 
 /// Opens a shard's file at its first block, with its header unless that is damaged.
-pub(super) fn open(path: &Path) -> Result<(File, Option<Header>), Error> {
+pub(super) fn open(path: &Path) -> Result<(File, Option<ShardHeader>), Error> {
     let file = File::open(path).map_err(failed("read", path))?;
     let read = |mut bytes: Vec<u8>, more: u32| {
         let read = (&file).take(more.into()).read_to_end(&mut bytes);
@@ -55,7 +55,7 @@ pub(super) fn open(path: &Path) -> Result<(File, Option<Header>), Error> {
         (codec, length) = (list.and_then(Codec::of_list), START + fields.len());
     }
     let id = CampaignId::try_from(String::from_utf8_lossy(&start[12..]).into_owned());
-    let header = id.ok().zip(codec).map(|(id, codec)| Header {
+    let header = id.ok().zip(codec).map(|(id, codec)| ShardHeader {
         id,
         codec,
         length: length as u64,

@@ -5,9 +5,9 @@ use std::io::{Seek, SeekFrom, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use super::reader::Place;
+use super::reader::BlockPlace;
 use super::shard_file::header;
-use super::{Block, CampaignId, Condition, Folder, Inventory, Shard};
+use super::{Block, CampaignId, Folder, Inventory, Shard, Soundness};
 use crate::model::Error;
 use crate::support::files::{failed, sync_folder_of};
 use crate::support::threads::lock;
@@ -26,7 +26,7 @@ pub(crate) struct ShardWriter {
 struct Tail {
     end: u64,
     synced: u64,
-    places: Vec<Place>,
+    places: Vec<BlockPlace>,
     /// After a failed write the file may end in part of a block, so nothing more may follow.
     failure: Option<Error>,
 }
@@ -44,7 +44,7 @@ impl ShardWriter {
         let found = &mut inventory.files[number];
         let (header, sound) = (header(id), found.sound_bytes);
         let end = sound.max(header.len() as u64);
-        (found.condition, found.sound_bytes) = (Condition::Sound, end);
+        (found.condition, found.sound_bytes) = (Soundness::Sound, end);
         let open = || {
             let mut options = File::options();
             let mut file = options.write(true).create(true).open(&path)?;
@@ -85,7 +85,7 @@ impl ShardWriter {
         }
         tail.failure.clone().map_or(Ok(()), Err)?;
         let (first, file, offset) = (first.id, self.number, tail.end);
-        tail.places.push(Place {
+        tail.places.push(BlockPlace {
             first,
             file,
             offset,

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::bench::Reading;
+use super::bench::Showing;
 use super::goal::{Problem, Target};
 use crate::model::Error;
 use crate::results::{Cell, Csv, Estimate, Measure, Rows, Table, TableBuilder};
@@ -25,7 +25,7 @@ pub(super) struct Attempt {
     pub numbers: Vec<f64>,
     /// In SI units.
     pub values: Vec<f64>,
-    pub reading: Reading,
+    pub reading: Showing,
     /// Whether it meets the conditions.
     pub holds: bool,
 }

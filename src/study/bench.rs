@@ -26,7 +26,7 @@ pub(super) struct Bench<'a> {
 
 /// How the policy did on some draws.
 #[derive(Clone)]
-pub(super) struct Reading {
+pub(super) struct Showing {
     pub score: Score,
     pub groups: Vec<Score>,
     pub warnings: Vec<String>,
@@ -124,7 +124,7 @@ impl<'a> Bench<'a> {
         campaign: Campaign,
         settings: &Settings,
         options: &Options,
-    ) -> Result<Reading, Error> {
+    ) -> Result<Showing, Error> {
         let place: Vec<String> = settings
             .iter()
             .map(|(key, value)| format!("{key} = {value}"))
@@ -140,7 +140,7 @@ impl<'a> Bench<'a> {
             .score(&self.policy, GROUPS, stage, options)
             .map_err(|error| error.within(stage))?;
         warnings.extend(results.warnings());
-        Ok(Reading {
+        Ok(Showing {
             is_one_sample: !is_drawn && score.mean.interval.is_none(),
             score,
             groups,
@@ -164,7 +164,7 @@ fn read(
     Campaign::new(&config, &study.registry)
 }
 
-impl Reading {
+impl Showing {
     pub(super) fn of(&self, measure: Measure) -> Option<Estimate> {
         let mut found = measure.read(&self.score)?;
         let margin = margin(self.groups.iter().map(|it| Some(measure.read(it)?.value)));

@@ -27,7 +27,7 @@ pub(super) trait Landscape {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Place {
+pub(super) struct Ranked {
     pub at: Vec<f64>,
     pub rank: Rank,
 }
@@ -36,7 +36,7 @@ pub(super) fn best(
     land: &mut dyn Landscape,
     axes: usize,
     pivot: Option<usize>,
-) -> Result<Place, Error> {
+) -> Result<Ranked, Error> {
     let pivot = pivot.filter(|_| axes > 1);
     let axes: Vec<usize> = (0..axes).filter(|&it| Some(it) != pivot).collect();
     let (middle, finest) = (
@@ -47,7 +47,7 @@ pub(super) fn best(
             FINE
         },
     );
-    let mut search = Search {
+    let mut search = Searcher {
         land,
         axes: &axes,
         pivot,
@@ -62,17 +62,17 @@ pub(super) fn best(
     }
 }
 
-struct Search<'a> {
+struct Searcher<'a> {
     land: &'a mut dyn Landscape,
     axes: &'a [usize],
     pivot: Option<usize>,
     finest: f64,
 }
 
-impl Search<'_> {
+impl Searcher<'_> {
     /// Scans with `density` places for each axis, and descends from the best.
-    fn afresh(&mut self, base: &[f64], density: usize) -> Result<Place, Error> {
-        let (count, mut best) = (density * self.axes.len(), None::<Place>);
+    fn afresh(&mut self, base: &[f64], density: usize) -> Result<Ranked, Error> {
+        let (count, mut best) = (density * self.axes.len(), None::<Ranked>);
         for number in 0..=count {
             let mut at = best.as_ref().map_or(base, |it| &it.at).to_vec();
             for (&axis, prime) in self.axes.iter().zip(PRIMES) {
@@ -96,7 +96,7 @@ impl Search<'_> {
         )
     }
 
-    fn descend(&mut self, mut best: Place, mut step: f64) -> Result<Place, Error> {
+    fn descend(&mut self, mut best: Ranked, mut step: f64) -> Result<Ranked, Error> {
         while step >= self.finest / 2.0 {
             let mut next = self.explore(best.clone(), step)?;
             if next.rank >= best.rank {
@@ -117,7 +117,7 @@ impl Search<'_> {
         Ok(best)
     }
 
-    fn explore(&mut self, mut best: Place, step: f64) -> Result<Place, Error> {
+    fn explore(&mut self, mut best: Ranked, step: f64) -> Result<Ranked, Error> {
         for &axis in self.axes {
             for change in [step, -step] {
                 let mut at = best.at.clone();
@@ -140,15 +140,15 @@ impl Search<'_> {
     }
 
     /// The place, or the best along the pivot from it, which may lie about `step` away.
-    fn visit(&mut self, at: Vec<f64>, step: f64) -> Result<Place, Error> {
-        let start = Place {
+    fn visit(&mut self, at: Vec<f64>, step: f64) -> Result<Ranked, Error> {
+        let start = Ranked {
             rank: self.land.rank(&at)?,
             at,
         };
         let Some(pivot) = self.pivot else {
             return Ok(start);
         };
-        let mut along = Search {
+        let mut along = Searcher {
             land: self.land,
             axes: &[pivot],
             pivot: None,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::Study;
-use super::bench::{Bench, Reading, margin};
+use super::bench::{Bench, Showing, margin};
 use crate::campaign::Options;
 use crate::config::NumericKey;
 use crate::model::Error;
@@ -127,7 +127,7 @@ impl Sensitivity {
     }
 
     /// Tries each key at the last site, and keeps its largest effect so far.
-    fn add_keys(&mut self, bench: &Bench, base: &Reading, options: &Options) -> Result<(), Error> {
+    fn add_keys(&mut self, bench: &Bench, base: &Showing, options: &Options) -> Result<(), Error> {
         let Elasticities {
             measure,
             sites,
@@ -206,7 +206,7 @@ fn moved(
     key: &NumericKey,
     factor: f64,
     options: &Options,
-) -> Result<Option<(f64, Reading)>, Error> {
+) -> Result<Option<(f64, Showing)>, Error> {
     let exact = |value: f64| {
         let (mantissa, power) = scientific(value * factor, 9);
         shifted(mantissa, power)
@@ -243,7 +243,7 @@ fn moved(
 fn elasticity(
     measure: Measure,
     base: f64,
-    [(less, below), (more, above)]: [(f64, Reading); 2],
+    [(less, below), (more, above)]: [(f64, Showing); 2],
 ) -> Option<Estimate> {
     let span = Some(libm::log(more / less)).filter(|&it| it > 0.0)?;
     let (from, to) = (below.of(measure)?.value, above.of(measure)?.value);

@@ -4,7 +4,7 @@ use std::ops;
 
 use super::Study;
 use super::answer::{Answer, Attempt, Draws, Finding};
-use super::bench::{Bench, Reading};
+use super::bench::{Bench, Showing};
 use super::goal::{Condition, Goal, Problem, Target};
 use super::search::{self, FINEST, Landscape, Rank};
 use crate::campaign::{Options, limits};
@@ -227,7 +227,7 @@ impl<'a> Tuner<'a> {
         Ok(Some(self.tried.len() - 1))
     }
 
-    fn shortfall(&self, reading: &Reading, sureness: Sureness) -> f64 {
+    fn shortfall(&self, reading: &Showing, sureness: Sureness) -> f64 {
         let conditions = self.problem.conditions.iter();
         let end = |found: Estimate, side: f64| match side {
             0.0 => found.value,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::model::Error;
+use super::error::Error;
 
 const DRAFT_PREFIX: &str = ".tautlink-draft-";
 

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::model::{Error, ErrorKind};
+use super::error::{Error, ErrorKind};
 
 /// A loop of quick steps looks up once in this many.
 const QUICK_STEPS: usize = 256;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use crate::model::Error;
+use super::error::Error;
 use crate::support::threads::lock;
 
 #[derive(Debug)]

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use crate::model::Error;
+use super::error::Error;
 
 const TICK: Duration = Duration::from_millis(50);
 

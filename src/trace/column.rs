@@ -5,14 +5,14 @@ use crate::model::Error;
 
 /// A column's heading, or its position from 0.
 #[derive(Debug, Clone)]
-pub(super) enum Choice {
+pub(super) enum ColumnChoice {
     Name(String),
     Position(usize),
 }
 
 /// What to do where time jumps back.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Order {
+pub(super) enum TimeOrder {
     Sort,
     Append,
 }
@@ -22,7 +22,7 @@ pub(super) enum Order {
 pub(super) struct Spec {
     pub key: &'static str,
     pub dimension: Dimension,
-    pub choice: Option<Choice>,
+    pub choice: Option<ColumnChoice>,
     /// With its text.
     pub unit: Option<(Unit, String)>,
     /// The lowest and highest value that is real.
@@ -36,7 +36,7 @@ pub(super) struct Spec {
     pub zone: Option<String>,
     /// Where a counter starts again, in the column's unit unless it has its own.
     pub wrap: Option<Quantity>,
-    pub order: Option<Order>,
+    pub order: Option<TimeOrder>,
     /// A time's `fraction`, or a coefficient's `imaginary` part.
     pub second: Option<Box<Spec>>,
     /// The time from each row to the next, where no column has it.
@@ -89,7 +89,7 @@ impl Spec {
         }
         match (Self::read(params, "time", Dimension::Time)?, Self::read(params, "gap", Dimension::Time)?) {
             (_, Some(Self { to_next: None, .. })) => Err(params.error("gap", "say where each gap runs, as in { column = 2, to = \"next\" } or to = \"previous\"")),
-            (Some(time), _) if params.has("trial") && (time.wrap.is_some() || time.order == Some(Order::Append)) => {
+            (Some(time), _) if params.has("trial") && (time.wrap.is_some() || time.order == Some(TimeOrder::Append)) => {
                 Err(params.error("time", "with `trial`, each trial's times count from 0, so they cannot wrap or be appended"))
             }
             (time, gap) => Ok(time.or(gap).unwrap_or_else(|| Self::inferred("time", Dimension::Time))),
@@ -141,7 +141,8 @@ impl Spec {
         table.text("wrap")?;
         table.text("scale")?;
         let order = table.keyword("order", &["sort", "append"])?;
-        spec.order = order.map(|it| [Order::Sort, Order::Append][usize::from(it == "append")]);
+        spec.order =
+            order.map(|it| [TimeOrder::Sort, TimeOrder::Append][usize::from(it == "append")]);
         let second = ["fraction", "imaginary"][usize::from(key == "gain")];
         spec.second = Self::read(&table, second, dimension)?.map(Box::new);
         let to = table.keyword("to", &["next", "previous"])?;
@@ -150,13 +151,13 @@ impl Spec {
     }
 }
 
-fn read_choice(params: &Params, key: &str) -> Result<Option<Choice>, Error> {
+fn read_choice(params: &Params, key: &str) -> Result<Option<ColumnChoice>, Error> {
     if !params.has_number(key) {
-        return Ok(params.text(key)?.map(Choice::Name));
+        return Ok(params.text(key)?.map(ColumnChoice::Name));
     }
     match params.required(key, Params::integer)? {
         0 => Err(params.error(key, "columns are numbered from 1")),
-        number => Ok(Some(Choice::Position(number as usize - 1))),
+        number => Ok(Some(ColumnChoice::Position(number as usize - 1))),
     }
 }
 

@@ -27,7 +27,7 @@ const ASSUMPTIONS: [(&str, &str); 16] = [
 #[derive(Debug, Clone, Default)]
 pub(super) struct Dialect {
     pub separator: Option<Separator>,
-    pub decimal: Option<Mark>,
+    pub decimal: Option<DecimalMark>,
     pub header: Header,
     /// Lines at the top to pass over.
     pub skip: usize,
@@ -52,7 +52,7 @@ pub(super) enum Separator {
 
 /// The character between the whole part and the fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
@@ -107,8 +107,8 @@ impl Dialect {
         Ok(Self {
             separator: separator.transpose()?,
             decimal: decimal.map(|mark| match mark {
-                "." | "point" => Mark::Point,
-                _ => Mark::Comma,
+                "." | "point" => DecimalMark::Point,
+                _ => DecimalMark::Comma,
             }),
             header: match header {
                 None => Header::Find,

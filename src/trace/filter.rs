@@ -7,12 +7,12 @@ use crate::model::Error;
 #[derive(Debug)]
 pub(super) struct Filter {
     pub column: String,
-    pub values: Vec<Value>,
+    pub values: Vec<WantedText>,
 }
 
 /// Its texts are in lower case.
 #[derive(Debug)]
-pub(super) struct Value {
+pub(super) struct WantedText {
     pub text: String,
     /// The usual spelling, if it could be an IP address.
     address: Option<String>,
@@ -25,7 +25,7 @@ impl Filter {
         let Some(table) = params.table("where")? else {
             return Ok(Vec::new());
         };
-        let value = |(text, is_quoted): (String, bool)| Value {
+        let value = |(text, is_quoted): (String, bool)| WantedText {
             address: text.parse().ok().map(|it: std::net::IpAddr| it.to_string()),
             number: Decimal::parse(&text).filter(|_| !is_quoted),
             text: text.trim().to_lowercase(),
@@ -71,7 +71,7 @@ impl Filter {
     }
 }
 
-impl Value {
+impl WantedText {
     /// Letter case does not count, and the number `1` is `1.0` too.
     fn is(&self, cell: &str) -> bool {
         let hex = || u64::from_str_radix(cell.strip_prefix("0x")?, 16).ok();

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::file::TraceFile;
-use super::{Arrival, Level, LevelColumns, PacketColumns, Request, Summary, Totals, Trace, read};
+use super::{
+    Arrival, Level, LevelColumns, PacketColumns, Summary, Totals, Trace, TraceRequest, read,
+};
 use crate::config::Params;
 use crate::model::Error;
 use crate::support::memo::Memo;
@@ -19,7 +21,7 @@ pub(crate) struct TraceFiles {
     levels: Memo<(Trace<Level>, Summary)>,
 }
 
-type Loaded<T> = Result<(Request, Arc<T>), Error>;
+type Loaded<T> = Result<(TraceRequest, Arc<T>), Error>;
 
 impl TraceFiles {
     /// Each trace's path as written, and its SHA-256.
@@ -66,12 +68,12 @@ impl TraceFiles {
         params: &Params,
         known: &Memo<T>,
         columns: impl std::fmt::Debug,
-        read: impl FnOnce(&Request) -> Result<T, Error>,
+        read: impl FnOnce(&TraceRequest) -> Result<T, Error>,
     ) -> Loaded<T> {
         let name = params.required("file", Params::text)?;
         let open = || TraceFile::new(&params.path_to(&name));
         let file = self.opened.get(name.clone(), open);
-        let request = Request::read(params, &name, file.map_err(|it| params.locate(it))?)?;
+        let request = TraceRequest::read(params, &name, file.map_err(|it| params.locate(it))?)?;
         let hash = || self.hashes.get(name.clone(), || request.file.sha256());
         let key = format!("{request:?} {columns:?}");
         let loaded = known.get(key, || with_helper(|| drop(hash()), || read(&request)));

@@ -21,7 +21,7 @@ pub(crate) use levels::{Level, LevelColumns, Measure, Summary};
 pub(crate) use load::TraceFiles;
 pub(crate) use packets::{Arrival, PacketColumns, Totals};
 pub(crate) use read::date_of;
-pub(crate) use request::Request;
+pub(crate) use request::TraceRequest;
 
 /// The keys that every trace takes.
 pub(crate) const KEYS: [&str; 17] = [
@@ -91,7 +91,7 @@ impl<R: Timed> Trace<R> {
 
     /// Each trial's `rows` are sorted, and have the file's own times. `end` is where a file of gaps says it ends.
     fn new(
-        Request { file, dialect, .. }: &Request,
+        TraceRequest { file, dialect, .. }: &TraceRequest,
         (mut rows, trials): (Vec<R>, Trials),
         dated: bool,
         end: Option<Time>,

@@ -11,7 +11,7 @@ use crate::model::Error;
 
 /// The file that a table of the config names, and how to read it.
 #[derive(Debug)]
-pub(crate) struct Request {
+pub(crate) struct TraceRequest {
     /// The path as written.
     pub name: String,
     pub(super) file: Arc<TraceFile>,
@@ -20,7 +20,7 @@ pub(crate) struct Request {
     pub(super) trial: Option<Spec>,
 }
 
-impl Request {
+impl TraceRequest {
     pub(super) fn read(params: &Params, name: &str, file: Arc<TraceFile>) -> Result<Self, Error> {
         let trial = Spec::read(params, "trial", Dimension::Ratio)?;
         let is_set = |key: &&str| match *key {

@@ -14,13 +14,13 @@ mod manual;
 mod many_trials;
 mod opportunistic;
 mod paper;
+mod pinned;
 mod pitfalls;
 mod plots;
 mod programs;
 mod protocol;
 mod radios;
-mod released_api;
-mod released_results;
+
 mod reports;
 mod resting;
 mod resume;

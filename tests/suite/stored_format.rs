@@ -79,21 +79,17 @@ fn its_config_still_draws_the_same_trials() {
     );
     let [then, now] = ["then.csv", "again/link/trials.csv"].map(|path| sandbox.table(path));
     assert_eq!(now.column("offered_bits"), then.column("offered_bits"));
-    let rows = now
-        .numbers("energy_j")
-        .into_iter()
-        .zip(then.numbers("energy_j"));
-    for ((now, joules), (policy, bound)) in rows.zip(
-        then.column("policy")
-            .into_iter()
-            .zip(then.column("lower_bound_j")),
-    ) {
-        // The release only bracketed the optimum of a radio that pays to wake.
-        match policy {
-            "optimal" => {
-                assert!((bound.parse().unwrap_or(0.0)..=joules * (1.0 + 1e-12)).contains(&now))
-            }
-            _ => crate::links::assert_close(now, joules),
+    let [energies, bits] =
+        ["energy_j", "delivered_bits"].map(|it| [now.numbers(it), then.numbers(it)]);
+    for (row, policy) in then.column("policy").into_iter().enumerate() {
+        let (now, joules) = (energies[0][row], energies[1][row]);
+        crate::links::assert_close(bits[0][row], bits[1][row]);
+        if policy == "optimal" {
+            // The release sent these bits for the least energy, but for the wake-ups.
+            let bound = joules - then.numbers("wake_j")[row];
+            assert!((bound..=joules * (1.0 + 1e-12)).contains(&now), "row {row}");
+        } else {
+            crate::links::assert_close(now, joules);
         }
     }
 }

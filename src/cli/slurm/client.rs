@@ -4,23 +4,11 @@ use std::io::{self, Write};
 use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 
-use super::scripts::Script;
+use super::scripts::{JobId, Script};
 use crate::support::files::write_file;
 use crate::{Error, Progress};
 
 const POLL: Duration = Duration::from_millis(20);
-
-pub(super) struct JobId {
-    pub number: String,
-    /// Where the job went, if `sbatch` had a choice.
-    pub cluster: Option<String>,
-}
-
-impl JobId {
-    pub(super) fn cluster_option(&self) -> Option<String> {
-        self.cluster.as_ref().map(|it| format!("--clusters={it}"))
-    }
-}
 
 pub(super) struct Submitted {
     pub id: JobId,

@@ -12,7 +12,7 @@ use super::{Console, Context};
 use crate::support::files::{create_folder, names_in, remove_file, write_file};
 use crate::support::words::{count, shell_command};
 use crate::{Error, Progress};
-use client::JobId;
+use scripts::JobId;
 use scripts::{MERGE_ERRORS, MERGE_OUTPUT, Script, Submission};
 
 /// The last array's id and cluster, by which to tell whether it is still in the queue.

@@ -5,11 +5,22 @@
 
 use std::path::{Path, PathBuf};
 
-use super::client::JobId;
 use super::options::SbatchOptions;
 use crate::cli::args::Submit;
 use crate::support::words::{printable, shell_command};
 use crate::{Campaign, Error};
+
+pub(super) struct JobId {
+    pub number: String,
+    /// Where the job went, if `sbatch` had a choice.
+    pub cluster: Option<String>,
+}
+
+impl JobId {
+    pub(super) fn cluster_option(&self) -> Option<String> {
+        self.cluster.as_ref().map(|it| format!("--clusters={it}"))
+    }
+}
 
 pub(super) const MERGE_OUTPUT: &str = "merge.out";
 pub(super) const MERGE_ERRORS: &str = "merge.err";

@@ -128,11 +128,15 @@ impl Simulation {
     }
 
     /// What a policy sees at this decision, or `None` once the run is over.
-    #[inline(always)]
     pub fn view(&self) -> Option<View<'_>> {
+        (self.now < Time::NEVER).then(|| self.present_view())
+    }
+
+    #[inline(always)]
+    fn present_view(&self) -> View<'_> {
         let (state, wake_delay) = self.transmitter.state(self.instance.radio(), self.now);
         let (spent_j, missed) = self.since_told();
-        (self.now < Time::NEVER).then(|| View {
+        View {
             now: self.now,
             is_on: self.transmitter.is_on(),
             state,
@@ -141,7 +145,7 @@ impl Simulation {
             spent_j,
             missed,
             link: self.links[self.served].view(self.now, self.transmitter.is_awake()),
-        })
+        }
     }
 
     /// Carries out `action` until the next decision, or the end of the run.
@@ -230,10 +234,11 @@ impl Simulation {
             let (trial, seed) = self.instance.trial();
             policy.start_trial(trial, seed);
         }
-        for decision in 0.. {
-            let Some(view) = self.view() else { break };
+        let mut decision = 0;
+        while self.now < Time::NEVER {
             checkpoint_at(decision);
-            match policy.decide(&view) {
+            decision += 1;
+            match policy.decide(&self.present_view()) {
                 Ok(ref action) => self.obey(action)?,
                 Err(error) => return Err(rules::at(self.now, error)),
             }

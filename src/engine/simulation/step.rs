@@ -4,8 +4,10 @@
 //! even a rounding tells it of a change of the true gain that it may not know. Where it knows the
 //! gain, all such things are news, and a step is one piece.
 
+use std::borrow::Cow;
+
 use super::Simulation;
-use crate::engine::events::Source;
+use crate::engine::events::EventSource;
 use crate::engine::outage::{self, Outage};
 use crate::engine::rules;
 use crate::engine::transmitter::Turn;
@@ -13,8 +15,8 @@ use crate::model::{Aim, Error, Exposure, Operation, Time};
 use crate::policy::Action;
 
 /// An action, while it is carried out.
-struct Order {
-    action: Action,
+struct Order<'a> {
+    action: Cow<'a, Action>,
     operation: Operation,
     /// `None` where the power is set for the true gain, so that nothing can be lost.
     exposure: Option<Exposure>,
@@ -55,8 +57,8 @@ impl Simulation {
                 return Ok(());
             }
             if ready < ended && order.operation.rate > 0.0 && order.action.secs > 0.0 {
-                order.action.secs = (order.action.secs - (ended - ready).as_secs()).max(0.0);
-                order.action.wake = false;
+                let rest = order.action.to_mut();
+                (rest.secs, rest.wake) = ((rest.secs - (ended - ready).as_secs()).max(0.0), false);
             }
             end = self.next_piece(&order);
         }
@@ -139,15 +141,16 @@ impl Simulation {
         {
             news = news.min(estimates.next_measurement());
         }
-        self.events.set(number, Source::Traffic, it.next_traffic());
-        self.events.set(number, Source::Knowledge, news);
+        self.events
+            .set(number, EventSource::Traffic, it.next_traffic());
+        self.events.set(number, EventSource::Knowledge, news);
     }
 
     #[inline(always)]
-    fn order(&mut self, action: &Action, until: Time) -> Order {
+    fn order<'a>(&mut self, action: &'a Action, until: Time) -> Order<'a> {
         let (known, radio) = (&self.links[self.served].known, self.instance.radio());
         let mut order = Order {
-            action: *action,
+            action: Cow::Borrowed(action),
             operation: Operation::default(),
             exposure: None,
             until,
@@ -158,7 +161,9 @@ impl Simulation {
             let aim = action.aim.unwrap_or(Aim::Gain(known.gain()));
             let (operation, exposure) = radio.aimed(action.rate, aim);
             (order.operation, order.exposure) = (operation, Some(exposure));
-            order.action.wake |= operation.rate == 0.0 && self.must_listen(action);
+            if operation.rate == 0.0 && self.must_listen(action) {
+                order.action = Cow::Owned(action.wake());
+            }
         }
         order
     }

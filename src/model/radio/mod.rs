@@ -303,8 +303,8 @@ impl Radio {
         self.frames.energy
     }
 
-    /// The name of one of its own states.
-    pub(crate) fn name_of(&self, state: RestState) -> &str {
+    /// The name of one of its own states. It panics at one that it does not have.
+    pub fn name_of(&self, state: RestState) -> &str {
         match state {
             RestState::Idle => "idle",
             RestState::Asleep(index) => self.rests.states[index].name(),

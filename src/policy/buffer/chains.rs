@@ -14,8 +14,8 @@ pub(super) struct Chains {
     /// How many packets the front chain answers for.
     split: usize,
     /// Mirrored in time, with bits counted down from the split.
-    front: Chain,
-    back: Chain,
+    front: Hull,
+    back: Hull,
 }
 
 impl Chains {
@@ -107,7 +107,7 @@ struct Undo {
 
 /// The upper hull of corners that are added from left to right.
 #[derive(Debug, Clone, Default)]
-struct Chain {
+struct Hull {
     /// The hull is the first `len`. Those after it come back when additions are undone.
     corners: Vec<Corner>,
     len: usize,
@@ -117,7 +117,7 @@ struct Chain {
     bits: Sum,
 }
 
-impl Chain {
+impl Hull {
     #[inline]
     fn keep(&mut self, additions: usize) {
         self.valid = self.valid.min(additions);

@@ -9,11 +9,11 @@ use super::tree::Tree;
 use crate::model::Time;
 
 /// A deadline, and a packet's turn among those that share it.
-type Place = (Time, i64);
+type Spot = (Time, i64);
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Crowd {
-    packets: BTreeMap<Place, Waiting>,
+    packets: BTreeMap<Spot, Waiting>,
     turns: i64,
     /// Made when first asked for, so that policies which never ask pay nothing.
     hull: OnceLock<Tree>,
@@ -51,7 +51,7 @@ impl Crowd {
         self.packets.len()
     }
 
-    pub(super) fn iter(&self) -> Values<'_, Place, Waiting> {
+    pub(super) fn iter(&self) -> Values<'_, Spot, Waiting> {
         self.packets.values()
     }
 

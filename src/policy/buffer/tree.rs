@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 use crate::model::{Sum, Time};
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Tree(Option<Node>);
+pub(super) struct Tree(Option<Branch>);
 
 #[derive(Debug, Clone)]
-enum Node {
+enum Branch {
     /// All that is due at one time.
     Leaf {
         deadline: Time,
@@ -24,18 +24,18 @@ enum Node {
 
 #[derive(Debug, Clone)]
 struct Fork {
-    halves: [Node; 2],
+    halves: [Branch; 2],
     /// The later half's first deadline.
     split: Time,
     first: Time,
     bits: f64,
     height: u8,
     /// With bits counted from this fork's first leaf.
-    bridge: OnceLock<[Corner; 2]>,
+    bridge: OnceLock<[Bend; 2]>,
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Corner {
+struct Bend {
     time: Time,
     bits: f64,
 }
@@ -44,7 +44,7 @@ impl Tree {
     pub(super) fn add(&mut self, deadline: Time, bits: f64) {
         match &mut self.0 {
             Some(root) => root.add(deadline, bits),
-            None => self.0 = Some(Node::leaf(deadline, bits)),
+            None => self.0 = Some(Branch::leaf(deadline, bits)),
         }
     }
 
@@ -58,7 +58,7 @@ impl Tree {
         let Some(root) = &self.0 else {
             return f64::NEG_INFINITY;
         };
-        let mut part = Part {
+        let mut part = Portion {
             node: root,
             before: 0.0,
         };
@@ -71,7 +71,7 @@ impl Tree {
     }
 }
 
-impl Node {
+impl Branch {
     /// Its first deadline, its bits and its height.
     fn summary(&self) -> (Time, f64, u8) {
         match self {
@@ -190,36 +190,36 @@ impl Node {
 }
 
 /// A node, and the bits that are due before it.
-struct Part<'a> {
-    node: &'a Node,
+struct Portion<'a> {
+    node: &'a Branch,
     before: f64,
 }
 
-impl Part<'_> {
+impl Portion<'_> {
     /// A fork's bridge, or a leaf's corner twice.
-    fn edge(&self) -> [Corner; 2] {
+    fn edge(&self) -> [Bend; 2] {
         let own = match self.node {
-            Node::Leaf { deadline, bits, .. } => {
-                [Corner {
+            Branch::Leaf { deadline, bits, .. } => {
+                [Bend {
                     time: *deadline,
                     bits: bits.value(),
                 }; 2]
             }
-            Node::Fork(fork) => *fork.bridge.get_or_init(|| fork.find_bridge()),
+            Branch::Fork(fork) => *fork.bridge.get_or_init(|| fork.find_bridge()),
         };
-        own.map(|corner| Corner {
+        own.map(|corner| Bend {
             bits: self.before + corner.bits,
             ..corner
         })
     }
 
     fn is_fork(&self) -> bool {
-        matches!(self.node, Node::Fork(_))
+        matches!(self.node, Branch::Fork(_))
     }
 
     /// Goes to one half. False at a leaf.
     fn descend(&mut self, to_later: bool) -> bool {
-        let Node::Fork(fork) = self.node else {
+        let Branch::Fork(fork) = self.node else {
             return false;
         };
         if to_later {
@@ -231,17 +231,17 @@ impl Part<'_> {
 }
 
 impl Fork {
-    fn find_bridge(&self) -> [Corner; 2] {
+    fn find_bridge(&self) -> [Bend; 2] {
         let [early, late] = &self.halves;
-        let mut left = Part {
+        let mut left = Portion {
             node: early,
             before: 0.0,
         };
-        let mut right = Part {
+        let mut right = Portion {
             node: late,
             before: early.summary().1,
         };
-        let line = |[from, to]: [Corner; 2], time: Time| {
+        let line = |[from, to]: [Bend; 2], time: Time| {
             let span = |end: Time| (end - from.time).as_nanos() as f64;
             from.bits + (to.bits - from.bits) * span(time) / span(to.time)
         };

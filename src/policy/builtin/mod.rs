@@ -26,15 +26,6 @@ use crate::model::{Briefing, Error, Knowledge};
 use crate::solve::TOLERANCE;
 use guard::{Guard, Top};
 
-/// Those that came after the first release. A user's policy of such a name takes its place, so that
-/// no program breaks.
-pub(crate) const LATER_NAMES: [&str; 4] = [
-    "wake-blind",
-    "fixed-power",
-    "receding",
-    "drift-plus-penalty",
-];
-
 pub(crate) fn listings() -> Vec<Listing> {
     let optimal = "The least energy there is, with a certificate";
     vec![

@@ -38,7 +38,7 @@ pub(super) struct Prospects {
     pace: Pace,
     /// `None` until a trace has shown a gain.
     odds: Option<Box<Odds>>,
-    history: Option<History>,
+    history: Option<LogMoments>,
     gain_error: f64,
     gain_lookahead: Time,
 }
@@ -60,7 +60,7 @@ struct Odds {
 
 /// Of the logs of a trace's gains.
 #[derive(Clone, Default)]
-struct History {
+struct LogMoments {
     count: f64,
     sum: f64,
     squares: f64,
@@ -93,7 +93,7 @@ impl Prospects {
         Self {
             pace,
             odds: (!gains.is_empty()).then(|| Box::new(Odds::told(briefing, pace))),
-            history: gains.is_empty().then(History::default),
+            history: gains.is_empty().then(LogMoments::default),
             gain_error: knowledge.gain_error_db() * std::f64::consts::LN_10 / 10.0,
             gain_lookahead: knowledge.gain_lookahead(),
         }
@@ -302,7 +302,7 @@ impl Odds {
     }
 }
 
-impl History {
+impl LogMoments {
     fn add(&mut self, time: Time, log: f64) {
         if self.count == 0.0 {
             (self.first, self.range) = (time, (log, log));

@@ -8,7 +8,7 @@ mod system;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Action, Listing, Method, Origin, Policy, View};
+use super::{Action, Listing, Method, Policy, Provenance, View};
 use crate::model::{Error, Knowledge, Time};
 use crate::policy::TrialEnd;
 use process::Program;
@@ -39,7 +39,7 @@ pub(crate) fn listing(name: &str, command: &str) -> Result<Listing, Error> {
     let pool = Arc::new(pool.map_err(|error| error.within(format_args!("--policy {name}")))?);
     let (summary, origin) = (
         format!("The program `{command}`"),
-        Origin::Program(pool.clone()),
+        Provenance::Program(pool.clone()),
     );
     let listing = Listing::new(
         name,
@@ -76,11 +76,16 @@ pub(crate) fn listing(name: &str, command: &str) -> Result<Listing, Error> {
 
 impl ProgramPolicy {
     /// Its process, and the trial's start if that has not been told of it.
-    fn program(&mut self) -> Result<(Program, Option<TrialStart<'_>>), Error> {
-        let (link, (trial, seed)) = (&*self.start, self.trial);
+    fn program(&mut self) -> Result<(Program, Option<TrialStart>), Error> {
+        let (trial, seed) = self.trial;
+        let start = || TrialStart {
+            link: (*self.start).clone(),
+            trial,
+            seed,
+        };
         match self.program.take() {
             Some(program) => Ok((program, None)),
-            None => Ok((self.pool.take()?, Some(TrialStart { link, trial, seed }))),
+            None => Ok((self.pool.take()?, Some(start()))),
         }
     }
 }

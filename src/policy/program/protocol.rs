@@ -4,9 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::config::Params;
-use crate::model::{
-    Briefing, Error, GainFactor, KnowledgeModel, Law, Packet, Radio, SleepState, Time,
-};
+use crate::model::{Briefing, Error, GainFactor, KnowledgeModel, Law, Radio, SleepState, Time};
 use crate::policy::TrialEnd;
 use crate::policy::{Reply, View};
 
@@ -14,7 +12,7 @@ use crate::policy::{Reply, View};
 const VERSION: u32 = 1;
 
 /// What the first request of each trial carries besides.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Start {
     protocol: u32,
     params: Value,
@@ -52,9 +50,9 @@ impl Briefing {
 
 /// The same, with what differs from trial to trial.
 #[derive(Serialize)]
-pub(super) struct TrialStart<'a> {
+pub(super) struct TrialStart {
     #[serde(flatten)]
-    pub link: &'a Start,
+    pub link: Start,
     pub trial: u64,
     pub seed: u32,
 }
@@ -128,82 +126,22 @@ fn radio(radio: &Radio) -> Value {
     })
 }
 
-#[derive(Serialize)]
-struct Request<'a> {
-    id: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    start: Option<TrialStart<'a>>,
-    now: f64,
-    gain: f64,
-    is_on: bool,
-    efficient_rate: f64,
-    /// JSON has no infinity, so no limit is written as `null`.
-    max_rate: f64,
-    required_rate: f64,
-    waiting: Vec<Buffered>,
-    arrived: Vec<Buffered>,
-    gain_changes: Vec<(f64, f64)>,
-    state: &'a str,
-    wake_delay: f64,
-    gain_age: Option<f64>,
-    failed_bits: f64,
-    spent_j: f64,
-    missed: u64,
-    gains_ahead: Vec<(f64, f64)>,
-    packets_ahead: Vec<Buffered>,
-}
+crate::define_request! {
+    #[derive(Serialize)]
+    struct Buffered;
 
-#[derive(Serialize)]
-struct Buffered {
-    arrival: f64,
-    deadline: f64,
-    /// From whole nanoseconds, so it keeps the digits that `deadline - now` loses.
-    due_in: f64,
-    bits: u64,
-    left: f64,
-    flow: usize,
-    partial: bool,
+    /// JSON has no infinity, so a `max_rate` with no limit is written as `null`.
+    #[derive(Serialize)]
+    struct Request {
+        id: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        start: Option<TrialStart>,
+    }
 }
 
 pub(super) fn request(id: u64, start: Option<TrialStart>, view: &View<'_>) -> Vec<u8> {
-    let buffered = |(packet, left): (Packet, f64)| Buffered {
-        arrival: packet.arrival().as_secs(),
-        deadline: packet.deadline().as_secs(),
-        due_in: (packet.deadline() - view.now()).as_secs(),
-        bits: packet.bits(),
-        left,
-        flow: packet.flow(),
-        partial: packet.is_partial(),
-    };
-    let whole = |packets: &[Packet]| {
-        packets
-            .iter()
-            .map(|&it| buffered((it, it.bits() as f64)))
-            .collect()
-    };
-    let in_secs = |(time, gain): (Time, f64)| (time.as_secs(), gain);
-    let request = Request {
-        id,
-        start,
-        now: view.now().as_secs(),
-        gain: view.gain(),
-        is_on: view.is_on(),
-        efficient_rate: view.radio().efficient_rate(view.gain()),
-        max_rate: view.radio().max_rate(view.gain()),
-        required_rate: view.required_rate(),
-        waiting: view.waiting().map(buffered).collect(),
-        arrived: whole(view.arrived()),
-        gain_changes: view.gain_changes().map(in_secs).collect(),
-        state: view.radio().name_of(view.state()),
-        wake_delay: view.wake_delay().as_secs(),
-        gain_age: view.gain_age().map(Time::as_secs),
-        failed_bits: view.failed_bits(),
-        spent_j: view.spent_j(),
-        missed: view.missed(),
-        gains_ahead: view.gains_ahead().map(in_secs).collect(),
-        packets_ahead: whole(view.packets_ahead()),
-    };
-    let mut line = serde_json::to_vec(&request).expect("numbers and lists are always valid JSON");
+    let mut line = serde_json::to_vec(&Request::of(view, id, start))
+        .expect("numbers and lists are always valid JSON");
     line.push(b'\n');
     line
 }
@@ -225,23 +163,25 @@ pub(super) fn end_of_trial(
     format!("{message}\n").into_bytes()
 }
 
-#[derive(Deserialize)]
-#[serde(
-    deny_unknown_fields,
-    expecting = "an object such as {\"id\": 0, \"rate\": 1000}"
-)]
-struct Line {
-    id: u64,
-    rate: f64,
-    for_secs: Option<f64>,
-    review_in: Option<f64>,
-    rest: Option<String>,
-    wake: Option<bool>,
-    probe: Option<bool>,
-    assumed_gain: Option<f64>,
-    power: Option<f64>,
-    drop: Option<Vec<usize>>,
+macro_rules! define_line {
+    ($($name:ident: $type:ty = ($($default:tt)+) $(in $reader:ident)?,)*) => {
+        /// A field that is `null` is as good as left out.
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields, expecting = "an object such as {\"id\": 0, \"rate\": 1000}")]
+        struct ReplyLine {
+            id: u64,
+            rate: f64,
+            $($name: Option<$type>,)*
+        }
+
+        impl From<ReplyLine> for Reply {
+            fn from(line: ReplyLine) -> Self {
+                Self { rate: line.rate, $($name: line.$name.unwrap_or_default(),)* }
+            }
+        }
+    };
 }
+crate::with_reply_fields!(define_line);
 
 /// The error for a reply that cannot be carried out.
 pub(super) fn malformed(line: &[u8], cause: &dyn std::fmt::Display) -> Error {
@@ -260,7 +200,7 @@ pub(super) fn malformed(line: &[u8], cause: &dyn std::fmt::Display) -> Error {
 /// A program's reply to request number `id`.
 pub(super) fn reply(line: &[u8], id: u64) -> Result<Reply, Error> {
     let refusal = |cause: &dyn std::fmt::Display| malformed(line, cause);
-    let reply: Line = serde_json::from_slice(line).map_err(|error| {
+    let reply: ReplyLine = serde_json::from_slice(line).map_err(|error| {
         let text = String::from_utf8_lossy(line).to_ascii_lowercase();
         if !text.trim_start().starts_with('{') {
             refusal(&"it is not a JSON object; print anything else to standard error")
@@ -275,15 +215,5 @@ pub(super) fn reply(line: &[u8], id: u64) -> Result<Reply, Error> {
             "its id is not the request's, {id}; print one line for each request, and none for `end_of_trial`"
         )));
     }
-    Ok(Reply {
-        rate: reply.rate,
-        for_secs: reply.for_secs,
-        review_in: reply.review_in,
-        rest: reply.rest,
-        wake: reply.wake == Some(true),
-        probe: reply.probe == Some(true),
-        assumed_gain: reply.assumed_gain,
-        power: reply.power,
-        drop: reply.drop.unwrap_or_default(),
-    })
+    Ok(reply.into())
 }

@@ -13,7 +13,7 @@ const CELLS: usize = 2048;
 const REACH: f64 = 6.0;
 
 /// Probabilities of evenly spaced values of the gain's logarithm.
-struct Grid {
+struct LogDensity {
     start: f64,
     step: f64,
     weights: Vec<f64>,
@@ -32,7 +32,7 @@ pub(super) fn quantiles(fading: Fading, sigma: f64) -> Vec<f64> {
                 .map(|chance| gains[usize::from(chance < 1.0 - good_share(leave))])
                 .collect();
         }
-        Fading::None => Grid {
+        Fading::None => LogDensity {
             start: 0.0,
             step: 0.0,
             weights: vec![1.0],
@@ -40,7 +40,7 @@ pub(super) fn quantiles(fading: Fading, sigma: f64) -> Vec<f64> {
         Fading::Markov {
             gains: [good, bad],
             leave,
-        } => Grid {
+        } => LogDensity {
             start: libm::log(bad),
             step: libm::log(good / bad),
             weights: vec![1.0 - good_share(leave), good_share(leave)],
@@ -49,14 +49,14 @@ pub(super) fn quantiles(fading: Fading, sigma: f64) -> Vec<f64> {
             let (direct, spread) = ((k / (k + 1.0)).sqrt(), 4.0 / (k + 1.0).sqrt());
             let ends = [(direct - spread).max(2e-4), direct + spread]
                 .map(|amplitude| 2.0 * libm::log(amplitude));
-            Grid::tabulate(ends, |gain| {
+            LogDensity::tabulate(ends, |gain| {
                 libm::log(gain) - (k + 1.0) * gain - k
                     + log_bessel_i0(2.0 * (k * (k + 1.0) * gain).sqrt())
             })
         }
         Fading::Nakagami { m } => {
             let spread = 16.0 / m + 6.0 / m.sqrt();
-            Grid::tabulate([-spread, libm::log1p(spread)], |gain| {
+            LogDensity::tabulate([-spread, libm::log1p(spread)], |gain| {
                 m * (libm::log(gain) - gain + 1.0)
             })
         }
@@ -69,7 +69,7 @@ pub(super) fn quantiles(fading: Fading, sigma: f64) -> Vec<f64> {
     .gains_at(chances)
 }
 
-impl Grid {
+impl LogDensity {
     /// `log_density` is, up to a constant, that of the gain's logarithm.
     fn tabulate([start, end]: [f64; 2], log_density: impl Fn(f64) -> f64) -> Self {
         let step = (end - start) / CELLS as f64;

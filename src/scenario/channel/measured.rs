@@ -8,7 +8,7 @@ use crate::scenario::placement::Placement;
 use crate::scenario::stream::Trial;
 use crate::support::words;
 use crate::trace::TraceFiles;
-use crate::trace::{Level, Measure, Request, Summary, Trace};
+use crate::trace::{Level, Measure, Summary, Trace, TraceRequest};
 
 pub(super) const KEYS: [&str; 6] = ["gain", "snr", "rssi", "loss", "noise", "measured_at"];
 
@@ -20,7 +20,7 @@ const FAINT: f64 = 1e-4;
 
 #[derive(Debug)]
 pub(crate) struct Measured {
-    request: Request,
+    request: TraceRequest,
     loaded: Arc<(Trace<Level>, Summary)>,
     pub(super) placement: Placement,
     /// What the file's value is at a gain of 1.

@@ -1,14 +1,14 @@
 //! `[battery]`.
 
-use super::Supply;
+use super::Voltage;
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Battery, Error};
 
 /// `supply` is the battery's own voltage.
 pub(in crate::scenario) fn read_battery(
     params: &Params,
-    supply: Supply,
-    radio: Supply,
+    supply: Voltage,
+    radio: Voltage,
 ) -> Result<Battery, Error> {
     params.only(&["capacity", "voltage", "regulator", "load", "self_discharge"])?;
     let dimension = |quantity: Quantity| match quantity.unit.map(|unit| unit.dimension) {

@@ -10,7 +10,7 @@ use crate::model::{Error, PowerLevel, Radio};
 
 pub(super) use battery::read_battery;
 pub(super) use facts::describe;
-pub(super) use supply::Supply;
+pub(super) use supply::Voltage;
 
 const KEYS: [&str; 14] = [
     "bandwidth",
@@ -47,7 +47,7 @@ pub(super) fn read_law(params: &Params) -> Result<(&'static str, Option<f64>), E
 pub(super) fn read(
     params: &Params,
     law: (&str, Option<f64>),
-    supply: Supply,
+    supply: Voltage,
     noise: Option<f64>,
 ) -> Result<Radio, Error> {
     let read = || {
@@ -70,7 +70,7 @@ pub(super) fn read(
         .with_voltage(supply.0))
 }
 
-fn with_amplifier(radio: Radio, params: &Params, supply: Supply) -> Result<Radio, Error> {
+fn with_amplifier(radio: Radio, params: &Params, supply: Voltage) -> Result<Radio, Error> {
     let circuit = supply.watts(params, "circuit_power")?;
     let circuit = circuit.ok_or_else(|| {
         params.missing("circuit_power", "what the radio draws while it is on, or 0")
@@ -87,7 +87,7 @@ fn with_amplifier(radio: Radio, params: &Params, supply: Supply) -> Result<Radio
         .try_fold(radio, Radio::with_max_power)
 }
 
-fn with_levels(radio: Radio, params: &Params, supply: Supply) -> Result<Radio, Error> {
+fn with_levels(radio: Radio, params: &Params, supply: Voltage) -> Result<Radio, Error> {
     if let Some(key) = ["circuit_power", "efficiency", "max_power"]
         .into_iter()
         .find(|key| params.has(key))
@@ -107,7 +107,7 @@ fn with_levels(radio: Radio, params: &Params, supply: Supply) -> Result<Radio, E
     radio.with_levels(levels.iter().map(level).collect::<Result<Vec<_>, _>>()?)
 }
 
-fn with_frames(radio: Radio, params: &Params, supply: Supply) -> Result<Radio, Error> {
+fn with_frames(radio: Radio, params: &Params, supply: Voltage) -> Result<Radio, Error> {
     let radio = radio.with_header(params.optional("header", 0, Params::bits)?)?;
     let joules = params.optional("frame_energy", 0.0, |it, key| supply.joules(it, key))?;
     params
@@ -145,7 +145,12 @@ fn table(params: &Params, noise: Option<f64>) -> Result<Vec<(f64, f64)>, Error> 
 impl Radio {
     /// From the keys of a config's `[radio]`, with their units.
     pub fn read(params: &Params) -> Result<Self, Error> {
-        let radio = read(params, read_law(params)?, Supply::read(params, None)?, None)?;
+        let radio = read(
+            params,
+            read_law(params)?,
+            Voltage::read(params, None)?,
+            None,
+        )?;
         params.finish().map(|()| radio)
     }
 }

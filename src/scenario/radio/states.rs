@@ -1,13 +1,13 @@
 //! The keys of `[radio]` that say how it rests.
 
-use super::Supply;
+use super::Voltage;
 use crate::config::Params;
 use crate::model::{Error, Radio, SleepState, Time};
 
 /// The keys of a radio's one sleep state, in place of which `sleep` lists several.
 const ONE_STATE: [&str; 4] = ["sleep_power", "wake_energy", "wake_time", "tail"];
 
-pub(super) fn with_states(radio: Radio, params: &Params, supply: Supply) -> Result<Radio, Error> {
+pub(super) fn with_states(radio: Radio, params: &Params, supply: Voltage) -> Result<Radio, Error> {
     let idle = params.optional("idle_power", radio.circuit_power(), |it, key| {
         supply.watts(it, key)
     })?;
@@ -53,7 +53,7 @@ pub(super) fn with_states(radio: Radio, params: &Params, supply: Supply) -> Resu
     Ok(radio)
 }
 
-fn state(table: &Params, supply: Supply) -> Result<SleepState, Error> {
+fn state(table: &Params, supply: Voltage) -> Result<SleepState, Error> {
     table.only(&["name", "power", "wake_energy", "wake_time", "after"])?;
     let name = table.required("name", Params::name)?;
     let state = SleepState::new(

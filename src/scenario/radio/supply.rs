@@ -5,9 +5,9 @@ use crate::model::Error;
 
 /// The voltage, if the config gives one.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::scenario) struct Supply(pub Option<f64>);
+pub(in crate::scenario) struct Voltage(pub Option<f64>);
 
-impl Supply {
+impl Voltage {
     /// The table's own `voltage`, or else that of `other`.
     pub(in crate::scenario) fn read(own: &Params, other: Option<&Params>) -> Result<Self, Error> {
         let voltage = |table: &Params| table.positive("voltage", Dimension::Voltage);

@@ -7,13 +7,13 @@ use crate::support::words;
 
 /// What an amount counts, in whole steps.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Step {
+pub(super) enum Stair {
     Bit,
     Nanosecond,
     Packet,
 }
 
-impl Step {
+impl Stair {
     /// The dimension, and the steps in its SI unit.
     fn scale(self) -> (Dimension, f64) {
         match self {
@@ -89,7 +89,7 @@ const FAR_MEANS: f64 = 25.0;
 #[derive(Debug, Clone)]
 pub(super) struct Amount {
     shape: Shape,
-    step: Step,
+    step: Stair,
     min: u64,
     max: u64,
 }
@@ -117,7 +117,7 @@ enum Shape {
 }
 
 impl Amount {
-    pub(super) fn fixed(count: u64, step: Step) -> Self {
+    pub(super) fn fixed(count: u64, step: Stair) -> Self {
         Self {
             shape: Shape::Fixed,
             step,
@@ -126,7 +126,7 @@ impl Amount {
         }
     }
 
-    pub(super) fn read(params: &Params, key: &str, step: Step) -> Result<Option<Self>, Error> {
+    pub(super) fn read(params: &Params, key: &str, step: Stair) -> Result<Option<Self>, Error> {
         if params.has_table(key) {
             return Self::read_distribution(&params.required(key, Params::table)?, step).map(Some);
         }
@@ -135,7 +135,7 @@ impl Amount {
             .map(|count| Self::fixed(count, step)))
     }
 
-    fn read_distribution(params: &Params, step: Step) -> Result<Self, Error> {
+    fn read_distribution(params: &Params, step: Stair) -> Result<Self, Error> {
         let kind = params.kind("kind", None, &[], &KINDS)?;
         if kind == "choice" {
             return Self::read_choice(params, step);
@@ -144,7 +144,7 @@ impl Amount {
             None if ["uniform", "pareto"].contains(&kind) => Err(params.missing(key, "")),
             bound => Ok(bound.unwrap_or(default)),
         };
-        let most = if step == Step::Nanosecond {
+        let most = if step == Stair::Nanosecond {
             limits::HORIZON.as_nanos() as u64
         } else {
             limits::BITS
@@ -188,7 +188,7 @@ impl Amount {
         })
     }
 
-    fn read_choice(params: &Params, step: Step) -> Result<Self, Error> {
+    fn read_choice(params: &Params, step: Stair) -> Result<Self, Error> {
         let values = params.required("values", |params, key| {
             params.list(key, |text| step.count(Quantity::parse(text)?))
         })?;

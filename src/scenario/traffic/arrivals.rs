@@ -7,7 +7,7 @@ use crate::support::words;
 
 /// The spacing of arrivals while a source is active.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Pace {
+pub(super) enum Spacing {
     Poisson { rate: f64 },
     Periodic { period: Time },
 }
@@ -15,18 +15,18 @@ pub(super) enum Pace {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Arrivals {
     Steady {
-        pace: Pace,
+        pace: Spacing,
         start: Time,
     },
     /// Active and silent by turns, each for an exponential time with these means.
     OnOff {
-        pace: Pace,
+        pace: Spacing,
         on: Time,
         off: Time,
     },
 }
 
-impl Pace {
+impl Spacing {
     fn poisson(params: &Params) -> Result<Self, Error> {
         match params.required("rate", |params, key| {
             params.measure(key, Dimension::Frequency)
@@ -99,8 +99,8 @@ impl Arrivals {
                         "a burst has either a Poisson `rate` or a `period`, not both",
                     ));
                 }
-                (false, true) => Pace::periodic(params)?,
-                _ => Pace::poisson(params)?,
+                (false, true) => Spacing::periodic(params)?,
+                _ => Spacing::poisson(params)?,
             };
             let mean = |key| params.required(key, Params::span);
             return Ok(Self::OnOff {
@@ -110,9 +110,9 @@ impl Arrivals {
             });
         }
         let pace = if kind == "poisson" {
-            Pace::poisson(params)
+            Spacing::poisson(params)
         } else {
-            Pace::periodic(params)
+            Spacing::periodic(params)
         }?;
         match params
             .duration("offset")?
@@ -129,7 +129,7 @@ impl Arrivals {
     pub(super) fn period(self) -> Option<Time> {
         match self {
             Self::Steady {
-                pace: Pace::Periodic { period },
+                pace: Spacing::Periodic { period },
                 ..
             } => Some(period),
             _ => None,
@@ -142,8 +142,8 @@ impl Arrivals {
             return None;
         };
         Some(match pace {
-            Pace::Poisson { .. } => (horizon - start).max(Time::ZERO),
-            Pace::Periodic { period } => Time::from_nanos(
+            Spacing::Poisson { .. } => (horizon - start).max(Time::ZERO),
+            Spacing::Periodic { period } => Time::from_nanos(
                 period
                     .as_nanos()
                     .saturating_mul(self.expected(horizon) as i64),
@@ -175,8 +175,8 @@ impl Arrivals {
     pub(super) fn peak_rate(self) -> f64 {
         let (Self::Steady { pace, .. } | Self::OnOff { pace, .. }) = self;
         match pace {
-            Pace::Poisson { rate } => rate,
-            Pace::Periodic { period } => 1.0 / period.as_secs(),
+            Spacing::Poisson { rate } => rate,
+            Spacing::Periodic { period } => 1.0 / period.as_secs(),
         }
     }
 
@@ -186,16 +186,16 @@ impl Arrivals {
             Self::Steady { pace, start } => {
                 let span = (horizon - start).max(Time::ZERO);
                 match pace {
-                    Pace::Poisson { rate } => rate * span.as_secs(),
-                    Pace::Periodic { period } => {
+                    Spacing::Poisson { rate } => rate * span.as_secs(),
+                    Spacing::Periodic { period } => {
                         (span.as_nanos() as u64).div_ceil(period.as_nanos() as u64) as f64
                     }
                 }
             }
             Self::OnOff { pace, on, off } => {
                 let each_burst = match pace {
-                    Pace::Poisson { rate } => rate * on.as_secs(),
-                    Pace::Periodic { period } => {
+                    Spacing::Poisson { rate } => rate * on.as_secs(),
+                    Spacing::Periodic { period } => {
                         -1.0 / libm::expm1(-period.as_secs() / on.as_secs())
                     }
                 };
@@ -241,7 +241,7 @@ impl Arrivals {
         };
         // A burst that is on at 0 began earlier, and so is partway through a period.
         let mut wait = match pace {
-            Pace::Periodic { period } if starts_on => {
+            Spacing::Periodic { period } if starts_on => {
                 Time::from_nanos((-stay(on, stream).as_nanos()).rem_euclid(period.as_nanos()))
             }
             _ => Time::ZERO,

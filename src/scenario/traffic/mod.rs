@@ -12,7 +12,7 @@ use crate::model::{Error, Packet, Radio, Time, limits};
 use crate::support::words;
 use crate::trace;
 use crate::trace::TraceFiles;
-use amount::{Amount, Step};
+use amount::{Amount, Stair};
 use arrivals::Arrivals;
 use recorded::Recorded;
 
@@ -29,14 +29,14 @@ const GENERATED_KINDS: [(&str, &[&str]); 4] = [
 #[derive(Debug)]
 pub(super) struct Flow {
     pub name: String,
-    pattern: Pattern,
+    pattern: FlowPattern,
     is_partial: bool,
     /// For times, sizes, delays and batches, so that a change to one leaves the others' draws.
     purposes: [Purpose; 4],
 }
 
 #[derive(Debug)]
-enum Pattern {
+enum FlowPattern {
     Generated {
         arrivals: Arrivals,
         size: Amount,
@@ -76,14 +76,14 @@ pub(super) fn read(tables: &[Params], files: &TraceFiles) -> Result<Vec<Flow>, E
         flows.push(Flow {
             name,
             is_partial: params.optional("partial", false, Params::flag)?,
-            pattern: Pattern::read(params, &owner, files)?,
+            pattern: FlowPattern::read(params, &owner, files)?,
             purposes,
         });
     }
     Ok(flows)
 }
 
-impl Pattern {
+impl FlowPattern {
     fn read(params: &Params, owner: &str, files: &TraceFiles) -> Result<Self, Error> {
         let trace_keys = [&trace::KEYS[..], &["deadline", "delay"]].concat();
         let kinds = [&GENERATED_KINDS[..], &[("trace", &trace_keys[..])]].concat();
@@ -99,14 +99,14 @@ impl Pattern {
             "trace" => Self::Recorded(Box::new(Recorded::read(params, owner, files)?)),
             "paper" => Self::Paper {
                 packets: params.required("packets", Params::integer)?,
-                size: amount("size", Step::Bit)?,
+                size: amount("size", Stair::Bit)?,
             },
             _ => Self::Generated {
                 arrivals: Arrivals::read(params, kind)?,
-                size: amount("size", Step::Bit)?,
-                delay: amount("delay", Step::Nanosecond)?,
-                batch: Amount::read(params, "batch", Step::Packet)?
-                    .unwrap_or_else(|| Amount::fixed(params.or_default("batch", 1), Step::Packet)),
+                size: amount("size", Stair::Bit)?,
+                delay: amount("delay", Stair::Nanosecond)?,
+                batch: Amount::read(params, "batch", Stair::Packet)?
+                    .unwrap_or_else(|| Amount::fixed(params.or_default("batch", 1), Stair::Packet)),
             },
         })
     }
@@ -116,7 +116,7 @@ impl Flow {
     /// Those of its trace's `trial` column, if it has one.
     pub(super) fn trial_numbers(&self) -> &[i64] {
         match &self.pattern {
-            Pattern::Recorded(recorded) => recorded.trial_numbers(),
+            FlowPattern::Recorded(recorded) => recorded.trial_numbers(),
             _ => &[],
         }
     }
@@ -124,63 +124,65 @@ impl Flow {
     /// The horizon that a trace implies.
     pub(super) fn own_horizon(&self) -> Option<Time> {
         match &self.pattern {
-            Pattern::Recorded(recorded) => recorded.own_horizon(),
+            FlowPattern::Recorded(recorded) => recorded.own_horizon(),
             _ => None,
         }
     }
 
     pub(super) fn placement(&mut self) -> Option<&mut Placement> {
         match &mut self.pattern {
-            Pattern::Recorded(recorded) => Some(&mut recorded.placement),
+            FlowPattern::Recorded(recorded) => Some(&mut recorded.placement),
             _ => None,
         }
     }
 
     pub(super) fn warn(&self, horizon: Time, warnings: &mut Vec<String>) {
-        if let Pattern::Recorded(recorded) = &self.pattern {
+        if let FlowPattern::Recorded(recorded) = &self.pattern {
             recorded.warn(horizon, warnings);
         }
     }
 
     pub(super) fn expected_packets(&self, horizon: Time) -> f64 {
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals, batch, ..
             } => arrivals.expected(horizon) * batch.mean(),
-            Pattern::Paper { packets, .. } => *packets as f64,
-            Pattern::Recorded(recorded) => recorded.expected_packets(horizon),
+            FlowPattern::Paper { packets, .. } => *packets as f64,
+            FlowPattern::Recorded(recorded) => recorded.expected_packets(horizon),
         }
     }
 
     /// For a flow that goes on, about the seconds that its packets before `horizon` stand for.
     pub(super) fn repeated_for(&self, horizon: Time) -> Option<f64> {
         match &self.pattern {
-            Pattern::Recorded(recorded) => recorded.repeated_for(horizon),
-            Pattern::Generated { arrivals, .. } => arrivals.stands_for(horizon).map(Time::as_secs),
-            Pattern::Paper { .. } => None,
+            FlowPattern::Recorded(recorded) => recorded.repeated_for(horizon),
+            FlowPattern::Generated { arrivals, .. } => {
+                arrivals.stands_for(horizon).map(Time::as_secs)
+            }
+            FlowPattern::Paper { .. } => None,
         }
     }
 
     /// The time after which it repeats, if it does.
     pub(super) fn cycle(&self) -> Option<Time> {
         match &self.pattern {
-            Pattern::Generated { arrivals, .. } => arrivals.period(),
-            Pattern::Paper { .. } => None,
-            Pattern::Recorded(recorded) => Some(recorded.placement.cycle()),
+            FlowPattern::Generated { arrivals, .. } => arrivals.period(),
+            FlowPattern::Paper { .. } => None,
+            FlowPattern::Recorded(recorded) => Some(recorded.placement.cycle()),
         }
     }
 
     /// How many independent arrivals, or bursts, to expect before `horizon`, if they come at random.
     pub(super) fn random_arrivals(&self, horizon: Time) -> Option<f64> {
         match &self.pattern {
-            Pattern::Generated { arrivals, .. } => arrivals.at_random(horizon),
+            FlowPattern::Generated { arrivals, .. } => arrivals.at_random(horizon),
             _ => None,
         }
     }
 
     pub(super) fn is_drawn(&self) -> bool {
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals,
                 size,
                 delay,
@@ -189,8 +191,8 @@ impl Flow {
                 arrivals.period().is_none()
                     || ![size, delay, batch].into_iter().all(Amount::is_fixed)
             }
-            Pattern::Paper { .. } => true,
-            Pattern::Recorded(it) => {
+            FlowPattern::Paper { .. } => true,
+            FlowPattern::Recorded(it) => {
                 it.placement.is_random() || !it.size.iter().chain(&it.delay).all(Amount::is_fixed)
             }
         }
@@ -199,7 +201,7 @@ impl Flow {
     /// The seconds over which its packets depend on one another, if that is known.
     pub(super) fn memory(&self) -> Option<f64> {
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals, delay, ..
             } => Some(delay.longest().max(arrivals.memory()).as_secs()),
             _ => None,
@@ -209,9 +211,9 @@ impl Flow {
     /// In seconds, where the config sets it.
     pub(super) fn mean_delay(&self) -> Option<f64> {
         let delay = match &self.pattern {
-            Pattern::Generated { delay, .. } => delay,
-            Pattern::Paper { .. } => return None,
-            Pattern::Recorded(recorded) => recorded.delay.as_ref()?,
+            FlowPattern::Generated { delay, .. } => delay,
+            FlowPattern::Paper { .. } => return None,
+            FlowPattern::Recorded(recorded) => recorded.delay.as_ref()?,
         };
         Some(delay.mean() / 1e9)
     }
@@ -231,9 +233,11 @@ impl Flow {
 
     pub(super) fn is_in_order(&self) -> bool {
         match &self.pattern {
-            Pattern::Generated { delay, .. } => delay.is_fixed(),
-            Pattern::Paper { .. } => true,
-            Pattern::Recorded(recorded) => recorded.delay.as_ref().is_some_and(Amount::is_fixed),
+            FlowPattern::Generated { delay, .. } => delay.is_fixed(),
+            FlowPattern::Paper { .. } => true,
+            FlowPattern::Recorded(recorded) => {
+                recorded.delay.as_ref().is_some_and(Amount::is_fixed)
+            }
         }
     }
 
@@ -241,31 +245,33 @@ impl Flow {
     pub(super) fn open_packets(&self, horizon: Time) -> f64 {
         let all = self.expected_packets(horizon);
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals,
                 delay,
                 batch,
                 ..
             } => (batch.mean() * (1.0 + arrivals.peak_rate() * delay.mean() / 1e9)).min(all),
-            Pattern::Paper { .. } => all,
-            Pattern::Recorded(recorded) => recorded.open_packets(horizon).min(all),
+            FlowPattern::Paper { .. } => all,
+            FlowPattern::Recorded(recorded) => recorded.open_packets(horizon).min(all),
         }
     }
 
     pub(super) fn expected_bits(&self, horizon: Time) -> f64 {
         self.expected_packets(horizon)
             * match &self.pattern {
-                Pattern::Generated { size, .. } | Pattern::Paper { size, .. } => size.mean(),
-                Pattern::Recorded(recorded) => recorded.mean_bits(),
+                FlowPattern::Generated { size, .. } | FlowPattern::Paper { size, .. } => {
+                    size.mean()
+                }
+                FlowPattern::Recorded(recorded) => recorded.mean_bits(),
             }
     }
 
     /// How late a deadline can be.
     pub(super) fn reach(&self, horizon: Time) -> Time {
         match &self.pattern {
-            Pattern::Generated { delay, .. } => horizon + delay.longest(),
-            Pattern::Paper { .. } => horizon,
-            Pattern::Recorded(recorded) => recorded.reach(horizon),
+            FlowPattern::Generated { delay, .. } => horizon + delay.longest(),
+            FlowPattern::Paper { .. } => horizon,
+            FlowPattern::Recorded(recorded) => recorded.reach(horizon),
         }
     }
 
@@ -278,9 +284,9 @@ impl Flow {
             ));
         }
         match &self.pattern {
-            Pattern::Generated { arrivals, .. } => arrivals.check(params, horizon),
-            Pattern::Paper { packets, .. } => paper::check(params, *packets, horizon),
-            Pattern::Recorded(_) => Ok(()),
+            FlowPattern::Generated { arrivals, .. } => arrivals.check(params, horizon),
+            FlowPattern::Paper { packets, .. } => paper::check(params, *packets, horizon),
+            FlowPattern::Recorded(_) => Ok(()),
         }
     }
 
@@ -303,7 +309,7 @@ impl Flow {
             Ok(())
         };
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals,
                 size,
                 delay,
@@ -314,7 +320,7 @@ impl Flow {
                     add(arrival, arrival + delay, size.draw(&mut sizes))
                 })
             }),
-            Pattern::Recorded(recorded) => {
+            FlowPattern::Recorded(recorded) => {
                 recorded
                     .arrivals(horizon, trial)
                     .try_for_each(|(arrival, row)| {
@@ -331,7 +337,7 @@ impl Flow {
                         )
                     })
             }
-            Pattern::Paper { packets, size } => {
+            FlowPattern::Paper { packets, size } => {
                 paper::draw(*packets, horizon, &mut times, |arrival, deadline| {
                     add(arrival, deadline, size.draw(&mut sizes))
                 })
@@ -342,7 +348,7 @@ impl Flow {
     pub(super) fn describe(&self, horizon: Time, facts: &mut Facts) {
         let label = format!("traffic {}", self.name);
         match &self.pattern {
-            Pattern::Generated {
+            FlowPattern::Generated {
                 arrivals,
                 size,
                 delay,
@@ -363,10 +369,10 @@ impl Flow {
                     ),
                 );
             }
-            Pattern::Paper { size, .. } => {
+            FlowPattern::Paper { size, .. } => {
                 facts.add(label, format!("the paper's; size {}", size.describe()))
             }
-            Pattern::Recorded(recorded) => recorded.describe(label, facts),
+            FlowPattern::Recorded(recorded) => recorded.describe(label, facts),
         }
         let (packets, bits) = (self.expected_packets(horizon), self.expected_bits(horizon));
         facts.detail(

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::amount::{Amount, Step};
+use super::amount::{Amount, Stair};
 use crate::config::{Facts, Params};
 use crate::model::{Error, Time};
 use crate::scenario::placement::Placement;
 use crate::scenario::stream::Trial;
 use crate::trace::TraceFiles;
-use crate::trace::{Arrival, PacketColumns, Request, Totals, Trace};
+use crate::trace::{Arrival, PacketColumns, Totals, Trace, TraceRequest};
 
 #[derive(Debug)]
 pub(super) struct Recorded {
-    request: Request,
+    request: TraceRequest,
     loaded: Arc<(Trace<Arrival>, Totals)>,
     pub placement: Placement,
     /// What the config gives in place of a column.
@@ -31,8 +31,8 @@ impl Recorded {
             }
         };
         let (size, delay) = (
-            amount("size", Step::Bit, columns.has_sizes())?,
-            amount("delay", Step::Nanosecond, columns.has_delays())?,
+            amount("size", Stair::Bit, columns.has_sizes())?,
+            amount("delay", Stair::Nanosecond, columns.has_delays())?,
         );
         let (request, loaded) = files.packets(params, &columns)?;
         let placement = Placement::read(params, loaded.0.extent, owner)?;

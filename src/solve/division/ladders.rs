@@ -9,18 +9,18 @@ use crate::solve::supply::{DUST, Height, Mark, block_of, epoch_number, joules_pe
 use crate::solve::{Levels, Plan};
 
 pub(in crate::solve) struct Ladders<'a> {
-    epochs: Vec<Epoch<'a>>,
+    epochs: Vec<LadderEpoch<'a>>,
     /// Where each span's epochs begin, and then their count.
     offsets: Vec<u32>,
 }
 
-struct Epoch<'a> {
+struct LadderEpoch<'a> {
     ladder: Ladder<'a>,
     secs: f64,
     number: u32,
 }
 
-impl Epoch<'_> {
+impl LadderEpoch<'_> {
     fn foot(&self, rung: usize) -> Mark {
         let height = Height::new(self.ladder.rung(rung).level(1.0));
         Mark {
@@ -73,7 +73,7 @@ impl<'a> Ladders<'a> {
                     channel.gains()[block],
                     channel.clip(block, span.start, span.end),
                 );
-                epochs.push(Epoch {
+                epochs.push(LadderEpoch {
                     ladder: table.hull(gain, radio.max_power()).above(radio.on_cost()),
                     secs: (end - start).as_secs(),
                     number: epoch_number(index, block),
@@ -84,7 +84,7 @@ impl<'a> Ladders<'a> {
         Self { epochs, offsets }
     }
 
-    fn of(&self, span: u32) -> &[Epoch<'a>] {
+    fn of(&self, span: u32) -> &[LadderEpoch<'a>] {
         &self.epochs[self.offsets[span as usize] as usize..self.offsets[span as usize + 1] as usize]
     }
 

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::spans::Span;
 use super::supply::{DUST, Mark};
-use shortage::{Demand, Pass};
+use shortage::{Claim, Pass};
 
 use crate::model::{Overload, Packet, Sum, count_leading};
 use crate::support::interrupt::checkpoint;
@@ -24,7 +24,7 @@ const SAMPLE: usize = 255;
 
 /// Some spans and the demands that they carry, with levels known to lie from `low` to `high`.
 #[derive(Clone)]
-struct Problem {
+struct Subproblem {
     places: Range<usize>,
     demands: Range<usize>,
     low: Mark,
@@ -59,7 +59,7 @@ struct Division<'a, C: Curves> {
     curves: &'a C,
     /// Each problem's spans and demands lie together, in time order.
     cursors: Vec<C::Cursor>,
-    demands: Vec<Demand>,
+    demands: Vec<Claim>,
     pass: Pass,
     short: Vec<bool>,
     sample: Vec<Mark>,
@@ -86,7 +86,7 @@ pub(super) fn marks<C: Curves>(
     };
     let (mut levels, mut level_of, mut overloads) =
         (Vec::new(), vec![0_u32; spans.len()], Vec::new());
-    let whole = Problem {
+    let whole = Subproblem {
         places: 0..spans.len(),
         demands: 0..packets.len(),
         low: Mark::BOTTOM,
@@ -119,14 +119,14 @@ pub(super) fn marks<C: Curves>(
     )
 }
 
-fn demands(spans: &[Span], packets: &[Packet]) -> Vec<Demand> {
+fn demands(spans: &[Span], packets: &[Packet]) -> Vec<Claim> {
     let mut first = 0;
     let demand = |packet: &Packet| {
         while spans[first].start < packet.arrival() {
             first += 1;
         }
         let last = first + count_leading(&spans[first..], |span| span.end < packet.deadline());
-        Demand {
+        Claim {
             first: first as u32,
             last: last as u32,
             bits: packet.bits() as f64,
@@ -137,9 +137,9 @@ fn demands(spans: &[Span], packets: &[Packet]) -> Vec<Demand> {
 
 impl<C: Curves> Division<'_, C> {
     /// The first part of `problem` that no window joins to the rest, which goes back to `pending`.
-    fn first_connected(&self, problem: Problem, pending: &mut Vec<Problem>) -> Problem {
+    fn first_connected(&self, problem: Subproblem, pending: &mut Vec<Subproblem>) -> Subproblem {
         let mut last = self.demands[problem.demands.start].last;
-        let joined = |demand: &&Demand| {
+        let joined = |demand: &&Claim| {
             let joins = demand.first <= last;
             last = if joins { last.max(demand.last) } else { last };
             joins
@@ -150,12 +150,12 @@ impl<C: Curves> Division<'_, C> {
                 .take_while(joined)
                 .count();
         let places = last as usize + 1;
-        pending.push(Problem {
+        pending.push(Subproblem {
             places: places..problem.places.end,
             demands: demands..problem.demands.end,
             ..problem
         });
-        Problem {
+        Subproblem {
             places: problem.places.start..places,
             demands: problem.demands.start..demands,
             ..problem
@@ -163,7 +163,11 @@ impl<C: Curves> Division<'_, C> {
     }
 
     /// The one level that serves all of `problem`, or else `None`, with its parts in `pending`.
-    fn level_or_split(&mut self, problem: &Problem, pending: &mut Vec<Problem>) -> Option<Mark> {
+    fn level_or_split(
+        &mut self,
+        problem: &Subproblem,
+        pending: &mut Vec<Subproblem>,
+    ) -> Option<Mark> {
         let median = self.median_step(problem);
         let trial = median.unwrap_or_else(|| self.balance(problem));
         let cursors = &self.cursors[problem.places.clone()];
@@ -185,14 +189,14 @@ impl<C: Curves> Division<'_, C> {
         for cursor in &mut self.cursors[problem.places.start..places] {
             *cursor = self.curves.raised_to(*cursor, trial);
         }
-        let Problem { low, high, .. } = *problem;
-        pending.push(Problem {
+        let Subproblem { low, high, .. } = *problem;
+        pending.push(Subproblem {
             places: places..problem.places.end,
             demands: demands..problem.demands.end,
             low,
             high: trial,
         });
-        pending.push(Problem {
+        pending.push(Subproblem {
             places: problem.places.start..places,
             demands: problem.demands.start..demands,
             low: trial,
@@ -202,7 +206,7 @@ impl<C: Curves> Division<'_, C> {
     }
 
     /// About the middle one of the steps that begin inside the problem's range.
-    fn median_step(&mut self, problem: &Problem) -> Option<Mark> {
+    fn median_step(&mut self, problem: &Subproblem) -> Option<Mark> {
         let cursors = &self.cursors[problem.places.clone()];
         self.sample.clear();
         for stride in [cursors.len().div_ceil(SAMPLE), 1] {
@@ -219,7 +223,7 @@ impl<C: Curves> Division<'_, C> {
     }
 
     /// Where supply equals demand, given that no step begins inside the problem's range.
-    fn balance(&self, problem: &Problem) -> Mark {
+    fn balance(&self, problem: &Subproblem) -> Mark {
         let low = problem.low;
         let (mut supplied, mut jump, mut slope) = (Sum::default(), 0.0, 0);
         for cursor in &self.cursors[problem.places.clone()] {
@@ -236,7 +240,7 @@ impl<C: Curves> Division<'_, C> {
             .min(problem.high)
     }
 
-    fn demanded_bits(&self, problem: &Problem) -> f64 {
+    fn demanded_bits(&self, problem: &Subproblem) -> f64 {
         self.demands[problem.demands.clone()]
             .iter()
             .map(|demand| demand.bits)
@@ -245,7 +249,7 @@ impl<C: Curves> Division<'_, C> {
 
     /// Moves the `above` short spans and their demands to the front, and says where those demands end.
     /// The other demands' windows close over the gaps.
-    fn separate(&mut self, problem: &Problem, above: usize) -> usize {
+    fn separate(&mut self, problem: &Subproblem, above: usize) -> usize {
         if above == 0 || above == problem.places.len() {
             return if above == 0 {
                 problem.demands.start
@@ -278,7 +282,7 @@ impl<C: Curves> Division<'_, C> {
     }
 
     /// The problem's window, if even `level`, the highest there is, leaves it short.
-    fn overload(&self, problem: &Problem, level: Mark, spans: &[Span]) -> Option<Overload> {
+    fn overload(&self, problem: &Subproblem, level: Mark, spans: &[Span]) -> Option<Overload> {
         let cursors = &self.cursors[problem.places.clone()];
         if cursors
             .iter()

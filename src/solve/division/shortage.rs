@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 /// A packet, with its window as places in a list of spans.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Demand {
+pub(super) struct Claim {
     pub first: u32,
     pub last: u32,
     pub bits: f64,
@@ -28,7 +28,7 @@ impl Pass {
     /// Sets `short` for the smallest set of spans whose own demands exceed their capacity by the most.
     pub(super) fn find(
         &mut self,
-        demands: &[Demand],
+        demands: &[Claim],
         base: u32,
         capacities: impl Iterator<Item = f64>,
         short: &mut Vec<bool>,
@@ -59,7 +59,7 @@ impl Pass {
         }
     }
 
-    fn serve(&mut self, demands: &[Demand], place: u32, mut capacity: f64) -> (u32, u32) {
+    fn serve(&mut self, demands: &[Claim], place: u32, mut capacity: f64) -> (u32, u32) {
         let (mut served, mut let_down) = (NOWHERE, NOWHERE);
         while let Some(&Reverse((last, demand))) = self.waiting.peek() {
             let (first, left) = (

@@ -16,7 +16,7 @@ pub(super) struct Job {
 
 /// The jobs that are taken, among some consecutive ones.
 #[derive(Clone, Copy)]
-struct Node {
+struct LoadNode {
     bits: f64,
     /// When they would all be through, if deadlines did not matter.
     finish: f64,
@@ -24,7 +24,7 @@ struct Node {
     largest: (f64, usize),
 }
 
-const NONE: Node = Node {
+const NONE: LoadNode = LoadNode {
     bits: 0.0,
     finish: f64::NEG_INFINITY,
     largest: (0.0, 0),
@@ -34,7 +34,7 @@ const NONE: Node = Node {
 /// the [`finish`](Self::finish) with it, then all of them can be through in time.
 pub(super) struct Load<'a> {
     jobs: &'a [Job],
-    nodes: Vec<Node>,
+    nodes: Vec<LoadNode>,
 }
 
 impl<'a> Load<'a> {
@@ -53,7 +53,7 @@ impl<'a> Load<'a> {
     pub(super) fn set(&mut self, job: usize, bits: f64) {
         let mut at = self.leaves() + job;
         self.nodes[at] = match bits > 0.0 {
-            true => Node {
+            true => LoadNode {
                 bits,
                 finish: self.jobs[job].release + bits,
                 largest: (bits, job),
@@ -63,7 +63,7 @@ impl<'a> Load<'a> {
         while at > 1 {
             at /= 2;
             let [early, late] = [self.nodes[2 * at], self.nodes[2 * at + 1]];
-            self.nodes[at] = Node {
+            self.nodes[at] = LoadNode {
                 bits: early.bits + late.bits,
                 finish: (early.finish + late.bits).max(late.finish),
                 largest: larger(early.largest, late.largest),

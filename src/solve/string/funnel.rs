@@ -11,12 +11,12 @@ use crate::model::Time;
 use crate::solve::spans::Span;
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Point {
+struct Knot {
     time: Time,
     bits: i64,
 }
 
-impl Point {
+impl Knot {
     /// Compares the slopes from here to `a` and to `b`.
     fn steeper(self, a: Self, b: Self) -> Ordering {
         let cross = |rise: Self, run: Self| {
@@ -30,12 +30,12 @@ impl Point {
 /// The part of the string that is settled.
 struct Settled<'a> {
     spans: &'a [Span],
-    apex: Point,
+    apex: Knot,
     rates: Vec<f64>,
 }
 
 impl Settled<'_> {
-    fn extend_to(&mut self, next: Point) {
+    fn extend_to(&mut self, next: Knot) {
         let rate = (next.bits - self.apex.bits) as f64 / (next.time - self.apex.time).as_secs();
         while self
             .spans
@@ -51,9 +51,9 @@ impl Settled<'_> {
     #[inline(always)]
     fn add(
         &mut self,
-        corner: Point,
-        own: &mut VecDeque<Point>,
-        other: &mut VecDeque<Point>,
+        corner: Knot,
+        own: &mut VecDeque<Knot>,
+        other: &mut VecDeque<Knot>,
         outward: Ordering,
     ) {
         while let Some(&last) = own.back() {
@@ -83,20 +83,20 @@ impl Settled<'_> {
 pub(in crate::solve) fn rates(spans: &[Span]) -> Vec<f64> {
     let mut string = Settled {
         spans,
-        apex: Point::default(),
+        apex: Knot::default(),
         rates: Vec::with_capacity(spans.len()),
     };
     let (mut ceiling, mut floor) = (VecDeque::with_capacity(16), VecDeque::with_capacity(16));
     let mut due = 0;
     for (index, span) in spans.iter().enumerate() {
         if index == 0 || spans[index - 1].closes() {
-            string.apex = Point {
+            string.apex = Knot {
                 time: span.start,
                 bits: due,
             };
         }
         if span.closes() || spans[index + 1].open > span.open - span.due {
-            let arrived = Point {
+            let arrived = Knot {
                 time: span.end,
                 bits: due + span.open as i64,
             };
@@ -110,7 +110,7 @@ pub(in crate::solve) fn rates(spans: &[Span]) -> Vec<f64> {
             floor.clear();
         } else if span.due > 0 {
             string.add(
-                Point {
+                Knot {
                     time: span.end,
                     bits: due,
                 },

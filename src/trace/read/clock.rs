@@ -6,24 +6,24 @@ use super::jumps::{self, Cycle, Turns};
 use super::moment::{Moment, on_clock};
 use super::quantities::Quantities;
 use super::row::{Cell, Row};
-use super::scan::{Fault, Reading};
+use super::scan::{Fault, ScanReading};
 use super::sheet::Sheet;
 use super::tally::Skip;
 use super::zone::Zone;
 use crate::config::{Dimension, Quantity, Unit};
 use crate::model::{Error, Time};
 use crate::trace::Timed;
-use crate::trace::column::{Choice, Order, Spec};
+use crate::trace::column::{ColumnChoice, Spec, TimeOrder};
 
 pub(super) struct Clock {
     /// That of its column, if it has one.
     pub position: usize,
-    kind: Kind,
+    kind: ClockKind,
     fraction: Option<Quantities>,
     turns: Option<Turns>,
 }
 
-enum Kind {
+enum ClockKind {
     Numbers(Quantities),
     Dates(Dates),
     Gaps(Gaps),
@@ -49,7 +49,7 @@ impl Clock {
             let interval = interval.map_err(|it| Error::invalid(spec.key, it))?;
             let fact = "from 0, with `interval` between one row of the file and the next";
             sheet.notes.facts.detail("time", fact);
-            let kind = Kind::Gaps(Gaps {
+            let kind = ClockKind::Gaps(Gaps {
                 interval,
                 to_next: true,
                 ..Gaps::default()
@@ -67,10 +67,10 @@ impl Clock {
             _ => None,
         };
         let beside = beside.map(|it| Spec {
-            choice: Some(Choice::Position(it)),
+            choice: Some(ColumnChoice::Position(it)),
             ..Spec::inferred("fraction", Dimension::Time)
         });
-        let kind = Kind::new(sheet, spec, position, unit)?;
+        let kind = ClockKind::new(sheet, spec, position, unit)?;
         let fraction = spec.second.as_deref().or(beside.as_ref());
         let fraction = fraction.map(|it| fraction_column(sheet, it, spec.key));
         let fraction = fraction.transpose()?;
@@ -86,8 +86,8 @@ impl Clock {
 
     /// The unit of its numbers, as the first of them or else their column has it.
     pub(super) fn unit(&self, sheet: &Sheet) -> String {
-        let (Kind::Numbers(cells)
-        | Kind::Gaps(Gaps {
+        let (ClockKind::Numbers(cells)
+        | ClockKind::Gaps(Gaps {
             cells: Some(cells), ..
         })) = &self.kind
         else {
@@ -100,21 +100,21 @@ impl Clock {
     }
 
     pub(super) fn is_dated(&self) -> bool {
-        matches!(self.kind, Kind::Dates(_))
+        matches!(self.kind, ClockKind::Dates(_))
     }
 
     fn cycle(&self) -> Cycle {
         match &self.kind {
-            Kind::Numbers(cells) => Cycle::Counter(cells.unit),
-            Kind::Dates(dates) => dates.cycle,
-            Kind::Gaps(_) => Cycle::None,
+            ClockKind::Numbers(cells) => Cycle::Counter(cells.unit),
+            ClockKind::Dates(dates) => dates.cycle,
+            ClockKind::Gaps(_) => Cycle::None,
         }
     }
 
     /// Where the last gap ends, once all rows are read.
     pub(super) fn end(&self) -> Option<Time> {
         match &self.kind {
-            Kind::Gaps(gaps) if gaps.to_next => from_attos(gaps.sum).ok(),
+            ClockKind::Gaps(gaps) if gaps.to_next => from_attos(gaps.sum).ok(),
             _ => None,
         }
     }
@@ -133,7 +133,7 @@ impl Clock {
     /// Refuses what is in doubt once all rows are read.
     pub(super) fn check(&self, sheet: &Sheet) -> Result<(), Error> {
         match &self.kind {
-            Kind::Dates(dates) if dates.zone.as_ref().is_some_and(Zone::has_guessed) => {
+            ClockKind::Dates(dates) if dates.zone.as_ref().is_some_and(Zone::has_guessed) => {
                 let cause = "some rows lie in the hour that comes twice when daylight saving ends, and their order does not show in which pass: give `zone` as an offset, or";
                 sheet.doubt(cause.into(), "first-pass")
             }
@@ -155,9 +155,9 @@ impl Clock {
     }
 
     /// The row's time on the file's clock. It must see every row, since one not chosen has a gap too, or may show a wrap.
-    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> Reading<Time> {
+    pub(super) fn read(&mut self, row: &Row, chosen: bool) -> ScanReading<Time> {
         let time = match &mut self.kind {
-            Kind::Gaps(gaps) => Ok(gaps.read(row, self.position)?),
+            ClockKind::Gaps(gaps) => Ok(gaps.read(row, self.position)?),
             _ if chosen => self.written(row)?,
             _ if self.turns.is_some() => self.written(row).unwrap_or(Err(Skip::NotChosen)),
             _ => Err(Skip::NotChosen),
@@ -165,12 +165,12 @@ impl Clock {
         Ok(if chosen { time } else { Err(Skip::NotChosen) })
     }
 
-    fn written(&mut self, row: &Row) -> Reading<Time> {
+    fn written(&mut self, row: &Row) -> ScanReading<Time> {
         let position = self.position;
         let fault = |message| Fault(position, message);
         let whole = match &mut self.kind {
-            Kind::Numbers(times) => times.read(row, Quantity::to_nanos)?,
-            Kind::Dates(dates) if !row.cell(position).is_missing() => {
+            ClockKind::Numbers(times) => times.read(row, Quantity::to_nanos)?,
+            ClockKind::Dates(dates) if !row.cell(position).is_missing() => {
                 Ok(dates.read(row).map_err(fault)?)
             }
             _ => Err(Skip::NoValue),
@@ -189,7 +189,7 @@ impl Clock {
     }
 }
 
-impl Kind {
+impl ClockKind {
     fn new(sheet: &mut Sheet, spec: &Spec, position: usize, unit: &str) -> Result<Self, Error> {
         if let Some(to_next) = spec.to_next {
             let cells = Some(Quantities::new(sheet, spec, position, unit)?);
@@ -223,7 +223,7 @@ impl Kind {
         &self,
         sheet: &Sheet,
         mut wrap: Quantity,
-        order: Option<Order>,
+        order: Option<TimeOrder>,
     ) -> Result<Turns, String> {
         let Self::Numbers(cells) = self else {
             return Err("`wrap` is for a counter, and this column holds dates".into());

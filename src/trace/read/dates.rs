@@ -6,7 +6,7 @@ use super::number::Numbers;
 use super::quantities::UNCOMPUTED;
 use super::row::{Cell, Row};
 use super::sheet::Sheet;
-use super::table::{Table, error_at};
+use super::table::{TraceTable, error_at};
 use super::zone::Zone;
 use crate::model::Error;
 use crate::trace::column::Spec;
@@ -108,7 +108,7 @@ impl Dates {
     }
 
     /// Learns from the first rows how their times may come round, and which way they run.
-    fn study(&mut self, table: &Table, key: &'static str) -> Result<(), Error> {
+    fn study(&mut self, table: &TraceTable, key: &'static str) -> Result<(), Error> {
         let sample: Vec<Moment> = table
             .sample
             .iter()
@@ -200,7 +200,7 @@ fn time_of_day(cell: Cell) -> Option<Moment> {
 }
 
 /// Reads on until a date shows whether the day or the month comes first.
-fn find_order(table: &Table, position: usize, key: &str) -> Result<DayOrder, Error> {
+fn find_order(table: &TraceTable, position: usize, key: &str) -> Result<DayOrder, Error> {
     let (mut found, mut doubt) = (None, None);
     (table.scan)(&[position], &mut |row| {
         let text = row.shown(position);
@@ -232,7 +232,7 @@ fn find_order(table: &Table, position: usize, key: &str) -> Result<DayOrder, Err
 }
 
 /// A date beside a time of day is one instant in two columns, if it has no other time itself.
-fn find_pair(table: &Table, position: usize) -> Option<(usize, usize)> {
+fn find_pair(table: &TraceTable, position: usize) -> Option<(usize, usize)> {
     let is_pair = |&(day, clock): &(usize, usize)| {
         let Some(first) = table.examples(clock).next().and_then(time_of_day) else {
             return false;

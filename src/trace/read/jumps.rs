@@ -4,7 +4,7 @@ use super::moment::{DAY, HOUR, SECOND};
 use crate::config::{Decimal, Unit};
 use crate::model::{Error, Time};
 use crate::support::words::{count, quantity};
-use crate::trace::column::{Order, Spec};
+use crate::trace::column::{Spec, TimeOrder};
 use crate::trace::dialect::Dialect;
 use crate::trace::{Notes, Timed};
 
@@ -105,7 +105,7 @@ pub(super) fn settle<R: Timed>(
         let cause = "its dates have no year, so they do not tell whether it had a 29 February: add the year to the file and to `format`, or";
         dialect.doubt(cause, &["leap-year"])?;
     }
-    if spec.order == Some(Order::Sort) || rows.is_sorted_by_key(R::time) {
+    if spec.order == Some(TimeOrder::Sort) || rows.is_sorted_by_key(R::time) {
         return Ok(());
     }
     if numbers.is_empty() && is_falling(rows.iter().map(nanos)) {
@@ -123,7 +123,7 @@ pub(super) fn settle<R: Timed>(
         gaps.last().copied().unwrap_or(0),
     );
     let backs: Vec<(usize, i128)> = steps().filter(|it| it.1 < 0).collect();
-    if spec.order == Some(Order::Append) {
+    if spec.order == Some(TimeOrder::Append) {
         notes.facts.detail(
             "restarts",
             format!("{}, each one typical gap after the row before", backs.len()),

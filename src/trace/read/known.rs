@@ -6,11 +6,11 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::names::named;
-use super::table::Table;
+use super::table::TraceTable;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Known {
+pub(super) struct KnownSource {
     pub name: String,
     has: Vec<String>,
     is_exact: bool,
@@ -28,12 +28,12 @@ pub(super) struct Known {
 }
 
 /// The last has no name, and fits any table.
-static ALL: LazyLock<Vec<Known>> = LazyLock::new(|| {
-    let file: BTreeMap<String, Vec<Known>> =
+static ALL: LazyLock<Vec<KnownSource>> = LazyLock::new(|| {
+    let file: BTreeMap<String, Vec<KnownSource>> =
         toml::from_str(include_str!("known.toml")).expect("the table of sources is sound");
     file.into_values()
         .flatten()
-        .chain([Known::default()])
+        .chain([KnownSource::default()])
         .collect()
 });
 
@@ -45,8 +45,8 @@ pub(super) fn is_within_a_row(list: &String) -> bool {
     ALL.iter().any(|it| it.inner.contains(list))
 }
 
-impl Known {
-    pub(super) fn of(table: &Table) -> &'static Self {
+impl KnownSource {
+    pub(super) fn of(table: &TraceTable) -> &'static Self {
         let has = |name: &String, is_exact| match is_exact {
             true => table.headings.iter().any(|it| it.text == *name),
             false => !named(table, name).is_empty(),
@@ -55,7 +55,7 @@ impl Known {
         ALL.iter().find(fits).expect("the last fits any table")
     }
 
-    pub(super) fn columns(&self, table: &Table, key: &str) -> Option<Vec<usize>> {
+    pub(super) fn columns(&self, table: &TraceTable, key: &str) -> Option<Vec<usize>> {
         let has_values =
             |found: &Vec<usize>| found.iter().any(|&it| table.examples(it).next().is_some());
         self.columns
@@ -65,22 +65,22 @@ impl Known {
             .find(has_values)
     }
 
-    pub(super) fn unit(&self, table: &Table, column: usize) -> Option<&str> {
+    pub(super) fn unit(&self, table: &TraceTable, column: usize) -> Option<&str> {
         entry(&self.units, table, column)
     }
 
-    pub(super) fn unlike(&self, table: &Table, column: usize) -> Option<&str> {
+    pub(super) fn unlike(&self, table: &TraceTable, column: usize) -> Option<&str> {
         entry(&self.unlike, table, column)
     }
 
-    pub(super) fn is_unsigned(&self, table: &Table, column: usize) -> bool {
+    pub(super) fn is_unsigned(&self, table: &TraceTable, column: usize) -> bool {
         self.unsigned
             .iter()
             .any(|name| named(table, name).contains(&column))
     }
 
     /// The column beside whose values no value in `column` means 0.
-    pub(super) fn zero_beside(&self, table: &Table, column: usize) -> Option<usize> {
+    pub(super) fn zero_beside(&self, table: &TraceTable, column: usize) -> Option<usize> {
         let (parent, leaf) = table.heading(column)?.text.rsplit_once('.')?;
         named(table, &format!("{parent}.{}", self.zeros.get(leaf)?)).pop()
     }
@@ -88,7 +88,7 @@ impl Known {
 
 fn entry<'a>(
     by_name: &'a BTreeMap<String, String>,
-    table: &Table,
+    table: &TraceTable,
     column: usize,
 ) -> Option<&'a str> {
     let found = by_name

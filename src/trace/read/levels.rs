@@ -5,7 +5,7 @@ use super::doubts;
 use super::number::complex;
 use super::quantities::Quantities;
 use super::row::{Cell, Row};
-use super::scan::{Fault, Reading, scan};
+use super::scan::{Fault, ScanReading, scan};
 use super::sheet::Sheet;
 use super::tally::Skip;
 use crate::config::{Decimal, Dimension, Quantity};
@@ -25,7 +25,7 @@ pub(super) fn load(
     });
     sheet.assume_order(vec![&mut columns.time, &mut spec])?;
     let mut clock = Clock::new(&mut sheet, &columns.time, "s")?;
-    let (mut values, mut rows) = (Values::new(&mut sheet, measure, &spec)?, Vec::new());
+    let (mut values, mut rows) = (LevelCells::new(&mut sheet, measure, &spec)?, Vec::new());
     let numbers = scan(
         &mut sheet,
         columns.time.interval.is_some(),
@@ -61,14 +61,14 @@ pub(super) fn load(
 }
 
 /// Reads what was measured, as a linear ratio or in watts.
-struct Values {
+struct LevelCells {
     measure: Measure,
     cells: Quantities,
     /// The columns of a coefficient's parts, which have no range of their own.
     parts: Vec<Quantities>,
 }
 
-impl Values {
+impl LevelCells {
     fn new(sheet: &mut Sheet, mut measure: Measure, spec: &Spec) -> Result<Self, Error> {
         if spec.choice.is_none() && sheet.usual(spec.key).is_empty() {
             let cause = "no column is named just `gain`, `snr` or `rssi`";
@@ -119,7 +119,7 @@ impl Values {
         })
     }
 
-    fn read(&mut self, row: &Row) -> Reading<f64> {
+    fn read(&mut self, row: &Row) -> ScanReading<f64> {
         let dimension = self.cells.unit.dimension;
         match self.measure {
             Measure::Coefficient => self.squared_magnitude(row),
@@ -129,7 +129,7 @@ impl Values {
         }
     }
 
-    fn squared_magnitude(&mut self, row: &Row) -> Reading<f64> {
+    fn squared_magnitude(&mut self, row: &Row) -> ScanReading<f64> {
         let (square, mut sum) = (|it: Decimal| it.to_f64().powi(2), 0.0);
         for part in &mut self.parts {
             let Some(both) = parts_of(row.cell(part.position)) else {

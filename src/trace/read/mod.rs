@@ -27,12 +27,15 @@ mod tally;
 mod unpack;
 mod zone;
 
-use super::{Arrival, Level, LevelColumns, Measure, PacketColumns, Request, Trace};
+use super::{Arrival, Level, LevelColumns, Measure, PacketColumns, Trace, TraceRequest};
 use crate::model::{Error, Time};
 use form::Form;
 use sheet::Sheet;
 
-pub(super) fn packets(request: &Request, columns: &PacketColumns) -> Result<Trace<Arrival>, Error> {
+pub(super) fn packets(
+    request: &TraceRequest,
+    columns: &PacketColumns,
+) -> Result<Trace<Arrival>, Error> {
     match unpack::source(request)? {
         source if source.form == Form::Capture => capture::packets(request, &source, columns),
         source => formats::read(&source, &request.dialect, |table| {
@@ -42,7 +45,7 @@ pub(super) fn packets(request: &Request, columns: &PacketColumns) -> Result<Trac
 }
 
 pub(super) fn levels(
-    request: &Request,
+    request: &TraceRequest,
     columns: &LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
     match unpack::source(request)? {

@@ -1,7 +1,7 @@
 //! Which of a table's columns a name or a key means.
 
 use super::heading::Heading;
-use super::table::Table;
+use super::table::TraceTable;
 use crate::config::Dimension::{self, Power, Ratio, Size, Time};
 
 /// The stems of the headings that are taken for each key without being told.
@@ -21,7 +21,7 @@ const USUAL: [(&str, Dimension, &str); 8] = [
 ];
 
 /// The columns with the best rank, of those that have one.
-fn best<R: Ord + Copy>(table: &Table, rank: impl Fn(&Heading) -> Option<R>) -> Vec<usize> {
+fn best<R: Ord + Copy>(table: &TraceTable, rank: impl Fn(&Heading) -> Option<R>) -> Vec<usize> {
     let ranks: Vec<_> = table.headings.iter().map(rank).collect();
     let best = ranks.iter().flatten().min().copied();
     (0..ranks.len())
@@ -38,7 +38,7 @@ pub(super) fn usual_rank(heading: &Heading, key: &str) -> Option<usize> {
 }
 
 /// The columns whose heading is the most usual one there is for `key`. Of paths, the shortest wins.
-pub(super) fn usual(table: &Table, key: &str) -> Vec<usize> {
+pub(super) fn usual(table: &TraceTable, key: &str) -> Vec<usize> {
     best(table, |heading| {
         let depth = heading.text.matches('.').count();
         match usual_rank(heading, key) {
@@ -51,7 +51,7 @@ pub(super) fn usual(table: &Table, key: &str) -> Vec<usize> {
 }
 
 /// The columns that come closest to having this name.
-pub(super) fn named(table: &Table, name: &str) -> Vec<usize> {
+pub(super) fn named(table: &TraceTable, name: &str) -> Vec<usize> {
     let (lower, own) = (name.to_lowercase(), Heading::new(name.to_owned()));
     let (stem, letters) = (own.stem(), name.chars().filter(char::is_ascii_alphanumeric));
     let is_all_stem = !stem.is_empty() && stem.len() >= letters.count();

@@ -2,7 +2,7 @@
 
 use super::moment::Moment;
 use crate::config::{Decimal, Quantity, Unit};
-use crate::trace::dialect::Mark;
+use crate::trace::dialect::DecimalMark;
 
 const MISSING: [&str; 17] = [
     "", "-", "--", "---", "\u{2013}", "\u{2014}", "?", ".", "na", "n/a", "n.a.", "#n/a", "nan",
@@ -22,7 +22,7 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 pub(crate) fn is_value(cell: &str) -> bool {
     let (digits, suffix) = split(cell);
     let fits = |mark| parse(digits, mark).is_some();
-    let is_number = !digits.contains(' ') && (fits(Mark::Point) || fits(Mark::Comma));
+    let is_number = !digits.contains(' ') && (fits(DecimalMark::Point) || fits(DecimalMark::Comma));
     (is_number && (suffix.is_empty() || Unit::parse(suffix).is_some()))
         || Moment::parse_somehow(cell).is_some()
         || complex(cell).is_some()
@@ -43,11 +43,14 @@ pub(crate) fn complex(cell: &str) -> Option<[Decimal; 2]> {
 }
 
 /// The mark that `cell` must have been written with, if only one will do.
-pub(super) fn evident_mark(cell: &str) -> Option<Mark> {
+pub(super) fn evident_mark(cell: &str) -> Option<DecimalMark> {
     let digits = split(cell).0;
-    match (parse(digits, Mark::Point), parse(digits, Mark::Comma)) {
-        (Some(_), None) => Some(Mark::Point),
-        (None, Some(_)) => Some(Mark::Comma),
+    match (
+        parse(digits, DecimalMark::Point),
+        parse(digits, DecimalMark::Comma),
+    ) {
+        (Some(_), None) => Some(DecimalMark::Point),
+        (None, Some(_)) => Some(DecimalMark::Comma),
         _ => None,
     }
 }
@@ -62,7 +65,7 @@ fn split(cell: &str) -> (&str, &str) {
     (&cell[..end], cell[end..].trim())
 }
 
-fn parse(digits: &str, mark: Mark) -> Option<Decimal> {
+fn parse(digits: &str, mark: DecimalMark) -> Option<Decimal> {
     let (point, other) = [('.', ','), (',', '.')][mark as usize];
     let (whole, fraction) = digits.split_once(point).unwrap_or((digits, ""));
     let is_grouper = |it| it == other || GROUPERS.contains(&it);
@@ -84,14 +87,14 @@ fn parse(digits: &str, mark: Mark) -> Option<Decimal> {
 /// Reads the numbers of one column, and holds them all to one decimal mark.
 #[derive(Debug, Clone)]
 pub(crate) struct Numbers {
-    mark: Option<Mark>,
+    mark: Option<DecimalMark>,
     /// Whether `1.234` may be taken at its face before any cell has shown the mark.
     trusts_points: bool,
     last_unit: Option<(String, Unit)>,
 }
 
 impl Numbers {
-    pub(super) fn new(mark: Option<Mark>, trusts_points: bool) -> Self {
+    pub(super) fn new(mark: Option<DecimalMark>, trusts_points: bool) -> Self {
         Self {
             mark,
             trusts_points,
@@ -105,14 +108,14 @@ impl Numbers {
     }
 
     pub(crate) fn has_decimal_comma(&self) -> bool {
-        self.mark == Some(Mark::Comma)
+        self.mark == Some(DecimalMark::Comma)
     }
 
     /// The cell's number, with the unit that the cell itself has, if any.
     #[inline(always)]
     pub(crate) fn read(&mut self, cell: &str) -> Result<Quantity, String> {
         if let Some(number) = Decimal::parse(cell)
-            && (self.mark == Some(Mark::Point) || !cell.contains('.'))
+            && (self.mark == Some(DecimalMark::Point) || !cell.contains('.'))
         {
             return Ok(Quantity { number, unit: None });
         }
@@ -133,14 +136,14 @@ impl Numbers {
         };
         if self.mark.is_none() && digits.contains(['.', ',']) {
             self.mark = evident_mark(digits)
-                .or((self.trusts_points && !digits.contains(',')).then_some(Mark::Point));
-            if self.mark.is_none() && parse(digits, Mark::Point).is_some() {
+                .or((self.trusts_points && !digits.contains(',')).then_some(DecimalMark::Point));
+            if self.mark.is_none() && parse(digits, DecimalMark::Point).is_some() {
                 return Err(format!(
                     "{cell:?} could have a decimal mark or a thousands separator: add decimal = \".\" or decimal = \",\""
                 ));
             }
         }
-        match parse(digits, self.mark.unwrap_or(Mark::Point)) {
+        match parse(digits, self.mark.unwrap_or(DecimalMark::Point)) {
             Some(number) => Ok(Quantity { number, unit }),
             None if evident_mark(digits).is_some() => {
                 let mark = ["point", "comma"][usize::from(self.has_decimal_comma())];

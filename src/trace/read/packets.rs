@@ -4,12 +4,12 @@ use super::clock::Clock;
 use super::doubts;
 use super::quantities::Quantities;
 use super::row::Row;
-use super::scan::{Fault, Reading, scan};
+use super::scan::{Fault, ScanReading, scan};
 use super::sheet::Sheet;
 use super::tally::Skip;
 use crate::config::{Decimal, Quantity, Unit};
 use crate::model::{Error, Time, limits};
-use crate::trace::column::{Order, Spec};
+use crate::trace::column::{Spec, TimeOrder};
 use crate::trace::{Arrival, PacketColumns, Trace, Trials};
 
 pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace<Arrival>, Error> {
@@ -19,7 +19,7 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
         _ => {}
     }
     let is_stream = sheet.known.is_stream;
-    columns.time.order = columns.time.order.or(is_stream.then_some(Order::Sort));
+    columns.time.order = columns.time.order.or(is_stream.then_some(TimeOrder::Sort));
     let clock = Clock::new(&mut sheet, &columns.time, "s")?;
     let (unit, cumulative) = (
         clock.unit(&sheet),
@@ -33,7 +33,7 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
     let due = columns
         .due
         .map(|due| Due::new(&mut sheet, due, &columns.time, &unit));
-    let mut reader = Reader {
+    let mut reader = PacketReader {
         clock,
         size,
         due: due.transpose()?,
@@ -45,7 +45,7 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
     let numbers = scan(&mut sheet, is_spaced_evenly, |row, chosen| {
         reader.take(row, chosen)
     })?;
-    let Reader {
+    let PacketReader {
         clock,
         size,
         due,
@@ -149,7 +149,7 @@ impl Due {
     }
 }
 
-struct Reader {
+struct PacketReader {
     clock: Clock,
     size: Option<Quantities>,
     due: Option<Due>,
@@ -159,8 +159,8 @@ struct Reader {
     rows: Vec<Arrival>,
 }
 
-impl Reader {
-    fn take(&mut self, row: &Row, chosen: bool) -> Reading<()> {
+impl PacketReader {
+    fn take(&mut self, row: &Row, chosen: bool) -> ScanReading<()> {
         // To drop a packet for a missing cell would understate the energy.
         let skipped = |skip, position| match skip {
             Skip::NoValue if !row.cells().all(|it| it.1.is_missing()) => Err(Fault(

@@ -6,7 +6,7 @@ use super::heading::{StatedUnit, mentioned_units};
 use super::moment::Moment;
 use super::number::Numbers;
 use super::row::{Cell, Row};
-use super::scan::{Fault, Reading};
+use super::scan::{Fault, ScanReading};
 use super::sheet::Sheet;
 use super::table::{NOT_UTF_8, SPOILT};
 use super::tally::Skip;
@@ -126,7 +126,7 @@ impl Quantities {
         &mut self,
         row: &Row,
         convert: impl FnOnce(Quantity) -> Result<T, String>,
-    ) -> Reading<T> {
+    ) -> ScanReading<T> {
         let position = self.position;
         let fault = |message| Fault(position, message);
         let is_not = |what: &str| format!("{:?} is not {what}", row.shown(position));

@@ -20,14 +20,14 @@ const MOST_NOTES: usize = 100;
 pub(super) struct Fault(pub usize, pub String);
 
 /// A value, a reason to skip its row, or a fault.
-pub(super) type Reading<T> = Result<Result<T, Skip>, Fault>;
+pub(super) type ScanReading<T> = Result<Result<T, Skip>, Fault>;
 
 /// Gives each row to `take`, with whether `where` chose it. Gives the trial number of each that was
 /// taken, if there is such a column.
 pub(super) fn scan(
     sheet: &mut Sheet,
     is_spaced_evenly: bool,
-    mut take: impl FnMut(&Row, bool) -> Reading<()>,
+    mut take: impl FnMut(&Row, bool) -> ScanReading<()>,
 ) -> Result<Vec<i64>, Error> {
     let (table, filters) = (&sheet.table, &sheet.request.filters);
     let unless = sheet

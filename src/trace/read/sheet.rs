@@ -1,25 +1,25 @@
 //! A table with the config's columns found in it.
 
 use super::heading::Heading;
-use super::known::Known;
+use super::known::KnownSource;
 use super::names;
 use super::number::{self, Numbers};
 use super::row::Cell;
-use super::table::{NOT_UTF_8, SPOILT, Table};
+use super::table::{NOT_UTF_8, SPOILT, TraceTable};
 use crate::config::{Dimension, suggestion};
 use crate::model::Error;
 use crate::support::words::{excerpt, list};
-use crate::trace::column::{Choice, Spec};
-use crate::trace::dialect::Mark;
-use crate::trace::{Notes, Request};
+use crate::trace::column::{ColumnChoice, Spec};
+use crate::trace::dialect::DecimalMark;
+use crate::trace::{Notes, TraceRequest};
 
 /// Columns that an error lists.
 const MOST_LISTED: usize = 40;
 
 pub(super) struct Sheet<'a> {
-    pub request: &'a Request,
-    pub table: Table<'a>,
-    pub known: &'static Known,
+    pub request: &'a TraceRequest,
+    pub table: TraceTable<'a>,
+    pub known: &'static KnownSource,
     pub notes: Notes,
     /// The column of each of the request's filters.
     pub filtered: Vec<usize>,
@@ -30,8 +30,8 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub(super) fn open(request: &'a Request, table: Table<'a>) -> Result<Self, Error> {
-        let (known, mut notes) = (Known::of(&table), Notes::default());
+    pub(super) fn open(request: &'a TraceRequest, table: TraceTable<'a>) -> Result<Self, Error> {
+        let (known, mut notes) = (KnownSource::of(&table), Notes::default());
         notes.facts.detail("form", &table.form);
         if !known.name.is_empty() {
             notes.facts.detail("source", &known.name);
@@ -47,7 +47,7 @@ impl<'a> Sheet<'a> {
             helping: Vec::new(),
         };
         for filter in &request.filters {
-            let choice = Choice::Name(filter.column.clone());
+            let choice = ColumnChoice::Name(filter.column.clone());
             sheet.filtered.push(sheet.chosen("where", &choice)?);
         }
         if let Some(spec) = &request.trial {
@@ -80,7 +80,7 @@ impl<'a> Sheet<'a> {
             self.doubt(cause, "usual-order")?;
         }
         for (position, spec) in specs.into_iter().enumerate() {
-            spec.choice = Some(Choice::Position(position));
+            spec.choice = Some(ColumnChoice::Position(position));
         }
         Ok(())
     }
@@ -137,18 +137,20 @@ impl<'a> Sheet<'a> {
         self.fault(key, &message)
     }
 
-    fn chosen(&self, key: &'static str, choice: &Choice) -> Result<usize, Error> {
+    fn chosen(&self, key: &'static str, choice: &ColumnChoice) -> Result<usize, Error> {
         let name = match choice {
-            Choice::Position(position) if *position < self.table.width => return Ok(*position),
-            Choice::Position(it) => {
+            ColumnChoice::Position(position) if *position < self.table.width => {
+                return Ok(*position);
+            }
+            ColumnChoice::Position(it) => {
                 return Err(self.fault(key, &format!("there is no column {}", it + 1)));
             }
-            Choice::Name(name) => name.trim(),
+            ColumnChoice::Name(name) => name.trim(),
         };
         let headings = self.table.headings.iter().map(|it| it.text.as_str());
         let message = match (&names::named(&self.table, name)[..], name.parse::<usize>()) {
             (&[position], _) => return Ok(position),
-            ([], Ok(number @ 1..)) => return self.chosen(key, &Choice::Position(number - 1)),
+            ([], Ok(number @ 1..)) => return self.chosen(key, &ColumnChoice::Position(number - 1)),
             ([], _) if headings.len() == 0 => {
                 format!("no column is named {name:?}; the file has no header, so give a number")
             }
@@ -219,7 +221,7 @@ impl<'a> Sheet<'a> {
             .iter()
             .any(|it| self.taken.iter().any(|taken| taken.0 == it.0));
         match agreed {
-            Some(Mark::Comma) if has_points && !is_read => Numbers::new(None, false),
+            Some(DecimalMark::Comma) if has_points && !is_read => Numbers::new(None, false),
             _ => Numbers::new(agreed, !table.has_semicolons),
         }
     }

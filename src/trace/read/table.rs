@@ -2,7 +2,7 @@
 
 use super::heading::Heading;
 use super::row::{Cell, Row};
-use super::source::Source;
+use super::source::TraceFile;
 use crate::config::error_in;
 use crate::model::Error;
 
@@ -26,8 +26,8 @@ pub(super) type Visit<'a> = dyn FnMut(&Row) -> Result<bool, Error> + 'a;
 /// Streams the rows, which need have no other columns than the wanted ones. Those are rising.
 type Scan<'a> = dyn Fn(&[usize], &mut Visit) -> Result<(), Error> + 'a;
 
-pub(super) struct Table<'a> {
-    pub source: &'a Source,
+pub(super) struct TraceTable<'a> {
+    pub source: &'a TraceFile,
     pub form: String,
     /// Empty if there is no header.
     pub headings: Vec<Heading>,
@@ -47,9 +47,9 @@ pub(super) struct Table<'a> {
     pub is_from_1904: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TraceTable<'a> {
     pub(super) fn new(
-        source: &'a Source,
+        source: &'a TraceFile,
         form: String,
         names: Vec<String>,
         sample: Vec<Row>,
@@ -96,7 +96,7 @@ impl<'a> Table<'a> {
 }
 
 /// An error at a row, which points at the cell if the row is text.
-pub(super) fn error_at(source: &Source, row: &Row, column: usize, message: &str) -> Error {
+pub(super) fn error_at(source: &TraceFile, row: &Row, column: usize, message: &str) -> Error {
     let (name, end) = (&source.name, row.text.len());
     let message = match row.shown(column).contains(SPOILT) {
         true => format!("{message} ({NOT_UTF_8})"),

@@ -196,7 +196,7 @@ fn draw(radio: &Radio, states: &States, rate: f64, gain: f64) -> f64 {
 }
 
 /// Its power is that beyond the deepest state's.
-struct State {
+struct Posture {
     power: f64,
     wake_energy: f64,
     wake_time: f64,
@@ -204,11 +204,11 @@ struct State {
 }
 
 /// Idle, and then each sleep state.
-struct States(Vec<State>);
+struct States(Vec<Posture>);
 
 impl States {
     fn of(radio: &Radio) -> Self {
-        let state = |power: f64, wake_energy, wake_time: Time, after: Time| State {
+        let state = |power: f64, wake_energy, wake_time: Time, after: Time| Posture {
             power: power - radio.sleep_power(),
             wake_energy,
             wake_time: wake_time.as_secs(),
@@ -278,7 +278,7 @@ impl States {
 
     /// When each state is entered if the policy says nothing.
     fn usual_entries(&self) -> Vec<f64> {
-        let entry = |(depth, state): (usize, &State)| {
+        let entry = |(depth, state): (usize, &Posture)| {
             let break_even = |lighter: usize| {
                 let long = 1e3;
                 long + (self.gap(depth, long) - self.gap(lighter, long))

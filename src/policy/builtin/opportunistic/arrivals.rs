@@ -9,8 +9,8 @@ const LIKE_DELAY: f64 = 3.0;
 const MOST_KINDS: usize = 16;
 
 #[derive(Clone, Default)]
-pub(super) struct Arrivals {
-    kinds: Vec<Kind>,
+pub(super) struct SeenArrivals {
+    kinds: Vec<PacketKind>,
     latest: Option<Time>,
     /// The count and the sum of the logs of the gaps between all arrivals.
     log_gaps: (f64, f64),
@@ -19,7 +19,7 @@ pub(super) struct Arrivals {
 }
 
 #[derive(Clone, Default)]
-struct Kind {
+struct PacketKind {
     flow: usize,
     packets: f64,
     bit_seconds: f64,
@@ -60,7 +60,7 @@ impl Moments {
     }
 }
 
-impl Kind {
+impl PacketKind {
     /// At most 1 if `packet` is like it.
     fn distance(&self, packet: &Packet) -> f64 {
         let apart = |a: f64, b: f64| (a / b).max(b / a);
@@ -102,7 +102,7 @@ impl Kind {
     }
 }
 
-impl Arrivals {
+impl SeenArrivals {
     pub(super) fn observe(&mut self, arrived: &[Packet]) {
         if let Some(now) = arrived.first().map(Packet::arrival)
             && let Some(latest) = self.latest.replace(now)
@@ -123,9 +123,9 @@ impl Arrivals {
                 .filter(|it| it.1 <= 1.0 || self.kinds.len() == MOST_KINDS);
             let index = nearest.map_or(self.kinds.len(), |it| it.0);
             if index == self.kinds.len() {
-                self.kinds.push(Kind {
+                self.kinds.push(PacketKind {
                     flow: packet.flow(),
-                    ..Kind::default()
+                    ..PacketKind::default()
                 });
             }
             self.kinds[index].add(packet);
@@ -137,7 +137,7 @@ impl Arrivals {
 
     /// The mean time that a bit to come is given, if any are expected after `watched` seconds.
     pub(super) fn delay(&self, watched: f64) -> Option<f64> {
-        let add = |(load, sum), kind: &Kind| {
+        let add = |(load, sum), kind: &PacketKind| {
             (
                 load + kind.load(watched),
                 sum + kind.load(watched) * kind.delay,

@@ -3,7 +3,7 @@
 use std::f64::consts::LN_10;
 
 use super::chain::{Between, Chain};
-use super::fading::Fading;
+use super::fading::FadingLaw;
 use crate::model::{KnowledgeModel, Law, Radio, Time};
 
 /// The chances of an outage that it chooses among.
@@ -38,7 +38,7 @@ impl Belief {
         }
     }
 
-    pub(super) fn move_to(&mut self, fading: &Fading, time: Time) {
+    pub(super) fn move_to(&mut self, fading: &FadingLaw, time: Time) {
         let blocks = fading.blocks_between(self.time, time);
         self.time = self.time.max(time);
         self.forget(&fading.fine, fading.fine.memory.over(blocks));
@@ -115,7 +115,7 @@ impl Belief {
     }
 
     /// They include the least gains at which the `radio` reaches some of its table's rates.
-    pub(super) fn guesses(&self, fading: &Fading, slow_log: f64, radio: &Radio) -> Guesses {
+    pub(super) fn guesses(&self, fading: &FadingLaw, slow_log: f64, radio: &Radio) -> Guesses {
         let mut guesses = self.quantiles(&fading.fine, &RISKS);
         guesses.dedup();
         let chance_of = |gain: f64| {

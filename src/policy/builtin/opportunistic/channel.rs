@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex};
 
 use super::belief::{self, Belief, Guesses};
-use super::fading::{Fading, SlowLevel};
+use super::fading::{FadingLaw, SlowLevel};
+use super::habits::Terms;
 use super::history::History;
-use super::outlook::{Outlook, Place};
+use super::outlook::{Footing, Outlook};
 use super::trend::Trend;
+use super::waking::Waking;
 use crate::model::{Briefing, KnowledgeModel, Radio, RestState, Time};
 use crate::policy::View;
 use crate::support::threads::lock;
@@ -18,8 +20,9 @@ const MOST_SHOWN: usize = 64;
 /// Statistics, and what has been worked out from them for each depth of rest. All the trials of a
 /// sweep point share those that they are told.
 struct Model {
-    fading: Arc<Fading>,
+    fading: Arc<FadingLaw>,
     outlooks: Mutex<BTreeMap<usize, Arc<Outlook>>>,
+    wakings: Mutex<BTreeMap<(usize, i32), Arc<Waking>>>,
 }
 
 #[derive(Clone)]
@@ -32,12 +35,13 @@ struct Tracked {
 }
 
 impl Tracked {
-    fn new(fading: Fading) -> Self {
+    fn new(fading: FadingLaw) -> Self {
         let (slow, belief) = (SlowLevel::new(&fading), Belief::new(&fading.fine));
         Self {
             model: Arc::new(Model {
                 fading: Arc::new(fading),
                 outlooks: Mutex::default(),
+                wakings: Mutex::default(),
             }),
             outlook: None,
             slow,
@@ -64,7 +68,7 @@ impl Tracked {
 }
 
 #[derive(Clone)]
-pub(super) struct Channel {
+pub(super) struct GainModel {
     knowledge: KnowledgeModel,
     is_blind_asleep: bool,
     /// That of a static channel.
@@ -108,10 +112,10 @@ const SIGHTS: [(f64, f64); 5] = [
     (0.1, 0.2),
 ];
 
-impl Channel {
+impl GainModel {
     pub(super) fn new(briefing: &Briefing, can_lose: bool) -> Self {
         let (knowledge, gains) = (*briefing.knowledge(), briefing.gains());
-        let fading = Fading::told(briefing, can_lose);
+        let fading = FadingLaw::told(briefing, can_lose);
         Self {
             knowledge,
             is_blind_asleep: briefing.is_blind_asleep(),
@@ -165,7 +169,7 @@ impl Channel {
         self.knowledge.has_estimates() && (self.constant.is_none() || self.failure.is_some())
     }
 
-    pub(super) fn fading(&self) -> Option<&Fading> {
+    pub(super) fn fading(&self) -> Option<&FadingLaw> {
         self.tracked.as_ref().map(|it| &*it.model.fading)
     }
 
@@ -242,8 +246,17 @@ impl Channel {
         outlook.as_ref().map(|it| it.1.clone())
     }
 
+    /// What waking adds to the latest outlook. Equal `terms.octave`s must mean equal terms.
+    pub(super) fn waking(&self, terms: &Terms) -> Option<Arc<Waking>> {
+        let Tracked { model, outlook, .. } = self.tracked.as_ref()?;
+        let (key, new) = ((outlook.as_ref()?.0, terms.octave), || {
+            Arc::new(Waking::new(*terms))
+        });
+        Some(lock(&model.wakings).entry(key).or_insert_with(new).clone())
+    }
+
     /// Where the outlook stands after a block of this `gain`.
-    pub(super) fn place_of(&self, outlook: &Outlook, gain: f64) -> Place {
+    pub(super) fn place_of(&self, outlook: &Outlook, gain: f64) -> Footing {
         let slow = self.tracked.as_ref().map_or(0.0, |it| it.slow.log);
         outlook.place((slow, libm::log(gain) - slow))
     }
@@ -367,7 +380,7 @@ impl Channel {
     }
 
     /// When an estimate is sure to come.
-    fn next_estimate(&self, view: &View<'_>, fading: &Fading) -> Option<Time> {
+    fn next_estimate(&self, view: &View<'_>, fading: &FadingLaw) -> Option<Time> {
         let (now, delay) = (view.now(), self.knowledge.gain_delay());
         let asked = self.looked.map(|it| it + delay).filter(|&it| it > now);
         let period = Some(self.knowledge.gain_period())

@@ -1,8 +1,5 @@
 //! Amounts against the water level, as rising polylines. A level here is the log of joules a bit.
 
-use super::offer::Offer;
-use crate::model::{Law, Radio};
-
 /// A power level that draws no more than rest does sends for nothing, which has no log.
 pub(super) const CHEAPEST: f64 = 1e-70;
 
@@ -15,48 +12,12 @@ pub(super) struct Vertex {
 /// Both coordinates rise, and a jump is two vertices at one level. It starts at amount 0, and goes
 /// on past its last vertex at `slope`.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Curve {
+pub(super) struct LevelCurve {
     pub vertices: Vec<Vertex>,
     pub slope: f64,
 }
 
-impl Curve {
-    /// The rate that the radio would hold.
-    pub(super) fn rate(radio: &Radio, offer: &Offer) -> Self {
-        let Offer {
-            gain,
-            efficient,
-            highest,
-            ..
-        } = *offer;
-        let mut curve = Self::default();
-        match radio.law() {
-            Law::Shannon { nat_rate, .. } => {
-                let level = libm::log(offer.least_price * offer.success);
-                curve.jump(level, 0.0, efficient);
-                if highest.is_finite() {
-                    curve.vertices.push(Vertex {
-                        level: level + (highest - efficient) / nat_rate,
-                        amount: highest,
-                    });
-                } else {
-                    curve.slope = *nat_rate;
-                }
-            }
-            Law::Table(table) => {
-                for rung in table
-                    .hull(gain, radio.max_power())
-                    .above(radio.on_cost())
-                    .rungs()
-                {
-                    let level = libm::log(rung.level(radio.efficiency()).max(CHEAPEST));
-                    curve.jump(level, rung.from_rate, rung.to_rate);
-                }
-            }
-        }
-        curve
-    }
-
+impl LevelCurve {
     /// The same if only this `share` of each amount counts.
     pub(super) fn thinned(mut self, share: f64) -> Self {
         if share < 1.0 {
@@ -72,7 +33,7 @@ impl Curve {
         self
     }
 
-    fn jump(&mut self, level: f64, from: f64, to: f64) {
+    pub(super) fn jump(&mut self, level: f64, from: f64, to: f64) {
         self.vertices
             .extend([from, to].map(|amount| Vertex { level, amount }));
     }

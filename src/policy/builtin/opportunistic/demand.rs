@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::arrivals::Arrivals;
+use super::arrivals::SeenArrivals;
 use super::forecast::Forecast;
 use super::future::Future;
 use crate::model::{KnowledgeModel, Time};
@@ -45,7 +45,7 @@ pub(super) struct Demand<'a> {
 impl<'a> Demand<'a> {
     pub(super) fn new(
         view: &'a View<'a>,
-        arrivals: &Arrivals,
+        arrivals: &SeenArrivals,
         knowledge: &KnowledgeModel,
         can_fail: bool,
     ) -> Self {

@@ -14,7 +14,7 @@ const NEWTON_STEPS: u32 = 4;
 /// Equally likely values, rising, and how they are forgotten.
 pub(super) type Factor<'a> = (&'a [f64], Memory);
 
-pub(super) struct Fading {
+pub(super) struct FadingLaw {
     pub block: Time,
     /// Whether the gain changes only at multiples of `block`.
     pub is_regular: bool,
@@ -28,7 +28,7 @@ pub(super) struct Fading {
     pub floor: f64,
 }
 
-impl Fading {
+impl FadingLaw {
     /// `None` unless the briefing tells of fading. If a deep fade can lose data, it `fears_fades`
     /// below any that it is told of.
     pub(super) fn told(briefing: &Briefing, fears_fades: bool) -> Option<Self> {
@@ -184,7 +184,7 @@ pub(super) struct SlowLevel {
 }
 
 impl SlowLevel {
-    pub(super) fn new(fading: &Fading) -> Self {
+    pub(super) fn new(fading: &FadingLaw) -> Self {
         Self {
             log: fading.slow.mean,
             variance: fading.slow.variance,
@@ -192,8 +192,14 @@ impl SlowLevel {
         }
     }
 
-    pub(super) fn observe(&mut self, fading: &Fading, time: Time, gain: f64, error_variance: f64) {
-        let Fading { quick, slow, .. } = fading;
+    pub(super) fn observe(
+        &mut self,
+        fading: &FadingLaw,
+        time: Time,
+        gain: f64,
+        error_variance: f64,
+    ) {
+        let FadingLaw { quick, slow, .. } = fading;
         if slow.len() == 1 {
             return;
         }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::curve::Curve;
+use super::curve::LevelCurve;
+use super::habits::Terms;
 use super::habits::pause;
 use super::offer::Offer;
-use super::outlook::{Outlook, Place, ceiling};
-use super::waking::{Costs, Terms, Waking};
+use super::outlook::{Footing, Outlook, ceiling};
+use super::waking::{BacklogCosts, Waking};
 use crate::model::Radio;
 
 /// A prediction knows nothing of risk, so where there is any, it lowers a level by this at most.
@@ -17,8 +18,8 @@ const MOST_FORETOLD: f64 = 0.4;
 
 pub(super) enum Unseen<'a> {
     /// The gain stays.
-    Steady(Offer, Curve),
-    Fading(&'a Outlook, Place, Option<Arc<Waking>>),
+    Steady(Offer, LevelCurve),
+    Fading(&'a Outlook, Footing, Option<Arc<Waking>>),
 }
 
 /// A gain that is shown. Its times are seconds into the future.
@@ -27,7 +28,7 @@ struct Shown {
     end: f64,
     offer: Offer,
     /// The bits that it and those before it carry, against the level.
-    so_far: Curve,
+    so_far: LevelCurve,
 }
 
 pub(super) struct Future<'a> {
@@ -35,9 +36,9 @@ pub(super) struct Future<'a> {
     shown: Vec<Shown>,
     unseen: Unseen<'a>,
     /// Those that have been asked for, by their seconds.
-    supplies: RefCell<FxHashMap<u64, Curve>>,
+    supplies: RefCell<FxHashMap<u64, LevelCurve>>,
     /// Where the channel stands now, if the shown gains are only foretold and a wrong one can lose data.
-    pub doubt: Option<Place>,
+    pub doubt: Option<Footing>,
     /// The level of a lost bit.
     pub ceiling: f64,
 }
@@ -51,10 +52,10 @@ impl<'a> Future<'a> {
         unseen: Unseen<'a>,
         ceiling: f64,
     ) -> Self {
-        let (mut shown, none) = (Vec::<Shown>::new(), Curve::default());
+        let (mut shown, none) = (Vec::<Shown>::new(), LevelCurve::default());
         for &(secs, gain) in gains {
             let (offer, last) = (Offer::new(radio, gain, 1.0), shown.last());
-            let so_far = Curve::sum(
+            let so_far = LevelCurve::sum(
                 (last.map_or(&none, |it| &it.so_far), 1.0),
                 (&offer.curve(radio), secs),
             );
@@ -138,10 +139,10 @@ impl<'a> Future<'a> {
     }
 
     /// The bits that go within `secs`, against the level.
-    fn supply(&self, secs: f64) -> Curve {
+    fn supply(&self, secs: f64) -> LevelCurve {
         let (over, none) = (
             self.shown.partition_point(|it| it.end <= secs),
-            Curve::default(),
+            LevelCurve::default(),
         );
         let (so_far, left) = over.checked_sub(1).map_or((&none, secs), |last| {
             (&self.shown[last].so_far, secs - self.shown[last].end)
@@ -152,11 +153,11 @@ impl<'a> Future<'a> {
             (None, Unseen::Steady(_, curve)) => curve.clone(),
             (None, Unseen::Fading(outlook, place, _)) => outlook.curve_at(place, left),
         };
-        Curve::sum((so_far, 1.0), (&rate, left))
+        LevelCurve::sum((so_far, 1.0), (&rate, left))
     }
 
     /// What `bits` that must go within `secs` are expected to cost.
-    pub(super) fn costs(&self, terms: &Terms, secs: f64, bits: f64) -> Costs {
+    pub(super) fn costs(&self, terms: &Terms, secs: f64, bits: f64) -> BacklogCosts {
         if self.shown.is_empty() {
             return self.unseen_costs(terms, secs, bits);
         }
@@ -186,7 +187,7 @@ impl<'a> Future<'a> {
                 terms.wake_in((end.min(secs) - bits / offer.efficient).max(*start)) + from(first)
             })
             .fold(waits, f64::min);
-        Costs {
+        BacklogCosts {
             on: from(0).min(off),
             off,
             free,
@@ -217,7 +218,7 @@ impl<'a> Future<'a> {
                 .on
     }
 
-    fn unseen_costs(&self, terms: &Terms, secs: f64, bits: f64) -> Costs {
+    fn unseen_costs(&self, terms: &Terms, secs: f64, bits: f64) -> BacklogCosts {
         let (on, spare) = match &self.unseen {
             Unseen::Fading(outlook, place, Some(waking)) if secs > 0.0 => {
                 return waking.costs(outlook, place, secs, bits);
@@ -228,7 +229,7 @@ impl<'a> Future<'a> {
             }
             _ => (bits * libm::exp(self.ceiling), 0.0),
         };
-        Costs {
+        BacklogCosts {
             on,
             off: on + terms.wake_in(spare),
             free: on,

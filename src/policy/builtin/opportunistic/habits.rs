@@ -1,6 +1,5 @@
 //! How deep to rest: by the habit that would have cost least so far.
 
-use super::waking::Terms;
 use crate::model::{Packet, Radio, Rests, Time};
 
 /// Where bits can be lost, a quicker wake-up mostly saves the price of rare misses. That is set high
@@ -195,4 +194,24 @@ pub(super) fn pause(radio: &Radio, secs: f64) -> (usize, f64) {
     joules
         .min_by(|a, b| a.1.total_cmp(&b.1))
         .expect("it can always idle")
+}
+
+/// What resting costs, beyond the power of the state that the radio usually rests in.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Terms {
+    /// That of the time from one wake-up to the next, from which `credit` follows.
+    pub octave: i32,
+    /// The joules of going to that state and waking from it.
+    pub wake: f64,
+    /// The watts that are earned by waking later, since more traffic then shares the wake-up.
+    pub credit: f64,
+    /// The joules for which a sleeping radio can see a block's gain in time to use it, if it can.
+    pub look: Option<f64>,
+}
+
+impl Terms {
+    /// A wake-up in `secs`.
+    pub(super) fn wake_in(&self, secs: f64) -> f64 {
+        (self.wake - self.credit * secs).max(0.0)
+    }
 }

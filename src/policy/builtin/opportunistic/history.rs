@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::chain::Memory;
-use super::fading::Fading;
+use super::fading::FadingLaw;
 use crate::model::Time;
 
 /// It first learns from this many gains, and again whenever they have become four times as many.
@@ -49,7 +49,7 @@ impl History {
     }
 
     /// New statistics, if they are due.
-    pub(super) fn lesson(&mut self) -> Option<Fading> {
+    pub(super) fn lesson(&mut self) -> Option<FadingLaw> {
         let due = self.count_at_lesson * if self.is_surprised { 3 } else { 8 } / 2;
         if self.count < due.max(FIRST_LESSON) {
             return None;
@@ -82,7 +82,7 @@ impl History {
                     coherence: memory.coherence.max(WINDOW as f64),
                     ..memory
                 };
-                Fading::new(
+                FadingLaw::new(
                     block,
                     (&quantiles(quick), own),
                     Some((&levels, memory)),
@@ -90,7 +90,7 @@ impl History {
                 )
             } else {
                 let (gains, memory) = widened(logs, 1);
-                Fading::new(block, (&gains, memory), None, true)
+                FadingLaw::new(block, (&gains, memory), None, true)
             },
         )
     }

@@ -33,9 +33,9 @@ mod waking;
 use crate::config::Params;
 use crate::model::{Briefing, Error, KnowledgeModel, RestState, Time, limits};
 use crate::policy::{Action, Policy, View};
-use arrivals::Arrivals;
-use channel::{Channel, Present};
-use choice::{Choice, Holds, Step};
+use arrivals::SeenArrivals;
+use channel::{GainModel, Present};
+use choice::{Choice, Holds, Move};
 use demand::Demand;
 use future::{Future, Unseen};
 use offer::Offer;
@@ -52,8 +52,8 @@ pub(super) struct Opportunistic {
     can_lose: bool,
     /// What a sleeping radio pays to see the gain: infinite if it must wake for that.
     probe_energy: f64,
-    channel: Channel,
-    arrivals: Arrivals,
+    channel: GainModel,
+    arrivals: SeenArrivals,
     sleeper: Sleeper,
 }
 
@@ -66,8 +66,8 @@ pub(super) fn build(_: &Params, briefing: &Briefing) -> Result<Opportunistic, Er
             0.0 if briefing.is_blind_asleep() => f64::INFINITY,
             joules => joules,
         },
-        channel: Channel::new(briefing, can_lose),
-        arrivals: Arrivals::default(),
+        channel: GainModel::new(briefing, can_lose),
+        arrivals: SeenArrivals::default(),
         sleeper: Sleeper::new(briefing.radio(), can_lose),
     })
 }
@@ -157,7 +157,11 @@ impl Opportunistic {
         };
         let here = outlook.place(logs);
         let then = last.map_or(here, |gain| self.channel.place_of(outlook, gain));
-        let unseen = Unseen::Fading(outlook, then, wake.map(|it| outlook.waking(&it.terms)));
+        let unseen = Unseen::Fading(
+            outlook,
+            then,
+            wake.and_then(|it| self.channel.waking(&it.terms)),
+        );
         let mut future = Future::new(radio, &gains, unseen, outlook.ceiling);
         let is_foretold = last.is_some() && self.knowledge.gain_lookahead() == Time::ZERO;
         future.doubt = (is_foretold && self.can_lose).then_some(here);
@@ -183,7 +187,7 @@ impl Opportunistic {
             gathered,
             || self.usual_rate(view, present),
         );
-        let step = Step {
+        let step = Move {
             radio,
             demand: &demand,
             future: &self.future(view, present.logs, outlook, wake.as_ref(), demand.reach()),
@@ -221,7 +225,7 @@ impl Opportunistic {
                     let future =
                         &self.future(view, logs, Some(outlook), Some(wake), demand.reach());
                     let (resting, way) =
-                        Step { future, ..step }.ways(wake, outlook.offer_near(logs), 0.0);
+                        Move { future, ..step }.ways(wake, outlook.offer_near(logs), 0.0);
                     (resting - way.joules, chance)
                 };
                 let probe = wake.terms.look.map_or(f64::INFINITY, |_| self.probe_energy);

@@ -1,7 +1,7 @@
 //! What it costs to get bits through at one assumed gain.
 
-use super::curve::{CHEAPEST, Curve};
-use crate::model::Radio;
+use super::curve::{CHEAPEST, LevelCurve, Vertex};
+use crate::model::{Law, Radio};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Offer {
@@ -30,8 +30,8 @@ impl Offer {
     }
 
     /// What gets through in a second, against the water level.
-    pub(super) fn curve(&self, radio: &Radio) -> Curve {
-        Curve::rate(radio, self).thinned(self.success)
+    pub(super) fn curve(&self, radio: &Radio) -> LevelCurve {
+        LevelCurve::rate(radio, self).thinned(self.success)
     }
 
     /// The most that can get through in `secs`.
@@ -49,5 +49,43 @@ impl Offer {
             bits / self.success * radio.energy_per_bit(rate, self.gain),
             secs,
         )
+    }
+}
+
+impl LevelCurve {
+    /// The rate that the radio would hold.
+    pub(super) fn rate(radio: &Radio, offer: &Offer) -> Self {
+        let Offer {
+            gain,
+            efficient,
+            highest,
+            ..
+        } = *offer;
+        let mut curve = Self::default();
+        match radio.law() {
+            Law::Shannon { nat_rate, .. } => {
+                let level = libm::log(offer.least_price * offer.success);
+                curve.jump(level, 0.0, efficient);
+                if highest.is_finite() {
+                    curve.vertices.push(Vertex {
+                        level: level + (highest - efficient) / nat_rate,
+                        amount: highest,
+                    });
+                } else {
+                    curve.slope = *nat_rate;
+                }
+            }
+            Law::Table(table) => {
+                for rung in table
+                    .hull(gain, radio.max_power())
+                    .above(radio.on_cost())
+                    .rungs()
+                {
+                    let level = libm::log(rung.level(radio.efficiency()).max(CHEAPEST));
+                    curve.jump(level, rung.from_rate, rung.to_rate);
+                }
+            }
+        }
+        curve
     }
 }

@@ -6,18 +6,16 @@
 //! is counted as a rate, bits over time left, so that one grid serves every row.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use super::belief::{Belief, error_variance};
 use super::chain::Between;
-use super::curve::{Curve, Vertex};
-use super::fading::Fading;
+use super::curve::{LevelCurve, Vertex};
+use super::fading::FadingLaw;
 use super::offer::Offer;
 use super::stages::{self, ROWS, mix};
-use super::waking::{Terms, Waking};
+
 use crate::model::{KnowledgeModel, Law, Radio};
-use crate::support::threads::lock;
 
 /// The rates of the table: `RATES` steps that grow by `e^GROWTH`, from 0 to 40 typical rates.
 const RATES: usize = 72;
@@ -46,12 +44,12 @@ const STALE: f64 = 0.75;
 
 /// The states around the channel's present one, with their weights.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Place {
+pub(super) struct Footing {
     states: [(usize, f64); 4],
     count: usize,
 }
 
-impl Place {
+impl Footing {
     #[inline(always)]
     pub(super) fn blend(&self, of_state: impl Fn(usize) -> f64) -> f64 {
         let mut sum = self.states[0].1 * of_state(self.states[0].0);
@@ -64,9 +62,9 @@ impl Place {
 
 pub(super) struct Outlook {
     pub radio: Radio,
-    pub fading: Arc<Fading>,
+    pub fading: Arc<FadingLaw>,
     /// What each pair of a slow and a quick value offers, as far as the sender can tell.
-    pub outcomes: Vec<(Offer, Curve)>,
+    pub outcomes: Vec<(Offer, LevelCurve)>,
     /// The states for each slow value: 1 if the quick factor has no memory.
     quick_states: usize,
     /// How much slower than its coherence the quick factor is taken to move.
@@ -81,24 +79,23 @@ pub(super) struct Outlook {
     /// The level of a lost bit.
     pub ceiling: f64,
     /// Each state's levels. They are worked out when first needed: short delays need few rows.
-    rows: Vec<OnceLock<Box<[Levels]>>>,
-    wakings: Mutex<BTreeMap<i32, Arc<Waking>>>,
+    rows: Vec<OnceLock<Box<[StateLevels]>>>,
 }
 
 /// One state's levels, by rate.
-type Levels = [f32; RATES];
+type StateLevels = [f32; RATES];
 
 /// The outlook from one place, over one time.
-pub(super) struct Window<'a> {
+pub(super) struct Horizon<'a> {
     outlook: &'a Outlook,
-    place: &'a Place,
-    rows: [&'a [Levels]; 2],
+    place: &'a Footing,
+    rows: [&'a [StateLevels]; 2],
     /// The share of the way from the first row to the second.
     later: f64,
     per_sec: f64,
 }
 
-impl Window<'_> {
+impl Horizon<'_> {
     /// The expected level of the last of `bits` that must go within it.
     #[inline(always)]
     pub(super) fn level(&self, bits: f64) -> f64 {
@@ -133,7 +130,7 @@ pub(super) fn ceiling(typical_price: f64, dearest: Option<&Vertex>) -> f64 {
 }
 
 impl Outlook {
-    pub(super) fn new(radio: Radio, fading: Arc<Fading>, knowledge: &KnowledgeModel) -> Self {
+    pub(super) fn new(radio: Radio, fading: Arc<FadingLaw>, knowledge: &KnowledgeModel) -> Self {
         let offers = offers(&radio, &fading, knowledge);
         let outcomes: Vec<_> = offers
             .into_iter()
@@ -184,25 +181,17 @@ impl Outlook {
                 HIGHEST_LEVEL
             },
             rows: vec![OnceLock::new(); ROWS],
-            wakings: Mutex::default(),
+
             outcomes,
             radio,
             fading,
         }
     }
 
-    /// The table of what waking adds. Equal `terms.octave`s must mean equal terms.
-    pub(super) fn waking(&self, terms: &Terms) -> Arc<Waking> {
-        lock(&self.wakings)
-            .entry(terms.octave)
-            .or_insert_with(|| Arc::new(Waking::new(*terms)))
-            .clone()
-    }
-
     #[inline(always)]
-    pub(super) fn place(&self, (slow, quick): (f64, f64)) -> Place {
+    pub(super) fn place(&self, (slow, quick): (f64, f64)) -> Footing {
         if self.quick_states * self.fading.slow.len() == 1 {
-            return Place {
+            return Footing {
                 states: [(0, 1.0); 4],
                 count: 1,
             };
@@ -217,7 +206,7 @@ impl Outlook {
         } else {
             Between::default()
         };
-        let mut place = Place::default();
+        let mut place = Footing::default();
         for slow in sides(self.fading.slow.place(slow, 1.0)) {
             for quick in sides(quick) {
                 place.states[place.count] =
@@ -231,7 +220,7 @@ impl Outlook {
     /// The outcome that is nearest to these logs of the factors.
     pub(super) fn offer_near(&self, (slow, quick): (f64, f64)) -> Offer {
         let nearest = |Between(low, share): Between| low + usize::from(share > 0.5);
-        let Fading {
+        let FadingLaw {
             slow: slows,
             quick: quicks,
             ..
@@ -243,9 +232,9 @@ impl Outlook {
 
     /// What `secs` of unseen blocks hold out.
     #[inline(always)]
-    pub(super) fn within<'a>(&'a self, place: &'a Place, secs: f64) -> Window<'a> {
+    pub(super) fn within<'a>(&'a self, place: &'a Footing, secs: f64) -> Horizon<'a> {
         let (row, later) = stages::place(secs * self.blocks_a_sec);
-        Window {
+        Horizon {
             outlook: self,
             place,
             rows: [self.row(row), self.row(row + 1)],
@@ -255,7 +244,7 @@ impl Outlook {
     }
 
     /// The rate that `secs` of unseen blocks carry, against the level.
-    pub(super) fn curve_at(&self, place: &Place, secs: f64) -> Curve {
+    pub(super) fn curve_at(&self, place: &Footing, secs: f64) -> LevelCurve {
         let (row, later) = stages::place(secs * self.blocks_a_sec);
         let (rows, mut level) = ([self.row(row), self.row(row + 1)], f64::MIN);
         let vertex = |(column, &amount): (usize, &f64)| {
@@ -269,7 +258,7 @@ impl Outlook {
             level = level.max(place.blend(of_state));
             Vertex { level, amount }
         };
-        Curve {
+        LevelCurve {
             vertices: self.rates.iter().enumerate().map(vertex).collect(),
             slope: self.outcomes[0].1.slope,
         }
@@ -292,7 +281,7 @@ impl Outlook {
     /// Turns a row of `values` for each outcome into one for each state, which is what that state
     /// expects of them after this many `blocks`.
     pub(super) fn expect(&self, mut values: Vec<f64>, blocks: f64) -> Vec<f64> {
-        let Fading { quick, slow, .. } = &*self.fading;
+        let FadingLaw { quick, slow, .. } = &*self.fading;
         let (each_slow, kept) = (
             values.len() / slow.len(),
             quick
@@ -313,12 +302,12 @@ impl Outlook {
     }
 
     /// The rate that a row's time carries in a state, against the level.
-    pub(super) fn curve(&self, row: usize, state: usize) -> Curve {
+    pub(super) fn curve(&self, row: usize, state: usize) -> LevelCurve {
         let vertex = |(&level, &amount): (&f32, &f64)| Vertex {
             level: level.into(),
             amount,
         };
-        Curve {
+        LevelCurve {
             vertices: self.row(row)[state]
                 .iter()
                 .zip(&self.rates)
@@ -329,7 +318,7 @@ impl Outlook {
     }
 
     #[inline]
-    fn row(&self, row: usize) -> &[Levels] {
+    fn row(&self, row: usize) -> &[StateLevels] {
         self.rows[row].get_or_init(|| {
             let (blocks, after) = (stages::blocks(row), stages::after(row));
             let stage = blocks - after.map_or(0.0, stages::blocks);
@@ -341,7 +330,7 @@ impl Outlook {
                 let rest = after
                     .map(|row| self.curve(row, self.state_after(outcome)))
                     .unwrap_or_default();
-                let both = Curve::sum((curve, weight), (&rest, 1.0 - weight));
+                let both = LevelCurve::sum((curve, weight), (&rest, 1.0 - weight));
                 prices.extend(
                     self.rates
                         .iter()
@@ -358,7 +347,7 @@ impl Outlook {
 }
 
 /// For each outcome, the cheapest gain to assume when an estimate of the usual age and error shows it.
-fn offers(radio: &Radio, fading: &Fading, knowledge: &KnowledgeModel) -> Vec<Offer> {
+fn offers(radio: &Radio, fading: &FadingLaw, knowledge: &KnowledgeModel) -> Vec<Offer> {
     let period = if knowledge.has_probes() {
         0.0
     } else {
@@ -409,7 +398,7 @@ mod tests {
     #[test]
     fn matches_the_closed_form_at_high_rates() {
         let gains = [0.5, 1.0, 6.0];
-        let fading = Fading::new(
+        let fading = FadingLaw::new(
             Time::from_secs(1.0),
             (&gains, Memory::steady(0.0)),
             None,

@@ -1,9 +1,9 @@
 //! The radio's rest, as the policy steers it: what waking costs now, and each choice as an action.
 
 use super::choice::Choice;
-use super::fading::Fading;
+use super::fading::FadingLaw;
+use super::habits::Terms;
 use super::habits::{self, Habits};
-use super::waking::Terms;
 use crate::model::{Packet, Radio, RestState, Time, limits};
 use crate::policy::{Action, View};
 
@@ -119,7 +119,7 @@ impl Sleeper {
         &self,
         view: &View<'_>,
         (probe_energy, gain_delay): (f64, Time),
-        fading: Option<&Fading>,
+        fading: Option<&FadingLaw>,
         gathered: f64,
         usual_rate: impl Fn() -> f64,
     ) -> Option<Wake> {
@@ -241,6 +241,6 @@ impl Sleeper {
     }
 }
 
-fn block_secs(fading: Option<&Fading>) -> f64 {
+fn block_secs(fading: Option<&FadingLaw>) -> f64 {
     fading.map_or(f64::INFINITY, |it| it.block.as_secs())
 }

@@ -4,10 +4,10 @@
 use std::sync::OnceLock;
 
 use super::chain::Between;
-use super::curve::Curve;
-use super::habits::pause;
+use super::curve::LevelCurve;
+use super::habits::{Terms, pause};
 use super::offer::Offer;
-use super::outlook::{Outlook, Place};
+use super::outlook::{Footing, Outlook};
 use super::stages::{self, ROWS, mix};
 use crate::model::Radio;
 
@@ -17,29 +17,9 @@ const COLUMNS: usize = 56;
 const LOWEST: f64 = -11.0;
 const STEP: f64 = 0.35;
 
-/// What resting costs, beyond the power of the state that the radio usually rests in.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Terms {
-    /// That of the time from one wake-up to the next, from which `credit` follows.
-    pub octave: i32,
-    /// The joules of going to that state and waking from it.
-    pub wake: f64,
-    /// The watts that are earned by waking later, since more traffic then shares the wake-up.
-    pub credit: f64,
-    /// The joules for which a sleeping radio can see a block's gain in time to use it, if it can.
-    pub look: Option<f64>,
-}
-
-impl Terms {
-    /// A wake-up in `secs`.
-    pub(super) fn wake_in(&self, secs: f64) -> f64 {
-        (self.wake - self.credit * secs).max(0.0)
-    }
-}
-
 /// The joules that a backlog is expected to cost, if the radio is on, if it is off, and if waking were free.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Costs {
+pub(super) struct BacklogCosts {
     pub on: f64,
     pub off: f64,
     pub free: f64,
@@ -55,7 +35,7 @@ pub(super) struct Way {
     pub stays_on: bool,
 }
 
-pub(super) struct Stage<'a> {
+pub(super) struct WakingStage<'a> {
     pub radio: &'a Radio,
     pub terms: &'a Terms,
     pub offer: Offer,
@@ -63,7 +43,7 @@ pub(super) struct Stage<'a> {
     pub backlog: f64,
 }
 
-impl Stage<'_> {
+impl WakingStage<'_> {
     /// The amounts worth trying, rising. `balanced` is what it would send if waking were free.
     pub(super) fn amounts(&self, least: f64, balanced: f64) -> impl Iterator<Item = f64> {
         let (backlog, efficient) = (
@@ -156,7 +136,13 @@ impl Waking {
     }
 
     /// For `bits` that must go within `secs` of unseen blocks.
-    pub(super) fn costs(&self, outlook: &Outlook, place: &Place, secs: f64, bits: f64) -> Costs {
+    pub(super) fn costs(
+        &self,
+        outlook: &Outlook,
+        place: &Footing,
+        secs: f64,
+        bits: f64,
+    ) -> BacklogCosts {
         let (row, later) = stages::place(secs / outlook.fading.block.as_secs());
         let (column, rows) = (
             column(outlook, bits / secs),
@@ -172,7 +158,7 @@ impl Waking {
             });
             bits * libm::exp(level.min(outlook.ceiling))
         });
-        Costs {
+        BacklogCosts {
             on,
             off: off + self.terms.wake_in(secs),
             free,
@@ -237,7 +223,7 @@ impl Waking {
             after.map(|it| outlook.curve(it, state)).unwrap_or_default(),
             after.map(|it| self.row(outlook, it)),
         );
-        let both = Curve::sum((curve, secs), (&rest, rest_secs));
+        let both = LevelCurve::sum((curve, secs), (&rest, rest_secs));
         let later = |bits: f64| {
             let Some(next) = next.filter(|_| bits > 0.0) else {
                 return [bits * libm::exp(outlook.ceiling); 3];
@@ -247,7 +233,7 @@ impl Waking {
                 .map(|part| bits * libm::exp(read(next, state, column, part).min(outlook.ceiling)))
         };
         let costs = |&backlog: &f64| {
-            let stage = Stage {
+            let stage = WakingStage {
                 radio: &outlook.radio,
                 terms,
                 offer: *offer,

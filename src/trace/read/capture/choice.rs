@@ -11,9 +11,9 @@ use crate::model::{Error, Time, limits};
 use crate::support::words::count;
 use crate::trace::filter::Filter;
 use crate::trace::read::moment::on_clock;
-use crate::trace::read::source::Source;
+use crate::trace::read::source::TraceFile;
 use crate::trace::read::tally::{Skip, Tally};
-use crate::trace::{Notes, Request};
+use crate::trace::{Notes, TraceRequest};
 
 /// Flows that are told apart, and those of them that are listed.
 const MOST_COUNTED: usize = 10_000;
@@ -25,8 +25,8 @@ const MORE_FIELDS: [&str; 2] = ["port", "interface"];
 /// What `read` makes of each chosen frame, in the file's order. A retry is a new measurement of
 /// the channel, but no new packet.
 pub(super) fn rows<R>(
-    request: &Request,
-    source: &Source,
+    request: &TraceRequest,
+    source: &TraceFile,
     is_channel: bool,
     read: impl Fn(Time, &Frame) -> Result<R, Skip>,
 ) -> Result<(Vec<R>, Notes), Error> {
@@ -146,7 +146,7 @@ pub(super) fn rows<R>(
 }
 
 /// Each with its field in lower case.
-fn filters(request: &Request) -> Result<Vec<(String, &Filter)>, Error> {
+fn filters(request: &TraceRequest) -> Result<Vec<(String, &Filter)>, Error> {
     let fields = [&Addresses::FIELDS[..], &MORE_FIELDS].concat();
     let checked = |filter| {
         let Filter { column, .. }: &Filter = filter;

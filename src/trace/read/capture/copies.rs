@@ -15,12 +15,12 @@ const WINDOW: u64 = 2048;
 const MOST_KEPT: usize = 500_000;
 
 /// The interface, what its pseudo-header tells, and the hardware addresses.
-type Place = (u32, u64, [Option<Mac>; 2]);
+type Vantage = (u32, u64, [Option<Mac>; 2]);
 
 #[derive(Default)]
 pub(super) struct Copies {
     /// By a packet's identity, when and where it was first seen.
-    sightings: FxHashMap<u64, (i128, Place)>,
+    sightings: FxHashMap<u64, (i128, Vantage)>,
     /// How many frames each pair of radios has had, and after how many each sequence number came.
     counts: FxHashMap<[Option<Mac>; 2], u64>,
     numbers: FxHashMap<([Option<Mac>; 2], u32), u64>,

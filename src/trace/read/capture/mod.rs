@@ -13,16 +13,18 @@ use super::doubts;
 use super::formats::check_keys;
 use super::jumps::{self, Cycle};
 use super::levels::merge_repeated;
-use super::source::Source;
+use super::source::TraceFile;
 use super::tally::Skip;
 use crate::config::{Decimal, Dimension, Unit};
 use crate::model::{Error, Time};
 use crate::trace::column::Spec;
-use crate::trace::{Arrival, Level, LevelColumns, Measure, PacketColumns, Request, Trace, Trials};
+use crate::trace::{
+    Arrival, Level, LevelColumns, Measure, PacketColumns, Trace, TraceRequest, Trials,
+};
 
 pub(super) fn packets(
-    request: &Request,
-    source: &Source,
+    request: &TraceRequest,
+    source: &TraceFile,
     columns: &PacketColumns,
 ) -> Result<Trace<Arrival>, Error> {
     if columns.due.is_some() {
@@ -57,8 +59,8 @@ pub(super) fn packets(
 }
 
 pub(super) fn levels(
-    request: &Request,
-    source: &Source,
+    request: &TraceRequest,
+    source: &TraceFile,
     columns: &LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
     let value = columns.value.as_ref();
@@ -96,8 +98,8 @@ pub(super) fn levels(
 
 /// `other` is a key of the config that only a table can have.
 fn check(
-    request: &Request,
-    source: &Source,
+    request: &TraceRequest,
+    source: &TraceFile,
     time: &Spec,
     other: Option<&Spec>,
 ) -> Result<(), Error> {

@@ -6,11 +6,11 @@ use crate::support::words::{excerpt, quoted};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::moment::Moment;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, Source};
-use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table};
+use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable};
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum ElementKind {
     Signed,
     Unsigned,
     Float,
@@ -25,7 +25,7 @@ pub(super) enum Kind {
 #[derive(Clone, Copy)]
 pub(super) struct Values<'a> {
     pub bytes: &'a [u8],
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub size: usize,
     pub stride: usize,
     pub is_big_endian: bool,
@@ -43,8 +43,8 @@ pub(super) struct Array<'a> {
 impl Values<'_> {
     pub(super) fn is_readable(&self) -> bool {
         match self.kind {
-            Kind::Float => [4, 8].contains(&self.size),
-            Kind::Text(width) => self.size > 0 && self.size.is_multiple_of(width),
+            ElementKind::Float => [4, 8].contains(&self.size),
+            ElementKind::Text(width) => self.size > 0 && self.size.is_multiple_of(width),
             _ => [1, 2, 4, 8].contains(&self.size),
         }
     }
@@ -68,13 +68,15 @@ impl Values<'_> {
         let bytes = self.get(index).unwrap_or_default();
         let (bits, unused) = (self.bits(bytes), 64 - 8 * self.size.min(8));
         match (self.kind, (bits << unused) as i64 >> unused) {
-            (Kind::Unsigned, _) => Cell::number(Decimal::new(bits.into(), 0), None),
-            (Kind::Signed, number) => Cell::number(whole(number), None),
-            (Kind::Float, _) if self.size == 4 => Cell::float(f32::from_bits(bits as u32), None),
-            (Kind::Float, _) => Cell::float(f64::from_bits(bits), None),
-            (Kind::Span(_) | Kind::Date(_), i64::MIN) => Cell::Missing,
-            (Kind::Span(unit), number) => Cell::number(whole(number), Some(unit)),
-            (Kind::Date(unit), number) => {
+            (ElementKind::Unsigned, _) => Cell::number(Decimal::new(bits.into(), 0), None),
+            (ElementKind::Signed, number) => Cell::number(whole(number), None),
+            (ElementKind::Float, _) if self.size == 4 => {
+                Cell::float(f32::from_bits(bits as u32), None)
+            }
+            (ElementKind::Float, _) => Cell::float(f64::from_bits(bits), None),
+            (ElementKind::Span(_) | ElementKind::Date(_), i64::MIN) => Cell::Missing,
+            (ElementKind::Span(unit), number) => Cell::number(whole(number), Some(unit)),
+            (ElementKind::Date(unit), number) => {
                 let nanos = Quantity {
                     number: whole(number),
                     unit: Some(unit),
@@ -82,7 +84,7 @@ impl Values<'_> {
                 .to_nanos();
                 nanos.map_or(Cell::Missing, |it| Cell::Date(Moment::local(it, true)))
             }
-            (Kind::Text(width), _) => {
+            (ElementKind::Text(width), _) => {
                 let letters = bytes
                     .chunks(width)
                     .map(|it| char::from_u32(self.bits(it) as u32).unwrap_or('?'));
@@ -124,13 +126,13 @@ impl Array<'_> {
 /// A vector is a column, and a matrix's are `name.0`, `name.1` and so on. `unread` are the names of
 /// what else the file holds, and `advice` says how to save such things.
 pub(super) fn table<'a>(
-    source: &'a Source,
+    source: &'a TraceFile,
     dialect: &'a Dialect,
     form: &str,
     arrays: &'a [Array],
     mut unread: Vec<String>,
     advice: &str,
-) -> Result<Table<'a>, Error> {
+) -> Result<TraceTable<'a>, Error> {
     // Each column's array, with its size, and the column's first index and step in it.
     let (mut names, mut columns) = (Vec::new(), Vec::new());
     for array in arrays {
@@ -187,7 +189,7 @@ pub(super) fn table<'a>(
     let all: Vec<usize> = (0..columns.len()).collect();
     let sampled = longest.min(SAMPLE_ROWS).min(SAMPLE_CELLS / all.len());
     let sample = (0..sampled).map(|it| row_of(&columns, &all, it)).collect();
-    let table = Table::new(source, form, names, sample, move |wanted, visit| {
+    let table = TraceTable::new(source, form, names, sample, move |wanted, visit| {
         // The first column is always asked for, in case it labels a total.
         let used = wanted
             .iter()
@@ -207,7 +209,7 @@ pub(super) fn table<'a>(
         }
         Ok(())
     });
-    Ok(Table {
+    Ok(TraceTable {
         lengths,
         has_paths: true,
         ..table

@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use crate::model::Error;
 use crate::support::words::excerpt;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, Source};
-use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit};
+use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit};
 
 const LONGEST_NAME: usize = 2_000;
 
 pub(super) struct Fields<'a, 'v> {
-    source: &'a Source,
+    source: &'a TraceFile,
     /// The columns by their names, and whatever else tells them apart.
     places: FxHashMap<String, usize>,
     is_first_pass: bool,
@@ -25,10 +25,10 @@ pub(super) struct Fields<'a, 'v> {
 
 /// `walk` gives the fields of every row, from the start.
 pub(super) fn table<'a>(
-    source: &'a Source,
+    source: &'a TraceFile,
     form: String,
     walk: impl Fn(&mut Fields) -> Result<(), Error> + 'a,
-) -> Result<Table<'a>, Error> {
+) -> Result<TraceTable<'a>, Error> {
     let pass = move |places, is_first_pass, visit: &mut Visit| {
         let mut fields = Fields {
             source,
@@ -51,7 +51,7 @@ pub(super) fn table<'a>(
     let names = ids
         .iter()
         .map(|it| it.0.split('\0').next().unwrap_or_default().to_owned());
-    Ok(Table::new(
+    Ok(TraceTable::new(
         source,
         form,
         names.collect(),

@@ -3,8 +3,8 @@
 use super::fields;
 use super::text::Lines;
 use crate::model::Error;
-use crate::trace::read::source::Source;
-use crate::trace::read::table::Table;
+use crate::trace::read::source::TraceFile;
+use crate::trace::read::table::TraceTable;
 
 /// Its header comes within so many lines.
 const MOST_ABOVE: usize = 300;
@@ -18,7 +18,7 @@ struct Interval<'a> {
 }
 
 /// `None` for any other text.
-pub(super) fn table(source: &Source) -> Result<Option<Table<'_>>, Error> {
+pub(super) fn table(source: &TraceFile) -> Result<Option<TraceTable<'_>>, Error> {
     let (mut lines, mut text) = (Lines::open(source, false)?, String::new());
     while !(text.contains("[ ID]") && text.contains("Interval") && text.contains("Transfer")) {
         if lines.next(&mut text)?.is_none_or(|line| line > MOST_ABOVE) {

@@ -15,14 +15,14 @@ use crate::support::words::{count, excerpt};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::known;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, Source};
+use crate::trace::read::source::{MOST_LINES, TraceFile};
 use crate::trace::read::table::{
-    MOST_COLUMNS, MOST_DEPTH, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit,
+    MOST_COLUMNS, MOST_DEPTH, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit,
 };
 
 const MOST_LISTED: usize = 12;
 
-type Reader = JsonStreamReader<Box<dyn Read>>;
+type JsonRows = JsonStreamReader<Box<dyn Read>>;
 
 /// Why a pass ends early.
 enum Stop {
@@ -51,7 +51,10 @@ struct List {
     is_of_rows: bool,
 }
 
-pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+pub(super) fn table<'a>(
+    source: &'a TraceFile,
+    dialect: &'a Dialect,
+) -> Result<TraceTable<'a>, Error> {
     let (mut json, mut lists) = (open(source)?, Vec::new());
     let outlined = outline(source, &mut json, &mut Vec::new(), &mut lists);
     let is_alone = !outlined
@@ -101,14 +104,14 @@ pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Tabl
             &format!("it has no list {:?}", excerpt(&path)),
             &lists.iter().collect::<Vec<_>>(),
         )),
-        None => Ok(Table {
+        None => Ok(TraceTable {
             has_paths: true,
             ..table
         }),
     }
 }
 
-fn open(source: &Source) -> Result<Reader, Error> {
+fn open(source: &TraceFile) -> Result<JsonRows, Error> {
     let settings = ReaderSettings {
         allow_multiple_top_level: true,
         track_path: false,
@@ -116,14 +119,14 @@ fn open(source: &Source) -> Result<Reader, Error> {
         restrict_number_values: false,
         ..ReaderSettings::default()
     };
-    Ok(Reader::new_custom(
+    Ok(JsonRows::new_custom(
         Box::new(Strict::new(source.text()?)),
         settings,
     ))
 }
 
 impl Stop {
-    fn error(self, source: &Source) -> Error {
+    fn error(self, source: &TraceFile) -> Error {
         match self {
             Self::Fault(error) => error,
             Self::Json(ReaderError::IoError { error, .. }) => source.unreadable(&error),
@@ -147,9 +150,9 @@ impl Stop {
 
 /// Gives each key of an object or place of a list to `part`, which must take its value.
 fn parts(
-    json: &mut Reader,
+    json: &mut JsonRows,
     path: &mut String,
-    mut part: impl FnMut(&mut Reader, &mut String) -> Result<(), Stop>,
+    mut part: impl FnMut(&mut JsonRows, &mut String) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let (is_list, length, mut place) = (json.peek()? == ValueType::Array, path.len(), 0);
     if is_list {
@@ -174,14 +177,14 @@ fn parts(
     }?)
 }
 
-fn is_scalar(json: &mut Reader) -> Result<bool, Stop> {
+fn is_scalar(json: &mut JsonRows) -> Result<bool, Stop> {
     Ok(!matches!(
         json.peek()?,
         ValueType::Array | ValueType::Object
     ))
 }
 
-fn cell(json: &mut Reader) -> Result<Cell<'static>, Stop> {
+fn cell(json: &mut JsonRows) -> Result<Cell<'static>, Stop> {
     Ok(match json.peek()? {
         ValueType::Number => Decimal::parse(json.next_number_as_str()?)
             .map_or(Cell::Missing, |it| Cell::number(it, None)),
@@ -193,8 +196,8 @@ fn cell(json: &mut Reader) -> Result<Cell<'static>, Stop> {
 
 /// Finds the lists of the next value.
 fn outline(
-    source: &Source,
-    json: &mut Reader,
+    source: &TraceFile,
+    json: &mut JsonRows,
     keys: &mut Vec<String>,
     lists: &mut Vec<List>,
 ) -> Result<(), Stop> {
@@ -226,7 +229,7 @@ fn outline(
 }
 
 /// Each of the file's values is a row, or else has its rows in the list at `path`.
-fn values(json: &mut Reader, path: Option<&str>, fields: &mut Fields) -> Result<(), Stop> {
+fn values(json: &mut JsonRows, path: Option<&str>, fields: &mut Fields) -> Result<(), Stop> {
     loop {
         match path {
             Some(path) => rows_at(json, &mut String::new(), path, fields)?,
@@ -239,7 +242,7 @@ fn values(json: &mut Reader, path: Option<&str>, fields: &mut Fields) -> Result<
 }
 
 fn rows_at(
-    json: &mut Reader,
+    json: &mut JsonRows,
     here: &mut String,
     path: &str,
     fields: &mut Fields,
@@ -253,7 +256,7 @@ fn rows_at(
     }
 }
 
-fn row(json: &mut Reader, fields: &mut Fields) -> Result<(), Stop> {
+fn row(json: &mut JsonRows, fields: &mut Fields) -> Result<(), Stop> {
     json.peek()?;
     let line = json
         .current_position(false)
@@ -267,7 +270,7 @@ fn row(json: &mut Reader, fields: &mut Fields) -> Result<(), Stop> {
         .ok_or(Stop::Enough)
 }
 
-fn flatten(json: &mut Reader, path: &mut String, fields: &mut Fields) -> Result<(), Stop> {
+fn flatten(json: &mut JsonRows, path: &mut String, fields: &mut Fields) -> Result<(), Stop> {
     if !is_scalar(json)? {
         return parts(json, path, |json, path| flatten(json, path, fields));
     }
@@ -299,7 +302,7 @@ fn no_records(cause: &str, lists: &[&List]) -> Error {
 }
 
 /// An object that has a list of values for each column. Each that is wanted has a reader of its own.
-fn columns(source: &Source, lists: Vec<List>) -> Result<Table<'_>, Error> {
+fn columns(source: &TraceFile, lists: Vec<List>) -> Result<TraceTable<'_>, Error> {
     let names: Vec<String> = lists.iter().map(|it| it.keys.join(".")).collect();
     let lengths: Vec<usize> = lists.iter().map(|it| it.length).collect();
     let rows = lengths
@@ -337,15 +340,15 @@ fn columns(source: &Source, lists: Vec<List>) -> Result<Table<'_>, Error> {
     let scan = move |wanted: &[usize], visit: &mut Visit| {
         scan(wanted, visit).map_err(|it| it.error(source))
     };
-    Ok(Table {
+    Ok(TraceTable {
         lengths,
         has_paths: true,
-        ..Table::new(source, "JSON".into(), names, sample, scan)
+        ..TraceTable::new(source, "JSON".into(), names, sample, scan)
     })
 }
 
 /// Adds the start of each list to `sample`, as the next `column`.
-fn first_cells(json: &mut Reader, column: &mut usize, sample: &mut [Row]) -> Result<(), Stop> {
+fn first_cells(json: &mut JsonRows, column: &mut usize, sample: &mut [Row]) -> Result<(), Stop> {
     match json.peek()? {
         ValueType::Object => parts(json, &mut String::new(), |json, _| {
             first_cells(json, column, sample)

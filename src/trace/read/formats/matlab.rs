@@ -7,11 +7,11 @@ use std::io::{self, Read};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::arrays::{self, Array, Kind, Values};
+use super::arrays::{self, Array, ElementKind, Values};
 use crate::model::Error;
 use crate::trace::dialect::Dialect;
-use crate::trace::read::source::{Limited, Source};
-use crate::trace::read::table::{MOST_COLUMNS, MOST_DEPTH, Table};
+use crate::trace::read::source::{Limited, TraceFile};
+use crate::trace::read::table::{MOST_COLUMNS, MOST_DEPTH, TraceTable};
 
 const ADVICE: &str = "save numeric vectors or matrices, or export a table with `writetable`";
 
@@ -27,23 +27,23 @@ const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
 const OPAQUE: u32 = 17;
 const COMPLEX: u32 = 0x800;
 
-struct Reader<'a> {
+struct MatReader<'a> {
     is_big_endian: bool,
     arrays: Vec<Array<'a>>,
     unread: Vec<String>,
 }
 
 pub(super) fn read<T>(
-    source: &Source,
+    source: &TraceFile,
     dialect: &Dialect,
-    load: impl FnOnce(Table) -> Result<T, Error>,
+    load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let damaged = || {
         source.error(format!("this MATLAB file is damaged, cut short, or nested deeper than {MOST_DEPTH} levels: save it again with `save(..., '-v7')`"))
     };
     let (bytes, mut variables, mut unpacked) = (source.bytes()?, Vec::new(), 0);
     let (head, mut rest) = bytes.split_at_checked(HEADER).ok_or_else(damaged)?;
-    let mut reader = Reader {
+    let mut reader = MatReader {
         is_big_endian: head.ends_with(b"MI"),
         arrays: Vec::new(),
         unread: Vec::new(),
@@ -69,12 +69,12 @@ pub(super) fn read<T>(
     }
     let mut each = variables.iter();
     let read = each.try_for_each(|it| reader.matrix(&mut &it[..], None, 0));
-    let Reader { arrays, unread, .. } = read.map(|()| reader).ok_or_else(damaged)?;
+    let MatReader { arrays, unread, .. } = read.map(|()| reader).ok_or_else(damaged)?;
     let form = "a MATLAB file";
     arrays::table(source, dialect, form, &arrays, unread, ADVICE).and_then(load)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> MatReader<'a> {
     fn word(&self, bytes: &[u8]) -> Option<u32> {
         let word = u32::from_le_bytes(*bytes.first_chunk()?);
         Some([word, word.swap_bytes()][usize::from(self.is_big_endian)])
@@ -143,12 +143,12 @@ impl<'a> Reader<'a> {
     fn values(&self, rest: &mut &'a [u8]) -> Option<Values<'a>> {
         let (kind, bytes) = self.element(rest)?;
         let (kind, size) = match kind {
-            1 | 3 | 5 => (Kind::Signed, 1 << (kind / 2)),
-            2 | 4 | 6 => (Kind::Unsigned, 1 << (kind / 2 - 1)),
-            7 => (Kind::Float, 4),
-            9 => (Kind::Float, 8),
-            12 => (Kind::Signed, 8),
-            13 => (Kind::Unsigned, 8),
+            1 | 3 | 5 => (ElementKind::Signed, 1 << (kind / 2)),
+            2 | 4 | 6 => (ElementKind::Unsigned, 1 << (kind / 2 - 1)),
+            7 => (ElementKind::Float, 4),
+            9 => (ElementKind::Float, 8),
+            12 => (ElementKind::Signed, 8),
+            13 => (ElementKind::Unsigned, 8),
             _ => return None,
         };
         Some(Values {

@@ -14,16 +14,16 @@ mod workbook;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::form::Form;
-use super::source::Source;
-use super::table::Table;
+use super::source::TraceFile;
+use super::table::TraceTable;
 use crate::model::Error;
 use crate::trace::dialect::{Dialect, Header};
 
 /// What `load` makes of the file's table, which may borrow from what only lives meanwhile.
 pub(super) fn read<T>(
-    source: &Source,
+    source: &TraceFile,
     dialect: &Dialect,
-    load: impl FnOnce(Table) -> Result<T, Error>,
+    load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {
     check_keys(source.form, dialect)?;
     let read = || match source.form {

@@ -3,15 +3,15 @@
 use encoding_rs::mem::decode_latin1;
 use npyz::{DType, Endianness, Field, NpyHeader, Order, TypeChar, TypeStr};
 
-use super::arrays::{self, Array, Kind, Values};
+use super::arrays::{self, Array, ElementKind, Values};
 use crate::config::Unit;
 use crate::model::Error;
 use crate::support::words::excerpt;
 use crate::trace::dialect::Dialect;
 use crate::trace::read::archive::Archive;
 use crate::trace::read::form::Form;
-use crate::trace::read::source::Source;
-use crate::trace::read::table::Table;
+use crate::trace::read::source::TraceFile;
+use crate::trace::read::table::TraceTable;
 
 const ADVICE: &str = "save vectors or matrices of floats, integers, complex numbers, times or text";
 
@@ -20,9 +20,9 @@ const LONGEST_HEADER: usize = 1 << 16;
 const MOST_BRACKETS: i32 = 5;
 
 pub(super) fn read<T>(
-    source: &Source,
+    source: &TraceFile,
     dialect: &Dialect,
-    load: impl FnOnce(Table) -> Result<T, Error>,
+    load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {
     let mut files = Vec::new();
     if source.form == Form::Npz {
@@ -106,13 +106,13 @@ fn values<'a>(
     stride: usize,
 ) -> Option<(Values<'a>, Option<Values<'a>>)> {
     let kind = match dtype.type_char() {
-        TypeChar::Bool | TypeChar::Uint => Kind::Unsigned,
-        TypeChar::Int => Kind::Signed,
-        TypeChar::Float | TypeChar::Complex => Kind::Float,
-        TypeChar::ByteStr => Kind::Text(1),
-        TypeChar::UnicodeStr => Kind::Text(4),
-        TypeChar::DateTime => Kind::Date(unit_of_time(dtype)?),
-        TypeChar::TimeDelta => Kind::Span(unit_of_time(dtype)?),
+        TypeChar::Bool | TypeChar::Uint => ElementKind::Unsigned,
+        TypeChar::Int => ElementKind::Signed,
+        TypeChar::Float | TypeChar::Complex => ElementKind::Float,
+        TypeChar::ByteStr => ElementKind::Text(1),
+        TypeChar::UnicodeStr => ElementKind::Text(4),
+        TypeChar::DateTime => ElementKind::Date(unit_of_time(dtype)?),
+        TypeChar::TimeDelta => ElementKind::Span(unit_of_time(dtype)?),
         _ => return None,
     };
     let is_complex = dtype.type_char() == TypeChar::Complex;

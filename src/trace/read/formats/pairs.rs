@@ -9,8 +9,8 @@ use crate::model::Error;
 use crate::trace::dialect::{Dialect, Header};
 use crate::trace::read::number::is_value;
 use crate::trace::read::remark::is_remark;
-use crate::trace::read::source::Source;
-use crate::trace::read::table::Table;
+use crate::trace::read::source::TraceFile;
+use crate::trace::read::table::TraceTable;
 
 const SAMPLE_LINES: usize = 100;
 
@@ -18,7 +18,10 @@ const SAMPLE_LINES: usize = 100;
 const SEPARATORS: [char; 4] = ['|', '\t', ';', ','];
 
 /// The file as pairs, if most lines have one with a number or a date, and `plain` has no header.
-pub(super) fn table_or<'a>(plain: Table<'a>, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+pub(super) fn table_or<'a>(
+    plain: TraceTable<'a>,
+    dialect: &'a Dialect,
+) -> Result<TraceTable<'a>, Error> {
     let (source, mut headings) = (plain.source, plain.headings.iter());
     let has_header =
         headings.len() > 0 && !headings.any(|it| it.text.contains('=') || it.text.starts_with('['));
@@ -65,7 +68,7 @@ pub(super) fn table_or<'a>(plain: Table<'a>, dialect: &'a Dialect) -> Result<Tab
 
 /// If `is_stacked`, each line has one pair, and a row ends where a key comes again.
 fn walk(
-    source: &Source,
+    source: &TraceFile,
     dialect: &Dialect,
     separator: char,
     is_stacked: bool,
@@ -118,7 +121,7 @@ fn walk(
 
 /// `visit` gets each line's number and text, and whether it has no end.
 fn for_each_line(
-    source: &Source,
+    source: &TraceFile,
     dialect: &Dialect,
     mut visit: impl FnMut(usize, &str, bool) -> Result<bool, Error>,
 ) -> Result<(), Error> {

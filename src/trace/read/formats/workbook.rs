@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetVisible, Xlsx, XlsxError};
 
-use super::text::{Layout, Sample};
+use super::text::{Layout, TextSample};
 use crate::config::{Decimal, Dimension, Unit, suggestion};
 use crate::model::Error;
 use crate::support::words::{excerpt, quoted};
@@ -14,20 +14,20 @@ use crate::trace::read::archive::Archive;
 use crate::trace::read::moment::{FROM_1904_1970, HOUR, Moment, SPREADSHEET_1970};
 use crate::trace::read::remark::is_remark;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, Source};
-use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, Table, Visit};
+use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit};
 
 type Book = Xlsx<std::io::Cursor<Vec<u8>>>;
 
 struct Worksheet<'a> {
-    source: &'a Source,
+    source: &'a TraceFile,
     book: RefCell<Book>,
     name: String,
     /// The rows and columns of its first formulas that have no stored value.
     uncomputed: BTreeSet<(u32, u32)>,
 }
 
-pub(super) fn table<'a>(source: &'a Source, dialect: &Dialect) -> Result<Table<'a>, Error> {
+pub(super) fn table<'a>(source: &'a TraceFile, dialect: &Dialect) -> Result<TraceTable<'a>, Error> {
     let mut book =
         Xlsx::new(Archive::open(source)?.checked()?).map_err(|it| damaged(source, it))?;
     let (name, is_from_1904) = (
@@ -44,7 +44,7 @@ pub(super) fn table<'a>(source: &'a Source, dialect: &Dialect) -> Result<Table<'
     };
 
     // Titles and the header are told from the rows as in a text, by how the cells look.
-    let (mut first, mut top, mut cells) = (Vec::new(), Sample::default(), 0);
+    let (mut first, mut top, mut cells) = (Vec::new(), TextSample::default(), 0);
     sheet.rows(None, &mut |row| {
         let width = row.typed.last().map_or(0, |it| it.0 + 1);
         let shown = (0..width).map(|it| match row.cell(it) {
@@ -83,13 +83,13 @@ pub(super) fn table<'a>(source: &'a Source, dialect: &Dialect) -> Result<Table<'
             }
         })
     });
-    Ok(Table {
+    Ok(TraceTable {
         is_from_1904,
         ..table
     })
 }
 
-fn damaged(source: &Source, cause: XlsxError) -> Error {
+fn damaged(source: &TraceFile, cause: XlsxError) -> Error {
     source.error(format!(
         "this workbook cannot be read ({cause}): save the sheet as CSV"
     ))

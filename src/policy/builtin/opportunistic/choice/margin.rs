@@ -1,12 +1,12 @@
 //! How much to trust the estimate.
 
 use super::super::offer::Offer;
-use super::Step;
+use super::Move;
 
 /// The share of the tries after a failure that fail too.
 const FAILS_AGAIN: f64 = 0.15;
 
-impl Step<'_> {
+impl Move<'_> {
     /// The gain to assume. A margin costs power, and a failure costs what its bits cost again.
     pub(in super::super) fn offer(&self, guesses: &[(f64, f64)], frame_price: f64) -> Offer {
         let (radio, backlog) = (self.radio, self.demand.backlog);

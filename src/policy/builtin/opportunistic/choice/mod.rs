@@ -50,7 +50,7 @@ pub(super) enum Holds {
     Unknown,
 }
 
-pub(super) struct Step<'a> {
+pub(super) struct Move<'a> {
     pub radio: &'a Radio,
     pub demand: &'a Demand<'a>,
     /// From the step's end on.
@@ -64,7 +64,7 @@ pub(super) struct Step<'a> {
     pub holds: Holds,
 }
 
-impl Step<'_> {
+impl Move<'_> {
     /// If the gain holds for longer than the buffer can wait.
     pub(super) fn at_a_steady_gain(&self, offer: Offer) -> Choice {
         let steady = Future::steady(self.radio, offer, self.can_lose);

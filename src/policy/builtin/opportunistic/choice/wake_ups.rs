@@ -3,10 +3,10 @@
 use super::super::habits::pause;
 use super::super::offer::Offer;
 use super::super::sleeper::Wake;
-use super::super::waking::{Stage, Way};
-use super::{Choice, Step};
+use super::super::waking::{WakingStage, Way};
+use super::{Choice, Move};
 
-impl Step<'_> {
+impl Move<'_> {
     /// If it could not be awake before the gain changes.
     pub(in super::super) fn blind(&self, wake: &Wake) -> Choice {
         let on = self.later(wake, self.start, 0.0).0 + wake.to_begin;
@@ -67,7 +67,7 @@ impl Step<'_> {
     /// `to_begin`.
     pub(in super::super) fn ways(&self, wake: &Wake, offer: Offer, to_begin: f64) -> (f64, Way) {
         let (backlog, (urgent, _)) = (self.demand.backlog, self.urgent(offer));
-        let stage = Stage {
+        let stage = WakingStage {
             radio: self.radio,
             terms: &wake.terms,
             offer,

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::sample::Sample;
+use super::sample::TextSample;
 use crate::model::Error;
 use crate::support::words::count;
 use crate::trace::dialect::{Header, Separator};
 use crate::trace::read::heading::unit_of;
 use crate::trace::read::number::{is_missing, is_value};
 use crate::trace::read::row::Row;
-use crate::trace::read::source::Source;
-use crate::trace::read::table::{Table, Visit};
+use crate::trace::read::source::TraceFile;
+use crate::trace::read::table::{TraceTable, Visit};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Layout {
@@ -96,7 +96,11 @@ fn kinds<'a>(cells: impl Iterator<Item = &'a str>) -> (usize, usize) {
 
 impl Layout {
     /// The layout, and the rows of the sample.
-    pub(crate) fn find(sample: Sample, told: Option<Separator>, top: Header) -> (Self, Vec<Row>) {
+    pub(crate) fn find(
+        sample: TextSample,
+        told: Option<Separator>,
+        top: Header,
+    ) -> (Self, Vec<Row>) {
         let told = told.or(sample.declared);
         let separator = told.unwrap_or_else(|| sample.separator());
         let cut = |(line, text): &(usize, String)| Row::new(*line, text, separator);
@@ -146,11 +150,11 @@ impl Layout {
     /// The table whose rows `scan` gives by this layout.
     pub(crate) fn table<'a>(
         self,
-        source: &'a Source,
+        source: &'a TraceFile,
         form: String,
         sample: Vec<Row>,
         scan: impl Fn(&Self, &[usize], &mut Visit) -> Result<(), Error> + 'a,
-    ) -> Table<'a> {
+    ) -> TraceTable<'a> {
         let mut form = match &self.header {
             Some(header) => format!("{form}, header on line {}", header.line),
             None => format!("{form}, no header"),
@@ -162,7 +166,7 @@ impl Layout {
         let (names, remarks) = (self.names.clone(), self.remarks.clone());
         let has_semicolons = self.separator == Separator::Semicolon;
         let scan = move |wanted: &[usize], visit: &mut Visit| scan(&self, wanted, visit);
-        let mut table = Table::new(source, form, names, sample, scan);
+        let mut table = TraceTable::new(source, form, names, sample, scan);
         (table.width, table.remarks, table.has_semicolons) = (width, remarks, has_semicolons);
         table
     }

@@ -8,19 +8,22 @@ mod split;
 
 use crate::model::Error;
 use crate::trace::dialect::Dialect;
-use crate::trace::read::source::Source;
-use crate::trace::read::table::Table;
+use crate::trace::read::source::TraceFile;
+use crate::trace::read::table::TraceTable;
 
 pub(super) use layout::Layout;
 pub(super) use lines::Lines;
-pub(super) use sample::Sample;
+pub(super) use sample::TextSample;
 
-pub(super) fn table<'a>(source: &'a Source, dialect: &'a Dialect) -> Result<Table<'a>, Error> {
+pub(super) fn table<'a>(
+    source: &'a TraceFile,
+    dialect: &'a Dialect,
+) -> Result<TraceTable<'a>, Error> {
     let joins_quotes = !dialect.assumes("stray-quotes");
     let (mut lines, mut text, mut sample) = (
         Lines::open(source, joins_quotes)?,
         String::new(),
-        Sample::default(),
+        TextSample::default(),
     );
     while let Some(line) = lines.next(&mut text)?
         && sample.take(line, &text, dialect)

@@ -3,11 +3,11 @@
 use super::layout::Layout;
 use super::lines::Lines;
 use crate::model::Error;
-use crate::trace::dialect::{Dialect, Mark, Separator};
+use crate::trace::dialect::{DecimalMark, Dialect, Separator};
 use crate::trace::read::number::is_value;
 use crate::trace::read::remark::{is_empty, is_remark};
 use crate::trace::read::row::Row;
-use crate::trace::read::source::Source;
+use crate::trace::read::source::TraceFile;
 use crate::trace::read::table::{Visit, error_at};
 
 /// After so many rows, a last value that is shorter than any before is odd, even if they differ.
@@ -65,7 +65,7 @@ pub(super) fn scan(
 
 /// For a row of several lines.
 fn check_quote(
-    source: &Source,
+    source: &TraceFile,
     row: &Row,
     is_well_formed: bool,
     layout: &Layout,
@@ -91,7 +91,7 @@ fn check_quote(
 
 /// For a row with too few or too many cells.
 fn fit_ragged(
-    source: &Source,
+    source: &TraceFile,
     row: &mut Row,
     layout: &Layout,
     dialect: &Dialect,
@@ -126,7 +126,7 @@ fn fit_ragged(
                 .starts_with(|it: char| it.is_ascii_digit())
     };
     let may_be_cut =
-        is_shifted && separator == Separator::Comma && dialect.decimal != Some(Mark::Point);
+        is_shifted && separator == Separator::Comma && dialect.decimal != Some(DecimalMark::Point);
     if let Some(column) = (0..width)
         .find(is_cut)
         .filter(|_| may_be_cut && !dialect.assumes("extra-cells"))

@@ -13,7 +13,7 @@ const MOST_REMARKS: usize = 100;
 
 /// The first lines that hold anything.
 #[derive(Default)]
-pub(crate) struct Sample {
+pub(crate) struct TextSample {
     pub(super) lines: Vec<(usize, String)>,
     pub(super) comments: Vec<(usize, String)>,
     /// The very first, whatever they are.
@@ -23,7 +23,7 @@ pub(crate) struct Sample {
     bytes: usize,
 }
 
-impl Sample {
+impl TextSample {
     /// Whether it has room for more.
     pub(crate) fn take(&mut self, line: usize, text: &str, dialect: &Dialect) -> bool {
         self.top.extend(
