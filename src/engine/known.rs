@@ -57,11 +57,11 @@ impl Known {
         link: &Link,
         now: Time,
         places: (usize, usize),
-        is_awake: bool,
+        is_awake: impl Fn() -> bool,
     ) -> bool {
         match self.is_plain {
             true => self.observe(&link.channel, places.0),
-            false => self.learn_more(link, now, places, is_awake),
+            false => self.learn_more(link, now, places, is_awake()),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::known::Known;
 use super::meter::Meter;
 use super::queue::Queue;
+use super::transmitter::Transmitter;
 use crate::model::{Link, Radio, Time};
 use crate::policy::LinkView;
 
@@ -33,7 +34,12 @@ impl LinkState {
 
     /// Handles all that has happened by `now`, and says whether any of it is news for the policy.
     #[inline(always)]
-    pub(super) fn catch_up(&mut self, now: Time, is_awake: bool, meter: &mut Meter) -> bool {
+    pub(super) fn catch_up(
+        &mut self,
+        now: Time,
+        transmitter: &Transmitter,
+        meter: &mut Meter,
+    ) -> bool {
         let is_traffic = self.next_traffic() <= now;
         if is_traffic {
             self.queue.expire(now, meter);
@@ -45,7 +51,9 @@ impl LinkState {
         }
         self.block = self.link.channel.step_soon_after(now, self.block);
         let places = (self.block, self.queue.arrivals_so_far());
-        self.known.learn(&self.link, now, places, is_awake) | is_traffic
+        self.known
+            .learn(&self.link, now, places, || transmitter.is_awake())
+            | is_traffic
     }
 
     #[inline(always)]

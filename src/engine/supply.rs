@@ -42,13 +42,14 @@ impl PowerSupply {
         secs: f64,
         parts: [(Drain, f64); N],
     ) {
-        let asleep = self.secs_until(start);
         // A pause that is too short to count is metered after the instant that ends it.
         debug_assert!(
-            asleep > -2e-9 * (1.0 + start.0.as_secs()),
-            "a draw is {asleep} s late"
+            self.secs_until(start) > -2e-9 * (1.0 + start.0.as_secs()),
+            "a draw is out of order"
         );
-        self.add(Drain::Sleep, self.floor_w * asleep);
+        if self.floor_w > 0.0 {
+            self.add(Drain::Sleep, self.floor_w * self.secs_until(start));
+        }
         for (purpose, joules) in parts {
             self.add(purpose, joules);
         }

@@ -18,9 +18,7 @@ const NO_PAUSE: f64 = 1e-9;
 #[derive(Debug, Clone)]
 pub(super) struct Transmitter {
     is_on: bool,
-    /// The last rate and gain, and what the radio made of them: the next are often the same.
-    asked: (f64, f64),
-    operation: Operation,
+    last_rate: (f64, f64),
     /// `None` for as long as the radio is either on or in its deepest state, and wakes for nothing.
     resting: Option<Resting>,
     /// Whether it follows a schedule, and so knows how long each gap will be.
@@ -53,8 +51,7 @@ impl Transmitter {
     pub(super) fn new(radio: &Radio, is_blind_asleep: bool) -> Self {
         Self {
             is_on: false,
-            asked: (0.0, 0.0),
-            operation: Operation::default(),
+            last_rate: (0.0, 0.0),
             resting: (radio.rests().is_costly || is_blind_asleep)
                 .then(|| Resting::new(radio.rests(), Time::ZERO, false)),
             is_planned: false,
@@ -166,10 +163,7 @@ impl Transmitter {
     /// What the radio makes of `rate` at a `gain` that it knows.
     #[inline(always)]
     pub(super) fn operate(&mut self, radio: &Radio, rate: f64, gain: f64) -> Operation {
-        if self.asked != (rate, gain) {
-            (self.asked, self.operation) = ((rate, gain), radio.operate(rate, gain));
-        }
-        self.operation
+        radio.operate_again(rate, gain, &mut self.last_rate)
     }
 
     /// Sends with a radio that pauses and wakes at no cost, and so may share time with sleep.

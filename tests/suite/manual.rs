@@ -81,3 +81,42 @@ fn every_link_in_the_manual_leads_somewhere() {
         }
     }
 }
+
+/// The table in `docs/architecture.md` names just the folders that each one's code imports.
+#[test]
+fn the_architecture_says_what_uses_what() {
+    let page = crate::support::project_file("docs/architecture.md");
+    let rows: Vec<(&str, &str)> = (page.lines())
+        .filter_map(|line| {
+            let (folder, rest) = line.strip_prefix("| `")?.split_once("/` |")?;
+            Some((folder, rest.rsplit('|').nth(1)?.trim()))
+        })
+        .filter(|(folder, _)| *folder != "src" && !folder.starts_with("tests"))
+        .collect();
+    assert!(rows.len() > 10);
+    for (folder, told) in &rows {
+        let mut code = String::new();
+        let mut folders = vec![Path::new(PROJECT).join("src").join(folder)];
+        while let Some(path) = folders.pop() {
+            if path
+                .file_stem()
+                .is_some_and(|it| it == "tests" || it == "conformance")
+            {
+            } else if path.is_dir() {
+                folders.extend(fs::read_dir(path).unwrap().map(|it| it.unwrap().path()));
+            } else if let Ok(text) = fs::read_to_string(path) {
+                code += text.split("mod tests {").next().unwrap();
+            }
+        }
+        let mut used: Vec<&str> = (rows.iter().map(|it| it.0))
+            .filter(|it| ![*folder, "support", "model"].contains(it))
+            .filter(|it| {
+                [";", "::"]
+                    .iter()
+                    .any(|end| code.contains(&format!("crate::{it}{end}")))
+            })
+            .collect();
+        used.sort_unstable();
+        assert_eq!(used.join(", "), *told, "{folder}");
+    }
+}

@@ -46,14 +46,13 @@ impl Simulation {
             end = self.next_piece(&order);
         }
         loop {
-            let (start, was_awake) = (self.now, self.transmitter.is_awake());
-            let ready = start + self.transmitter.state(self.instance.radio(), start).1;
+            let before = (order.exposure).map(|_| (self.ready_at(), self.transmitter.is_awake()));
             let (ended, has_emptied) = self.transmit(&order, end);
-            if self.go_on(ended)
-                || ended == order.until
-                || has_emptied
-                || self.has_looked(was_awake)
-            {
+            let is_news = self.go_on(ended);
+            let Some((ready, was_awake)) = before else {
+                return Ok(());
+            };
+            if is_news || ended == order.until || has_emptied || self.has_looked(was_awake) {
                 return Ok(());
             }
             if ready < ended && order.operation.rate > 0.0 && order.action.secs > 0.0 {
@@ -95,7 +94,7 @@ impl Simulation {
 
     #[inline(always)]
     fn catch_up(&mut self, link: usize) -> bool {
-        self.links[link].catch_up(self.now, self.transmitter.is_awake(), &mut self.meter)
+        self.links[link].catch_up(self.now, &self.transmitter, &mut self.meter)
     }
 
     /// Handles the links whose events are due, and turns to the one with the earliest deadline.
@@ -216,6 +215,11 @@ impl Simulation {
         measures
     }
 
+    /// When the radio could begin to send.
+    fn ready_at(&self) -> Time {
+        self.now + self.transmitter.state(self.instance.radio(), self.now).1
+    }
+
     /// Whether a blind radio has just woken, and sees the gain at once.
     fn has_looked(&self, was_awake: bool) -> bool {
         let it = &self.links[self.served];
@@ -248,7 +252,7 @@ impl Simulation {
                 action, operation, ..
             },
         ) = (&self.links[self.served], order);
-        let start = self.now + self.transmitter.state(self.instance.radio(), self.now).1;
+        let start = self.ready_at();
         let sends = operation.rate > 0.0 && action.secs > 0.0 && !it.queue.is_empty();
         if it.known.is_blind_asleep() && (sends || action.wake) && !self.transmitter.is_awake() {
             end = end.min(start);

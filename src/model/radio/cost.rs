@@ -145,10 +145,19 @@ impl Radio {
 
     #[inline(always)]
     pub(crate) fn operate(&self, rate: f64, gain: f64) -> Operation {
+        self.operate_again(rate, gain, &mut (0.0, 0.0))
+    }
+
+    /// `last` keeps a rate and the SNR that Shannon's law asks for it: the next is often the same.
+    #[inline(always)]
+    pub(crate) fn operate_again(&self, rate: f64, gain: f64, last: &mut (f64, f64)) -> Operation {
         match &self.law {
             _ if rate <= 0.0 => Operation::default(),
             Law::Shannon { nat_rate, .. } => {
-                let needed = libm::expm1(rate / nat_rate) / gain;
+                if last.0 != rate {
+                    *last = (rate, libm::expm1(rate / nat_rate));
+                }
+                let needed = last.1 / gain;
                 let rate = if needed > self.max_power {
                     self.max_rate(gain)
                 } else {
