@@ -126,7 +126,8 @@ fn audit(instance: &Instance, schedule: &Schedule) -> Result<(), Error> {
 fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
     let instance = &instance.in_full_view();
     let schedule = |mut policy: Box<dyn Policy>| {
-        let mut simulation = Simulation::new(instance).without_readings().with_timeline();
+        let mut simulation = Simulation::new(instance).with_timeline();
+        simulation.stop_readings();
         simulation.run(policy.as_mut()).ok()?;
         let mut schedule = Schedule::new();
         for it in simulation.timeline()?.stretches() {
@@ -143,7 +144,8 @@ fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
 
 fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
     let instance = &instance.in_full_view();
-    let mut simulation = Simulation::new(instance).without_readings().with_timeline();
+    let mut simulation = Simulation::new(instance).with_timeline();
+    simulation.stop_readings();
     simulation
         .run(&mut builtin::online_for(&Briefing::of(instance).ok()?))
         .ok()?;

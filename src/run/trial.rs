@@ -63,7 +63,7 @@ impl PreparedPolicy {
         instance: &Instance,
     ) -> Result<Run, Error> {
         if self.is_built_in {
-            simulation = simulation.without_readings();
+            simulation.stop_readings();
         }
         let mut solution = None;
         match &self.method {

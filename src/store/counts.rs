@@ -1,11 +1,16 @@
 //! Counts as bytes, in unsigned LEB128.
 
-use integer_encoding::{VarIntReader, VarIntWriter};
+use integer_encoding::VarInt;
 
 pub(super) fn put_count(out: &mut Vec<u8>, count: u64) {
-    out.write_varint(count).expect("a list takes any bytes");
+    let start = out.len();
+    out.extend([0; 10]);
+    let length = count.encode_var(&mut out[start..]);
+    out.truncate(start + length);
 }
 
 pub(super) fn take_count(bytes: &mut &[u8]) -> Option<u64> {
-    bytes.read_varint().ok()
+    let (count, length) = u64::decode_var(bytes)?;
+    *bytes = &bytes[length..];
+    Some(count)
 }

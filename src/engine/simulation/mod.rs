@@ -206,8 +206,8 @@ impl Simulation {
     }
 
     /// Spares a built-in policy, which never looks, the reading of the meter at each decision.
-    pub(crate) fn without_readings(self) -> Self {
-        Self { told: None, ..self }
+    pub(crate) fn stop_readings(&mut self) {
+        self.told = None;
     }
 
     /// Lets `policy` take every decision that is left.

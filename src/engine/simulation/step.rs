@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::Simulation;
-use crate::engine::events::EventSource;
+
 use crate::engine::outage::{self, Outage};
 use crate::engine::rules;
 use crate::engine::transmitter::Turn;
@@ -123,7 +123,7 @@ impl Simulation {
         is_news | visit(self, self.served) | (self.served != before)
     }
 
-    /// Queues a link's next events. If nobody `watches` it, it catches up with its gains later,
+    /// Queues a link's next event. If nobody `watches` it, it catches up with its gains later,
     /// however often they change.
     #[inline(always)]
     fn expect(&mut self, number: usize, watches: bool) {
@@ -140,9 +140,7 @@ impl Simulation {
         {
             news = news.min(estimates.next_measurement());
         }
-        self.events
-            .set(number, EventSource::Traffic, it.next_traffic());
-        self.events.set(number, EventSource::Knowledge, news);
+        self.events.set(number, news.min(it.next_traffic()));
     }
 
     #[inline(always)]
