@@ -46,10 +46,11 @@ impl Need {
         let plans = point
             .labels()
             .any(|label| label.knowledge == Knowledge::Offline);
-        Self {
-            point: index,
-            ..Self::new(point.scenario.size(), point.scenario.radio(), plans)
-        }
+        let size = point.scenario.size();
+        let need = Self::new(size, point.scenario.radio(), plans);
+        let gains_a_packet = size.gains / size.packets.max(1.0);
+        let own = (point.policies.iter()).map(|it| it.prepared.own_bytes(gains_a_packet, size.open_packets));
+        Self { point: index, bytes: need.bytes + own.sum::<f64>(), ..need }
     }
 
     fn new(size: TrialSize, radio: &Radio, plans: bool) -> Self {
@@ -155,7 +156,7 @@ impl PreparedPolicy {
             blocks_a_packet: instance.bits() as f64 / count / rate * gains
                 / instance.end().as_secs(),
         };
-        let need = Need::new(size, radio, self.fresh().is_none());
+        let need = Need::new(size, radio, self.is_offline());
         (
             need.bytes as u64,
             (need.in_detail(0).bytes - need.bytes) as u64,

@@ -22,7 +22,7 @@ const OWN_KEYS: &[&str] = &["name", "seed", "trials", "max_miss", "policies", "s
 pub(super) struct Point {
     seed: u64,
     first_trial: u64,
-    pub scenario: Scenario,
+    pub scenario: Arc<Scenario>,
     pub policies: Vec<NamedPolicy>,
 }
 
@@ -125,7 +125,7 @@ impl Points {
         root.ignore("max_miss");
         let seed = root.integer("seed")?;
         let seed = seed.unwrap_or_else(|| root.or_default("seed", 1));
-        let scenario = Scenario::read(&root, &self.cache)?;
+        let scenario = Arc::new(Scenario::read(&root, &self.cache)?);
         let mut policies = self.read_policies(index, &root, &scenario.briefing()?)?;
         if let Some(scope) = &self.scope {
             let names: Vec<&str> = policies.iter().map(|it| it.label.name.as_str()).collect();

@@ -3,6 +3,7 @@
 //! At each instant the engine settles the transmission up to it, expires deadlines, reports
 //! failures, changes the channel, admits arrivals, and then, if data waits, asks for one decision.
 
+mod caution;
 mod estimates;
 mod events;
 mod known;

@@ -17,6 +17,8 @@ pub(super) struct Resting {
     unmetered: f64,
     /// The depth that the policy chose.
     pub target: Option<usize>,
+    /// Unless it is chosen, it enters no state that takes longer than this to wake from.
+    pub longest: Time,
     /// Whether the present gap is a schedule's, and has been metered to its end.
     is_spent: bool,
 }
@@ -35,8 +37,20 @@ impl Resting {
             ended: (now, elapsed),
             unmetered: 0.0,
             target: None,
+            longest: rests.longest_wake,
             is_spent: false,
         }
+    }
+
+    /// A radio that may not rest in its deepest state has woken from it by 0.
+    pub(super) fn at_zero(rests: &Rests, longest: Time, meter: &mut Meter) -> Self {
+        let (depth, waking) = (rests.deepest(), rests.deepest_stage().wake_time);
+        if waking > longest {
+            let start = (Time::ZERO - waking, 0.0);
+            meter.woke(rests, depth, start);
+            meter.rested(rests, depth, start, waking.as_secs(), true);
+        }
+        Self { longest: longest.min(rests.longest_wake), ..Self::new(rests, Time::ZERO, waking > longest) }
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -126,7 +140,7 @@ impl Resting {
         self.depth = rests.descend(
             self.depth,
             self.elapsed(start) - early,
-            target,
+            (target, self.longest),
             early + secs,
             visit,
         );
@@ -135,6 +149,7 @@ impl Resting {
     /// Ends the run, at `end`, by descending all the way.
     pub(super) fn fall_asleep(&mut self, rests: &Rests, end: Time, meter: &mut Meter) {
         meter.close(end);
+        self.longest = Time::NEVER;
         let start = self.go_on_waking(rests, end..Time::NEVER, meter);
         let is_asleep_by_choice = self.target.is_some_and(|depth| depth > 0);
         self.descend(
@@ -173,7 +188,7 @@ impl Resting {
             rests.descend(
                 0,
                 0.0,
-                Some(depth.saturating_sub(1)),
+                (Some(depth.saturating_sub(1)), Time::NEVER),
                 stage.after,
                 &mut visit,
             );

@@ -6,7 +6,7 @@ use super::meter::Meter;
 use super::outage::Outage;
 use super::queue::Queue;
 use super::resting::Resting;
-use crate::model::{Operation, Radio, RestState, Time};
+use crate::model::{Instance, Operation, Radio, RestState, Time};
 use crate::policy::Action;
 
 /// A pause is none if it is under a nanosecond, give or take its own rounding...
@@ -48,12 +48,12 @@ impl Turn<'_> {
 }
 
 impl Transmitter {
-    pub(super) fn new(radio: &Radio, is_blind_asleep: bool) -> Self {
+    pub(super) fn new(instance: &Instance, meter: &mut Meter) -> Self {
+        let (rests, longest) = (instance.radio().rests(), instance.rest_limit().told);
         Self {
             is_on: false,
             last_rate: (0.0, 0.0),
-            resting: (radio.rests().is_costly || is_blind_asleep)
-                .then(|| Resting::new(radio.rests(), Time::ZERO, false)),
+            resting: (rests.is_costly || instance.is_blind_asleep()).then(|| Resting::at_zero(rests, longest, meter)),
             is_planned: false,
         }
     }
@@ -67,6 +67,16 @@ impl Transmitter {
         self.resting
             .as_ref()
             .map_or(self.is_on, |it| it.depth() == 0)
+    }
+
+    /// The longest wake time of the states that it enters unasked.
+    #[inline]
+    pub(super) fn longest_wake(&self) -> Time {
+        self.resting.as_ref().map_or(Time::ZERO, |it| it.longest)
+    }
+
+    pub(super) fn limit_rest(&mut self, longest: Time) {
+        self.resting.iter_mut().for_each(|it| it.longest = longest);
     }
 
     /// Its state, and how long it would take to send.

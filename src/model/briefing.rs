@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Channel, Error, Instance, KnowledgeModel, Radio, Time, limits};
+use super::{Channel, Error, Instance, KnowledgeModel, Packet, Radio, RestLimit, Time, limits};
 
 /// The radio, and the statistics of a generated channel. It holds nothing of any one trial.
 #[derive(Debug, Clone)]
@@ -13,6 +13,26 @@ pub struct Briefing {
     correlation: f64,
     factors: Vec<GainFactor>,
     knowledge: KnowledgeModel,
+    delays: Vec<Option<f64>>,
+    rest_limit: RestLimit,
+    draws: Option<Arc<dyn Draws>>,
+    /// For how many seconds the channel was watched, if its statistics were learnt.
+    watched: Option<f64>,
+}
+
+/// Traffic and gains like a scenario's, which none of its trials shares.
+pub(crate) trait Draws: std::fmt::Debug + Send + Sync {
+    /// A trial's packets and its horizon, cut short at about `most` packets. `None` for a trace.
+    fn packets(&self, number: u64, most: usize) -> Option<(Vec<Packet>, Time)>;
+
+    /// `None` for a trace.
+    fn channel(&self, number: u64, end: Time) -> Option<Channel>;
+
+    /// Whether the traffic or the channel is a trace.
+    fn has_a_trace(&self) -> bool;
+
+    /// Whether no packet tells of when the next comes.
+    fn is_memoryless(&self) -> bool;
 }
 
 /// One of the independent factors whose product is the gain, such as fading or shadowing.
@@ -66,6 +86,10 @@ impl Briefing {
             correlation: 0.0,
             factors: Vec::new(),
             knowledge: KnowledgeModel::default(),
+            delays: Vec::new(),
+            rest_limit: RestLimit { told: Time::NEVER, learns: true },
+            draws: None,
+            watched: None,
         }
     }
 
@@ -84,8 +108,10 @@ impl Briefing {
         Channel::constant(gain)?;
         Ok(Self {
             gains: Arc::new([gain]),
-            knowledge: self.knowledge,
-            ..Self::new(self.radio)
+            block: None,
+            correlation: 0.0,
+            factors: Vec::new(),
+            ..self
         })
     }
 
@@ -119,6 +145,54 @@ impl Briefing {
     /// Tells of what the policy will be shown.
     pub fn with_knowledge(self, knowledge: KnowledgeModel) -> Self {
         Self { knowledge, ..self }
+    }
+
+    pub(crate) fn with_traffic(self, delays: Vec<Option<f64>>, rest_limit: RestLimit) -> Self {
+        Self { delays, rest_limit, ..self }
+    }
+
+    pub(crate) fn with_draws(self, draws: Arc<dyn Draws>) -> Self {
+        Self { draws: Some(draws), ..self }
+    }
+
+    pub(crate) fn learnt_in(self, secs: f64) -> Self {
+        Self { watched: Some(secs), ..self }
+    }
+
+    /// Each flow's mean delay in seconds, where the config sets one.
+    pub fn delays(&self) -> &[Option<f64>] {
+        &self.delays
+    }
+
+    /// A trial to rehearse on, of about `packets` packets at most. Each `number` gives another, and
+    /// no campaign has any of them. `None` if the traffic or the channel is a trace.
+    ///
+    /// Run a policy on it with [`simulate`](crate::simulate).
+    pub fn rehearsal(&self, number: u64, packets: usize) -> Option<Instance> {
+        let draws = self.draws()?;
+        let (packets, horizon) = draws.packets(number, packets)?;
+        let end = packets.iter().map(Packet::deadline).fold(horizon, Time::max);
+        let instance = Instance::new(self.radio.clone(), packets, draws.channel(number, end)?);
+        let instance = instance.ok()?.with_horizon(horizon).with_rest_limit(self.rest_limit);
+        Some(instance.with_checked_knowledge(self.knowledge, !number))
+    }
+
+    pub(crate) fn draws(&self) -> Option<&Arc<dyn Draws>> {
+        self.draws.as_ref()
+    }
+
+    /// Whether there is nothing to rehearse on before a trial.
+    pub(crate) fn has_a_trace(&self) -> bool {
+        self.draws().is_none_or(|it| it.has_a_trace())
+    }
+
+    pub(crate) fn watched(&self) -> Option<f64> {
+        self.watched
+    }
+
+    /// The longest wake time of the states that a causal sender rests in, as far as that is told.
+    pub(crate) fn longest_wake(&self) -> Time {
+        self.rest_limit.told.min(self.radio.rests().longest_wake)
     }
 
     /// As if every gain were multiplied by `scale`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{Channel, Error, KnowledgeModel, Link, Packet, Radio, Time, limits};
+use super::{Channel, Error, KnowledgeModel, Link, Packet, Radio, RestLimit, Time, limits};
 
 /// A radio, its packets and its channel: all that one run needs. Clones share their data.
 #[derive(Debug, Clone)]
@@ -17,6 +17,7 @@ pub struct Instance {
     in_order: bool,
     last_deadline: Time,
     horizon: Time,
+    rest_limit: RestLimit,
     /// Its campaign's seed, and its number there.
     trial: (u64, u64),
     /// Stretches of this length are as good as independent of one another.
@@ -64,6 +65,7 @@ impl Instance {
             in_order,
             last_deadline,
             horizon: Time::ZERO,
+            rest_limit: RestLimit { told: Time::NEVER, learns: true },
             trial: (0, 0),
             stretch: None,
         })
@@ -101,11 +103,21 @@ impl Instance {
         self
     }
 
-    /// For a sender that sees every present gain, asleep too, and nothing ahead.
+    /// For a sender that sees every present gain, asleep too, and nothing ahead; and may rest in any
+    /// state.
     pub(crate) fn in_full_view(&self) -> Self {
         let knowledge = KnowledgeModel::new().with_probe_energy(0.0);
         self.clone()
             .with_checked_knowledge(knowledge.unwrap_or_default(), 0)
+            .with_rest_limit(RestLimit { told: Time::NEVER, learns: false })
+    }
+
+    pub(crate) fn with_rest_limit(self, rest_limit: RestLimit) -> Self {
+        Self { rest_limit, ..self }
+    }
+
+    pub(crate) fn rest_limit(&self) -> RestLimit {
+        self.rest_limit
     }
 
     /// Its radio serves the links of `other` too.

@@ -56,6 +56,10 @@ impl Packet {
         Ok(self.in_flow(flow as u32))
     }
 
+    pub(crate) fn moved(self, by: Time) -> Self {
+        Self { arrival: self.arrival + by, deadline: self.deadline + by, ..self }
+    }
+
     pub(crate) fn in_flow(self, flow: u32) -> Self {
         Self {
             tag: self.tag >> FLOW_BITS << FLOW_BITS | u64::from(flow),

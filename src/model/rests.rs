@@ -50,7 +50,7 @@ impl Rests {
         for state in &states {
             let (power, after) = (state.power(), state.after().as_secs());
             let mut fixed = state.wake_energy();
-            rests.descend(0, 0.0, Some(rests.deepest()), after, |depth, _, secs| {
+            rests.descend(0, 0.0, (Some(rests.deepest()), Time::NEVER), after, |depth, _, secs| {
                 fixed += (rests.stages[depth].power - power) * secs;
             });
             // From this length on, a gap is cheaper here than in any lighter sleep.
@@ -90,12 +90,13 @@ impl Rests {
     /// gives the depth reached. `visit` hears of each (depth, start, seconds) on the way.
     ///
     /// With a `target` it descends to that as early as it may. With none it enters the first sleep
-    /// state as early as it may, and each deeper one when that would have broken even.
+    /// state as early as it may, and each deeper one when that would have broken even. But for
+    /// the target, it passes over the states that take longer than `longest` to wake from.
     pub(crate) fn descend(
         &self,
         mut depth: usize,
         elapsed: f64,
-        target: Option<usize>,
+        (target, longest): (Option<usize>, Time),
         secs: f64,
         mut visit: impl FnMut(usize, f64, f64),
     ) -> usize {
@@ -109,6 +110,7 @@ impl Rests {
                 }
             };
             let deeper = (depth + 1..=target.unwrap_or(self.deepest())).rev();
+            let deeper = deeper.filter(|&it| self.stages[it].wake_time <= longest || target == Some(it));
             let entries = deeper.map(|next| (next, (entry(&self.stages[next]) - elapsed).max(at)));
             let Some((next, time)) = entries
                 .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -128,6 +130,11 @@ impl Rests {
         self.cheapest_of(secs, |stage| {
             secs + GAP_ROUNDING >= stage.least_gap().max(1e-9)
         })
+    }
+
+    /// The same among the states that take no longer than `longest` to wake from.
+    pub(crate) fn cheapest_within(&self, secs: f64, longest: Time) -> (usize, f64) {
+        self.cheapest_of(secs, |stage| stage.wake_time <= longest && stage.least_gap() < secs)
     }
 
     /// The same as if every gap were long enough.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::program::Pool;
+use super::rehearsal::Repertoire;
 use super::{Planner, Policy};
 use crate::config::Params;
 use crate::model::{Briefing, Error, Knowledge};
@@ -35,14 +36,15 @@ pub(crate) enum Method {
         tolerance: f64,
     },
     Offline(Arc<dyn Planner + Send + Sync>),
-    /// Makes a fresh policy for each trial, so that no trial depends on those run before it.
-    Causal(Arc<dyn Fn() -> Box<dyn Policy> + Send + Sync>),
+    Causal(Fresh),
+    Rehearsed(Arc<dyn Repertoire>),
 }
 
-impl Method {
-    pub(crate) fn causal(policy: impl Policy + Clone + Send + Sync + 'static) -> Self {
-        Self::Causal(Arc::new(move || Box::new(policy.clone())))
-    }
+/// Makes a fresh policy for each trial, so that no trial depends on those run before it.
+pub(crate) type Fresh = Arc<dyn Fn() -> Box<dyn Policy> + Send + Sync>;
+
+pub(crate) fn fresh(policy: impl Policy + Clone + Send + Sync + 'static) -> Fresh {
+    Arc::new(move || Box::new(policy.clone()))
 }
 
 impl Listing {
@@ -87,7 +89,7 @@ impl Listing {
         build: impl Fn(&Params, &Briefing) -> Result<P, Error> + Send + Sync + 'static,
     ) -> Self {
         Self::new(name, summary, Knowledge::Causal, move |params, briefing| {
-            build(params, briefing).map(Method::causal)
+            build(params, briefing).map(fresh).map(Method::Causal)
         })
     }
 

@@ -6,6 +6,7 @@ pub(crate) mod builtin;
 mod exchange;
 mod listing;
 pub(crate) mod program;
+pub(crate) mod rehearsal;
 mod reply;
 mod view;
 
@@ -15,7 +16,7 @@ pub use reply::Reply;
 pub use view::View;
 
 pub(crate) use buffer::{Buffer, Waiting};
-pub(crate) use listing::{Method, Provenance};
+pub(crate) use listing::{Fresh, Method, Provenance, fresh};
 pub(crate) use view::LinkView;
 
 use crate::model::{Error, Instance, Outcome, Schedule};

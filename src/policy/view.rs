@@ -14,6 +14,8 @@ pub struct View<'a> {
     pub(crate) is_on: bool,
     pub(crate) state: RestState,
     pub(crate) wake_delay: Time,
+    /// The longest wake time of the states that the radio enters unasked.
+    pub(crate) longest_wake: Time,
     pub(crate) radio: &'a Radio,
     pub(crate) spent_j: f64,
     pub(crate) missed: u64,
@@ -116,6 +118,11 @@ impl View<'_> {
     /// How long it would take before the radio sends, if it were asked to now.
     pub fn wake_delay(&self) -> Time {
         self.wake_delay
+    }
+
+    /// Whether a wake-up has begun, and is not over.
+    pub(crate) fn is_waking(&self) -> bool {
+        self.wake_delay < self.radio.rests().stages()[self.state.depth()].wake_time
     }
 
     /// The buffered packets, each with its unsent bits, in the order in which they are served:

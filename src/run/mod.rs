@@ -1,5 +1,7 @@
 //! One policy, or the certified optimum, on one instance.
 
+mod audition;
+mod learner;
 mod registry;
 mod solution;
 mod trial;

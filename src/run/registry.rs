@@ -156,6 +156,6 @@ impl Registry {
                 .with_cause_of(&error),
             _ => error,
         })?;
-        Ok(PreparedPolicy::new(method, listing.is_built_in()))
+        Ok(PreparedPolicy::new(method, listing.is_built_in(), briefing))
     }
 }

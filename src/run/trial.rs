@@ -1,8 +1,12 @@
 //! One policy on one instance.
 
+use std::sync::{Arc, OnceLock};
+
+use super::audition::{Scale, Trials};
+use super::learner::Learner;
 use crate::engine::Simulation;
-use crate::model::{Error, Instance, Outcome, Timeline};
-use crate::policy::{Method, Policy};
+use crate::model::{Briefing, Error, Instance, Outcome, Timeline};
+use crate::policy::{Fresh, Method, Policy};
 use crate::run::Solution;
 use crate::verify;
 
@@ -11,6 +15,9 @@ use crate::verify;
 pub struct PreparedPolicy {
     method: Method,
     is_built_in: bool,
+    briefing: Briefing,
+    /// What its rehearsal chose, and that in words. It is held when a trial first needs it.
+    chosen: Arc<OnceLock<Result<(Fresh, String), Error>>>,
 }
 
 /// What one policy did on one instance, in detail.
@@ -23,11 +30,39 @@ pub struct Run {
 }
 
 impl PreparedPolicy {
-    pub(crate) fn new(method: Method, is_built_in: bool) -> Self {
-        Self {
-            method,
-            is_built_in,
+    pub(crate) fn new(method: Method, is_built_in: bool, briefing: &Briefing) -> Self {
+        Self { method, is_built_in, briefing: briefing.clone(), chosen: Arc::default() }
+    }
+
+    /// A causal policy at its start.
+    fn start(&self) -> Result<Option<Box<dyn Policy>>, Error> {
+        let repertoire = match &self.method {
+            Method::Causal(fresh) => return Ok(Some(fresh())),
+            Method::Rehearsed(repertoire) => repertoire,
+            _ => return Ok(None),
+        };
+        let rehearse = || {
+            let chosen = repertoire.choose(&self.briefing, &mut Trials::new(&self.briefing, Scale::FULL))?;
+            if std::env::var_os("TAUTLINK_DEBUG").is_some() { eprintln!("chose {}", chosen.choice); }
+            Ok((chosen.fresh, chosen.choice))
+        };
+        let policy = (self.chosen.get_or_init(rehearse).clone()?.0)();
+        Ok(Some(match self.briefing.has_a_trace() {
+            true => Box::new(Learner::new(repertoire.clone(), self.briefing.clone(), policy)),
+            false => policy,
+        }))
+    }
+
+    /// What its rehearsal and its tables take.
+    pub(crate) fn own_bytes(&self, gains_a_packet: f64, open_packets: f64) -> f64 {
+        match &self.method {
+            Method::Rehearsed(it) => it.bytes(&self.briefing) + Scale::FULL.bytes(gains_a_packet, open_packets),
+            _ => 0.0,
         }
+    }
+
+    pub(crate) fn is_offline(&self) -> bool {
+        matches!(self.method, Method::Optimum { .. } | Method::Offline(_))
     }
 
     /// Runs it on `instance`, and reads the meter.
@@ -46,10 +81,7 @@ impl PreparedPolicy {
 
     /// A causal policy at its start, to take decisions one by one. `None` for an offline one.
     pub fn fresh(&self) -> Option<Box<dyn Policy>> {
-        match &self.method {
-            Method::Causal(fresh) => Some(fresh()),
-            _ => None,
-        }
+        self.start().ok().flatten()
     }
 
     pub(crate) fn is_optimum(&self) -> bool {
@@ -71,7 +103,7 @@ impl PreparedPolicy {
                 solution = Some(Solution::find(instance, *tolerance, &mut simulation)?)
             }
             Method::Offline(planner) => simulation.follow(&planner.plan(instance)?)?,
-            Method::Causal(fresh) => simulation.run(fresh().as_mut())?,
+            _ => simulation.run(self.start()?.expect("the others are causal").as_mut())?,
         }
         let certified = solution.as_ref().map(|it| it.outcome().clone());
         Ok(Run {

@@ -29,9 +29,7 @@ impl Scenario {
         if self.radio.max_rate(self.gains.mean()) == 0.0 {
             warnings.push("no rate of the table is within reach at the mean gain, so the radio can seldom send".to_owned());
         }
-        self.flows
-            .iter()
-            .for_each(|flow| warnings.extend(flow.too_urgent(&self.radio)));
+        warnings.extend(self.stays_up());
         warnings
     }
 }

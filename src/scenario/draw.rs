@@ -55,6 +55,7 @@ impl Scenario {
                 self.horizon
             })
             .with_flows(self.flows.len())
+            .with_rest_limit(self.rest_limit)
             .with_stretch(self.stretch());
         let error_seed = match self.knowledge.gain_error_db() {
             0.0 => 0,

@@ -8,6 +8,7 @@ mod period;
 mod placement;
 mod radio;
 mod read;
+mod rehearsal;
 mod size;
 mod stream;
 #[cfg(test)]
@@ -15,7 +16,7 @@ mod tests;
 mod traffic;
 
 use crate::config::Params;
-use crate::model::{Baseline, Battery, Briefing, Error, KnowledgeModel, Radio, Time};
+use crate::model::{Baseline, Battery, Error, KnowledgeModel, Radio, RestLimit, Time};
 use crate::support::memo::Memo;
 use crate::trace::TraceFiles;
 use channel::Gains;
@@ -43,6 +44,7 @@ pub(crate) struct Scenario {
     gains: Gains,
     battery: Option<Battery>,
     knowledge: KnowledgeModel,
+    rest_limit: RestLimit,
     /// How many trials its traces hold, if they have a `trial` column.
     pub trials: Option<u64>,
     /// Whether each trial ends with its own last deadline, before the horizon of all.
@@ -83,12 +85,7 @@ impl Scenario {
         &self.radio
     }
 
-    pub(crate) fn briefing(&self) -> Result<Briefing, Error> {
-        Ok(self
-            .gains
-            .briefing(self.radio.clone())?
-            .with_knowledge(self.knowledge))
-    }
+    
 
     pub(crate) fn knowledge(&self) -> KnowledgeModel {
         self.knowledge

@@ -6,7 +6,7 @@ use super::radio::Voltage;
 use super::traffic::{self, Flow};
 use super::{Cache, Scenario, knowledge, radio};
 use crate::config::Params;
-use crate::model::{Error, KnowledgeModel, Time, limits};
+use crate::model::{Error, KnowledgeModel, RestLimit, Time, limits};
 
 impl Scenario {
     /// The top-level keys that [`Self::read`] takes.
@@ -53,6 +53,7 @@ impl Scenario {
             gains,
             battery,
             knowledge: KnowledgeModel::new(),
+            rest_limit: RestLimit { told: Time::NEVER, learns: false },
             trials: None,
             ends_alone: false,
         };
@@ -74,6 +75,7 @@ impl Scenario {
                 .read_knowledge(&params, supply)
                 .map_err(|error| params.locate(error))?;
         }
+        scenario.rest_limit = scenario.find_rest_limit()?;
         Ok(scenario)
     }
 

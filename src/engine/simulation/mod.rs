@@ -2,6 +2,7 @@
 
 mod step;
 
+use super::caution::Caution;
 use super::events::Events;
 use super::link::LinkState;
 use super::meter::Meter;
@@ -39,6 +40,7 @@ pub struct Simulation {
     /// The link with the earliest deadline.
     served: usize,
     transmitter: Transmitter,
+    caution: Option<Box<Caution>>,
     /// Those of the piece of a step that comes next.
     outages: Vec<Outage>,
     meter: Meter,
@@ -55,21 +57,24 @@ pub struct Simulation {
 impl Simulation {
     /// A run that has reached its first decision. It shares the instance's data.
     pub fn new(instance: &Instance) -> Self {
-        let mut simulation = Self::at_zero(instance.clone());
+        let mut simulation = Self::at_zero(instance.clone(), None);
         simulation.go_on_to_a_decision();
         simulation
     }
 
-    fn at_zero(instance: Instance) -> Self {
+    fn at_zero(instance: Instance, timeline: Option<Timeline>) -> Self {
         let (radio, links) = (instance.radio(), instance.links());
+        let mut meter = Meter::new(radio, instance.flows());
+        meter.timeline = timeline;
         Self {
             now: Time::ZERO,
             events: Events::new(links.len()),
             links: links.iter().map(|it| LinkState::new(it, radio)).collect(),
             served: 0,
-            transmitter: Transmitter::new(radio, instance.is_blind_asleep()),
+            transmitter: Transmitter::new(&instance, &mut meter),
+            caution: Caution::of(&instance),
             outages: Vec::new(),
-            meter: Meter::new(radio, instance.flows()),
+            meter,
             reviews: Reviews::default(),
             asks_when_empty: false,
             has_stepped: false,
@@ -81,9 +86,9 @@ impl Simulation {
 
     /// Goes back to 0, from where it has taken no step, and keeps what it was asked to count.
     fn restart(&mut self, instance: Instance, left_out: &[(usize, f64)]) {
-        let mut new = Self::at_zero(instance);
+        let mut new = Self::at_zero(instance, self.timeline().map(|_| Timeline::default()));
         (new.told, new.asks_when_empty) = (self.told, self.asks_when_empty);
-        new.meter.timeline = self.meter.timeline.take();
+
         new.meter.delays = self.meter.delays.take();
         new.meter.stretches = self.meter.stretches.take();
         new.links[0].queue.leave_out(left_out);
@@ -114,9 +119,12 @@ impl Simulation {
         self.go_on(self.now);
     }
 
-    /// Keeps a [`Timeline`] of the steps from here on.
+    /// Keeps a [`Timeline`] of the steps from here on, or from 0 if it has taken none.
     pub fn with_timeline(mut self) -> Self {
         self.meter.timeline.get_or_insert_default();
+        if !self.has_stepped {
+            self.restart(self.instance.clone(), &[]);
+        }
         self
     }
 
@@ -141,6 +149,7 @@ impl Simulation {
             is_on: self.transmitter.is_on(),
             state,
             wake_delay,
+            longest_wake: self.transmitter.longest_wake(),
             radio: self.instance.radio(),
             spent_j,
             missed,

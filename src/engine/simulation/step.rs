@@ -75,6 +75,9 @@ impl Simulation {
                 is_news |= self.catch_up_with_the_others();
             }
             if !self.links[self.served].queue.is_empty() || (self.asks_when_empty && now < end) {
+                if self.caution.is_some() {
+                    self.learn_to_rest();
+                }
                 return is_news;
             }
             self.expect(self.served, false);
@@ -89,6 +92,14 @@ impl Simulation {
             }
             self.transmitter.rest(now..next, radio, &mut self.meter);
             (now, is_news) = (next, true);
+        }
+    }
+
+    fn learn_to_rest(&mut self) {
+        let (it, radio) = (&self.links[self.served], self.instance.radio());
+        let (arrived, gain) = (it.queue.arrived(&it.link.packets), it.known.gain());
+        if let Some(longest) = self.caution.as_mut().and_then(|caution| caution.learn(radio, arrived, gain)) {
+            self.transmitter.limit_rest(longest);
         }
     }
 

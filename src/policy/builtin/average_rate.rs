@@ -13,6 +13,7 @@ pub(super) struct AverageRate {
     /// The deadline, arrival and size of each packet whose window is open, sent or not.
     open: BinaryHeap<Reverse<(Time, Time, u64)>>,
     rate: Sum,
+    has_begun: bool,
 }
 
 fn spread((deadline, arrival, bits): (Time, Time, u64)) -> f64 {
@@ -30,8 +31,11 @@ impl Policy for AverageRate {
         if self.open.is_empty() {
             self.rate = Sum::default();
         }
-        for packet in view.arrived() {
-            let window = (packet.deadline(), packet.arrival(), packet.bits());
+        // It may take over from another policy, and then spreads what that has left.
+        let has_begun = std::mem::replace(&mut self.has_begun, true);
+        let earlier = (view.waiting().take_while(|_| !has_begun)).filter(|it| it.0.arrival() < view.now());
+        let earlier = earlier.map(|(it, left)| (it.deadline(), view.now(), left.ceil() as u64));
+        for window in earlier.chain(view.arrived().iter().map(|it| (it.deadline(), it.arrival(), it.bits()))) {
             self.rate += spread(window);
             self.open.push(Reverse(window));
         }

@@ -1,7 +1,7 @@
 //! `drift-plus-penalty`: Lyapunov control, which trades backlog for energy.
 
 use super::online::Online;
-use super::procrastinate::Patience;
+use super::guard::Patience;
 use crate::config::{Dimension, Params};
 use crate::model::{Briefing, Error};
 use crate::policy::{Action, Policy, View};
@@ -38,7 +38,7 @@ impl Policy for DriftPlusPenalty {
             return Ok(Action::send(rate.max(view.required_rate())));
         }
         self.patience
-            .wait(view, self.online.efficient_rate(view))
+            .wait(view, self.online.efficient_rate(view), 0.0)
             .map_or_else(|| self.online.decide(view), Ok)
     }
 }

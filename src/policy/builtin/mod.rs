@@ -11,9 +11,10 @@ mod heuristic3;
 mod online;
 mod opportunistic;
 mod procrastinate;
-mod prospects;
+
 mod race;
 mod receding;
+mod scores;
 mod wake_blind;
 mod waterfill;
 
@@ -24,7 +25,19 @@ use super::{Listing, Method, Policy};
 use crate::config::Params;
 use crate::model::{Briefing, Error, Knowledge};
 use crate::solve::TOLERANCE;
-use guard::{Guard, Top};
+use guard::{Guard, Guarded, Top};
+
+const fn simple<P>(name: &'static str, build: fn(&Params, &Briefing) -> Result<P, Error>) -> Guarded<P> {
+    Guarded { name, top: Top::Highest, build, effort: 1.0 }
+}
+
+const ONLINE: Guarded<online::Online> = simple("online", |_, _| Ok(Default::default()));
+const RACE: Guarded<race::Race> = simple("race", race::build);
+const AVERAGE_RATE: Guarded<average_rate::AverageRate> = simple("average-rate", |_, _| Ok(Default::default()));
+const PROCRASTINATE: Guarded<procrastinate::Procrastinate> = simple("procrastinate", procrastinate::build);
+
+/// It solves an instance at most of its decisions.
+const RECEDING: Guarded<receding::Receding> = Guarded { effort: 150.0, ..simple("receding", receding::build) };
 
 pub(crate) fn listings() -> Vec<Listing> {
     let optimal = "The least energy there is, with a certificate";
@@ -45,41 +58,14 @@ pub(crate) fn listings() -> Vec<Listing> {
         Listing::offline("waterfill", waterfill::SUMMARY, |_, _| {
             Ok(waterfill::Waterfill)
         }),
-        guard::listing("online", online::SUMMARY, Top::Highest, |_, _| {
-            Ok(online::Online::default())
-        }),
-        guard::listing(
-            "efficient",
-            efficient::SUMMARY,
-            Top::Efficient,
-            efficient::build,
-        ),
-        guard::listing("race", race::SUMMARY, Top::Highest, race::build),
-        guard::listing(
-            "average-rate",
-            average_rate::SUMMARY,
-            Top::Highest,
-            |_, _| Ok(average_rate::AverageRate::default()),
-        ),
-        guard::listing(
-            "procrastinate",
-            procrastinate::SUMMARY,
-            Top::Highest,
-            procrastinate::build,
-        ),
-        guard::listing(
-            "opportunistic",
-            opportunistic::SUMMARY,
-            Top::Highest,
-            opportunistic::build,
-        ),
-        guard::listing("receding", receding::SUMMARY, Top::Highest, receding::build),
-        guard::listing(
-            "drift-plus-penalty",
-            drift_plus_penalty::SUMMARY,
-            Top::Highest,
-            drift_plus_penalty::build,
-        ),
+        ONLINE.listing(online::SUMMARY),
+        Guarded { top: Top::Efficient, ..simple("efficient", efficient::build) }.listing(efficient::SUMMARY),
+        RACE.listing(race::SUMMARY),
+        AVERAGE_RATE.listing(average_rate::SUMMARY),
+        PROCRASTINATE.listing(procrastinate::SUMMARY),
+        Listing::new("opportunistic", opportunistic::SUMMARY, Knowledge::Causal, opportunistic::build),
+        RECEDING.listing(receding::SUMMARY),
+        simple("drift-plus-penalty", drift_plus_penalty::build).listing(drift_plus_penalty::SUMMARY),
         Listing::causal("fixed-power", fixed_power::SUMMARY, fixed_power::build),
     ]
 }

@@ -8,13 +8,16 @@ mod recorded;
 use super::placement::Placement;
 use super::stream::{Purpose, Trial};
 use crate::config::{Facts, Params};
-use crate::model::{Error, Packet, Radio, Time, limits};
+use crate::model::{Error, Packet, Time, limits};
 use crate::support::words;
 use crate::trace;
 use crate::trace::TraceFiles;
 use amount::{Amount, Stair};
-use arrivals::Arrivals;
+use arrivals::{Arrivals, Spacing};
 use recorded::Recorded;
+
+/// Enough to place a quantile of 0.1%.
+const SAMPLES: usize = 4_096;
 
 const GENERATED_KINDS: [(&str, &[&str]); 4] = [
     ("poisson", &["rate", "offset", "batch", "delay"]),
@@ -218,17 +221,52 @@ impl Flow {
         Some(delay.mean() / 1e9)
     }
 
-    /// A warning, if its packets fall due before a sleeping radio could wake for them.
-    pub(super) fn too_urgent(&self, radio: &Radio) -> Option<String> {
-        let wake = radio.rests().longest_wake.as_secs();
-        (self.mean_delay()? <= wake).then(|| {
-            format!(
-                "waking takes up to {}, no less than the delay of flow {}: a causal policy misses what \
-                 arrives while it sleeps that deeply, though an offline one wakes in time",
-                words::precise_quantity(wake, "s"),
-                self.name
-            )
-        })
+    pub(super) fn is_recorded(&self) -> bool {
+        matches!(self.pattern, FlowPattern::Recorded(_))
+    }
+
+    pub(super) fn is_memoryless(&self) -> bool {
+        match &self.pattern {
+            FlowPattern::Generated { arrivals, .. } => {
+                matches!(arrivals, Arrivals::Steady { pace: Spacing::Poisson { .. }, .. })
+            }
+            FlowPattern::Paper { .. } => true,
+            FlowPattern::Recorded(_) => false,
+        }
+    }
+
+    /// The time before which it is sure to be silent.
+    pub(super) fn start(&self) -> Time {
+        match self.pattern {
+            FlowPattern::Generated { arrivals: Arrivals::Steady { start, .. }, .. } => start,
+            _ => Time::ZERO,
+        }
+    }
+
+    /// Packets with the sizes and the delays that the config sets. A trace's own are not told.
+    pub(super) fn samples(&self, horizon: Time, trial: fn(u64) -> Trial) -> Result<Vec<Packet>, Error> {
+        let (size, delay) = match &self.pattern {
+            FlowPattern::Generated { size, delay, .. } => (Some(size), Some(delay)),
+            FlowPattern::Recorded(it) => (it.size.as_ref(), it.delay.as_ref()),
+            FlowPattern::Paper { packets, .. } => {
+                let mut all = Vec::new();
+                for number in 0..(SAMPLES as u64).div_ceil(*packets) {
+                    self.draw(0, horizon, trial(number), &mut all)?;
+                }
+                return Ok(all);
+            }
+        };
+        let Some(delay) = delay else {
+            return Ok(Vec::new());
+        };
+        let is_fixed = delay.is_fixed() && size.is_none_or(Amount::is_fixed);
+        let [_, mut sizes, mut delays, _] = self.purposes.map(|it| it.stream(trial(0)));
+        let packet = |_| {
+            let deadline = Time::from_nanos(delay.draw(&mut delays) as i64);
+            let bits = size.map_or(1, |it| it.draw(&mut sizes));
+            Packet::new(Time::ZERO, deadline, if is_fixed { bits } else { bits.min(limits::BITS >> 20) })
+        };
+        (0..if is_fixed { 1 } else { SAMPLES }).map(packet).collect()
     }
 
     pub(super) fn is_in_order(&self) -> bool {

@@ -1,155 +1,179 @@
-//! The true gain's distribution, given estimates that are late or noisy, and failures.
+//! What the gain is taken to be now, given an estimate that may be late or noisy.
+//!
+//! Normal scores are taken to keep the channel's correlation, so an old estimate moves towards the
+//! median, and leaves a deviation that grows with its age.
 
 use std::f64::consts::LN_10;
+use std::sync::Arc;
 
-use super::chain::{Between, Chain};
-use super::fading::FadingLaw;
-use crate::model::{KnowledgeModel, Law, Radio, Time};
+use super::super::scores::{Scores, variance_of_logs};
+use super::chain::Memory;
+use super::fading::{FadingLaw, SlowLevel};
+use crate::model::{Briefing, KnowledgeModel, RestState, Time, limits};
+use crate::policy::View;
 
-/// The chances of an outage that it chooses among.
-pub(super) const RISKS: [f64; 11] = [
-    0.65, 0.5, 0.35, 0.22, 0.13, 0.07, 0.035, 0.015, 0.005, 0.001, 1e-4,
-];
+/// An estimate that is younger than this share of a block is mostly used within its own.
+const FRESH: f64 = 0.75;
 
-/// With nothing else in reach, it tries for a gain that has at least this chance.
-const LONGEST_SHOT: f64 = 0.01;
+/// What a failure leaves of the gain that was assumed.
+const AFTER_FAILURE: f64 = 0.5;
 
-/// Gains to assume, each with the chance that the true one is as high.
-pub(super) type Guesses = Vec<(f64, f64)>;
-
-/// Of an estimate's log.
-pub(super) fn error_variance(knowledge: &KnowledgeModel) -> f64 {
-    let deviation = knowledge.gain_error_db() * LN_10 / 10.0;
-    deviation * deviation
-}
-
-/// How much likelier than usual each value of the quick factor is, at one time.
 #[derive(Clone)]
 pub(super) struct Belief {
-    odds: Vec<f64>,
-    time: Time,
+    knowledge: KnowledgeModel,
+    is_blind_asleep: bool,
+    wariness: f64,
+    /// That of a channel which is told to be static.
+    constant: Option<f64>,
+    fading: Option<(Arc<Statistics>, SlowLevel)>,
+    /// When the latest known gain began.
+    since: Time,
+    /// When the latest failure began, and the most that it counts on after that.
+    failure: Option<(Time, f64)>,
+    /// The gain that it last sent for.
+    pub assumed: f64,
+}
+
+struct Statistics {
+    law: Arc<FadingLaw>,
+    scores: Scores,
+    /// Each factor's share of the variance, and how it forgets.
+    memories: Vec<(f64, Memory)>,
+    /// Of the gain's log: its mean, the share of an estimate's variance that is no error, and the
+    /// variance that the error leaves.
+    mean: f64,
+    trust: f64,
+    left: f64,
+}
+
+/// What is known of the gain at one decision.
+pub(super) struct Present {
+    /// The gain to send for, and the one that is as likely as not.
+    pub gain: f64,
+    pub likely: f64,
+    /// Until when it holds. Never, if it is taken to stay.
+    pub edge: Time,
+    /// The logs of the slow and the quick factor.
+    pub logs: (f64, f64),
+    /// Whether the radio sleeps, and has not seen this block.
+    pub is_dark: bool,
+}
+
+impl Statistics {
+    /// The likely gain and the wary one, so many `blocks` after an `estimate`.
+    fn foretell(&self, estimate: f64, blocks: f64, wariness: f64) -> (f64, f64) {
+        let gain = match self.left {
+            0.0 => estimate,
+            _ => libm::exp(self.mean + self.trust * (libm::log(estimate) - self.mean)),
+        };
+        let kept: f64 = self.memories.iter().map(|(share, it)| share * it.over(blocks)).sum();
+        let score = self.scores.score_of(gain);
+        let at = |it: f64| self.scores.gain_at(it);
+        // By ratio, so that a young estimate keeps its digits.
+        let likely = at(kept * score) * (1.0 + kept * kept * (gain / at(score) - 1.0));
+        let fall = libm::log(at(kept * score) / at(kept * score - wariness * (1.0 - kept * kept).max(0.0).sqrt()));
+        let wary = likely * libm::exp(-(fall * fall + self.left * (wariness * kept) * (wariness * kept)).sqrt());
+        (likely, wary.max(self.law.floor))
+    }
 }
 
 impl Belief {
-    pub(super) fn new(chain: &Chain) -> Self {
+    pub(super) fn new(briefing: &Briefing, wariness: f64) -> Self {
+        let (knowledge, gains) = (*briefing.knowledge(), briefing.gains());
+        let statistics = |law: FadingLaw| {
+            let (variance, error) = (variance_of_logs(gains), error_variance(&knowledge));
+            let factors = || briefing.factors().iter().map(|it| (variance_of_logs(it.values()), Memory::of(it, law.block)));
+            let total: f64 = factors().map(|it| it.0).sum();
+            let (slow, memories) = (SlowLevel::new(&law), factors().map(|it| (it.0 / total, it.1)).collect());
+            let statistics = Statistics {
+                law: Arc::new(law),
+                scores: Scores::of(gains),
+                memories,
+                mean: gains.iter().map(|&it| libm::log(it)).sum::<f64>() / gains.len() as f64,
+                trust: variance / (variance + error),
+                left: variance * error / (variance + error),
+            };
+            (Arc::new(statistics), slow)
+        };
+        let fading = FadingLaw::told(briefing).map(statistics);
         Self {
-            odds: vec![1.0; chain.len()],
-            time: Time::ZERO,
+            knowledge,
+            is_blind_asleep: briefing.is_blind_asleep(),
+            wariness,
+            constant: gains.first().copied().filter(|_| fading.is_none() && briefing.watched().is_none()),
+            fading,
+            since: Time::ZERO,
+            failure: None,
+            assumed: 0.0,
         }
     }
 
-    pub(super) fn move_to(&mut self, fading: &FadingLaw, time: Time) {
-        let blocks = fading.blocks_between(self.time, time);
-        self.time = self.time.max(time);
-        self.forget(&fading.fine, fading.fine.memory.over(blocks));
+    pub(super) fn fading(&self) -> Option<&Arc<FadingLaw>> {
+        self.fading.as_ref().map(|it| &it.0.law)
     }
 
-    pub(super) fn forget(&mut self, chain: &Chain, correlation: f64) {
-        if correlation < 1.0 {
-            chain.step(correlation, &mut self.odds);
-        }
-    }
-
-    /// Takes in an estimate of the quick factor's `log`.
-    pub(super) fn measure(&mut self, chain: &Chain, log: f64, error_variance: f64) {
-        if error_variance == 0.0 {
-            let Between(low, share) = chain.place(log, 0.0);
-            let bin = low + usize::from(share > 0.999);
-            self.odds.fill(0.0);
-            self.odds[bin] = chain.shares[bin].recip();
-            return;
-        }
-        let misfit = |own: f64| (own - log) * (own - log) / (2.0 * error_variance);
-        let least = chain
-            .logs
-            .iter()
-            .map(|&it| misfit(it))
-            .fold(f64::INFINITY, f64::min);
-        self.weigh(chain, |own| libm::exp(least - misfit(own)));
-    }
-
-    /// Takes in that the quick factor's log is below `log`.
-    pub(super) fn fail(&mut self, chain: &Chain, log: f64) {
-        self.weigh(chain, |own| {
-            f64::from(u8::from(own < log - 1e-9 || own == chain.logs[0]))
-        });
-    }
-
-    /// Nothing is ever ruled out for good, since the model may be wrong.
-    fn weigh(&mut self, chain: &Chain, likelihood: impl Fn(f64) -> f64) {
-        for (odds, &log) in self.odds.iter_mut().zip(&chain.logs) {
-            *odds = (*odds + 1e-9) * likelihood(log);
-        }
-        let total: f64 = self.chances(chain).sum();
-        self.odds.iter_mut().for_each(|odds| *odds /= total);
-    }
-
-    fn chances<'a>(&'a self, chain: &'a Chain) -> impl Iterator<Item = f64> + 'a {
-        self.odds
-            .iter()
-            .zip(&chain.shares)
-            .map(|(odds, share)| odds * share)
-    }
-
-    pub(super) fn mean_log(&self, chain: &Chain) -> f64 {
-        self.chances(chain)
-            .zip(&chain.logs)
-            .map(|(chance, log)| chance * log)
-            .sum()
-    }
-
-    /// For each of the falling `risks`, the highest log that the factor is below no more often,
-    /// and the chance that it is not.
-    pub(super) fn quantiles(&self, chain: &Chain, risks: &[f64]) -> Vec<(f64, f64)> {
-        let below: Vec<f64> = self
-            .chances(chain)
-            .scan(0.0, |sum, chance| {
-                Some(std::mem::replace(sum, *sum + chance))
-            })
-            .collect();
-        let at = |&risk: &f64| {
-            let bin = below.partition_point(|&it| it <= risk) - 1;
-            (chain.logs[bin], 1.0 - below[bin])
+    /// The gain that it would send for after an estimate of the usual age.
+    pub(super) fn usually_assumed(&self, estimate: f64) -> f64 {
+        let Some((it, _)) = self.fading.as_ref().filter(|_| self.knowledge.has_estimates()) else {
+            return estimate;
         };
-        risks.iter().map(at).collect()
+        let age = self.knowledge.gain_delay().as_secs() + self.knowledge.gain_period().as_secs() / 2.0;
+        let blocks = Some(age / it.law.block.as_secs()).filter(|&it| it > FRESH);
+        it.foretell(estimate, blocks.unwrap_or(0.0), self.wariness).1
     }
 
-    /// They include the least gains at which the `radio` reaches some of its table's rates.
-    pub(super) fn guesses(&self, fading: &FadingLaw, slow_log: f64, radio: &Radio) -> Guesses {
-        let mut guesses = self.quantiles(&fading.fine, &RISKS);
-        guesses.dedup();
-        let chance_of = |gain: f64| {
-            let enough = self
-                .chances(&fading.fine)
-                .zip(&fading.fine.logs)
-                .filter(|it| slow_log + it.1 >= libm::log(gain) || fading.floor >= gain);
-            Some((gain, enough.map(|it| it.0).sum::<f64>().min(1.0)))
-                .filter(|it| it.1 > LONGEST_SHOT)
+    #[inline]
+    pub(super) fn observe(&mut self, view: &View<'_>) {
+        for (time, gain) in view.gain_changes() {
+            self.since = time - self.knowledge.gain_delay();
+            if let Some((it, slow)) = &mut self.fading {
+                slow.observe(&it.law, self.since, gain, error_variance(&self.knowledge));
+            }
+        }
+        if view.failed_bits() > 0.0 {
+            self.failure = Some((view.now() - self.knowledge.feedback_delay(), AFTER_FAILURE * self.assumed));
+        }
+    }
+
+    #[inline]
+    pub(super) fn present(&self, view: &View<'_>) -> Present {
+        let (now, errs) = (view.now(), self.knowledge.has_estimates());
+        let measured = view.gain_age().map(|age| now - age);
+        let shown = view.gains_ahead().next().map(|it| it.0);
+        let failure = self.failure.filter(|it| measured.is_none_or(|time| time <= it.0));
+        let Some((it, slow)) = &self.fading else {
+            let likely = self.constant.filter(|_| errs).unwrap_or(view.gain());
+            let gain = failure.map_or(likely, |it| limits::clamped(it.1.min(likely)));
+            return Present { gain, likely: gain, edge: shown.unwrap_or(Time::NEVER), logs: (0.0, 0.0), is_dark: false };
         };
-        let usual = guesses
-            .into_iter()
-            .map(|(log, chance)| (fading.gain(slow_log, log), chance));
-        usual
-            .chain(thresholds(radio).filter_map(chance_of))
-            .collect()
+        let is_asleep = self.is_blind_asleep && view.state() != RestState::Idle;
+        let blocks = match measured {
+            _ if !errs && !is_asleep => 0.0,
+            Some(time) => it.law.blocks_between(time, now),
+            None => f64::INFINITY,
+        };
+        let (mut likely, mut gain) = match errs || blocks > 0.0 {
+            true => it.foretell(view.gain(), blocks, if errs { self.wariness } else { 0.0 }),
+            false => (view.gain(), view.gain()),
+        };
+        // A failure tells of the gain for as long as that mostly lasts.
+        let lasts = (0.5 * it.law.quick.memory.coherence).max(1.0);
+        if let Some((_, most)) = failure.filter(|failure| it.law.blocks_between(failure.0, now) < lasts) {
+            (likely, gain) = (likely.min(most), gain.min(most));
+        }
+        let sight = now + self.knowledge.gain_lookahead();
+        Present {
+            gain: limits::clamped(gain),
+            likely: limits::clamped(likely),
+            edge: shown.unwrap_or_else(|| it.law.edge(self.since, now).max(sight)),
+            logs: if it.law.has_memory() { (slow.log, libm::log(likely) - slow.log) } else { (0.0, 0.0) },
+            is_dark: is_asleep && blocks >= FRESH,
+        }
     }
 }
 
-fn thresholds(radio: &Radio) -> impl Iterator<Item = f64> {
-    let entries = match radio.law() {
-        Law::Table(table) if radio.max_power().is_finite() => table.within(f64::INFINITY),
-        _ => &[],
-    };
-    entries
-        .iter()
-        .step_by(entries.len() / 8 + 1)
-        .map(|it| it.snr / radio.max_power() * (1.0 + 1e-9))
-}
-
-/// For a channel of which it knows nothing but this gain: that it may have faded as Rayleigh's does.
-pub(super) fn wary_guesses(gain: f64) -> Guesses {
-    RISKS
-        .iter()
-        .map(|&risk| (-2.0 * gain * libm::log1p(-risk), 1.0 - risk))
-        .collect()
+/// Of an estimate's log.
+fn error_variance(knowledge: &KnowledgeModel) -> f64 {
+    let deviation = knowledge.gain_error_db() * LN_10 / 10.0;
+    deviation * deviation
 }

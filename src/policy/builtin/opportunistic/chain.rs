@@ -1,5 +1,7 @@
 //! One factor of the gain, as a Markov chain that drifts between neighbouring values.
 
+use crate::model::{GainFactor, Time};
+
 /// With less memory than this, the next value is taken to be independent.
 const NO_MEMORY: f64 = 1e-3;
 
@@ -11,6 +13,10 @@ pub(super) struct Memory {
 }
 
 impl Memory {
+    pub(super) fn of(factor: &GainFactor, block: Time) -> Self {
+        Self { correlation: factor.correlation(), coherence: factor.coherence_s() / block.as_secs() }
+    }
+
     pub(super) fn steady(correlation: f64) -> Self {
         let correlation = correlation.clamp(0.0, 1.0 - 1e-12);
         Self {
@@ -118,8 +124,8 @@ impl Chain {
         self.logs.len()
     }
 
-    /// Beyond the first or the last bin, it goes on for at most `beyond` of a bin.
-    pub(super) fn place(&self, log: f64, beyond: f64) -> Between {
+    /// Beyond the first or the last bin, it goes on for at most one more.
+    pub(super) fn place(&self, log: f64) -> Between {
         if self.len() == 1 {
             return Between::default();
         }
@@ -129,7 +135,7 @@ impl Chain {
             .clamp(1, self.len() - 1)
             - 1;
         let share = (log - self.logs[low]) / (self.logs[low + 1] - self.logs[low]);
-        Between(low, share.clamp(-beyond, 1.0 + beyond))
+        Between(low, share.clamp(-1.0, 2.0))
     }
 
     /// Replaces each bin's row of `values` by what is expected of it one step on, over which the

@@ -1,7 +1,6 @@
 //! Amounts against the water level, as rising polylines. A level here is the log of joules a bit.
 
-/// A power level that draws no more than rest does sends for nothing, which has no log.
-pub(super) const CHEAPEST: f64 = 1e-70;
+
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Vertex {
@@ -18,33 +17,14 @@ pub(super) struct LevelCurve {
 }
 
 impl LevelCurve {
-    /// The same if only this `share` of each amount counts.
-    pub(super) fn thinned(mut self, share: f64) -> Self {
-        if share < 1.0 {
-            let dearer = -libm::log(share);
-            for vertex in &mut self.vertices {
-                *vertex = Vertex {
-                    level: vertex.level + dearer,
-                    amount: vertex.amount * share,
-                };
-            }
-            self.slope *= share;
-        }
-        self
-    }
+    
 
     pub(super) fn jump(&mut self, level: f64, from: f64, to: f64) {
         self.vertices
             .extend([from, to].map(|amount| Vertex { level, amount }));
     }
 
-    pub(super) fn amount_at(&self, level: f64) -> f64 {
-        self.amount_past(
-            self.vertices
-                .partition_point(|vertex| vertex.level <= level),
-            level,
-        )
-    }
+    
 
     /// The amount at `level`, given that just the first `passed` vertices are at or below it.
     fn amount_past(&self, passed: usize, level: f64) -> f64 {

@@ -1,10 +1,8 @@
 //! What must be sent: the buffer, the packets that are shown, and those that are expected.
 
-use std::cell::Cell;
-
-use super::arrivals::SeenArrivals;
 use super::forecast::Forecast;
 use super::future::Future;
+use super::traffic::Traffic;
 use crate::model::{KnowledgeModel, Time};
 use crate::policy::View;
 
@@ -18,241 +16,123 @@ const URGENT_SCAN: usize = 64;
 /// No search leaves out any of this many deadlines.
 const SCANNED_WHOLE: usize = 16;
 
-/// It weighs at most this many of the packets that it is shown one by one.
-const MOST_SHOWN: usize = 24;
+/// It weighs at most this many of the packets that it is shown one by one, which bounds its time.
+const MOST_SHOWN: usize = 12;
 
-/// Where sending can fail, it keeps time for this many reports, if that is at most this share of
-/// the time left.
-const RETRIES: f64 = 3.0;
-const RETRY_SHARE: f64 = 1.0 / 3.0;
+/// A forecast raises the level by this at most. Its rarest cases would rule the mean otherwise.
+const TRUST: f64 = 6.0;
 
 /// Its times are seconds from now.
 pub(super) struct Demand<'a> {
     view: &'a View<'a>,
+    traffic: &'a Traffic,
     pub backlog: f64,
     pub last_deadline: f64,
-    /// The time from a failure until it can try again, if one can happen.
-    pub feedback: f64,
-    /// When packets that are shown begin to arrive, when they are due, and their bits.
+    reserve: f64,
+    /// Until when all arrivals are known.
+    sight: f64,
+    /// When packets that are shown arrive, when they are due, and their bits.
     shown: Vec<[f64; 3]>,
     /// For a few times, what else may fall due by then.
     forecasts: [Option<(f64, Forecast)>; DELAYS_AHEAD.len()],
-    /// For each kind of traffic, the time from which new packets fall due, and their bits a second.
-    overtaking: Vec<(f64, f64)>,
-    trust: f64,
 }
 
 impl<'a> Demand<'a> {
-    pub(super) fn new(
-        view: &'a View<'a>,
-        arrivals: &SeenArrivals,
-        knowledge: &KnowledgeModel,
-        can_fail: bool,
-    ) -> Self {
-        let (now, sight) = (view.now(), knowledge.traffic_lookahead().as_secs());
-        let secs = |time: Time| (time - now).as_secs();
-        let last_deadline = view
-            .waiting()
-            .next_back()
-            .map_or(0.0, |(it, _)| secs(it.deadline()));
-        let ahead = view.packets_ahead();
-        let mut shown = Vec::new();
-        for packet in ahead.iter().take(MOST_SHOWN) {
-            shown.push([
-                secs(packet.arrival()),
-                secs(packet.deadline()),
-                packet.bits() as f64,
-            ]);
+    #[inline(always)]
+    pub(super) fn new(view: &'a View<'a>, traffic: &'a Traffic, knowledge: &KnowledgeModel, reserve: f64) -> Self {
+        let secs = |time: Time| (time - view.now()).as_secs();
+        let last_deadline = view.waiting().next_back().map_or(0.0, |(it, _)| secs(it.deadline()));
+        let due_after = |delays: f64| match delays {
+            0.0 => last_deadline,
+            _ => last_deadline.max(traffic.delay) + delays * traffic.delay,
+        };
+        let (mut sight, mut shown) = (knowledge.traffic_lookahead().as_secs(), Vec::new());
+        for it in view.packets_ahead() {
+            if shown.len() == MOST_SHOWN || secs(it.deadline()) > due_after(DELAYS_AHEAD[2]) {
+                sight = secs(it.arrival());
+                break;
+            }
+            shown.push([secs(it.arrival()), secs(it.deadline()), it.bits() as f64]);
         }
         shown.sort_by(|a, b| a[1].total_cmp(&b[1]));
-        let sight = ahead
-            .get(MOST_SHOWN)
-            .map_or(sight, |first_left_out| secs(first_left_out.arrival()));
-        let forecast = |delay: f64, delays: f64| {
-            let due = if delays > 0.0 {
-                last_deadline.max(delay) + delays * delay
-            } else {
-                last_deadline
-            };
-            let sure: f64 = shown.iter().filter(|it| it[1] <= due).map(|it| it[2]).sum();
-            Some((
-                due,
-                arrivals.forecast(sight, due, now.as_secs())?.plus(sure),
-            ))
+        let forecast = |due: f64| {
+            let sure = || shown.iter().filter(|it| it[1] <= due).map(|it| it[2]).sum();
+            Some((due, traffic.forecast(sight, due)?.plus(sure())))
         };
-        let mut forecasts = [None; DELAYS_AHEAD.len()];
-        if let Some(delay) = arrivals.delay(now.as_secs()) {
-            for (place, delays) in forecasts.iter_mut().zip(DELAYS_AHEAD) {
-                *place = forecast(delay, delays);
-            }
-        }
-        let mut overtaking = Vec::new();
-        for (delay, load) in arrivals.loads(now.as_secs()) {
-            if sight + delay < last_deadline {
-                overtaking.push((sight + delay, load));
-            }
-        }
         Self {
             view,
+            traffic,
             backlog: view.max_over_deadlines(|_, due| due).max(0.0),
             last_deadline,
-            feedback: if can_fail {
-                (knowledge.feedback_delay() + view.radio().rests().longest_wake).as_secs()
-            } else {
-                0.0
-            },
+            reserve,
+            sight,
+            forecasts: DELAYS_AHEAD.map(due_after).map(forecast),
             shown,
-            forecasts,
-            overtaking,
-            trust: arrivals.trust,
         }
     }
 
-    /// The time by which it aims to have sent what is due at `deadline`.
-    pub(super) fn aim(&self, deadline: Time) -> f64 {
-        let secs = (deadline - self.view.now()).as_secs();
-        if self.feedback == 0.0 {
-            return secs;
-        }
-        let usable = secs - self.view.wake_delay().as_secs();
-        secs - self.feedback
-            * (RETRY_SHARE * usable / self.feedback)
-                .floor()
-                .clamp(0.0, RETRIES)
-    }
-
-    pub(super) fn can_fail(&self) -> bool {
-        self.feedback > 0.0
-    }
-
-    /// The latest time that any level is asked for.
-    pub(super) fn reach(&self) -> f64 {
-        self.forecasts
-            .iter()
-            .flatten()
-            .map(|it| it.0)
-            .chain(self.shown.iter().map(|it| it[1]))
-            .fold(self.last_deadline, f64::max)
-    }
-
-    /// The latest time to begin at `rate` that gives up none of the retries that are in reach.
-    pub(super) fn patience(&self, rate: f64) -> f64 {
-        let (start, (aim, _)) = self.latest_start(0.0, rate);
-        if self.feedback == 0.0 {
-            return start;
-        }
-        let latest = start + self.deadline_of(aim) - aim;
-        let retries = ((latest - self.view.wake_delay().as_secs()) / self.feedback + 1e-6).floor();
-        latest - self.feedback * retries.clamp(0.0, RETRIES)
-    }
-
-    pub(super) fn last_aim(&self) -> f64 {
-        self.aim(self.view.now() + Time::from_secs(self.last_deadline))
-    }
-
-    /// The deadline, at least, of what it aims to have sent by `aim`.
-    pub(super) fn deadline_of(&self, aim: f64) -> f64 {
-        let retries = RETRY_SHARE / (1.0 - RETRY_SHARE) * (aim - self.view.wake_delay().as_secs())
-            / self.feedback;
-        aim + self.feedback * retries.floor().clamp(0.0, RETRIES)
+    /// Each deadline that the radio can wake for, with the bits that are due by it.
+    fn dues(&self) -> impl Iterator<Item = (f64, f64)> {
+        let ready = self.view.now() + self.view.wake_delay();
+        let in_reach = self.view.waiting().skip_while(move |it| it.0.deadline() <= ready);
+        in_reach.scan(0.0, |due, (packet, left)| {
+            *due += left;
+            Some(((packet.deadline() - self.view.now()).as_secs(), *due))
+        })
     }
 
     /// The bits to be sent between the times `start` and `end`, and a rate that is quick enough.
     pub(super) fn urgent(&self, start: f64, end: f64) -> (f64, f64) {
-        let (mut due, mut rate) = (0.0, 0.0_f64);
-        let in_reach = self
-            .view
-            .waiting()
-            .map(|(packet, left)| (self.aim(packet.deadline()), left))
-            .skip_while(|it| it.0 <= start);
-        for (index, (aim, left)) in in_reach.take_while(|it| it.0 <= end).enumerate() {
+        let (mut bits, mut rate) = (0.0, 0.0_f64);
+        for (index, (secs, due)) in self.dues().take_while(|it| it.0 <= end).enumerate() {
             if index == URGENT_SCAN {
-                rate = rate.max(self.view.required_rate());
+                rate = self.view.required_rate();
                 return ((rate * (end - start)).min(self.backlog), rate);
             }
-            due += left;
-            rate = rate.max(due / (aim - start));
+            (bits, rate) = (due, rate.max(due / (secs - start)));
         }
-        (due, rate)
+        (bits, rate)
     }
 
     /// The highest `score(time, bits left by then)` over the deadlines that `sent` bits do not meet.
     #[inline(always)]
     fn highest(&self, sent: f64, score: impl Fn(f64, f64) -> f64) -> f64 {
-        let best = self
-            .view
-            .max_over_deadlines(|deadline, due| match due - sent {
-                left if left > 1e-9 * due => score(self.aim(deadline), left),
+        let best = self.view.max_over_deadlines(|deadline, due| {
+            match ((deadline - self.view.now()).as_secs(), due - sent) {
+                (secs, left) if left > 1e-9 * due => score(secs, left),
                 // Far below any score, and rising, so that a search passes on to the later deadlines.
-                _ => -1e12 + (deadline - self.view.now()).as_secs(),
-            });
+                (secs, _) => secs - 1e12,
+            }
+        });
         if self.view.waiting().len() <= SCANNED_WHOLE {
             return best;
         }
         // The search can pass over the first of them, where a score is not quite straight.
-        let dues = self
-            .view
-            .waiting()
-            .take(URGENT_SCAN)
-            .scan(0.0, |due, (packet, left)| {
-                *due += left;
-                Some((self.aim(packet.deadline()), *due))
-            });
-        let reach = self.view.wake_delay().as_secs();
-        let first = dues
-            .skip_while(|it| it.0 <= reach)
-            .find(|&(_, due)| due - sent > 1e-9 * due);
-
+        let first = self.dues().take(URGENT_SCAN).find(|&(_, due)| due - sent > 1e-9 * due);
         first.map_or(best, |(secs, due)| best.max(score(secs, due - sent)))
     }
 
-    /// After `sent` bits: the latest time to begin at `rate`, and the deadline and the bits that set it.
-    pub(super) fn latest_start(&self, sent: f64, rate: f64) -> (f64, (f64, f64)) {
-        let tightest = Cell::new((f64::INFINITY, (self.last_deadline, self.backlog - sent)));
-        self.highest(sent, |secs, bits| {
-            let start = (secs - bits / rate).max(-1e11);
-            if start < tightest.get().0 {
-                tightest.set((start, (secs, bits)));
-            }
-            -start
-        });
-        tightest.get()
-    }
-
     /// The expected level of the first bit that is left after `sent` bits, in a `future` that
-    /// begins at the time `from`.
-    pub(super) fn level(&self, future: &Future, from: f64, sent: f64) -> f64 {
-        self.level_unless_below(f64::NEG_INFINITY, future, from, sent)
-    }
-
-    /// The same; or if that is plainly below `bar`, any level that is.
-    pub(super) fn level_unless_below(
-        &self,
-        bar: f64,
-        future: &Future,
-        from: f64,
-        sent: f64,
-    ) -> f64 {
-        let left = (self.backlog - sent).max(0.0);
-        let level = |secs: f64, bits: f64| future.level(secs - from, bits);
-        let mut sure = self.highest(sent.min(self.backlog * (1.0 - 1e-6)), level);
-        let overtaken = |secs: f64, bits: f64| {
-            let more = self
-                .overtaking
-                .iter()
-                .map(|&(from, load)| load * (secs - from).max(0.0));
-            level(secs, bits + more.sum::<f64>())
-        };
-        let crowded = if self.overtaking.is_empty() {
-            sure
-        } else {
-            self.highest(sent.min(self.backlog * (1.0 - 1e-6)), overtaken)
+    /// begins at the time `from`. If that is plainly below `bar`, it gives any level that is.
+    pub(super) fn level(&self, future: &Future, from: f64, sent: f64, bar: f64) -> f64 {
+        let (left, sent) = ((self.backlog - sent).max(0.0), sent.min(self.backlog * (1.0 - 1e-6)));
+        // The reserve never takes more than half of the time that is left.
+        let level = |due: f64, bits: f64| future.levels((due - from - self.reserve).max(0.5 * (due - from)))(bits);
+        let mut sure = self.highest(sent, level);
+        // Packets with shorter delays will go first.
+        let ahead = |secs: f64| (self.traffic.flows.iter()).map(|it| it.load * (secs - self.sight - it.delay).max(0.0)).sum::<f64>();
+        let crowded = match ahead(self.last_deadline) {
+            0.0 => sure,
+            _ => self.highest(sent, |secs, bits| level(secs, bits + ahead(secs))),
         };
         let (mut first, mut bits) = (f64::INFINITY, left);
         for &[arrival, deadline, size] in &self.shown {
             (first, bits) = (first.min(arrival), bits + size);
+            let shared = level(deadline.max(self.last_deadline), bits);
             // To leave them all their time, it need only be done when they come.
-            sure = sure.max(level(deadline.max(self.last_deadline), bits).min(level(first, left)));
+            if shared > sure {
+                sure = sure.max(shared.min(level(first, left)));
+            }
         }
         let (plainly_below, mut dearer) = (price_ratio(bar - sure - 1e-3), 1.0_f64);
         for (due, forecast) in self.forecasts.iter().flatten().rev() {
@@ -264,10 +144,8 @@ impl<'a> Demand<'a> {
             );
             dearer = mean.unwrap_or(dearer);
         }
-        if dearer == 1.0 {
-            return sure + (crowded - sure).max(0.0).min(self.trust);
-        }
-        sure + libm::log(dearer).max(crowded - sure).min(self.trust)
+        let rise = if dearer > 1.0 { libm::log(dearer) } else { 0.0 };
+        sure + rise.max(crowded - sure).min(TRUST)
     }
 }
 

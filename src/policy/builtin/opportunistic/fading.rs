@@ -1,7 +1,7 @@
 //! The channel's statistics: a quick factor, on top of a slow one.
 
 use super::chain::{Chain, Memory};
-use crate::model::{Briefing, GainFactor, Time};
+use crate::model::{Briefing, Time};
 
 /// The widest share of the distribution that one gain stands for, with one factor and with two.
 const WIDEST: [f64; 2] = [1.0 / 12.0, 1.0 / 6.0];
@@ -19,8 +19,7 @@ pub(super) struct FadingLaw {
     /// Whether the gain changes only at multiples of `block`.
     pub is_regular: bool,
     pub quick: Chain,
-    /// The gain over the slow level as that is estimated, with every value kept.
-    pub fine: Chain,
+
     pub slow: Chain,
     /// A power of the quick factor, the log of that power mean, and its variance on that scale.
     quick_moments: (f64, f64, f64),
@@ -29,21 +28,18 @@ pub(super) struct FadingLaw {
 }
 
 impl FadingLaw {
-    /// `None` unless the briefing tells of fading. If a deep fade can lose data, it `fears_fades`
-    /// below any that it is told of.
-    pub(super) fn told(briefing: &Briefing, fears_fades: bool) -> Option<Self> {
+    /// `None` unless the briefing tells of fading. If a deep fade can lose data, it fears fades below
+    /// any that it is told of.
+    pub(super) fn told(briefing: &Briefing) -> Option<Self> {
         let (block, gains) = (briefing.block()?, briefing.gains());
         if gains.first() == gains.last() {
             return None;
         }
-        let memory = |it: &GainFactor| Memory {
-            correlation: it.correlation(),
-            coherence: it.coherence_s() / block.as_secs(),
-        };
+        
         let mut factors: Vec<Factor> = briefing
             .factors()
             .iter()
-            .map(|it| (it.values(), memory(it)))
+            .map(|it| (it.values(), Memory::of(it, block)))
             .collect();
         factors.sort_by(|a, b| a.1.coherence.total_cmp(&b.1.coherence));
         let (quick, slow) = match factors[..] {
@@ -69,9 +65,9 @@ impl FadingLaw {
         };
         let floor = if gains[0] == gains[1] { gains[0] } else { 0.0 };
         Some(Self {
-            is_regular: true,
+            is_regular: briefing.watched().is_none(),
             floor,
-            ..Self::new(block, quick, slow, fears_fades)
+            ..Self::new(block, quick, slow, briefing.radio().is_limited())
         })
     }
 
@@ -89,19 +85,6 @@ impl FadingLaw {
                 .sum::<f64>()
         };
         let spread = (moment(2.0) / (moment(1.0) * moment(1.0)) - 1.0) / (fine.power * fine.power);
-        let slow_chain = slow.map_or_else(Chain::constant, |slow| chain(slow, widest, false));
-        let blurred = slow.map(|(levels, memory)| {
-            // What the filter leaves unknown of the slow level, once it has settled.
-            let noise = spread * (2.0 * quick.1.coherence).max(1.0);
-            let unknown = (2.0 * noise / (memory.coherence * slow_chain.variance.max(1e-12)))
-                .sqrt()
-                .min(1.0);
-            chain(
-                (&blurred(quick.0, levels, unknown.sqrt()), quick.1),
-                0.0,
-                fears_fades,
-            )
-        });
         Self {
             block,
             is_regular: false,
@@ -111,10 +94,14 @@ impl FadingLaw {
                 spread.max(1e-9),
             ),
             quick: chain(quick, widest, fears_fades),
-            fine: blurred.unwrap_or(fine),
-            slow: slow_chain,
+            slow: slow.map_or_else(Chain::constant, |slow| chain(slow, widest, false)),
             floor: 0.0,
         }
+    }
+
+    /// Whether the present gain tells anything of the next.
+    pub(super) fn has_memory(&self) -> bool {
+        self.slow.len() > 1 || !self.quick.memory.is_none()
     }
 
     pub(super) fn gain(&self, slow_log: f64, quick_log: f64) -> f64 {
@@ -141,17 +128,6 @@ impl FadingLaw {
             false => now + (now - since),
         }
     }
-}
-
-/// Each of `values` times one of the `levels`, whose spread is cut to this `share`.
-fn blurred(values: &[f64], levels: &[f64], share: f64) -> Vec<f64> {
-    let level =
-        |at: usize| levels[((at as f64 * 0.618_034 + 0.5).fract() * levels.len() as f64) as usize];
-    let blur =
-        |(at, value): (usize, &f64)| value * libm::pow(level(at) / levels[levels.len() / 2], share);
-    let mut values: Vec<f64> = values.iter().enumerate().map(blur).collect();
-    values.sort_by(f64::total_cmp);
-    values
 }
 
 /// The tail carries on the spacing of the two lowest values.

@@ -1,86 +1,54 @@
-//! What it costs to get bits through at one assumed gain.
+//! What it costs to send at one gain.
 
-use super::curve::{CHEAPEST, LevelCurve, Vertex};
+use super::curve::{LevelCurve, Vertex};
 use crate::model::{Law, Radio};
+
+/// A power level that draws no more than rest does sends for nothing, which has no log.
+const CHEAPEST: f64 = 1e-70;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Offer {
     pub gain: f64,
-    /// The share of what is sent that is expected to get through.
-    pub success: f64,
-    /// `r_ee` and the highest rate, as sent.
+    /// `r_ee` and the highest rate.
     pub efficient: f64,
     pub highest: f64,
-    /// The joules for a bit that gets through, at `r_ee`.
-    pub least_price: f64,
+    /// The level of a bit at `r_ee`.
+    pub least: f64,
 }
 
 impl Offer {
     #[inline(always)]
-    pub(super) fn new(radio: &Radio, gain: f64, success: f64) -> Self {
+    pub(super) fn new(radio: &Radio, gain: f64) -> Self {
         let efficient = radio.efficient_rate(gain);
-        let least_price = radio.energy_per_bit(efficient, gain).max(CHEAPEST) / success;
-        Self {
-            gain,
-            success,
-            efficient,
-            highest: radio.max_rate(gain),
-            least_price,
-        }
+        let least = libm::log(radio.energy_per_bit(efficient, gain).max(CHEAPEST));
+        Self { gain, efficient, highest: radio.max_rate(gain), least }
     }
 
-    /// What gets through in a second, against the water level.
-    pub(super) fn curve(&self, radio: &Radio) -> LevelCurve {
-        LevelCurve::rate(radio, self).thinned(self.success)
-    }
-
-    /// The most that can get through in `secs`.
-    pub(super) fn most(&self, secs: f64) -> f64 {
-        self.highest * self.success * secs
-    }
-
-    /// The joules and the seconds that it takes to get `bits` through within `secs`.
-    pub(super) fn cost(&self, radio: &Radio, bits: f64, secs: f64) -> (f64, f64) {
-        let rate = bits / (self.success * secs);
-        if rate <= self.efficient {
-            return (bits * self.least_price, secs * rate / self.efficient);
-        }
-        (
-            bits / self.success * radio.energy_per_bit(rate, self.gain),
-            secs,
-        )
-    }
-}
-
-impl LevelCurve {
-    /// The rate that the radio would hold.
-    pub(super) fn rate(radio: &Radio, offer: &Offer) -> Self {
-        let Offer {
-            gain,
-            efficient,
-            highest,
-            ..
-        } = *offer;
-        let mut curve = Self::default();
+    /// The rate that the radio would hold at a `level`.
+    #[inline(always)]
+    pub(super) fn rate_at(&self, radio: &Radio, level: f64) -> f64 {
         match radio.law() {
+            _ if level < self.least => 0.0,
+            Law::Shannon { nat_rate, .. } => (self.efficient + nat_rate * (level - self.least)).min(self.highest),
+            Law::Table(_) => radio.rate_at_level(libm::exp(level), self.gain).max(self.efficient),
+        }
+    }
+
+    /// The same at every level.
+    pub(super) fn curve(&self, radio: &Radio) -> LevelCurve {
+        let mut curve = LevelCurve::default();
+        match radio.law() {
+            Law::Shannon { nat_rate, .. } if self.highest.is_finite() => {
+                curve.jump(self.least, 0.0, self.efficient);
+                let level = self.least + (self.highest - self.efficient) / nat_rate;
+                curve.vertices.push(Vertex { level, amount: self.highest });
+            }
             Law::Shannon { nat_rate, .. } => {
-                let level = libm::log(offer.least_price * offer.success);
-                curve.jump(level, 0.0, efficient);
-                if highest.is_finite() {
-                    curve.vertices.push(Vertex {
-                        level: level + (highest - efficient) / nat_rate,
-                        amount: highest,
-                    });
-                } else {
-                    curve.slope = *nat_rate;
-                }
+                curve.jump(self.least, 0.0, self.efficient);
+                curve.slope = *nat_rate;
             }
             Law::Table(table) => {
-                for rung in table
-                    .hull(gain, radio.max_power())
-                    .above(radio.on_cost())
-                    .rungs()
-                {
+                for rung in table.hull(self.gain, radio.max_power()).above(radio.on_cost()).rungs() {
                     let level = libm::log(rung.level(radio.efficiency()).max(CHEAPEST));
                     curve.jump(level, rung.from_rate, rung.to_rate);
                 }

@@ -8,14 +8,14 @@
 use std::array::from_fn;
 use std::sync::{Arc, OnceLock};
 
-use super::belief::{Belief, error_variance};
+
 use super::chain::Between;
 use super::curve::{LevelCurve, Vertex};
 use super::fading::FadingLaw;
 use super::offer::Offer;
 use super::stages::{self, ROWS, mix};
 
-use crate::model::{KnowledgeModel, Law, Radio};
+use crate::model::{Briefing, Law, Radio};
 
 /// The rates of the table: `RATES` steps that grow by `e^GROWTH`, from 0 to 40 typical rates.
 const RATES: usize = 72;
@@ -39,8 +39,7 @@ const MISS_PENALTY: f64 = 1e4;
 /// ...and no bit as more than this level, so that sums stay finite.
 const HIGHEST_LEVEL: f64 = 400.0;
 
-/// An estimate that is older than this share of a block is of little use within its own.
-const STALE: f64 = 0.75;
+
 
 /// The states around the channel's present one, with their weights.
 #[derive(Debug, Clone, Copy, Default)]
@@ -64,7 +63,9 @@ pub(super) struct Outlook {
     pub radio: Radio,
     pub fading: Arc<FadingLaw>,
     /// What each pair of a slow and a quick value offers, as far as the sender can tell.
-    pub outcomes: Vec<(Offer, LevelCurve)>,
+    outcomes: Vec<LevelCurve>,
+    /// The share of the gain that it counts on at the median.
+    wariness: f64,
     /// The states for each slow value: 1 if the quick factor has no memory.
     quick_states: usize,
     /// How much slower than its coherence the quick factor is taken to move.
@@ -122,32 +123,28 @@ impl Horizon<'_> {
     }
 }
 
-/// The level of a lost bit, if the `dearest` bit that can be sent is at that level.
-pub(super) fn ceiling(typical_price: f64, dearest: Option<&Vertex>) -> f64 {
-    libm::log(MISS_PENALTY * typical_price)
-        .max(dearest.map_or(f64::MIN, |it| it.level + 1.0))
-        .min(HIGHEST_LEVEL)
+/// The level of a lost bit, given that of a `typical` one and of the `dearest` that can be sent.
+pub(super) fn ceiling(radio: &Radio, typical: f64, dearest: Option<&Vertex>) -> f64 {
+    let level = (typical + libm::log(MISS_PENALTY)).max(dearest.map_or(f64::MIN, |it| it.level + 1.0));
+    if radio.is_limited() { level.min(HIGHEST_LEVEL) } else { HIGHEST_LEVEL }
 }
 
 impl Outlook {
-    pub(super) fn new(radio: Radio, fading: Arc<FadingLaw>, knowledge: &KnowledgeModel) -> Self {
-        let offers = offers(&radio, &fading, knowledge);
-        let outcomes: Vec<_> = offers
-            .into_iter()
-            .map(|it| (it, it.curve(&radio)))
-            .collect();
-        let highest = outcomes.iter().map(|it| it.0.most(1.0)).fold(0.0, f64::max);
+    /// `assumed` gives the gain that is sent for, of one that is seen.
+    pub(super) fn new(radio: Radio, fading: Arc<FadingLaw>, assumed: impl Fn(f64) -> f64) -> Self {
+        let gains = (fading.slow.logs.iter()).flat_map(|&slow| fading.quick.logs.iter().map(move |&quick| (slow, quick)));
+        let offers: Vec<_> = gains.map(|(slow, quick)| Offer::new(&radio, assumed(fading.gain(slow, quick)))).collect();
+        let outcomes: Vec<_> = offers.iter().map(|it| it.curve(&radio)).collect();
+        let highest = offers.iter().map(|it| it.highest).fold(0.0, f64::max);
         let typical_rate = match radio.law() {
             Law::Shannon { nat_rate, .. } => nat_rate.min(highest),
             Law::Table(_) => (highest / 8.0).max(1e-30),
         };
-        let usable = || outcomes.iter().filter(|it| it.0.highest > 0.0);
-        let mut prices: Vec<f64> = usable().map(|it| it.0.least_price).collect();
-        prices.sort_by(f64::total_cmp);
-        let typical = prices.get(prices.len() / 2).copied().unwrap_or(1.0);
-        let dearest = usable()
-            .filter_map(|it| it.1.vertices.last())
-            .max_by(|a, b| a.level.total_cmp(&b.level));
+        let mut levels: Vec<f64> = offers.iter().filter(|it| it.highest > 0.0).map(|it| it.least).collect();
+        levels.sort_by(f64::total_cmp);
+        let typical = levels.get(levels.len() / 2).copied().unwrap_or(0.0);
+        let dearest = outcomes.iter().filter_map(|it| it.vertices.last()).max_by(|a, b| a.level.total_cmp(&b.level));
+        let median = fading.gain(fading.slow.mean, fading.quick.mean);
         let finest = FINEST * typical_rate;
         let rates: [f64; RATES] = from_fn(|step| finest * libm::expm1(GROWTH * step as f64));
         Self {
@@ -175,11 +172,8 @@ impl Outlook {
                     .take_while(|&step| bin(rates[step] / finest) < at)
                     .count() as u8
             }),
-            ceiling: if radio.is_limited() || knowledge.has_estimates() {
-                ceiling(typical, dearest)
-            } else {
-                HIGHEST_LEVEL
-            },
+            ceiling: ceiling(&radio, typical, dearest),
+            wariness: assumed(median) / median,
             rows: vec![OnceLock::new(); ROWS],
 
             outcomes,
@@ -202,12 +196,12 @@ impl Outlook {
                 .filter(|it| it.1 != 0.0)
         };
         let quick = if self.quick_states > 1 {
-            self.fading.quick.place(quick, 1.0)
+            self.fading.quick.place(quick)
         } else {
             Between::default()
         };
         let mut place = Footing::default();
-        for slow in sides(self.fading.slow.place(slow, 1.0)) {
+        for slow in sides(self.fading.slow.place(slow)) {
             for quick in sides(quick) {
                 place.states[place.count] =
                     (slow.0 * self.quick_states + quick.0, slow.1 * quick.1);
@@ -217,17 +211,26 @@ impl Outlook {
         place
     }
 
-    /// The outcome that is nearest to these logs of the factors.
-    pub(super) fn offer_near(&self, (slow, quick): (f64, f64)) -> Offer {
-        let nearest = |Between(low, share): Between| low + usize::from(share > 0.5);
-        let FadingLaw {
-            slow: slows,
-            quick: quicks,
-            ..
-        } = &*self.fading;
-        self.outcomes
-            [nearest(slows.place(slow, 0.0)) * quicks.len() + nearest(quicks.place(quick, 0.0))]
-        .0
+    /// The gain that it would mostly send for at this `slow` log.
+    pub(super) fn usual_gain(&self, slow: f64) -> f64 {
+        let slow = if self.fading.slow.len() > 1 { slow } else { self.fading.slow.mean };
+        self.wariness * self.fading.gain(slow, self.fading.quick.mean)
+    }
+
+    /// What its rows for `secs` take to work out, in decisions of `online`.
+    pub(super) fn effort(&self, secs: f64) -> f64 {
+        ((stages::place(secs * self.blocks_a_sec).0 + 2) * self.outcomes.len() * RATES) as f64 / 2.0
+    }
+
+    /// With every row that any delay could ask for. A trace may show any chain of one factor.
+    pub(super) fn most_bytes(briefing: &Briefing) -> f64 {
+        let (outcomes, states) = match FadingLaw::told(briefing) {
+            Some(it) if it.quick.memory.is_none() => (it.slow.len() * it.quick.len(), it.slow.len()),
+            Some(it) => (it.slow.len() * it.quick.len(), it.slow.len() * it.quick.len()),
+            None if briefing.gains().is_empty() => (48, 48),
+            None => (0, 0),
+        };
+        ((ROWS * states + 8 * outcomes) * size_of::<StateLevels>()) as f64
     }
 
     /// What `secs` of unseen blocks hold out.
@@ -243,26 +246,7 @@ impl Outlook {
         }
     }
 
-    /// The rate that `secs` of unseen blocks carry, against the level.
-    pub(super) fn curve_at(&self, place: &Footing, secs: f64) -> LevelCurve {
-        let (row, later) = stages::place(secs * self.blocks_a_sec);
-        let (rows, mut level) = ([self.row(row), self.row(row + 1)], f64::MIN);
-        let vertex = |(column, &amount): (usize, &f64)| {
-            let of_state = |state: usize| {
-                mix(
-                    rows[0][state][column].into(),
-                    rows[1][state][column].into(),
-                    later,
-                )
-            };
-            level = level.max(place.blend(of_state));
-            Vertex { level, amount }
-        };
-        LevelCurve {
-            vertices: self.rates.iter().enumerate().map(vertex).collect(),
-            slope: self.outcomes[0].1.slope,
-        }
-    }
+    
 
     #[inline(always)]
     fn column(&self, rate: f64) -> Between {
@@ -274,13 +258,13 @@ impl Outlook {
     }
 
     /// The state that follows an outcome.
-    pub(super) fn state_after(&self, outcome: usize) -> usize {
+    fn state_after(&self, outcome: usize) -> usize {
         outcome * self.quick_states / self.fading.quick.len()
     }
 
     /// Turns a row of `values` for each outcome into one for each state, which is what that state
     /// expects of them after this many `blocks`.
-    pub(super) fn expect(&self, mut values: Vec<f64>, blocks: f64) -> Vec<f64> {
+    fn expect(&self, mut values: Vec<f64>, blocks: f64) -> Vec<f64> {
         let FadingLaw { quick, slow, .. } = &*self.fading;
         let (each_slow, kept) = (
             values.len() / slow.len(),
@@ -302,7 +286,7 @@ impl Outlook {
     }
 
     /// The rate that a row's time carries in a state, against the level.
-    pub(super) fn curve(&self, row: usize, state: usize) -> LevelCurve {
+    fn curve(&self, row: usize, state: usize) -> LevelCurve {
         let vertex = |(&level, &amount): (&f32, &f64)| Vertex {
             level: level.into(),
             amount,
@@ -313,7 +297,7 @@ impl Outlook {
                 .zip(&self.rates)
                 .map(vertex)
                 .collect(),
-            slope: self.outcomes[0].1.slope,
+            slope: self.outcomes[0].slope,
         }
     }
 
@@ -326,7 +310,7 @@ impl Outlook {
                 stage / blocks,
                 Vec::with_capacity(self.outcomes.len() * RATES),
             );
-            for (outcome, (_, curve)) in self.outcomes.iter().enumerate() {
+            for (outcome, curve) in self.outcomes.iter().enumerate() {
                 let rest = after
                     .map(|row| self.curve(row, self.state_after(outcome)))
                     .unwrap_or_default();
@@ -344,47 +328,6 @@ impl Outlook {
                 .collect()
         })
     }
-}
-
-/// For each outcome, the cheapest gain to assume when an estimate of the usual age and error shows it.
-fn offers(radio: &Radio, fading: &FadingLaw, knowledge: &KnowledgeModel) -> Vec<Offer> {
-    let period = if knowledge.has_probes() {
-        0.0
-    } else {
-        knowledge.gain_period().as_secs()
-    };
-    let age = (knowledge.gain_delay().as_secs() + period / 2.0) / fading.block.as_secs();
-    let (fine, error) = (&fading.fine, error_variance(knowledge));
-    let is_fresh = age < STALE && fading.is_regular;
-    let kept = fine.variance / (fine.variance + error)
-        * if is_fresh {
-            1.0
-        } else {
-            fine.memory.over(age.max(STALE))
-        };
-    let offer = |slow: f64, quick: f64| {
-        if !knowledge.has_estimates() || kept >= 1.0 {
-            return Offer::new(radio, fading.gain(slow, quick), 1.0);
-        }
-        let mut belief = Belief::new(fine);
-        belief.measure(fine, quick, 0.0);
-        belief.forget(fine, kept);
-        let offers = belief
-            .guesses(fading, slow, radio)
-            .into_iter()
-            .map(|(gain, chance)| Offer::new(radio, gain, chance));
-        let best = offers
-            .min_by(|a, b| a.least_price.total_cmp(&b.least_price))
-            .expect("there is always a guess");
-        // Failures drive it down to the true gain, at which nothing may be in reach.
-        Offer::new(radio, best.gain.min(fading.gain(slow, quick)), best.success)
-    };
-    let pairs = fading
-        .slow
-        .logs
-        .iter()
-        .flat_map(|&slow| fading.quick.logs.iter().map(move |&quick| (slow, quick)));
-    pairs.map(|(slow, quick)| offer(slow, quick)).collect()
 }
 
 #[cfg(test)]
@@ -407,7 +350,7 @@ mod tests {
         let outlook = Outlook::new(
             Radio::shannon_nats(1.0).unwrap(),
             Arc::new(fading),
-            &KnowledgeModel::new(),
+            |gain| gain,
         );
         for blocks in [1, 2, 5, 20] {
             let moment =

@@ -1,11 +1,23 @@
-//! What every built-in causal policy has around it: its margin, giving up, and looking at the gain.
+//! The one layer under every built-in causal policy. It sees to the deadlines, so that they need not.
+//!
+//! It gives up what is hopeless, keeps the radio out of states that wake too slowly, looks at the
+//! gain while no rate is in reach, and backs off from failures that go on and on. `waiting` wakes a
+//! policy in time, and `margin` sets how far estimates are trusted.
 
-use super::prospects::{Pace, Prospects};
-use crate::config::Params;
-use crate::model::{Briefing, Error, Knowledge, Radio, RestState, Time, limits};
-use crate::policy::{Action, Listing, Method, Policy, View};
+mod margin;
+mod prospects;
+mod waiting;
 
-const LARGEST_DB: f64 = 100.0;
+pub(super) use margin::{Guarded, guarded, read_margin};
+pub(super) use waiting::{Patience, had_emptied, slack};
+
+use crate::model::{Briefing, Error, Radio, RestState, Time, limits};
+use crate::policy::{Action, Policy, View};
+use prospects::{Pace, Prospects};
+
+/// After so many failures with no news, it backs off. The engine would take ten times as many for
+/// a policy that is stuck.
+const STUBBORN: u32 = 1_000;
 
 /// Only so many of the first packets are weighed, so that a long buffer costs no more.
 const WEIGHED: usize = 64;
@@ -29,39 +41,7 @@ pub(super) enum Top {
     Fixed(f64),
 }
 
-/// A causal policy that takes the key `margin`.
-pub(super) fn listing<P: Policy + Clone + Send + Sync + 'static>(
-    name: &str,
-    summary: &str,
-    top: Top,
-    build: fn(&Params, &Briefing) -> Result<P, Error>,
-) -> Listing {
-    Listing::new(name, summary, Knowledge::Causal, move |params, briefing| {
-        let (scale, radio) = (read_margin(params, briefing)?, briefing.radio());
-        let can_miss = radio.is_limited() || radio.rests().longest_wake > Time::ZERO;
-        if scale == 1.0 && !can_miss && matches!(top, Top::Highest) {
-            return build(params, briefing).map(Method::causal);
-        }
-        let briefing = briefing.scaled(scale);
-        let guard = Guard::new(build(params, &briefing)?, top, &briefing);
-        Ok(Method::causal(Guard { scale, ..guard }))
-    })
-}
 
-/// What every gain is multiplied by.
-fn read_margin(params: &Params, briefing: &Briefing) -> Result<f64, Error> {
-    let decibels = params.optional("margin", 0.0, Params::decibels)?;
-    let fault = if decibels.abs() > LARGEST_DB {
-        format!("`margin` is from -{LARGEST_DB} to {LARGEST_DB} dB")
-    } else if decibels < 0.0 && !briefing.knowledge().has_feedback() {
-        "a `margin` below 0 causes outages, so it needs knowledge.feedback_delay".into()
-    } else if decibels < 0.0 && !briefing.radio().is_limited() {
-        "a `margin` below 0 causes outages, after which bits can take any power at all, so it needs radio.max_power".into()
-    } else {
-        return Ok(libm::exp10(-decibels / 10.0));
-    };
-    Err(params.error("margin", fault))
-}
 
 #[derive(Clone)]
 pub(super) struct Guard<P> {
@@ -75,6 +55,11 @@ pub(super) struct Guard<P> {
     can_glance: bool,
     /// When it means to wake for another look.
     look_at: Time,
+    /// Since the last estimate or arrival.
+    failures: u32,
+    /// How far ahead packets are shown. A policy may rest in a state that wakes within that.
+    foresight: Time,
+    feedback: Time,
 }
 
 impl Top {
@@ -96,6 +81,9 @@ impl<P: Policy> Guard<P> {
             latest: (0.0, 0.0),
             can_glance: briefing.is_blind_asleep() && !briefing.knowledge().has_estimates(),
             look_at: Time::ZERO,
+            failures: 0,
+            foresight: briefing.knowledge().traffic_lookahead(),
+            feedback: briefing.knowledge().feedback_delay(),
         }
     }
 
@@ -167,7 +155,7 @@ impl<P: Policy> Guard<P> {
         if view.state() == RestState::Idle {
             let next = self.next_look(view, now);
             let pays = (next - now).as_secs() > rests.long_gap();
-            self.look_at = if pays { next - rests.longest_wake } else { now };
+            self.look_at = if pays { next - view.longest_wake } else { now };
         }
         match self.look_at > now {
             true => Action::sleep().review_at(self.look_at),
@@ -177,7 +165,7 @@ impl<P: Policy> Guard<P> {
 
     /// A policy that rests on an old gain looks again once nothing more can safely be put off.
     fn with_a_last_look(&self, view: &View<'_>, action: Action) -> Action {
-        let (now, waking) = (view.now(), view.radio().rests().longest_wake);
+        let (now, waking) = (view.now(), view.longest_wake.max(view.wake_delay()));
         let stale = self.next_look(view, now - view.gain_age().unwrap_or(now));
         let slack = self.prospects.slack(view).min(limits::HORIZON.as_secs());
         match stale.max(now + Time::from_secs(slack)) - waking {
@@ -204,18 +192,48 @@ impl<P: Policy> Guard<P> {
                 action = self.with_a_last_look(view, action);
             }
         }
+        let longest = match self.policy.asks_when_empty() {
+            true => view.longest_wake.max(self.foresight),
+            false => view.longest_wake,
+        };
+        let is_quick = |it: &RestState| *it == view.state() || view.radio().rests().stages()[it.depth()].wake_time <= longest;
+        action.rest = action.rest.filter(is_quick);
         Ok(action.review_at(review.min(action.review)))
+    }
+
+    /// How many times over the failures have called for backing off.
+    fn setbacks(&mut self, view: &View<'_>) -> u32 {
+        if !view.arrived().is_empty() || view.gain_changes().next().is_some() {
+            self.failures = 0;
+        }
+        self.failures += u32::from(view.failed_bits() > 0.0);
+        self.failures.saturating_sub(STUBBORN).min(60)
+    }
+
+    /// Each setback doubles a pause after the failure, up to a quarter of the time that is left.
+    fn pause(&self, view: &View<'_>, setbacks: u32) -> Option<Action> {
+        let left = view.waiting().next()?.0.deadline() - view.now();
+        let secs = (self.feedback.as_secs() * (1u64 << setbacks) as f64).min(LOOK_SHARE * left.as_secs());
+        let end = view.now() + Time::from_secs(secs);
+        (view.failed_bits() > 0.0 && end > view.now()).then(|| Action::sleep().review_at(end))
     }
 }
 
 impl<P: Policy> Policy for Guard<P> {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
-        if self.scale == 1.0 {
+        let setbacks = if self.feedback > Time::ZERO { self.setbacks(view) } else { 0 };
+        if self.scale == 1.0 && setbacks == 0 {
             return self.guarded(view);
         }
-        let view = view.scaled(self.scale);
+        // Each also halves the gain that it counts on, while a rate stays in reach.
+        let mut scales = (0..=setbacks).rev().map(|it| self.scale / (1u64 << it) as f64);
+        let in_reach = scales.find(|it| view.radio().max_rate(limits::clamped(it * view.gain())) > 0.0);
+        let view = view.scaled(in_reach.unwrap_or(self.scale));
         let action = self.guarded(&view)?;
-        Ok(match action.assumed_gain() {
+        if setbacks > 0 && action.rate > 0.0 && let Some(pause) = self.pause(&view, setbacks) {
+            return Ok(pause);
+        }
+        Ok(match action.aim {
             Some(_) => action,
             None => action.assume_gain(view.gain()),
         })

@@ -3,20 +3,20 @@
 //! A gain is placed by its normal score, and scores are taken to forget each other exponentially.
 //! The statistics are the briefing's, or on a trace those of the gains seen so far.
 
-use std::f64::consts::SQRT_2;
-
+use super::super::scores::{SCORES, Scores, chance_below, place_of, variance_of_logs};
 use crate::model::{Briefing, Radio, Time, limits};
 use crate::policy::View;
 
 /// The score that is passed with a chance of 1%.
 const LUCKY: f64 = 2.326;
 
+/// The score below which 0.1% lie.
+const RARE: f64 = -3.09;
+
 /// The log of the odds, 1,000, against a wait that ends too late.
 const SURE: f64 = 6.908;
 
-/// The scores from -4 to 4 at which the distribution is kept.
-const SCORES: usize = 65;
-const PER_UNIT: f64 = 8.0;
+
 
 /// Five scores and weights that stand for a normal law, by Gauss and Hermite.
 const NORMAL: [(f64, f64); 5] = [
@@ -41,11 +41,13 @@ pub(super) struct Prospects {
     history: Option<LogMoments>,
     gain_error: f64,
     gain_lookahead: Time,
+    /// The seconds that the briefing's statistics rest on.
+    watched: f64,
 }
 
 #[derive(Clone)]
 struct Odds {
-    gains: [f64; SCORES],
+    gains: Scores,
     rates: [f64; SCORES],
     /// The variance of the gain's log.
     variance: f64,
@@ -73,20 +75,6 @@ struct LogMoments {
     learnt_at: (f64, f64),
 }
 
-fn score_at(place: usize) -> f64 {
-    (place as f64 - (SCORES / 2) as f64) / PER_UNIT
-}
-
-fn chance_below(score: f64) -> f64 {
-    0.5 * libm::erfc(-score / SQRT_2)
-}
-
-fn variance_of_logs(values: &[f64]) -> f64 {
-    let logs = || values.iter().map(|&it| libm::log(it));
-    let mean = logs().sum::<f64>() / values.len() as f64;
-    logs().map(|it| (it - mean) * (it - mean)).sum::<f64>() / values.len() as f64
-}
-
 impl Prospects {
     pub(super) fn new(briefing: &Briefing, pace: Pace) -> Self {
         let (gains, knowledge) = (briefing.gains(), briefing.knowledge());
@@ -96,6 +84,7 @@ impl Prospects {
             history: gains.is_empty().then(LogMoments::default),
             gain_error: knowledge.gain_error_db() * std::f64::consts::LN_10 / 10.0,
             gain_lookahead: knowledge.gain_lookahead(),
+            watched: briefing.watched().unwrap_or(f64::INFINITY),
         }
     }
 
@@ -122,7 +111,7 @@ impl Prospects {
     pub(super) fn watched_secs(&self, now: Time) -> f64 {
         self.history
             .as_ref()
-            .map_or(f64::INFINITY, |it| match it.count {
+            .map_or(self.watched, |it| match it.count {
                 0.0 => 0.0,
                 _ => (now - it.first).as_secs(),
             })
@@ -171,7 +160,7 @@ impl Prospects {
         let lag = last_seen.map_or(f64::INFINITY, |time| (known - time).as_secs().max(0.0));
         let trust = odds.variance / (odds.variance + self.gain_error * self.gain_error).max(1e-300);
         let secs = (end - known).as_secs();
-        bits + secs * odds.lucky_rate(odds.score_of(gain), trust, lag, secs)
+        bits + secs * odds.lucky_rate(odds.gains.score_of(gain), trust, lag, secs)
     }
 
     /// The seconds for which all that waits could still be put off, with room for the gain to fall.
@@ -197,11 +186,10 @@ impl Prospects {
 }
 
 impl Odds {
-    fn new(radio: &Radio, pace: Pace, gain_at: impl Fn(f64) -> f64) -> Self {
-        let gains: [f64; SCORES] = std::array::from_fn(|place| gain_at(score_at(place)));
+    fn new(radio: &Radio, pace: Pace, gains: Scores) -> Self {
         Self {
+            rates: gains.0.map(|gain| pace(radio, gain)),
             gains,
-            rates: gains.map(|gain| pace(radio, gain)),
             variance: 0.0,
             block: (f64::INFINITY, false),
             memories: Vec::new(),
@@ -210,9 +198,7 @@ impl Odds {
     }
 
     fn told(briefing: &Briefing, pace: Pace) -> Self {
-        let (gains, last) = (briefing.gains(), briefing.gains().len() - 1);
-        let gain_at =
-            |score| gains[((chance_below(score) * gains.len() as f64) as usize).min(last)];
+        let (gains, is_learnt) = (Scores::of(briefing.gains()), briefing.watched().is_some());
         let variances: Vec<f64> = (briefing.factors().iter())
             .map(|it| variance_of_logs(it.values()))
             .collect();
@@ -228,37 +214,23 @@ impl Odds {
                     factor.coherence_s(),
                 )
             });
-        // The lowest two slices are a factor of three apart in chance, and 0.1% is half the lowest.
-        let rare = gains[0] * libm::pow(gains[0] / gains[last.min(1)], 0.63);
+        let rare = match is_learnt {
+            true => sure_of_a_trace(briefing.radio(), pace, briefing.gains()[0]),
+            false => pace(briefing.radio(), gains.gain_at(RARE)),
+        };
         Self {
             variance,
             block: briefing
                 .block()
-                .map_or((f64::INFINITY, false), |it| (it.as_secs(), true)),
+                .map_or((f64::INFINITY, false), |it| (it.as_secs(), !is_learnt)),
             memories: memories.collect(),
-            sure_rate: pace(briefing.radio(), limits::clamped(rare)),
-            ..Self::new(briefing.radio(), pace, gain_at)
+            sure_rate: rare,
+            ..Self::new(briefing.radio(), pace, gains)
         }
     }
 
     fn rate_at(&self, score: f64) -> f64 {
-        let place = (score * PER_UNIT).round() + (SCORES / 2) as f64;
-        self.rates[(place as usize).min(SCORES - 1)]
-    }
-
-    /// That of the middle one of equal gains.
-    fn score_of(&self, gain: f64) -> f64 {
-        let [below, through] = [gain * (1.0 - 1e-9), gain * (1.0 + 1e-9)]
-            .map(|edge| self.gains.partition_point(|&it| it < edge));
-        let chance = |place: usize| chance_below(score_at(place.min(SCORES - 1)));
-        let middle = chance(below).midpoint(chance(through));
-        let places = below.min(SCORES - 1)..=through.min(SCORES - 1);
-        score_at(
-            places
-                .clone()
-                .find(|&it| chance(it) >= middle)
-                .unwrap_or(*places.end()),
-        )
+        self.rates[place_of(score).round() as usize]
     }
 
     /// The mean rate over `secs` that is passed with a chance of about 1%, if they begin `lag` after
@@ -302,6 +274,12 @@ impl Odds {
     }
 }
 
+/// The rate to count on where this is the `worst` gain so far.
+fn sure_of_a_trace(radio: &Radio, pace: Pace, worst: f64) -> f64 {
+    let lower = pace(radio, limits::clamped(worst / UNSEEN_FALL));
+    lower.max(radio.slowest_entry().min(pace(radio, worst)))
+}
+
 impl LogMoments {
     fn add(&mut self, time: Time, log: f64) {
         if self.count == 0.0 {
@@ -322,12 +300,11 @@ impl LogMoments {
         let (mean, (low, high)) = (self.sum / self.count, self.range);
         let variance = (self.squares / self.count - mean * mean).max(0.0);
         let gain_at = |score: f64| libm::exp((mean + variance.sqrt() * score).clamp(low, high));
-        let at_worst = pace(radio, libm::exp(low));
-        let lower = pace(radio, limits::clamped(libm::exp(low) / UNSEEN_FALL));
+        
         let mut odds = Odds {
             variance,
-            sure_rate: lower.max(radio.slowest_entry().min(at_worst)),
-            ..Odds::new(radio, pace, gain_at)
+            sure_rate: sure_of_a_trace(radio, pace, libm::exp(low)),
+            ..Odds::new(radio, pace, Scores::new(gain_at))
         };
         if let Some(shortest) = self.shortest.filter(|_| variance > 0.0) {
             let steps = self.count - 1.0;

@@ -1,0 +1,103 @@
+//! A policy's `margin`: given, or found by rehearsal.
+
+use std::sync::Arc;
+
+use super::{Guard, Top};
+use crate::config::Params;
+use crate::model::{Briefing, Error, Knowledge, Time};
+use crate::policy::rehearsal::{Audition, Candidate, Dial, Repertoire, climb};
+use crate::policy::{Fresh, Listing, Method, Policy, fresh};
+
+const LARGEST_DB: f64 = 100.0;
+
+/// The margins that are tried, closer where the best mostly lies, and the first of them.
+const TRIED_DB: [f64; 17] = [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0];
+const FIRST_DB: f64 = 3.0;
+
+type Build<P> = fn(&Params, &Briefing) -> Result<P, Error>;
+
+/// A policy under its guard, at any margin.
+pub(in super::super) struct Guarded<P> {
+    pub name: &'static str,
+    pub top: Top,
+    pub build: Build<P>,
+    /// What a decision takes, in those of `online`.
+    pub effort: f64,
+}
+
+/// One with its keys.
+struct Keyed<P>(Arc<Guarded<P>>, Params);
+
+/// In dB, or `None` if it is to be found by rehearsal.
+pub(in super::super) fn read_margin(params: &Params, briefing: &Briefing) -> Result<Option<f64>, Error> {
+    let is_auto = params.peek("margin").is_none_or(|it| it.trim().eq_ignore_ascii_case("auto"));
+    if is_auto && !params.has_table("margin") {
+        params.optional("margin", "auto".to_owned(), |params, key| Ok(params.text(key)?.map(|_| "auto".to_owned())))?;
+        return Ok((!briefing.knowledge().has_estimates()).then_some(0.0));
+    }
+    let usual = if briefing.knowledge().has_estimates() { f64::NAN } else { 0.0 };
+    let decibels = params.optional("margin", usual, Params::decibels)?;
+    let fault = if decibels.abs() > LARGEST_DB {
+        format!("`margin` is \"auto\", or from -{LARGEST_DB} to {LARGEST_DB} dB")
+    } else if decibels < 0.0 && !briefing.knowledge().has_feedback() {
+        "a `margin` below 0 causes outages, so it needs knowledge.feedback_delay".into()
+    } else if decibels < 0.0 && !briefing.radio().is_limited() {
+        "a `margin` below 0 causes outages, after which bits can take any power at all, so it needs radio.max_power".into()
+    } else {
+        return Ok(Some(decibels));
+    };
+    Err(params.error("margin", fault))
+}
+
+/// Puts the guard around what `build` makes of the briefing, with every gain `decibels` lower.
+pub(in super::super) fn guarded<P: Policy + Clone + Send + Sync + 'static>(
+    briefing: &Briefing,
+    (decibels, top): (f64, Top),
+    build: impl FnOnce(&Briefing) -> Result<P, Error>,
+) -> Result<Fresh, Error> {
+    let (scale, radio) = (libm::exp10(-decibels / 10.0), briefing.radio());
+    let can_miss = radio.is_limited() || radio.rests().longest_wake > Time::ZERO;
+    if scale == 1.0 && !can_miss && matches!(top, Top::Highest) {
+        return build(briefing).map(fresh);
+    }
+    let briefing = briefing.scaled(scale);
+    let guard = Guard::new(build(&briefing)?, top, &briefing);
+    Ok(fresh(Guard { scale, ..guard }))
+}
+
+impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
+    pub(in super::super) fn listing(self, summary: &str) -> Listing {
+        let (name, this) = (self.name, Arc::new(self));
+        Listing::new(name, summary, Knowledge::Causal, move |params, briefing| {
+            let margin = read_margin(params, briefing)?;
+            let first = this.at(margin.unwrap_or(FIRST_DB), params, briefing)?;
+            Ok(match margin {
+                Some(_) => Method::Causal(first.fresh),
+                None => Method::Rehearsed(Arc::new(Keyed(this.clone(), params.clone()))),
+            })
+        })
+    }
+
+    pub(in super::super) fn at(&self, decibels: f64, params: &Params, briefing: &Briefing) -> Result<Candidate, Error> {
+        let fresh = guarded(briefing, (decibels, self.top), |it| (self.build)(params, it))?;
+        Ok(Candidate::new(fresh, format!("{} at a margin of {decibels} dB", self.name), self.effort))
+    }
+
+    /// At the margin that does best, from `first` on.
+    pub(in super::super) fn at_its_best(
+        &self,
+        first: Option<f64>,
+        params: &Params,
+        briefing: &Briefing,
+        audition: &mut dyn Audition,
+    ) -> Result<(f64, Candidate), Error> {
+        let dial = Dial { values: TRIED_DB.to_vec(), of: |it: &mut f64| it };
+        climb(audition, first.unwrap_or(FIRST_DB), &[dial], &|it| self.at(it, params, briefing))
+    }
+}
+
+impl<P: Policy + Clone + Send + Sync + 'static> Repertoire for Keyed<P> {
+    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error> {
+        Ok(self.0.at_its_best(None, &self.1, briefing, audition)?.1)
+    }
+}

@@ -1,0 +1,84 @@
+//! What is tuned, and not derived. `docs/opportunistic.md` gives each one's place in the rule.
+
+use super::traffic::Traffic;
+use crate::model::Briefing;
+use crate::policy::rehearsal::Dial;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Settings {
+    /// What is added to the log of a later bit's price, for all that the outlook leaves out.
+    pub eagerness: f64,
+    /// The weight of the traffic to come.
+    pub forecast: f64,
+    /// The share of the shortest delay that it keeps in hand.
+    pub reserve: f64,
+    /// By how many deviations it takes an uncertain gain to be low.
+    pub wariness: f64,
+    /// The least rate, in units of `r_ee`. A short burst meets fewer fades.
+    pub pace: f64,
+    /// The share of a delay that it sleeps through without a look, to gather data.
+    pub patience: f64,
+    /// The weight of a wake-up against a good gain, while it rests...
+    pub thrift: f64,
+    /// ...and against a bad one, while it is up.
+    pub hurry: f64,
+    /// The depth that it rests at. Below 0, the radio descends as it does by default.
+    pub depth: f64,
+    /// Above 0, a blind radio looks by a probe, and not by waking.
+    pub probes: f64,
+}
+
+impl Settings {
+    pub(super) fn first(briefing: &Briefing, traffic: &Traffic) -> Self {
+        let (knowledge, rests) = (briefing.knowledge(), briefing.radio().rests());
+        let fades = briefing.block().is_some_and(|it| it.as_secs() < traffic.delay);
+        Self {
+            eagerness: 0.0,
+            forecast: 1.0,
+            reserve: if knowledge.has_estimates() { 0.1 } else { 0.0 },
+            wariness: 1.3,
+            pace: 1.0,
+            patience: match (fades, briefing.is_blind_asleep()) {
+                (false, _) => 1.0,
+                (true, true) => 0.5,
+                (true, false) => 0.0,
+            },
+            thrift: 1.0,
+            hurry: 1.0,
+            depth: -1.0,
+            probes: f64::from(u8::from(knowledge.has_probes() && knowledge.probe_energy() < rests.deepest_stage().fixed)),
+        }
+    }
+
+    /// Those that can matter on this link, the weightiest first.
+    pub(super) fn dials(briefing: &Briefing, traffic: &Traffic) -> Vec<Dial<Self>> {
+        let (radio, knowledge) = (briefing.radio(), briefing.knowledge());
+        let (costs, fades, errs) = (radio.rests().is_costly, briefing.block().is_some(), knowledge.has_estimates());
+        let stages = radio.rests().stages().iter().enumerate();
+        let quick = stages.filter(|it| it.1.wake_time <= briefing.longest_wake());
+        let depths: Vec<f64> = [-1.0].into_iter().chain(quick.map(|it| it.0 as f64)).collect();
+        let dial = |matters: bool, values: &[f64], of| matters.then(|| Dial { values: values.to_vec(), of });
+        let dials: [Option<Dial<Self>>; _] = [
+            dial(costs, &[0.0, 0.25, 0.5, 0.7, 0.85, 1.0], (|it| &mut it.patience) as fn(&mut Self) -> &mut f64),
+            dial(errs && fades, &[0.0, 0.4, 0.8, 1.3, 1.7, 2.0, 2.3, 2.6, 3.0, 3.5], |it| &mut it.wariness),
+            dial(costs, &depths, |it| &mut it.depth),
+            dial(radio.is_limited(), &[0.0, 0.1, 0.25, 0.5], |it| &mut it.reserve),
+            dial(knowledge.has_probes() && costs && fades, &[0.0, 1.0], |it| &mut it.probes),
+            dial(fades, &[-0.6, -0.3, -0.15, 0.0, 0.15, 0.3, 0.6, 1.2, 4.0], |it| &mut it.eagerness),
+            dial(costs && fades, &[0.0, 0.3, 1.0, 3.0, 10.0, 1e3], |it| &mut it.hurry),
+            dial(costs && fades, &[0.0, 0.3, 0.6, 1.0, 1.6, 3.0], |it| &mut it.thrift),
+            dial(traffic.gap.is_finite(), &[0.0, 0.5, 1.0, 1.5], |it| &mut it.forecast),
+            dial(errs && fades, &[1.0, 1.4, 2.0, 3.0, 1e3], |it| &mut it.pace),
+        ];
+        dials.into_iter().flatten().collect()
+    }
+
+    /// The depth that it spends most of a gap at.
+    pub(super) fn usual_depth(&self, briefing: &Briefing, traffic: &Traffic) -> usize {
+        let gap = (traffic.delay + traffic.gap).min(1e9);
+        match self.depth {
+            ..0.0 => briefing.radio().rests().cheapest_within(gap, briefing.longest_wake()).0,
+            depth => depth as usize,
+        }
+    }
+}

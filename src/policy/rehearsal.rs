@@ -1,0 +1,94 @@
+//! Choosing among a policy's settings by trying them. `run/` holds the trials.
+
+use std::cell::RefCell;
+
+use super::Fresh;
+use crate::model::{Briefing, Error, Instance};
+
+/// The ways in which a policy could go about a link.
+pub(crate) trait Repertoire: Send + Sync {
+    /// With no trials to go by, no candidate beats another, and this gives the default.
+    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error>;
+
+    /// The most that its candidates' tables take at once.
+    fn bytes(&self, _briefing: &Briefing) -> f64 {
+        0.0
+    }
+}
+
+/// Runs candidates on the same trials.
+pub(crate) trait Audition {
+    /// Whether `challenger` is clearly the better.
+    fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool;
+
+    /// From now on, to miss more than `standard` does is far dearer.
+    fn hold_to(&mut self, standard: &Candidate);
+
+    /// Trials to take the traffic's statistics from.
+    fn traffic(&mut self) -> Vec<Instance>;
+}
+
+pub(crate) struct Candidate {
+    pub fresh: Fresh,
+    /// What it chose, in words.
+    pub choice: String,
+    /// What a decision takes, and what it takes before the first, in decisions of `online`.
+    pub effort: f64,
+    pub setup: f64,
+    /// The joules and the misses in each round so far.
+    pub scores: RefCell<Vec<(f64, f64)>>,
+}
+
+impl Candidate {
+    pub(crate) fn new(fresh: Fresh, choice: String, effort: f64) -> Self {
+        Self { fresh, choice, effort, setup: 0.0, scores: RefCell::default() }
+    }
+}
+
+/// One of the settings `S`, and its values in order.
+pub(crate) struct Dial<S> {
+    pub values: Vec<f64>,
+    pub of: fn(&mut S) -> &mut f64,
+}
+
+/// Turns each dial in turn for as long as that wins, until none does.
+///
+/// Where a neighbouring value does not, the last one on that side gets a try too, in case the
+/// dial is flat in between.
+pub(crate) fn climb<S: Copy>(
+    audition: &mut dyn Audition,
+    mut best: S,
+    dials: &[Dial<S>],
+    make: &dyn Fn(S) -> Result<Candidate, Error>,
+) -> Result<(S, Candidate), Error> {
+    let (mut holder, mut unturned) = (make(best)?, 0);
+    for dial in dials.iter().cycle().take(3 * dials.len()) {
+        let start = *(dial.of)(&mut best);
+        let above: Vec<f64> = dial.values.iter().copied().filter(|&it| it > start).collect();
+        let below: Vec<f64> = dial.values.iter().rev().copied().filter(|&it| it < start).collect();
+        for side in [above, below] {
+            let mut place = 0;
+            while let Some(&value) = side.get(place) {
+                let mut settings = best;
+                *(dial.of)(&mut settings) = value;
+                let challenger = make(settings)?;
+                place = match audition.beats(&challenger, &holder) {
+                    true => {
+                        (best, holder, unturned) = (settings, challenger, 0);
+                        place + 1
+                    }
+                    false if place == 0 && side.len() > 1 => side.len() - 1,
+                    false => side.len(),
+                };
+            }
+            if *(dial.of)(&mut best) != start {
+                break;
+            }
+        }
+        unturned += 1;
+        if unturned == dials.len() {
+            break;
+        }
+    }
+    Ok((best, holder))
+}

@@ -1,0 +1,218 @@
+//! Trying candidates on a briefing's own draws, until it is plain which is better.
+
+use std::sync::Arc;
+
+use crate::engine::Simulation;
+use crate::model::{Briefing, Channel, Error, Instance, Packet, Time};
+use crate::policy::rehearsal::{Audition, Candidate};
+use crate::policy::{Action, Fresh, Policy, View};
+
+/// Fewer rounds would tell nothing of their own spread. More could not be afforded.
+const FEWEST_ROUNDS: usize = 4;
+const MOST_ROUNDS: usize = 32;
+
+/// What the trials may hold in all, so that they take under 100 MB.
+const MOST_GAINS: f64 = 4e6;
+const MOST_PACKETS: f64 = 4e5;
+
+/// A point of misses is priced at half of the energy, so a tenth of one at 5%.
+const MISS_PRICE: f64 = 50.0;
+
+/// Beyond the standard's misses and this share more, they cost this much. Another 0.07 points
+/// then outweigh a halving of the energy.
+const EXTRA_MISSES: f64 = 3e-4;
+const EXTRA_MISS_PRICE: f64 = 1_000.0;
+
+/// A smaller saving is no reason to leave a default.
+const WORTH: f64 = 0.003;
+
+/// No round's log ratio counts for more, so that sending nothing never wins.
+const LARGEST_RATIO: f64 = 3.0;
+
+/// The standard errors by which a lead is plain before the last round.
+const PLAIN: f64 = 2.5;
+
+/// What drawing a gain takes, in decisions of `online`.
+const GAIN_EFFORT: f64 = 0.15;
+
+/// No rehearsal takes more than so many, which is a second or two.
+const MOST_EFFORT: f64 = 2e7;
+
+/// How much a rehearsal may try.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    /// The packets in a round.
+    pub round: usize,
+    /// All its work, as packets that `online` would send in the same time.
+    pub packets: f64,
+}
+
+impl Scale {
+    pub(super) const FULL: Self = Self { round: 250, packets: 7e5 };
+
+    pub(super) fn bytes(self, gains_a_packet: f64, open_packets: f64) -> f64 {
+        let packets = ((self.round as f64 + 8.0 * open_packets) * MOST_ROUNDS as f64).min(2.0 * MOST_PACKETS);
+        3.0 * size_of::<Packet>() as f64 * packets + 16.0 * (gains_a_packet * packets).min(MOST_GAINS)
+    }
+}
+
+pub(super) struct Trials<'a> {
+    briefing: &'a Briefing,
+    scale: Scale,
+    /// Each round's trials, and their packets.
+    rounds: Vec<(Vec<Instance>, f64)>,
+    drawn: u64,
+    /// The gains and the packets that they hold.
+    held: (f64, f64),
+    /// What the first run showed it to be, less what has been spent.
+    budget: Option<f64>,
+    standard: Option<Candidate>,
+}
+
+/// Counts a policy's decisions.
+struct Counted(Box<dyn Policy>, f64);
+
+impl Policy for Counted {
+    fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
+        self.1 += 1.0;
+        self.0.decide(view)
+    }
+
+    fn asks_when_empty(&self) -> bool {
+        self.0.asks_when_empty()
+    }
+}
+
+impl<'a> Trials<'a> {
+    pub(super) fn new(briefing: &'a Briefing, scale: Scale) -> Self {
+        Self { briefing, scale, rounds: Vec::new(), drawn: 0, held: (0.0, 0.0), budget: None, standard: None }
+    }
+
+    /// About the gains of a trial that lasts until `end`.
+    fn gains_until(&self, end: Time) -> f64 {
+        self.briefing.block().map_or(1.0, |it| end.as_secs() / it.as_secs())
+    }
+
+    /// Where a packet comes with very many gains, a round has fewer.
+    fn add_round(&mut self) -> Option<()> {
+        let (draws, room) = (self.briefing.draws()?, MOST_GAINS / MOST_ROUNDS as f64);
+        let (mut trials, mut packets, mut gains) = (Vec::new(), 0.0, 0.0);
+        while packets < self.scale.round as f64 && gains < room && trials.len() < self.scale.round {
+            let (whole, horizon) = draws.packets(self.drawn, self.scale.round)?;
+            let end = whole.iter().map(Packet::deadline).fold(horizon, Time::max);
+            let share = (room / self.gains_until(end)).min(1.0);
+            if self.held.0 + gains + share * self.gains_until(end) > MOST_GAINS || self.held.1 + whole.len() as f64 > MOST_PACKETS {
+                return None;
+            }
+            let most = (share * self.scale.round.min(whole.len().max(1)) as f64).ceil() as usize;
+            let trial = self.briefing.rehearsal(self.drawn, if share < 1.0 { most } else { self.scale.round })?;
+            packets += trial.packets().len() as f64;
+            gains += trial.channel().gains().len() as f64;
+            self.drawn += 1;
+            trials.push(trial);
+        }
+        self.held = (self.held.0 + gains, self.held.1 + packets);
+        self.rounds.push((trials, packets.max(1.0)));
+        Some(())
+    }
+
+    /// A candidate that fails has missed everything.
+    fn run(&mut self, fresh: &Fresh, round: usize) -> ((f64, f64), f64) {
+        let ((trials, packets), mut score, mut decisions) = (&self.rounds[round], (0.0, 0.0), 0.0);
+        for trial in trials {
+            let (mut simulation, mut policy) = (Simulation::new(trial), Counted(fresh(), 0.0));
+            simulation.stop_readings();
+            score = match simulation.run(&mut policy).map(|()| simulation.outcome()) {
+                Ok(outcome) => (score.0 + outcome.energy(), score.1 + outcome.missed() as f64),
+                Err(_) => (f64::INFINITY, *packets),
+            };
+            decisions += policy.1;
+        }
+        let gains: usize = trials.iter().map(|it| it.channel().gains().len()).sum();
+        let each = (decisions + GAIN_EFFORT * gains as f64) / packets;
+        self.budget.get_or_insert((self.scale.packets * each).min(MOST_EFFORT));
+        (score, decisions)
+    }
+
+    /// Its score in a round, which it runs if it has not yet. `None` if there is no such round.
+    fn score(&mut self, candidate: &Candidate, round: usize) -> Option<(f64, f64)> {
+        if round == self.rounds.len() {
+            self.add_round()?;
+        }
+        if round == candidate.scores.borrow().len() {
+            let (score, decisions) = self.run(&candidate.fresh, round);
+            let setup = if round == 0 { candidate.setup } else { 0.0 };
+            self.budget = self.budget.map(|it| it - decisions * candidate.effort - setup);
+            candidate.scores.borrow_mut().push(score);
+        }
+        Some(candidate.scores.borrow()[round])
+    }
+
+    /// The standard's misses up to and with this round.
+    fn standard_misses(&mut self, round: usize) -> f64 {
+        let Some(standard) = self.standard.take() else {
+            return f64::INFINITY;
+        };
+        let misses = (0..=round).filter_map(|it| self.score(&standard, it)).map(|it| it.1).sum();
+        self.standard = Some(standard);
+        misses
+    }
+}
+
+impl Audition for Trials<'_> {
+    fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
+        let (mut sum, mut squares, mut packets, mut verdict) = (0.0, 0.0, 0.0, false);
+        let mut missed = [0.0; 2];
+        for round in 0..MOST_ROUNDS {
+            let is_paid = |it: &Candidate| round < it.scores.borrow().len();
+            if self.budget.is_some_and(|it| it <= 0.0) && !(is_paid(challenger) && is_paid(holder)) {
+                break;
+            }
+            let (Some(held), Some(own)) = (self.score(holder, round), self.score(challenger, round)) else {
+                break;
+            };
+            let ratio = if own.0 == held.0 { 0.0 } else { libm::log(own.0 / held.0) };
+            let cost = ratio.clamp(-LARGEST_RATIO, LARGEST_RATIO) + MISS_PRICE * (own.1 - held.1) / self.rounds[round].1;
+            (sum, squares, packets) = (sum + cost, squares + cost * cost, packets + self.rounds[round].1);
+            missed = [missed[0] + own.1, missed[1] + held.1];
+            if round + 1 < FEWEST_ROUNDS {
+                continue;
+            }
+            let count = (round + 1) as f64;
+            let standard = if missed == [0.0; 2] { 0.0 } else { self.standard_misses(round) };
+            let [own, held] = missed.map(|it| (it - standard - EXTRA_MISSES * packets).max(0.0));
+            let mean = sum / count + EXTRA_MISS_PRICE * (own - held) / packets;
+            let error = ((squares - sum * sum / count).max(0.0) / (count * (count - 1.0))).sqrt();
+            // Misses come in runs, so a few of them prove little.
+            let doubt = error + EXTRA_MISS_PRICE * (own - held).abs().sqrt() / packets;
+            verdict = mean + error < -WORTH;
+            if mean - PLAIN * doubt > -WORTH {
+                return false;
+            }
+            // Only all the rounds could show that it misses a little more.
+            if mean + PLAIN * doubt < -WORTH && !self.briefing.radio().is_limited() {
+                return true;
+            }
+        }
+        verdict
+    }
+
+    fn hold_to(&mut self, standard: &Candidate) {
+        let copy = Candidate::new(Arc::clone(&standard.fresh), String::new(), standard.effort);
+        self.standard = Some(Candidate { scores: standard.scores.clone(), ..copy });
+    }
+
+    fn traffic(&mut self) -> Vec<Instance> {
+        let mut count = 0;
+        let trial = |number| {
+            let (packets, _) = self.briefing.draws()?.packets(number, self.scale.round)?;
+            Instance::new(self.briefing.radio().clone(), packets, Channel::constant(1.0).ok()?).ok()
+        };
+        let is_wanted = |it: &Instance| {
+            let before = count;
+            count += it.packets().len();
+            before < 16 * self.scale.round
+        };
+        (0..2 * self.scale.round as u64).map_while(trial).take_while(is_wanted).collect()
+    }
+}

@@ -1,0 +1,196 @@
+//! Rehearsal on a trace, whose future may not be seen: on what has been observed so far.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::audition::{Scale, Trials};
+use crate::model::{Briefing, Channel, Draws, Error, Packet, Time};
+use crate::policy::rehearsal::Repertoire;
+use crate::policy::{Action, Policy, View};
+
+/// So many of the latest packets and gains are kept.
+const KEPT: usize = 4_096;
+
+/// Fewer packets and gains than this are nothing to go by.
+const FIRST_LESSON: usize = 3;
+
+/// The gains stand for their distribution as this many equally likely values.
+const QUANTILES: usize = 128;
+
+/// A rehearsal may take as long as `online` would for this many packets for each one seen.
+const EFFORT: f64 = 400.0;
+
+/// It starts as its repertoire's default, and chooses anew whenever its age has doubled.
+pub(super) struct Learner {
+    repertoire: Arc<dyn Repertoire>,
+    briefing: Briefing,
+    policy: Box<dyn Policy>,
+    asks_when_empty: bool,
+    packets: VecDeque<Packet>,
+    gains: VecDeque<(Time, f64)>,
+    /// When it was first asked, and when it last rehearsed.
+    born: Option<Time>,
+    rehearsed: Time,
+}
+
+/// What was observed, over and over, in place of whatever is a trace.
+#[derive(Debug)]
+struct Observed {
+    told: Option<Arc<dyn Draws>>,
+    packets: Vec<Packet>,
+    /// The time after which the packets come again.
+    period: Time,
+    block: Time,
+    gains: Vec<f64>,
+}
+
+impl Learner {
+    pub(super) fn new(repertoire: Arc<dyn Repertoire>, briefing: Briefing, policy: Box<dyn Policy>) -> Self {
+        Self {
+            repertoire,
+            briefing,
+            asks_when_empty: policy.asks_when_empty(),
+            policy,
+            packets: VecDeque::new(),
+            gains: VecDeque::new(),
+            born: None,
+            rehearsed: Time::ZERO,
+        }
+    }
+
+    fn observe(&mut self, view: &View<'_>) {
+        // It may be asked twice at an instant.
+        if self.packets.back().is_none_or(|it| it.arrival() < view.now()) {
+            self.packets.extend(view.arrived());
+        }
+        let latest = self.gains.back().map(|it| it.0);
+        self.gains.extend(view.gain_changes().filter(|it| Some(it.0) > latest));
+        self.packets.drain(..self.packets.len().saturating_sub(KEPT));
+        self.gains.drain(..self.gains.len().saturating_sub(KEPT));
+    }
+
+    /// The gains at even steps of their usual length. A blind radio knows nothing of its sleep, so
+    /// that is left out.
+    fn blocks(&self, view: &View<'_>) -> (Time, Vec<f64>) {
+        let ends = self.gains.iter().skip(1).map(|it| it.0).chain([view.now()]);
+        let lengths: Vec<Time> = self.gains.iter().zip(ends).map(|(it, end)| end - it.0).collect();
+        let mut sorted = lengths[..lengths.len().saturating_sub(1)].to_vec();
+        sorted.sort();
+        let is_blind = self.briefing.is_blind_asleep();
+        let Some(&block) = sorted.get(sorted.len() / if is_blind { 4 } else { 2 }) else {
+            return (Time::NEVER, vec![view.gain()]);
+        };
+        let most = if is_blind { 1.0 } else { 64.0 };
+        let repeats = |length: &Time| (length.as_secs() / block.as_secs()).round().clamp(1.0, most);
+        let each = self.gains.iter().zip(&lengths).map(|(it, length)| std::iter::repeat_n(it.1, repeats(length) as usize));
+        (block, each.flatten().collect())
+    }
+
+    fn rehearse(&mut self, view: &View<'_>) -> Result<(), Error> {
+        let (block, gains) = self.blocks(view);
+        let mut briefing = self.briefing.clone();
+        if briefing.gains().is_empty() {
+            let watched = self.gains.front().map_or(Time::ZERO, |it| view.now() - it.0);
+            briefing = with_statistics(briefing, block, &gains)?.learnt_in(watched.as_secs());
+        }
+        let (first, count) = (self.packets[0].arrival(), self.packets.len());
+        let last = self.packets[count - 1];
+        let gaps = self.packets.iter().zip(self.packets.iter().skip(1)).filter(|(a, b)| a.arrival() < b.arrival());
+        // What came once may come again, but no sooner than it falls due.
+        let period = match gaps.count() as i64 {
+            0 => view.now().max(last.deadline()) - first,
+            gaps => (last.arrival() - first) + Time::from_nanos((last.arrival() - first).as_nanos() / gaps),
+        };
+        let briefing = briefing.with_draws(Arc::new(Observed {
+            told: self.briefing.draws().cloned(),
+            packets: self.packets.iter().map(|it| it.moved(Time::ZERO - first)).collect(),
+            period,
+            block,
+            gains,
+        }));
+        let scale = Scale {
+            round: (count / 4).clamp(8, Scale::FULL.round),
+            packets: (EFFORT * count.max(32) as f64).min(Scale::FULL.packets),
+        };
+        let chosen = (self.repertoire.choose(&briefing, &mut Trials::new(&briefing, scale))?.fresh)();
+        if chosen.asks_when_empty() == self.asks_when_empty {
+            self.policy = chosen;
+        }
+        Ok(())
+    }
+}
+
+/// Its correlation is from the mean square of the changes, which a short history does not bias
+/// towards forgetting.
+fn with_statistics(briefing: Briefing, block: Time, gains: &[f64]) -> Result<Briefing, Error> {
+    let (logs, count): (Vec<f64>, _) = (gains.iter().map(|&it| libm::log(it)).collect(), gains.len());
+    let mean = logs.iter().sum::<f64>() / count as f64;
+    let squares: f64 = logs.iter().map(|it| (it - mean) * (it - mean)).sum();
+    if gains.iter().all(|&it| it == gains[0]) {
+        return briefing.with_gain(gains[0]);
+    }
+    let changes: f64 = logs.windows(2).map(|it| (it[1] - it[0]) * (it[1] - it[0])).sum();
+    let (mut sorted, slices) = (gains.to_vec(), count.min(QUANTILES));
+    sorted.sort_by(f64::total_cmp);
+    let quantiles = (0..slices).map(|it| sorted[(2 * it + 1) * count / (2 * slices)]);
+    briefing.with_fading(block, quantiles.collect(), (1.0 - 0.5 * changes / squares).max(0.0))
+}
+
+impl Policy for Learner {
+    fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
+        self.observe(view);
+        let (now, born) = (view.now(), *self.born.get_or_insert(view.now()));
+        let has_enough = !self.packets.is_empty() && self.packets.len() + self.gains.len() >= FIRST_LESSON;
+        if has_enough && now > born && now - self.rehearsed >= self.rehearsed - born {
+            self.rehearsed = now;
+            self.rehearse(view)?;
+        }
+        self.policy.decide(view)
+    }
+
+    fn asks_when_empty(&self) -> bool {
+        self.asks_when_empty
+    }
+}
+
+/// A place among `count`, such that those of successive numbers spread evenly.
+fn spread(number: u64, count: usize) -> usize {
+    ((number as f64 * 0.618_034).fract() * count as f64) as usize
+}
+
+impl Draws for Observed {
+    fn packets(&self, number: u64, most: usize) -> Option<(Vec<Packet>, Time)> {
+        if let Some(told) = self.told.as_ref().and_then(|it| it.packets(number, most)) {
+            return Some(told);
+        }
+        let (count, first) = (self.packets.len(), spread(number, self.packets.len()));
+        let packet = |place: usize| {
+            let laps = self.period.as_nanos().checked_mul((place / count) as i64)?;
+            let shift = Time::from_nanos(laps) - self.packets[first].arrival();
+            let it = self.packets[place % count];
+            (it.deadline() + shift < crate::model::limits::HORIZON).then(|| it.moved(shift))
+        };
+        let packets = (first..first + most).map_while(packet).collect();
+        Some((packets, packet(first + most).map_or(Time::ZERO, |it| it.arrival())))
+    }
+
+    fn channel(&self, number: u64, end: Time) -> Option<Channel> {
+        if let Some(told) = self.told.as_ref().and_then(|it| it.channel(number, end)) {
+            return Some(told);
+        }
+        let count = end.as_nanos() / self.block.as_nanos() + 1;
+        let gains = self.gains.iter().cycle().skip(spread(!number % 1_000_003, self.gains.len()));
+        match self.gains.iter().all(|&it| it == self.gains[0]) {
+            true => Channel::constant(self.gains[0]).ok(),
+            false => Channel::blocks(self.block, gains.take(count as usize).copied().collect()).ok(),
+        }
+    }
+
+    fn has_a_trace(&self) -> bool {
+        false
+    }
+
+    fn is_memoryless(&self) -> bool {
+        false
+    }
+}
