@@ -18,7 +18,7 @@ impl Events {
     pub(super) fn new(links: usize) -> Self {
         Self(
             (0..links)
-                .map(|link| (link, Reverse(Time::NEVER)))
+                .map(|link| (link, Reverse(Time::ZERO)))
                 .collect(),
         )
     }
