@@ -1,233 +1,137 @@
 #!/usr/bin/env python3
-"""Holds `opportunistic` to "never the wrong choice" on seeded random scenarios.
+"""Holds `opportunistic` to "never the wrong choice", and the guard to its promises.
 
 Usage: scenarios.py PROGRAM FIRST LAST runs the scenarios of those seeds.
-       scenarios.py SEED prints one scenario's config.
+       scenarios.py PROGRAM FIRST LAST --alike shifts each in time, and scales its powers.
+       scenarios.py SEED FOLDER writes one scenario's files.
 """
 
 import csv
-import math
-import random
+import os
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from family import Scenario, scenario
+
 MOST_ENERGY = 1.05
+MOST_ENERGY_ON_A_TRACE = 1.10
 MOST_EXTRA_MISSES = 0.001
+MOST_APART = 0.01
 
-MARGINS_DB = (1, 2, 3, 5, 7, 10, 14, 20)
-PACKETS = 20_000
+# A state may be too slow for this share of the packets.
+MOST_SURE_MISSES = 0.001
 
-# Every scenario has a bandwidth of 1 MHz, so that a rate of 1 Mbit/s is a nat a hertz.
-NAT = 1_000_000
-
-
-def between(dice: random.Random, low: float, high: float) -> float:
-    """Even in the logarithm, to three digits."""
-    return float(f"{math.exp(dice.uniform(math.log(low), math.log(high))):.3g}")
+Rows = dict[str, dict[str, str]]
 
 
-def inline(keys: dict[str, object]) -> str:
-    return "{ " + ", ".join(f"{key} = {value}" for key, value in keys.items()) + " }"
+def write(link: Scenario, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for name, text in link.files().items():
+        (folder / name).write_text(text)
 
 
-def channel(dice: random.Random, gain: float, block: float, is_limited: bool) -> dict[str, object]:
-    kind = dice.choice(["static", "rayleigh", "rayleigh", "rician", "nakagami", "markov"])
-    keys: dict[str, object] = {"kind": f'"{kind}"', "gain": gain}
-    # Without a floor or a limit, means need not exist.
-    if not is_limited or dice.random() < 0.5:
-        keys["min_gain"] = gain / 100
-    if kind in ("rayleigh", "rician") and dice.random() < 0.5:
-        keys["doppler"] = between(dice, 0.002, 0.2) / block
-    if kind == "rician":
-        keys["k_factor"] = between(dice, 0.5, 20)
-    if kind == "nakagami":
-        keys["m"] = between(dice, 0.6, 8)
-    if kind == "markov":
-        keys |= {key: block * between(dice, 1.5, 40) for key in ("good_time", "bad_time")}
-        keys["depth"] = f'"{dice.randint(3, 18)} dB"'
-    if dice.random() < 0.3:
-        keys["shadowing"] = f'"{dice.randint(2, 8)} dB"'
-        keys["shadowing_time"] = block * between(dice, 1, 300)
-    if kind != "static" or "shadowing" in keys:
-        keys["block"] = block
-    return keys
-
-
-def flow(
-    dice: random.Random, name: str, load: float, scale: float
-) -> tuple[dict[str, object], float, float]:
-    """Its keys, its packets a second and its delay. Alone, a packet needs under a nat a hertz."""
-    delay = between(dice, 2, 40)
-    size = round(NAT * scale * delay * between(dice, 0.004, 0.6))
-    rate = min(load * scale / size, 40 / delay)
-    kind = dice.choice(["poisson", "poisson", "periodic", "on-off"])
-    keys: dict[str, object] = {
-        "name": f'"{name}"',
-        "kind": f'"{kind}"',
-        "size": size,
-        "delay": delay,
-    }
-    if kind == "poisson":
-        keys["rate"] = rate
-    elif kind == "periodic":
-        keys |= {"period": 1 / rate, "offset": dice.random() / rate}
-    else:
-        on_time = between(dice, 2, 10) / rate
-        keys |= {"rate": 3 * rate, "on_time": on_time, "off_time": 2 * on_time}
-    if dice.random() < 0.15:
-        keys["batch"] = inline({"kind": '"uniform"', "min": 1, "max": 3})
-    if dice.random() < 0.3:
-        keys["size"] = inline({"kind": '"uniform"', "min": 1 + size // 4, "max": 1 + size * 3 // 2})
-    if dice.random() < 0.3:
-        keys["delay"] = inline({"kind": '"uniform"', "min": 0.7 * delay, "max": 2 * delay})
-    return keys, rate, delay
-
-
-def radio(
-    dice: random.Random, gain: float, shortest_delay: float, scale: float
-) -> dict[str, object]:
-    circuit = between(dice, 0.05, 200) / gain
-    keys: dict[str, object] = {"circuit_power": circuit}
-    cap = between(dice, 3, 500) / gain
-    if dice.random() < 0.35:
-        rates = [NAT * it for it in (0.25, 0.5, 1, 2, 3, 4.5, 6)[dice.randint(0, 2) :]]
-        entries = [inline({"rate": it, "snr": 1.3 * math.expm1(it / NAT)}) for it in rates]
-        keys |= {"law": '"table"', "table": f"[{', '.join(entries)}]"}
-        if dice.random() < 0.4:
-            powers = [cap / 4**step for step in range(4)]
-            levels = [inline({"power": it, "draw": circuit + 2 * it}) for it in powers]
-            del keys["circuit_power"]
-            keys["levels"] = f"[{', '.join(levels)}]"
-    else:
-        keys |= {"law": '"shannon-nats"', "bandwidth": NAT}
-    if "levels" not in keys and dice.random() < 0.5:
-        keys["max_power"] = cap
-    if dice.random() < 0.55:
-        power = keys["idle_power"] = circuit * dice.choice([1, 0.5, 0.2])
-        states, joules, secs = [], 0.0, 0.0
-        for depth in range(dice.choice([1, 1, 2, 3])):
-            power *= between(dice, 0.02 * scale, 0.4)
-            joules += circuit * scale * between(dice, 0.01, 4)
-            secs += dice.choice([0, shortest_delay * between(dice, 0.002 * scale, 0.1)])
-            after = dice.choice([0, 0, between(dice, 0.1 * scale, 8)])
-            state = {"power": power, "wake_energy": joules, "wake_time": secs, "after": after}
-            states.append(inline({"name": f'"s{depth}"', **state}))
-        keys["sleep"] = f"[{', '.join(states)}]"
-    if dice.random() < 0.2:
-        keys |= {"header": round(2e4 * scale), "max_payload": round(5e5 * scale)}
-        keys["frame_energy"] = circuit * scale * 0.02
-    return keys
-
-
-def knowledge(dice: random.Random, block: float, delay: float, joules: float) -> dict[str, object]:
-    keys: dict[str, object] = {}
-    kind = dice.choice(["present", "present", "present", "estimates", "estimates", "ahead"])
-    if kind == "estimates":
-        options: dict[str, object] = {
-            "gain_period": block * between(dice, 0.3, 4),
-            "gain_error": f'"{between(dice, 0.5, 4)} dB"',
-            "gain_delay": block * between(dice, 0.05, 3),
-            "probe_energy": joules * between(dice, 0.002, 0.5),
-        }
-        keys = dict(dice.sample(list(options.items()), dice.choice([1, 1, 2, 3])))
-        if "gain_error" in keys:
-            keys["gain_period"] = options["gain_period"]
-        keys["feedback_delay"] = min(block, delay) * between(dice, 0.02, 0.3)
-    if kind == "ahead":
-        keys["gain_lookahead"] = block * between(dice, 1, 30)
-    if kind != "present" and dice.random() < 0.3:
-        keys["traffic_lookahead"] = delay * between(dice, 0.2, 3)
-    return keys
-
-
-def scenario(seed: int) -> str:
-    dice = random.Random(seed)
-    gain, count = between(dice, 0.5, 50), dice.choice([1, 1, 2, 3])
-    load = NAT * between(dice, 0.01, 0.5) / count
-    # Below 1, packets take far less time on the air than they are given, as a sensor's do.
-    scale = dice.choice([1, 1, 0.03, 0.001])
-    flows = [flow(dice, f"f{number}", load, scale) for number in range(count)]
-    rate, delays = sum(it[1] for it in flows), [it[2] for it in flows]
-    block = max(between(dice, 0.02, 2) * min(delays), 0.01 / rate)
-    keys = radio(dice, gain, min(delays), scale)
-    known = knowledge(dice, block, min(delays), scale / gain)
-    if "feedback_delay" in known and "table" not in keys:
-        keys.setdefault("max_power", 1e4 / gain)
-    horizon = max(30 * max(delays), 100 / rate)
-    policies = ['"opportunistic"', '"online"', '"procrastinate"', '"average-rate"', '"efficient"']
-    if "max_power" in keys or "table" in keys:
-        policies.append('"race"')
-    if "feedback_delay" in known:
-        policies += [
-            inline({"name": f'"online-{it}dB"', "kind": '"online"', "margin": f'"{it} dB"'})
-            for it in MARGINS_DB
-        ]
-    lines = {
-        "seed": seed,
-        "trials": max(20, round(PACKETS / (rate * horizon))),
-        "horizon": horizon,
-        "policies": f"[{', '.join(policies)}]",
-        "radio": inline(keys),
-        "traffic": f"[{', '.join(inline(it[0]) for it in flows)}]",
-        "channel": inline(channel(dice, gain, block, "max_power" in keys or "levels" in keys)),
-        "knowledge": inline(known),
-    }
-    return "".join(f"{key} = {value}\n" for key, value in lines.items())
+def run(program: str, link: Scenario) -> Rows:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write(link, folder)
+        options = ["--out", name, "--no-report", "--quiet", "--threads", "1"]
+        command = [program, "run", str(folder / "scenario.toml"), *options]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        with (folder / "scenario/summary.csv").open() as file:
+            return {row["policy"]: row for row in csv.DictReader(file)}
 
 
 @dataclass
 class Verdict:
-    """Against the cheapest rival that misses no more, and against `online`."""
-
     seed: int
-    rival: str
-    energy: float
-    extra_misses: float
+    # Each finding as a share of what is allowed, and in words.
+    findings: dict[str, tuple[float, str]]
 
-    def holds(self) -> bool:
-        return self.energy <= MOST_ENERGY and self.extra_misses <= MOST_EXTRA_MISSES
-
-    def __str__(self) -> str:
-        misses = f"{100 * self.extra_misses:+.3f} points of misses"
-        return f"seed {self.seed}: {self.energy:.3f} times {self.rival}, {misses}"
+    def faults(self) -> list[str]:
+        return [text for share, text in self.findings.values() if share > 1]
 
 
-def judge(program: str, seed: int) -> Verdict:
-    with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder) / "scenario.toml"
-        config.write_text(scenario(seed))
-        command = [program, "run", str(config), "--out", folder, "--no-report", "--quiet"]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode != 0:
-            sys.exit(f"seed {seed}: {done.stderr}")
-        with (Path(folder) / "scenario/summary.csv").open() as file:
-            rows = list(csv.DictReader(file))
-    joules = {row["policy"]: float(row["mean_j"] or "inf") for row in rows}
-    missed = {row["policy"]: float(row["miss_rate"]) for row in rows}
+def against_rivals(program: str, seed: int) -> Verdict:
+    link = scenario(seed)
+    rows = run(program, link)
+    joules = {name: float(row["mean_j"] or "inf") for name, row in rows.items()}
+    missed = {name: float(row["miss_rate"]) for name, row in rows.items()}
+    sure = max((it, name) for name, it in missed.items() if name != "efficient")
     own_joules, own_missed = joules.pop("opportunistic"), missed.pop("opportunistic")
     ratios = [(own_joules / joules[it], it) for it in joules if missed[it] <= own_missed]
-    energy, rival = max(ratios, default=(0.0, "nothing: all miss more"))
-    return Verdict(seed, rival, energy, own_missed - missed["online"])
+    ratio, rival = max(ratios, default=(0.0, "nothing: all miss more"))
+    extra = own_missed - missed["online"]
+    where, most = ("a trace", MOST_ENERGY_ON_A_TRACE) if link.trace else ("draws", MOST_ENERGY)
+    findings = {
+        f"energy on {where}": (ratio / most, f"{ratio:.3f} times {rival} on {where}"),
+        "misses": (
+            extra / MOST_EXTRA_MISSES,
+            f"{100 * extra:+.3f} points over online's {missed['online']:.2%} on {where}",
+        ),
+    }
+    if link.is_sure:
+        findings["guard"] = (sure[0] / MOST_SURE_MISSES, f"{sure[1]} misses {sure[0]:.3%} with no limit")
+    return Verdict(seed, findings)
 
 
-def main(program: str, first: str, last: str) -> None:
-    verdicts = []
-    for seed in range(int(first), int(last) + 1):
-        verdicts.append(judge(program, seed))
-        if not verdicts[-1].holds():
-            print(f"scenarios: {verdicts[-1]} ... FAILED", flush=True)
-    held = sum(it.holds() for it in verdicts)
-    print(f"scenarios: {held} of {len(verdicts)} hold")
-    print(f"scenarios: most energy, {max(verdicts, key=lambda it: it.energy)}")
-    print(f"scenarios: most misses, {max(verdicts, key=lambda it: it.extra_misses)}")
-    sys.exit(held < len(verdicts))
+def alike(program: str, seed: int) -> Verdict:
+    """A shift would give fading other draws, so it is tried on a static channel alone."""
+    link = scenario(seed)
+    link.keys["policies"] = ["opportunistic"]
+
+    def joules(it: Scenario) -> float:
+        return float(run(program, it)["opportunistic"]["mean_j"]) / it.watt
+
+    usual = joules(link)
+    apart = abs(joules(replace(link, watt=link.watt * 137)) / usual - 1)
+    findings = {"scaled": (apart / MOST_APART, f"{apart:.2%} apart with its powers scaled")}
+    keys = link.keys
+    flows, channel, radio = keys["traffic"], keys["channel"], keys["radio"]
+    assert isinstance(flows, list) and isinstance(channel, dict) and isinstance(radio, dict)
+    is_steady = all("offset" in it for it in flows) and not keys["knowledge"]
+    if is_steady and "block" not in channel and not link.trace:
+        assert isinstance(keys["horizon"], float)
+
+        def shifted(secs: float) -> float:
+            moved = [it | {"offset": it["offset"] + secs} for it in flows]
+            return joules(replace(link, keys=keys | {"traffic": moved, "horizon": horizon + secs}))
+
+        # The time before the first packet has its own cost, which grows evenly.
+        horizon = keys["horizon"]
+        early, middle, late = (shifted(it * horizon) for it in (1, 2, 3))
+        apart = abs(late - 2 * middle + early) / usual
+        findings["shifted"] = (apart / MOST_APART, f"{apart:.2%} apart when it begins later")
+    return Verdict(seed, findings)
+
+
+def main(program: str, first: str, last: str, option: str = "") -> None:
+    def judge(seed: int) -> Verdict:
+        try:
+            verdict = (alike if option == "--alike" else against_rivals)(program, seed)
+        except RuntimeError as error:
+            verdict = Verdict(seed, {"runs": (2, str(error).strip())})
+        if verdict.faults():
+            print(f"scenarios: seed {seed}: {'; '.join(verdict.faults())} ... FAILED", flush=True)
+        return verdict
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        verdicts = list(pool.map(judge, range(int(first), int(last) + 1)))
+    for kind in sorted({it for verdict in verdicts for it in verdict.findings}):
+        found = [(*it.findings[kind], it.seed) for it in verdicts if kind in it.findings]
+        _, text, seed = max(found)
+        held = sum(it[0] <= 1 for it in found)
+        print(f"scenarios: {kind} holds on {held} of {len(found)}; at worst, seed {seed}: {text}")
+    sys.exit(any(it.faults() for it in verdicts))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 2:
-        print(scenario(int(sys.argv[1])), end="")
+    if len(sys.argv) == 3:
+        write(scenario(int(sys.argv[1])), Path(sys.argv[2]))
     else:
         main(*sys.argv[1:])
