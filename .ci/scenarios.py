@@ -64,7 +64,7 @@ def against_rivals(program: str, seed: int) -> Verdict:
     missed = {name: float(row["miss_rate"]) for name, row in rows.items()}
     sure = max((it, name) for name, it in missed.items() if name != "efficient")
     own_joules, own_missed = joules.pop("opportunistic"), missed.pop("opportunistic")
-    ratios = [(own_joules / joules[it], it) for it in joules if missed[it] <= own_missed]
+    ratios = [(own_joules / joules[it], it) for it in joules if missed[it] <= own_missed < 1]
     ratio, rival = max(ratios, default=(0.0, "nothing: all miss more"))
     extra = own_missed - missed["online"]
     where, most = ("a trace", MOST_ENERGY_ON_A_TRACE) if link.trace else ("draws", MOST_ENERGY)

@@ -26,6 +26,11 @@ const EXTRA_MISS_PRICE: f64 = 1_000.0;
 /// A smaller saving is no reason to leave a default.
 const WORTH: f64 = 0.003;
 
+/// A candidate whose decisions take this long must save this much. It is tried last, and gets its
+/// first rounds whatever is left.
+const SLOW: f64 = 20.0;
+const WORTH_IF_SLOW: f64 = 0.03;
+
 /// No round's log ratio counts for more, so that sending nothing never wins.
 const LARGEST_RATIO: f64 = 3.0;
 
@@ -161,11 +166,28 @@ impl<'a> Trials<'a> {
 
 impl Audition for Trials<'_> {
     fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
+        let verdict = self.beats_(challenger, holder);
+        if std::env::var_os("TAUTLINK_BEATS").is_some() {
+            let (a, b) = (challenger.scores.borrow(), holder.scores.borrow());
+            let n = a.len().min(b.len());
+            let s = |v: &[(f64, f64)]| v[..n].iter().fold((0.0, 0.0), |s, it| (s.0 + it.0, s.1 + it.1));
+            eprintln!("chose? {verdict} n={n} {:.3} {} {} b={:.0} {}", s(&a).0 / s(&b).0, s(&a).1, s(&b).1, self.budget.unwrap_or(0.0), challenger.choice);
+        }
+        verdict
+    }
+    fn hold_to(&mut self, standard: &Candidate) { self.hold_to_(standard) }
+    fn traffic(&mut self) -> Vec<Instance> { self.traffic_() }
+}
+impl Trials<'_> {
+    fn beats_(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
         let (mut sum, mut squares, mut packets, mut verdict) = (0.0, 0.0, 0.0, false);
-        let mut missed = [0.0; 2];
+        let (mut missed, is_slow) = ([0.0; 2], challenger.effort > SLOW);
+        let worth = if is_slow { WORTH_IF_SLOW } else { WORTH };
         for round in 0..MOST_ROUNDS {
             let is_paid = |it: &Candidate| round < it.scores.borrow().len();
-            if self.budget.is_some_and(|it| it <= 0.0) && !(is_paid(challenger) && is_paid(holder)) {
+            // What has been spent on a challenger is not lost for want of its holder's rounds.
+            let is_free = is_paid(challenger) || (is_slow && round < FEWEST_ROUNDS);
+            if self.budget.is_some_and(|it| it <= 0.0) && !is_free {
                 break;
             }
             let (Some(held), Some(own)) = (self.score(holder, round), self.score(challenger, round)) else {
@@ -185,24 +207,24 @@ impl Audition for Trials<'_> {
             let error = ((squares - sum * sum / count).max(0.0) / (count * (count - 1.0))).sqrt();
             // Misses come in runs, so a few of them prove little.
             let doubt = error + EXTRA_MISS_PRICE * (own - held).abs().sqrt() / packets;
-            verdict = mean + error < -WORTH;
-            if mean - PLAIN * doubt > -WORTH {
+            verdict = mean + 0.5 * error < -worth;
+            if mean - PLAIN * doubt > -worth {
                 return false;
             }
             // Only all the rounds could show that it misses a little more.
-            if mean + PLAIN * doubt < -WORTH && !self.briefing.radio().is_limited() {
+            if mean + PLAIN * doubt < -worth && !self.briefing.radio().is_limited() {
                 return true;
             }
         }
         verdict
     }
 
-    fn hold_to(&mut self, standard: &Candidate) {
+    fn hold_to_(&mut self, standard: &Candidate) {
         let copy = Candidate::new(Arc::clone(&standard.fresh), String::new(), standard.effort);
         self.standard = Some(Candidate { scores: standard.scores.clone(), ..copy });
     }
 
-    fn traffic(&mut self) -> Vec<Instance> {
+    fn traffic_(&mut self) -> Vec<Instance> {
         let mut count = 0;
         let trial = |number| {
             let (packets, _) = self.briefing.draws()?.packets(number, self.scale.round)?;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::audition::{Scale, Trials};
-use crate::model::{Briefing, Channel, Draws, Error, Packet, Time};
+use crate::model::{Briefing, Channel, Draws, Error, Packet, Time, limits, moments_of_logs};
 use crate::policy::rehearsal::Repertoire;
 use crate::policy::{Action, Policy, View};
 
@@ -17,8 +17,11 @@ const FIRST_LESSON: usize = 3;
 /// The gains stand for their distribution as this many equally likely values.
 const QUANTILES: usize = 128;
 
+/// Noisy estimates never prove that the gain is constant: this share of their variance is its own.
+const LEAST_TRUE_SHARE: f64 = 0.1;
+
 /// A rehearsal may take as long as `online` would for this many packets for each one seen.
-const EFFORT: f64 = 400.0;
+const EFFORT: f64 = 600.0;
 
 /// It starts as its repertoire's default, and chooses anew whenever its age has doubled.
 pub(super) struct Learner {
@@ -83,7 +86,12 @@ impl Learner {
         let most = if is_blind { 1.0 } else { 64.0 };
         let repeats = |length: &Time| (length.as_secs() / block.as_secs()).round().clamp(1.0, most);
         let each = self.gains.iter().zip(&lengths).map(|(it, length)| std::iter::repeat_n(it.1, repeats(length) as usize));
-        (block, each.flatten().collect())
+        let (knowledge, gains): (_, Vec<f64>) = (self.briefing.knowledge(), each.flatten().collect());
+        let (gains, period) = (without_errors(gains, knowledge.gain_error_db()), knowledge.gain_period());
+        match period > Time::ZERO {
+            true => between_measurements(block, &gains, period),
+            false => (block, gains),
+        }
     }
 
     fn rehearse(&mut self, view: &View<'_>) -> Result<(), Error> {
@@ -110,9 +118,11 @@ impl Learner {
         }));
         let scale = Scale {
             round: (count / 4).clamp(8, Scale::FULL.round),
-            packets: (EFFORT * count.max(32) as f64).min(Scale::FULL.packets),
+            packets: (EFFORT * count.max(64) as f64).min(Scale::FULL.packets),
         };
-        let chosen = (self.repertoire.choose(&briefing, &mut Trials::new(&briefing, scale))?.fresh)();
+        let chosen = self.repertoire.choose(&briefing, &mut Trials::new(&briefing, scale))?;
+        if std::env::var_os("TAUTLINK_DEBUG").is_some() { eprintln!("chose {} n={count} g={} {}", view.now(), self.gains.len(), chosen.choice); }
+        let chosen = (chosen.fresh)();
         if chosen.asks_when_empty() == self.asks_when_empty {
             self.policy = chosen;
         }
@@ -120,20 +130,42 @@ impl Learner {
     }
 }
 
+/// Narrows the gains by the share of their spread that is due to errors of so many dB.
+fn without_errors(mut gains: Vec<f64>, decibels: f64) -> Vec<f64> {
+    if decibels > 0.0 {
+        let ((mean, variance), error) = (moments_of_logs(&gains), decibels * std::f64::consts::LN_10 / 10.0);
+        let kept = (1.0 - error * error / variance).max(LEAST_TRUE_SHARE).sqrt();
+        gains.iter_mut().for_each(|it| *it = libm::exp(mean + kept * (libm::log(*it) - mean)));
+    }
+    gains
+}
+
+/// Gains that are measured now and then have changed unseen in between. It takes each to have
+/// gone to the next in a few steps, out of step with the measurements.
+fn between_measurements(block: Time, gains: &[f64], period: Time) -> (Time, Vec<f64>) {
+    let steps = if block.as_secs() < 1.5 * period.as_secs() { 3 } else { 1 };
+    let pairs = gains.iter().zip(gains.iter().cycle().skip(1));
+    // A bridge that only went straight would hide the fades that came and passed.
+    let detours = pairs.clone().cycle().skip(gains.len() / 2).map(|(from, to)| (to / from).sqrt());
+    let filled = pairs.zip(detours).flat_map(|((&from, &to), detour)| {
+        let on_the_way = |share: f64, detour: f64| limits::clamped(from * libm::pow(to / from, share) * detour);
+        [from, on_the_way(1.0 / 3.0, detour), on_the_way(2.0 / 3.0, detour.recip())].into_iter().take(steps)
+    });
+    (Time::from_secs(0.97 * block.as_secs() / steps as f64).max(Time::from_nanos(1)), filled.collect())
+}
+
 /// Its correlation is from the mean square of the changes, which a short history does not bias
 /// towards forgetting.
 fn with_statistics(briefing: Briefing, block: Time, gains: &[f64]) -> Result<Briefing, Error> {
-    let (logs, count): (Vec<f64>, _) = (gains.iter().map(|&it| libm::log(it)).collect(), gains.len());
-    let mean = logs.iter().sum::<f64>() / count as f64;
-    let squares: f64 = logs.iter().map(|it| (it - mean) * (it - mean)).sum();
     if gains.iter().all(|&it| it == gains[0]) {
         return briefing.with_gain(gains[0]);
     }
-    let changes: f64 = logs.windows(2).map(|it| (it[1] - it[0]) * (it[1] - it[0])).sum();
+    let (count, steps) = (gains.len(), gains.windows(2).map(|it| libm::log(it[1] / it[0])));
+    let changes = steps.map(|it| it * it).sum::<f64>() / count as f64;
     let (mut sorted, slices) = (gains.to_vec(), count.min(QUANTILES));
     sorted.sort_by(f64::total_cmp);
     let quantiles = (0..slices).map(|it| sorted[(2 * it + 1) * count / (2 * slices)]);
-    briefing.with_fading(block, quantiles.collect(), (1.0 - 0.5 * changes / squares).max(0.0))
+    briefing.with_fading(block, quantiles.collect(), (1.0 - 0.5 * changes / moments_of_logs(gains).1).max(0.0))
 }
 
 impl Policy for Learner {
@@ -168,7 +200,7 @@ impl Draws for Observed {
             let laps = self.period.as_nanos().checked_mul((place / count) as i64)?;
             let shift = Time::from_nanos(laps) - self.packets[first].arrival();
             let it = self.packets[place % count];
-            (it.deadline() + shift < crate::model::limits::HORIZON).then(|| it.moved(shift))
+            (it.deadline() + shift < limits::HORIZON).then(|| it.moved(shift))
         };
         let packets = (first..first + most).map_while(packet).collect();
         Some((packets, packet(first + most).map_or(Time::ZERO, |it| it.arrival())))

@@ -128,6 +128,14 @@ impl Radio {
         }
     }
 
+    /// The gain from which a rate is in reach.
+    pub(crate) fn least_gain(&self) -> f64 {
+        match &self.law {
+            Law::Shannon { .. } => 0.0,
+            Law::Table(table) => table.within(f64::INFINITY)[0].snr / self.max_power * (1.0 + 1e-9),
+        }
+    }
+
     /// The entries of its table that a rate is mixed from.
     #[inline]
     pub(super) fn usable(&self, gain: f64) -> Option<Ladder<'_>> {

@@ -121,6 +121,10 @@ impl Receding {
         if !view.radio().rests().is_costly {
             return Action::sleep().review_at(start);
         }
+        // Once awake it would sink again, and be later than it thinks.
+        if view.is_waking() {
+            return Action::sleep().wake().review_at(view.now() + view.wake_delay());
+        }
         let gap = start - self.last_end.unwrap_or(view.now());
         let (mut state, mut wake_time) = cheapest_rest(view.radio(), gap.as_secs());
         if start - wake_time <= view.now() || state.depth() < view.state().depth() {

@@ -24,12 +24,6 @@ pub(super) fn chance_below(score: f64) -> f64 {
     0.5 * libm::erfc(-score / SQRT_2)
 }
 
-pub(super) fn variance_of_logs(values: &[f64]) -> f64 {
-    let logs = || values.iter().map(|&it| libm::log(it));
-    let mean = logs().sum::<f64>() / values.len() as f64;
-    logs().map(|it| (it - mean) * (it - mean)).sum::<f64>() / values.len() as f64
-}
-
 impl Scores {
     pub(super) fn new(gain_at: impl Fn(f64) -> f64) -> Self {
         Self(std::array::from_fn(|place| gain_at(score_at(place))))

@@ -11,7 +11,7 @@ mod waiting;
 pub(super) use margin::{Guarded, guarded, read_margin};
 pub(super) use waiting::{Patience, had_emptied, slack};
 
-use crate::model::{Briefing, Error, Radio, RestState, Time, limits};
+use crate::model::{Briefing, Error, KnowledgeModel, Radio, RestState, Time, limits};
 use crate::policy::{Action, Policy, View};
 use prospects::{Pace, Prospects};
 
@@ -51,15 +51,13 @@ pub(super) struct Guard<P> {
     prospects: Prospects,
     /// The last gain, and the top rate there.
     latest: (f64, f64),
-    /// Whether the radio is blind asleep, and sees the true gain as soon as it is awake.
-    can_glance: bool,
+    knowledge: KnowledgeModel,
+    is_blind_asleep: bool,
     /// When it means to wake for another look.
     look_at: Time,
     /// Since the last estimate or arrival.
     failures: u32,
-    /// How far ahead packets are shown. A policy may rest in a state that wakes within that.
-    foresight: Time,
-    feedback: Time,
+
 }
 
 impl Top {
@@ -79,11 +77,11 @@ impl<P: Policy> Guard<P> {
             scale: 1.0,
             prospects: Prospects::new(briefing, top.pace()),
             latest: (0.0, 0.0),
-            can_glance: briefing.is_blind_asleep() && !briefing.knowledge().has_estimates(),
+            knowledge: *briefing.knowledge(),
+            is_blind_asleep: briefing.is_blind_asleep(),
             look_at: Time::ZERO,
             failures: 0,
-            foresight: briefing.knowledge().traffic_lookahead(),
-            feedback: briefing.knowledge().feedback_delay(),
+
         }
     }
 
@@ -153,12 +151,18 @@ impl<P: Policy> Guard<P> {
     fn look(&mut self, view: &View<'_>) -> Action {
         let (now, rests) = (view.now(), view.radio().rests());
         if view.state() == RestState::Idle {
-            let next = self.next_look(view, now);
+            let (next, period) = (self.next_look(view, now), self.knowledge.gain_period().as_nanos().max(1));
+            // Nothing is measured before the next period begins.
+            let next = next.max(now + Time::from_nanos(period - now.as_nanos() % period));
             let pays = (next - now).as_secs() > rests.long_gap();
             self.look_at = if pays { next - view.longest_wake } else { now };
         }
         match self.look_at > now {
             true => Action::sleep().review_at(self.look_at),
+            // An estimate that is late would keep it up, though it comes to a sleeping radio too.
+            false if view.state() != RestState::Idle && self.knowledge.gain_delay() > Time::ZERO => {
+                Action::sleep().wake().review_at(now + view.wake_delay() + Time::from_nanos(1))
+            }
             false => Action::sleep().wake(),
         }
     }
@@ -185,15 +189,16 @@ impl<P: Policy> Guard<P> {
         };
         let mut action = self.policy.decide(view)?;
         let has_a_plan = action.rate() == 0.0 && (action.review().is_some() || action.probes());
-        if self.can_glance && view.waiting().len() > 0 {
-            if top == 0.0 && !has_a_plan {
+        if self.is_blind_asleep && view.waiting().len() > 0 {
+            if top == 0.0 && !has_a_plan && action.aim.is_none() {
                 action = self.look(view);
-            } else if action.rate() == 0.0 && !action.wakes() && view.radio().is_limited() {
+            } else if action.rate() == 0.0 && !action.wakes() && view.radio().is_limited() && !self.knowledge.has_estimates() {
                 action = self.with_a_last_look(view, action);
             }
         }
+        // One that is shown packets in time to wake for them may rest more deeply.
         let longest = match self.policy.asks_when_empty() {
-            true => view.longest_wake.max(self.foresight),
+            true => view.longest_wake.max(self.knowledge.traffic_lookahead()),
             false => view.longest_wake,
         };
         let is_quick = |it: &RestState| *it == view.state() || view.radio().rests().stages()[it.depth()].wake_time <= longest;
@@ -213,7 +218,7 @@ impl<P: Policy> Guard<P> {
     /// Each setback doubles a pause after the failure, up to a quarter of the time that is left.
     fn pause(&self, view: &View<'_>, setbacks: u32) -> Option<Action> {
         let left = view.waiting().next()?.0.deadline() - view.now();
-        let secs = (self.feedback.as_secs() * (1u64 << setbacks) as f64).min(LOOK_SHARE * left.as_secs());
+        let secs = (self.knowledge.feedback_delay().as_secs() * (1u64 << setbacks) as f64).min(LOOK_SHARE * left.as_secs());
         let end = view.now() + Time::from_secs(secs);
         (view.failed_bits() > 0.0 && end > view.now()).then(|| Action::sleep().review_at(end))
     }
@@ -221,7 +226,7 @@ impl<P: Policy> Guard<P> {
 
 impl<P: Policy> Policy for Guard<P> {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
-        let setbacks = if self.feedback > Time::ZERO { self.setbacks(view) } else { 0 };
+        let setbacks = if self.knowledge.has_feedback() { self.setbacks(view) } else { 0 };
         if self.scale == 1.0 && setbacks == 0 {
             return self.guarded(view);
         }

@@ -3,8 +3,8 @@
 //! A gain is placed by its normal score, and scores are taken to forget each other exponentially.
 //! The statistics are the briefing's, or on a trace those of the gains seen so far.
 
-use super::super::scores::{SCORES, Scores, chance_below, place_of, variance_of_logs};
-use crate::model::{Briefing, Radio, Time, limits};
+use super::super::scores::{SCORES, Scores, chance_below, place_of};
+use crate::model::{Briefing, Radio, Time, limits, moments_of_logs};
 use crate::policy::View;
 
 /// The score that is passed with a chance of 1%.
@@ -200,7 +200,7 @@ impl Odds {
     fn told(briefing: &Briefing, pace: Pace) -> Self {
         let (gains, is_learnt) = (Scores::of(briefing.gains()), briefing.watched().is_some());
         let variances: Vec<f64> = (briefing.factors().iter())
-            .map(|it| variance_of_logs(it.values()))
+            .map(|it| moments_of_logs(it.values()).1)
             .collect();
         let variance: f64 = variances.iter().sum();
         let memories = briefing

@@ -72,12 +72,15 @@ impl Balance<'_> {
         low.0
     }
 
-    /// The joules that it saves to send `bits` now, and not later.
-    pub(super) fn saving(&mut self, bits: f64) -> f64 {
+    /// The joules that it saves to send `bits` now, and not later. Those of the `first` packet are
+    /// priced apart, since they may be far dearer.
+    pub(super) fn saving(&mut self, bits: f64, first: f64) -> f64 {
         let rate = self.offer.efficient.max(bits / (self.end - self.start));
         let price = self.radio.energy_per_bit(rate, self.offer.gain);
         self.bonus = 0.0;
-        bits * price * libm::expm1(self.excess(libm::log(price), 0.5 * bits, false))
+        let parts = [(0.0, first.min(bits)), (first, bits)].into_iter().filter(|it| it.0 < it.1);
+        let saved = |(from, to): (f64, f64)| (to - from) * libm::expm1(self.excess(libm::log(price), from.midpoint(to), false));
+        price * parts.map(saved).sum::<f64>()
     }
 }
 

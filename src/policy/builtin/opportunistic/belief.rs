@@ -6,14 +6,17 @@
 use std::f64::consts::LN_10;
 use std::sync::Arc;
 
-use super::super::scores::{Scores, variance_of_logs};
+use super::super::scores::Scores;
 use super::chain::Memory;
 use super::fading::{FadingLaw, SlowLevel};
-use crate::model::{Briefing, KnowledgeModel, RestState, Time, limits};
+use crate::model::{Briefing, KnowledgeModel, RestState, Time, limits, moments_of_logs};
 use crate::policy::View;
 
 /// An estimate that is younger than this share of a block is mostly used within its own.
 const FRESH: f64 = 0.75;
+
+/// A trend foretells no deeper fade than this: one that falls so fast soon turns.
+const LEAST_AMPLITUDE: f64 = 0.3;
 
 /// What a failure leaves of the gain that was assumed.
 const AFTER_FAILURE: f64 = 0.5;
@@ -23,6 +26,10 @@ pub(super) struct Belief {
     knowledge: KnowledgeModel,
     is_blind_asleep: bool,
     wariness: f64,
+    /// In blocks.
+    trend: f64,
+    /// The latest known gain, and by how much its root rose in each block before it.
+    latest: (f64, f64),
     /// That of a channel which is told to be static.
     constant: Option<f64>,
     fading: Option<(Arc<Statistics>, SlowLevel)>,
@@ -78,18 +85,18 @@ impl Statistics {
 }
 
 impl Belief {
-    pub(super) fn new(briefing: &Briefing, wariness: f64) -> Self {
+    pub(super) fn new(briefing: &Briefing, wariness: f64, trend: f64) -> Self {
         let (knowledge, gains) = (*briefing.knowledge(), briefing.gains());
         let statistics = |law: FadingLaw| {
-            let (variance, error) = (variance_of_logs(gains), error_variance(&knowledge));
-            let factors = || briefing.factors().iter().map(|it| (variance_of_logs(it.values()), Memory::of(it, law.block)));
+            let ((mean, variance), error) = (moments_of_logs(gains), error_variance(&knowledge));
+            let factors = || briefing.factors().iter().map(|it| (moments_of_logs(it.values()).1, Memory::of(it, law.block)));
             let total: f64 = factors().map(|it| it.0).sum();
             let (slow, memories) = (SlowLevel::new(&law), factors().map(|it| (it.0 / total, it.1)).collect());
             let statistics = Statistics {
                 law: Arc::new(law),
                 scores: Scores::of(gains),
                 memories,
-                mean: gains.iter().map(|&it| libm::log(it)).sum::<f64>() / gains.len() as f64,
+                mean,
                 trust: variance / (variance + error),
                 left: variance * error / (variance + error),
             };
@@ -100,6 +107,8 @@ impl Belief {
             knowledge,
             is_blind_asleep: briefing.is_blind_asleep(),
             wariness,
+            trend: trend * fading.as_ref().map_or(0.0, |it| it.0.law.quick.memory.coherence.min(1e9)),
+            latest: (0.0, 0.0),
             constant: gains.first().copied().filter(|_| fading.is_none() && briefing.watched().is_none()),
             fading,
             since: Time::ZERO,
@@ -125,14 +134,24 @@ impl Belief {
     #[inline]
     pub(super) fn observe(&mut self, view: &View<'_>) {
         for (time, gain) in view.gain_changes() {
-            self.since = time - self.knowledge.gain_delay();
+            let before = std::mem::replace(&mut self.since, time - self.knowledge.gain_delay());
             if let Some((it, slow)) = &mut self.fading {
+                if self.trend > 0.0 {
+                    let (blocks, last) = (it.law.blocks_between(before, self.since), self.latest.0);
+                    self.latest = (gain, if last > 0.0 { (gain.sqrt() - last.sqrt()) / blocks.max(1.0) } else { 0.0 });
+                }
                 slow.observe(&it.law, self.since, gain, error_variance(&self.knowledge));
             }
         }
         if view.failed_bits() > 0.0 {
             self.failure = Some((view.now() - self.knowledge.feedback_delay(), AFTER_FAILURE * self.assumed));
         }
+    }
+
+    /// Where the trend takes `gain` in so many `blocks`. Fading's amplitude is what moves evenly.
+    fn carried_on(&self, gain: f64, blocks: f64) -> f64 {
+        let factor = (1.0 + blocks * self.latest.1 / gain.sqrt()).max(LEAST_AMPLITUDE);
+        gain * factor * factor
     }
 
     #[inline]
@@ -153,7 +172,7 @@ impl Belief {
             None => f64::INFINITY,
         };
         let (mut likely, mut gain) = match errs || blocks > 0.0 {
-            true => it.foretell(view.gain(), blocks, if errs { self.wariness } else { 0.0 }),
+            true => it.foretell(self.carried_on(view.gain(), blocks.min(self.trend)), blocks, if errs { self.wariness } else { 0.0 }),
             false => (view.gain(), view.gain()),
         };
         // A failure tells of the gain for as long as that mostly lasts.
@@ -166,7 +185,7 @@ impl Belief {
             gain: limits::clamped(gain),
             likely: limits::clamped(likely),
             edge: shown.unwrap_or_else(|| it.law.edge(self.since, now).max(sight)),
-            logs: if it.law.has_memory() { (slow.log, libm::log(likely) - slow.log) } else { (0.0, 0.0) },
+            logs: if it.law.has_memory() { (slow.log, libm::log(self.carried_on(likely, self.trend)) - slow.log) } else { (0.0, 0.0) },
             is_dark: is_asleep && blocks >= FRESH,
         }
     }

@@ -59,8 +59,8 @@ struct Field<'a> {
     best: Candidate,
     briefing: &'a Briefing,
     audition: &'a mut dyn Audition,
-    /// The margin that suits `online`, and whether another may be tried.
-    margin: (f64, bool),
+    /// The one that suits `online`.
+    margin: f64,
 }
 
 impl Field<'_> {
@@ -70,14 +70,26 @@ impl Field<'_> {
         }
     }
 
-    /// One that refuses the link is no rival.
-    fn try_rival<P: Policy + Clone + Send + Sync + 'static>(&mut self, rival: &Guarded<P>) {
-        let (params, (margin, is_free)) = (Params::default(), self.margin);
-        let candidate = match is_free && rival.effort <= EFFORT {
+    /// With `is_free` it may take another margin. One that refuses the link is no rival.
+    fn try_rival<P: Policy + Clone + Send + Sync + 'static>(&mut self, rival: &Guarded<P>, is_free: bool) {
+        let (params, margin) = (Params::default(), self.margin);
+        let candidate = match is_free {
             true => (rival.at_its_best(Some(margin), &params, self.briefing, self.audition)).map(|it| it.1),
             false => rival.at(margin, &params, self.briefing),
         };
         candidate.into_iter().for_each(|it| self.offer(it));
+    }
+
+    /// Those that can beat `online` on this link, but for the slow one.
+    fn try_rivals(&mut self, is_free: bool) {
+        let costs = self.briefing.radio().rests().is_costly;
+        self.try_rival(&AVERAGE_RATE, is_free);
+        if costs {
+            self.try_rival(&PROCRASTINATE, is_free);
+        }
+        if costs || self.briefing.knowledge().has_estimates() {
+            self.try_rival(&RACE, is_free);
+        }
     }
 }
 
@@ -107,24 +119,28 @@ impl Repertoire for Opportunistic {
         let outlooks = RefCell::new(Vec::new());
         let make = |settings| self.candidate(briefing, &traffic, settings, &mut outlooks.borrow_mut());
         let (first, dials) = (Settings::first(briefing, &traffic), Settings::dials(briefing, &traffic));
+        if let Ok(text) = std::env::var("FORCE") {
+            let mut s = first;
+            for (k, v) in text.split(',').filter_map(|it| it.split_once('=')) {
+                *match k { "eagerness" => &mut s.eagerness, "forecast" => &mut s.forecast, "reserve" => &mut s.reserve, "wariness" => &mut s.wariness, "pace" => &mut s.pace, "whole" => &mut s.whole_blocks, "trend" => &mut s.trend, "patience" => &mut s.patience, "thrift" => &mut s.thrift, "hurry" => &mut s.hurry, "depth" => &mut s.depth, _ => &mut s.probes } = v.parse().unwrap();
+            }
+            return make(s);
+        }
         if is_derived(briefing) {
             return make(first);
         }
         audition.hold_to(&online);
-        let mut field = Field { best: online, briefing, audition, margin: (margin, self.margin.is_none()) };
-        field.try_rival(&AVERAGE_RATE);
-        if briefing.radio().rests().is_costly {
-            field.try_rival(&PROCRASTINATE);
-        }
-        if briefing.radio().rests().is_costly || briefing.knowledge().has_estimates() {
-            field.try_rival(&RACE);
-        }
-        // What is spent on this is kept, so it can be compared however little is left afterwards.
-        field.offer(make(first)?);
+        let mut field = Field { best: online, briefing, audition, margin };
+        field.try_rivals(false);
+        let is_blunt = briefing.knowledge().has_estimates() && field.audition.beats(&make(first.blunt())?, &make(first)?);
+        let first = if is_blunt { first.blunt() } else { first };
         let own = climb(field.audition, first, &dials, &make)?.1;
         field.offer(own);
+        if self.margin.is_none() {
+            field.try_rivals(true);
+        }
         if briefing.knowledge().looks_ahead() {
-            field.try_rival(&RECEDING);
+            field.try_rival(&RECEDING, false);
         }
         Ok(field.best)
     }
@@ -143,7 +159,7 @@ impl Opportunistic {
         let mut setup = 0.0;
         let build = |briefing: &Briefing| {
             let key = (settings.usual_depth(briefing, traffic), settings.wariness);
-            let (radio, belief) = (briefing.radio().resting_at(key.0), Belief::new(briefing, key.1));
+            let (radio, belief) = (briefing.radio().resting_at(key.0), Belief::new(briefing, settings.wariness, settings.trend));
             let kept = outlooks.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
             let outlook = kept.or_else(|| {
                 let new = Arc::new(Outlook::new(radio.clone(), belief.fading()?.clone(), |it| belief.usually_assumed(it)));

@@ -65,13 +65,14 @@ impl Sender {
         let (rests, block) = (radio.rests(), belief.fading().map_or(f64::MAX, |it| it.block.as_secs()));
         let coherence_s = block * belief.fading().map_or(1.0, |it| it.quick.memory.coherence.max(1.0));
         let stage = rests.stages()[depth];
+        let idling = (rests.stages()[0].power - stage.power) * block;
         let is_blind = briefing.is_blind_asleep() && settings.probes == 0.0;
         let design = Design {
             settings,
             knowledge: *briefing.knowledge(),
             traffic: traffic.weighted(settings.forecast),
             wake_j: stage.fixed,
-            ready_j: ((rests.stages()[0].power - stage.power) * block).min(stage.fixed.max(0.0) + 1e300 * f64::from(u8::from(stage.least_gap() >= block))),
+            ready_j: if stage.least_gap() < block { idling.min(stage.fixed.max(0.0)) } else { idling },
             must_be_up: outlook.is_some() && (is_blind || 2.0 * stage.wake_time.as_secs() >= coherence_s),
             is_blind_asleep: briefing.is_blind_asleep(),
             coherence_s,
@@ -132,7 +133,8 @@ impl Sender {
             bits = bits.max(backlog.min(secs * offer.efficient));
             // To wake early gathers less, and what it leaves may take a wake-up of its own.
             let wake_ups = spare.max(0.0) / (traffic.delay + traffic.gap) + (1.0 - bits / backlog).max(0.0);
-            if !self.is_up && urgent == 0.0 && balance.saving(bits) < settings.thrift * self.design.wake_j * wake_ups {
+            let first = view.waiting().next().map_or(bits, |it| it.1);
+            if !self.is_up && urgent == 0.0 && balance.saving(bits, first) < settings.thrift * self.design.wake_j * wake_ups {
                 bits = 0.0;
             }
         }
@@ -191,13 +193,20 @@ impl Sender {
             edge = design.outlook.as_ref().map_or(edge, |it| it.fading.edge(ready, ready));
         }
         let mut offer = Offer::new(radio, present.gain);
-        // A likely success is better than a sure miss.
-        if errs && offer.highest < view.required_rate() && view.waiting().next().is_some_and(|it| it.0.deadline() <= edge + knowledge.feedback_delay()) {
-            offer = Offer::new(radio, present.likely);
+        // A chance of success is better than a sure miss.
+        let is_due = || view.waiting().next().is_some_and(|it| it.0.deadline() <= edge + knowledge.feedback_delay());
+        if errs && offer.highest < view.required_rate() && (is_due() || settings.eagerness > 1.0) {
+            offer = Offer::new(radio, if is_due() { present.likely } else { present.gain }.max(radio.least_gain()));
         }
         let (bits, rate) = match ready < edge && offer.highest > 0.0 {
             true => self.amount(view, &present, offer, (edge - now).as_secs(), spare),
             false => (0.0, 0.0),
+        };
+        let (bits, rate) = match &design.outlook {
+            Some(it) if settings.whole_blocks > 0.0 && bits > 0.0 => {
+                in_whole_blocks(view, (bits, rate.min(offer.highest)), (edge - ready).as_secs(), it.fading.block.as_secs())
+            }
+            _ => (bits, rate),
         };
         let (mut action, mut done) = (Action::sleep(), now);
         if bits > 0.0 {
@@ -217,6 +226,20 @@ impl Sender {
         // One that is told of each block is asked then anyway.
         action.review_at(edge)
     }
+}
+
+/// Each block that a packet touches may be a bad one. So the first packet waits for the next
+/// block if that spares it one, and is slowed to fill its last. This block lasts `secs` more.
+fn in_whole_blocks(view: &View<'_>, (bits, rate): (f64, f64), secs: f64, block: f64) -> (f64, f64) {
+    let Some((first, left)) = view.waiting().next() else {
+        return (bits, rate);
+    };
+    let blocks = |secs: f64| (secs / block - 1e-6).ceil().max(0.0);
+    let (airtime, later) = (left / rate, blocks(left / rate - secs));
+    if left == first.bits() as f64 && later >= blocks(airtime) && slack(view, rate) > secs + block {
+        return (0.0, rate);
+    }
+    (bits, if later > 0.0 || airtime > 0.5 * block { (left / (secs + later * block)).max(view.required_rate()) } else { rate })
 }
 
 impl Policy for Sender {

@@ -1,5 +1,6 @@
 //! What is tuned, and not derived. `docs/opportunistic.md` gives each one's place in the rule.
 
+use super::chain::Memory;
 use super::traffic::Traffic;
 use crate::model::Briefing;
 use crate::policy::rehearsal::Dial;
@@ -16,6 +17,10 @@ pub(super) struct Settings {
     pub wariness: f64,
     /// The least rate, in units of `r_ee`. A short burst meets fewer fades.
     pub pace: f64,
+    /// Above 0, it sends each packet in as few blocks as it can, and fills them.
+    pub whole_blocks: f64,
+    /// For what share of its coherence time it expects a smooth gain to go on as it last did.
+    pub trend: f64,
     /// The share of a delay that it sleeps through without a look, to gather data.
     pub patience: f64,
     /// The weight of a wake-up against a good gain, while it rests...
@@ -28,6 +33,12 @@ pub(super) struct Settings {
     pub probes: f64,
 }
 
+/// Whether a factor is slower to begin forgetting than to go on with it, as under Doppler.
+fn is_smooth(briefing: &Briefing) -> bool {
+    let mut factors = briefing.block().into_iter().flat_map(|block| briefing.factors().iter().map(move |it| Memory::of(it, block)));
+    factors.any(|it| it.smoothness() > 1.2)
+}
+
 impl Settings {
     pub(super) fn first(briefing: &Briefing, traffic: &Traffic) -> Self {
         let (knowledge, rests) = (briefing.knowledge(), briefing.radio().rests());
@@ -38,6 +49,8 @@ impl Settings {
             reserve: if knowledge.has_estimates() { 0.1 } else { 0.0 },
             wariness: 1.3,
             pace: 1.0,
+            whole_blocks: 0.0,
+            trend: if is_smooth(briefing) && knowledge.gain_error_db() == 0.0 { 0.2 } else { 0.0 },
             patience: match (fades, briefing.is_blind_asleep()) {
                 (false, _) => 1.0,
                 (true, true) => 0.5,
@@ -50,25 +63,34 @@ impl Settings {
         }
     }
 
+    /// At once and at full power, as suits estimates that tell little, and few retries.
+    pub(super) fn blunt(self) -> Self {
+        Self { eagerness: 4.0, wariness: 2.0, pace: 1e3, whole_blocks: 1.0, patience: 0.0, ..self }
+    }
+
     /// Those that can matter on this link, the weightiest first.
     pub(super) fn dials(briefing: &Briefing, traffic: &Traffic) -> Vec<Dial<Self>> {
         let (radio, knowledge) = (briefing.radio(), briefing.knowledge());
         let (costs, fades, errs) = (radio.rests().is_costly, briefing.block().is_some(), knowledge.has_estimates());
+
         let stages = radio.rests().stages().iter().enumerate();
         let quick = stages.filter(|it| it.1.wake_time <= briefing.longest_wake());
         let depths: Vec<f64> = [-1.0].into_iter().chain(quick.map(|it| it.0 as f64)).collect();
         let dial = |matters: bool, values: &[f64], of| matters.then(|| Dial { values: values.to_vec(), of });
         let dials: [Option<Dial<Self>>; _] = [
             dial(costs, &[0.0, 0.25, 0.5, 0.7, 0.85, 1.0], (|it| &mut it.patience) as fn(&mut Self) -> &mut f64),
-            dial(errs && fades, &[0.0, 0.4, 0.8, 1.3, 1.7, 2.0, 2.3, 2.6, 3.0, 3.5], |it| &mut it.wariness),
+            dial(errs && fades, &[0.0, 0.4, 0.8, 1.3, 1.7, 2.0, 2.2, 2.4, 2.7, 3.0, 3.5], |it| &mut it.wariness),
+            dial(errs && fades, &[1.0, 1.4, 2.0, 3.0, 1e3], |it| &mut it.pace),
+            dial(errs && fades, &[0.0, 1.0], |it| &mut it.whole_blocks),
+            dial(fades, &[-0.6, -0.3, -0.15, 0.0, 0.15, 0.3, 0.6, 1.2, 4.0], |it| &mut it.eagerness),
+            dial(is_smooth(briefing), &[0.0, 0.1, 0.2, 0.35, 0.6], |it| &mut it.trend),
             dial(costs, &depths, |it| &mut it.depth),
             dial(radio.is_limited(), &[0.0, 0.1, 0.25, 0.5], |it| &mut it.reserve),
             dial(knowledge.has_probes() && costs && fades, &[0.0, 1.0], |it| &mut it.probes),
-            dial(fades, &[-0.6, -0.3, -0.15, 0.0, 0.15, 0.3, 0.6, 1.2, 4.0], |it| &mut it.eagerness),
+            
             dial(costs && fades, &[0.0, 0.3, 1.0, 3.0, 10.0, 1e3], |it| &mut it.hurry),
             dial(costs && fades, &[0.0, 0.3, 0.6, 1.0, 1.6, 3.0], |it| &mut it.thrift),
             dial(traffic.gap.is_finite(), &[0.0, 0.5, 1.0, 1.5], |it| &mut it.forecast),
-            dial(errs && fades, &[1.0, 1.4, 2.0, 3.0, 1e3], |it| &mut it.pace),
         ];
         dials.into_iter().flatten().collect()
     }
