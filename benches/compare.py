@@ -20,6 +20,7 @@ PARTS = {
     "solver": solver.compare,
     "events": events.compare,
     "policies": events.policies,
+    "knowledge": events.knowledge,
     "threads": events.threads,
     "growth": scale.trials,
     "waking": waking.compare,

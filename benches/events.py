@@ -2,6 +2,7 @@
 
 import subprocess
 import time
+import tomllib
 from statistics import median
 
 from harness import LOOSE, PROJECT, TURNS, Bench, duration, require, table, times
@@ -9,7 +10,8 @@ from peers import simpy_link
 from peers.instance import Instance
 
 ONLINE = PROJECT / "benches/online.toml"
-NS3_TARGET = 2.5
+KNOWLEDGE = PROJECT / "configs/knowledge.toml"
+NS3_TARGET = 1.8
 OPPORTUNISTIC_TARGET = 10
 THREADS_TARGET = 1.8
 
@@ -61,6 +63,29 @@ def policies(bench: Bench) -> None:
         f"A trial of the loose load, against at most {times(OPPORTUNISTIC_TARGET)}",
         ["`opportunistic`", "`online`", "as long"],
         [[duration(own / trials), duration(peer / trials), ratio]],
+    )
+
+
+def knowledge(bench: Bench) -> None:
+    """A first trial holds the rehearsal, and the others show what a trial takes."""
+    preset, trials = tomllib.loads(KNOWLEDGE.read_text()), bench.size(4_000, 20)
+    packets = preset["traffic"]["rate"] * float(preset["horizon"].split()[0])
+    rows: list[list[object]] = []
+    for keys in preset["sweep"]["knowledge"][: bench.size(9, 2)]:
+        point = "sweep.knowledge=[{" + ", ".join(f'{it} = "{keys[it]}"' for it in keys) + "}]"
+        policies = ("opportunistic", "[{ name = 'online', margin = '1 dB' }]")
+        timers = [bench.timer(KNOWLEDGE, it, n, point) for it in policies for n in (1, trials + 1)]
+        own_first, own_all, first, whole = bench.in_turns(*timers)
+        own, peer = (own_all - own_first) / trials, (whole - first) / trials
+        share = (own_first - first) / (peer / packets * 1e6)
+        name = ", ".join(f"{it} {keys[it]}" for it in keys if it != "feedback_delay") or "the gain"
+        ratio = bench.judge(name, times(own / peer), own / peer <= OPPORTUNISTIC_TARGET)
+        rehearsal = bench.judge(f"rehearsal, {name}", f"{share:.2f}", share <= 1)
+        rows.append([name, duration(own), ratio, duration(own_first - first), rehearsal])
+    table(
+        "`opportunistic` on the preset `knowledge`, against `online`",
+        ["it knows", "a trial", "as long", "its rehearsal", "of a million packets"],
+        rows,
     )
 
 

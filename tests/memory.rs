@@ -81,7 +81,10 @@ fn table(entries: u32) -> String {
 
 /// The peak of one trial, which must lie under the estimate and not far under.
 fn assert_estimated(settings: &[&str]) -> f64 {
-    let campaign = campaign(settings);
+    assert_fits(&campaign(settings), settings)
+}
+
+fn assert_fits(campaign: &Campaign, settings: &[&str]) -> f64 {
     let used = peak(|| drop(campaign.run(&Options::new()).unwrap()));
     let share = used / campaign.memory_per_trial() as f64;
     let cut: Vec<_> = settings.iter().map(|it| &it[..it.len().min(30)]).collect();
@@ -123,6 +126,23 @@ fn a_campaign_takes_what_its_job_needs_and_says_so_beforehand() {
         let epochs = 3.0 * 9_000.0;
         assert!(assert_estimated(&[FADING, &large, delay]) < 250.0 * epochs);
     }
+
+    // A long delay on a channel with two memories takes the largest tables.
+    let slow = Config::load(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/faults/policies/memory-estimate/c.toml"
+    ));
+    assert_fits(
+        &Campaign::new(&slow.unwrap(), &Registry::new()).unwrap(),
+        &["tables"],
+    );
+    assert_estimated(&[FADING, "policies=opportunistic"]);
+    assert_estimated(&[
+        FADING,
+        "policies=opportunistic",
+        "radio.max_power=1",
+        "traffic.rate=1",
+    ]);
 
     let flow = "{ kind = 'periodic', period = 1, size = 1, delay = 1 }";
     let flows = format!("traffic=[{}]", [flow; 100].join(","));

@@ -24,6 +24,7 @@ pub struct TrialDetail<'a> {
     pub(super) instance: Instance,
     pub(super) runs: Runs,
     warnings: Vec<String>,
+    rehearsals: Vec<String>,
     pub(super) window: Option<(Time, Time)>,
 }
 
@@ -47,10 +48,20 @@ impl Campaign {
             .in_detail(chosen.clone().count())
             .copies(self, options.memory)?;
         let instance = point.draw(id)?;
+        let runs = run_in_detail(&point, id, &instance, chosen)?;
+        let rehearsed = |(place, _): &(usize, Run)| {
+            let policy = &point.policies[*place];
+            Some(format!(
+                "{} rehearsed, and chose {}.",
+                policy.label.name,
+                policy.prepared.rehearsed()?
+            ))
+        };
         Ok(TrialDetail {
             campaign: self,
             id,
-            runs: run_in_detail(&point, id, &instance, chosen)?,
+            rehearsals: runs.iter().filter_map(rehearsed).collect(),
+            runs,
             instance,
             warnings: point.scenario.warnings(),
             window: None,
@@ -76,6 +87,11 @@ impl TrialDetail<'_> {
     /// What is doubtful in the config at this point.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// What each policy that [rehearsed](crate::PreparedPolicy::rehearsed) has chosen, as a sentence.
+    pub fn rehearsals(&self) -> &[String] {
+        &self.rehearsals
     }
 
     /// Fails if the optimum is further from its bound than it may be, which is a fault in tautlink.

@@ -49,8 +49,13 @@ impl Need {
         let size = point.scenario.size();
         let need = Self::new(size, point.scenario.radio(), plans);
         let gains_a_packet = size.gains / size.packets.max(1.0);
-        let own = (point.policies.iter()).map(|it| it.prepared.own_bytes(gains_a_packet, size.open_packets));
-        Self { point: index, bytes: need.bytes + own.sum::<f64>(), ..need }
+        let own = (point.policies.iter())
+            .map(|it| it.prepared.own_bytes(gains_a_packet, size.open_packets));
+        Self {
+            point: index,
+            bytes: need.bytes + own.sum::<f64>(),
+            ..need
+        }
     }
 
     fn new(size: TrialSize, radio: &Radio, plans: bool) -> Self {
@@ -158,7 +163,7 @@ impl PreparedPolicy {
         };
         let need = Need::new(size, radio, self.is_offline());
         (
-            need.bytes as u64,
+            (need.bytes + self.own_bytes(gains / count.max(1.0), size.open_packets)) as u64,
             (need.in_detail(0).bytes - need.bytes) as u64,
         )
     }

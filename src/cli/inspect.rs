@@ -83,9 +83,14 @@ pub(super) fn show(args: &Show, context: &Context) -> Result<(), Error> {
         args.look
             .announce(&detail.write(&folder, &look)?, &context.console)?;
     }
+    let chosen: String = detail
+        .rehearsals()
+        .iter()
+        .map(|it| it.clone() + "\n")
+        .collect();
     context
         .console
-        .print(&format!("{detail}Files: {}", folder.display()))?;
+        .print(&format!("{detail}{chosen}Files: {}", folder.display()))?;
     context.console.warn_all(detail.warnings());
     detail.check_certificates()
 }

@@ -16,7 +16,12 @@ impl Caution {
     pub(super) fn of(instance: &Instance) -> Option<Box<Self>> {
         let (limit, radio) = (instance.rest_limit(), instance.radio());
         (limit.learns && radio.rests().longest_wake > Time::ZERO).then(|| {
-            Box::new(Self { told: limit.told, lateness: Lateness::new(radio), logs: (0.0, 0.0), latest: None })
+            Box::new(Self {
+                told: limit.told,
+                lateness: Lateness::new(radio),
+                logs: (0.0, 0.0),
+                latest: None,
+            })
         })
     }
 
@@ -28,7 +33,9 @@ impl Caution {
         }
         self.logs = (self.logs.0 + 1.0, self.logs.1 + libm::log(gain));
         let usual = Some(libm::exp(self.logs.1 / self.logs.0));
-        arrived.iter().for_each(|it| self.lateness.add(radio, it, usual));
+        arrived
+            .iter()
+            .for_each(|it| self.lateness.add(radio, it, usual));
         Some(self.lateness.longest_wake(radio).min(self.told))
     }
 }

@@ -50,7 +50,10 @@ impl Resting {
             meter.woke(rests, depth, start);
             meter.rested(rests, depth, start, waking.as_secs(), true);
         }
-        Self { longest: longest.min(rests.longest_wake), ..Self::new(rests, Time::ZERO, waking > longest) }
+        Self {
+            longest: longest.min(rests.longest_wake),
+            ..Self::new(rests, Time::ZERO, waking > longest)
+        }
     }
 
     pub(super) fn depth(&self) -> usize {

@@ -53,7 +53,8 @@ impl Transmitter {
         Self {
             is_on: false,
             last_rate: (0.0, 0.0),
-            resting: (rests.is_costly || instance.is_blind_asleep()).then(|| Resting::at_zero(rests, longest, meter)),
+            resting: (rests.is_costly || instance.is_blind_asleep())
+                .then(|| Resting::at_zero(rests, longest, meter)),
             is_planned: false,
         }
     }

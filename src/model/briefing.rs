@@ -87,7 +87,10 @@ impl Briefing {
             factors: Vec::new(),
             knowledge: KnowledgeModel::default(),
             delays: Vec::new(),
-            rest_limit: RestLimit { told: Time::NEVER, learns: true },
+            rest_limit: RestLimit {
+                told: Time::NEVER,
+                learns: true,
+            },
             draws: None,
             watched: None,
         }
@@ -148,15 +151,25 @@ impl Briefing {
     }
 
     pub(crate) fn with_traffic(self, delays: Vec<Option<f64>>, rest_limit: RestLimit) -> Self {
-        Self { delays, rest_limit, ..self }
+        Self {
+            delays,
+            rest_limit,
+            ..self
+        }
     }
 
     pub(crate) fn with_draws(self, draws: Arc<dyn Draws>) -> Self {
-        Self { draws: Some(draws), ..self }
+        Self {
+            draws: Some(draws),
+            ..self
+        }
     }
 
     pub(crate) fn learnt_in(self, secs: f64) -> Self {
-        Self { watched: Some(secs), ..self }
+        Self {
+            watched: Some(secs),
+            ..self
+        }
     }
 
     /// Each flow's mean delay in seconds, where the config sets one.
@@ -171,9 +184,15 @@ impl Briefing {
     pub fn rehearsal(&self, number: u64, packets: usize) -> Option<Instance> {
         let draws = self.draws()?;
         let (packets, horizon) = draws.packets(number, packets)?;
-        let end = packets.iter().map(Packet::deadline).fold(horizon, Time::max);
+        let end = packets
+            .iter()
+            .map(Packet::deadline)
+            .fold(horizon, Time::max);
         let instance = Instance::new(self.radio.clone(), packets, draws.channel(number, end)?);
-        let instance = instance.ok()?.with_horizon(horizon).with_rest_limit(self.rest_limit);
+        let instance = instance
+            .ok()?
+            .with_horizon(horizon)
+            .with_rest_limit(self.rest_limit);
         Some(instance.with_checked_knowledge(self.knowledge, !number))
     }
 

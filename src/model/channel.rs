@@ -250,6 +250,16 @@ impl Channel {
     }
 }
 
+/// The mean and the variance of the logs of `gains`.
+pub(crate) fn moments_of_logs(gains: &[f64]) -> (f64, f64) {
+    let (logs, count) = (|| gains.iter().map(|&it| libm::log(it)), gains.len() as f64);
+    let mean = logs().sum::<f64>() / count;
+    (
+        mean,
+        logs().map(|it| (it - mean) * (it - mean)).sum::<f64>() / count,
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -274,11 +284,4 @@ mod tests {
         assert!(Channel::steps([]).is_err());
         assert!(Channel::steps([(Time::ZERO, 1.0), (Time::ZERO, 2.0)]).is_err());
     }
-}
-
-/// The mean and the variance of the logs of .
-pub(crate) fn moments_of_logs(gains: &[f64]) -> (f64, f64) {
-    let (logs, count) = (|| gains.iter().map(|&it| libm::log(it)), gains.len() as f64);
-    let mean = logs().sum::<f64>() / count;
-    (mean, logs().map(|it| (it - mean) * (it - mean)).sum::<f64>() / count)
 }

@@ -65,7 +65,10 @@ impl Instance {
             in_order,
             last_deadline,
             horizon: Time::ZERO,
-            rest_limit: RestLimit { told: Time::NEVER, learns: true },
+            rest_limit: RestLimit {
+                told: Time::NEVER,
+                learns: true,
+            },
             trial: (0, 0),
             stretch: None,
         })
@@ -109,7 +112,10 @@ impl Instance {
         let knowledge = KnowledgeModel::new().with_probe_energy(0.0);
         self.clone()
             .with_checked_knowledge(knowledge.unwrap_or_default(), 0)
-            .with_rest_limit(RestLimit { told: Time::NEVER, learns: false })
+            .with_rest_limit(RestLimit {
+                told: Time::NEVER,
+                learns: false,
+            })
     }
 
     pub(crate) fn with_rest_limit(self, rest_limit: RestLimit) -> Self {

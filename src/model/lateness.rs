@@ -30,16 +30,26 @@ pub(crate) struct Lateness {
 
 impl Lateness {
     pub(crate) fn new(radio: &Radio) -> Self {
-        Self { packets: 0.0, hurried: 0.0, late: vec![[0.0; 2]; radio.rests().stages().len()] }
+        Self {
+            packets: 0.0,
+            hurried: 0.0,
+            late: vec![[0.0; 2]; radio.rests().stages().len()],
+        }
     }
 
     /// With no `gain`, its time on the air counts for nothing.
     pub(crate) fn add(&mut self, radio: &Radio, packet: &Packet, gain: Option<f64>) {
         let (bits, delay) = (packet.bits() as f64, packet.deadline() - packet.arrival());
-        let (efficient, highest) = gain.map_or((f64::MAX, f64::MAX), |it| (radio.efficient_rate(it), radio.max_rate(it)));
+        let (efficient, highest) = gain.map_or((f64::MAX, f64::MAX), |it| {
+            (radio.efficient_rate(it), radio.max_rate(it))
+        });
         let needed = bits / delay.as_secs();
         // Where it is out of reach anyway, only a better gain could carry it.
-        let (efficient, highest) = if needed > highest { (f64::MAX, f64::MAX) } else { (efficient, highest) };
+        let (efficient, highest) = if needed > highest {
+            (f64::MAX, f64::MAX)
+        } else {
+            (efficient, highest)
+        };
         let price = |rate: f64| gain.map_or(0.0, |it| radio.energy_per_bit(rate, it));
         self.packets += 1.0;
         self.hurried += f64::from(u8::from(needed > efficient));

@@ -57,7 +57,11 @@ impl Packet {
     }
 
     pub(crate) fn moved(self, by: Time) -> Self {
-        Self { arrival: self.arrival + by, deadline: self.deadline + by, ..self }
+        Self {
+            arrival: self.arrival + by,
+            deadline: self.deadline + by,
+            ..self
+        }
     }
 
     pub(crate) fn in_flow(self, flow: u32) -> Self {

@@ -50,9 +50,15 @@ impl Rests {
         for state in &states {
             let (power, after) = (state.power(), state.after().as_secs());
             let mut fixed = state.wake_energy();
-            rests.descend(0, 0.0, (Some(rests.deepest()), Time::NEVER), after, |depth, _, secs| {
-                fixed += (rests.stages[depth].power - power) * secs;
-            });
+            rests.descend(
+                0,
+                0.0,
+                (Some(rests.deepest()), Time::NEVER),
+                after,
+                |depth, _, secs| {
+                    fixed += (rests.stages[depth].power - power) * secs;
+                },
+            );
             // From this length on, a gap is cheaper here than in any lighter sleep.
             let break_even = |lighter: &Stage| (fixed - lighter.fixed) / (lighter.power - power);
             rests.stages.push(Stage {
@@ -110,7 +116,8 @@ impl Rests {
                 }
             };
             let deeper = (depth + 1..=target.unwrap_or(self.deepest())).rev();
-            let deeper = deeper.filter(|&it| self.stages[it].wake_time <= longest || target == Some(it));
+            let deeper =
+                deeper.filter(|&it| self.stages[it].wake_time <= longest || target == Some(it));
             let entries = deeper.map(|next| (next, (entry(&self.stages[next]) - elapsed).max(at)));
             let Some((next, time)) = entries
                 .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -134,7 +141,9 @@ impl Rests {
 
     /// The same among the states that take no longer than `longest` to wake from.
     pub(crate) fn cheapest_within(&self, secs: f64, longest: Time) -> (usize, f64) {
-        self.cheapest_of(secs, |stage| stage.wake_time <= longest && stage.least_gap() < secs)
+        self.cheapest_of(secs, |stage| {
+            stage.wake_time <= longest && stage.least_gap() < secs
+        })
     }
 
     /// The same as if every gap were long enough.

@@ -32,9 +32,7 @@ pub(crate) enum Provenance {
 /// How a policy whose keys have been read is run.
 #[derive(Clone)]
 pub(crate) enum Method {
-    Optimum {
-        tolerance: f64,
-    },
+    Optimum { tolerance: f64 },
     Offline(Arc<dyn Planner + Send + Sync>),
     Causal(Fresh),
     Rehearsed(Arc<dyn Repertoire>),

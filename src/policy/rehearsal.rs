@@ -10,6 +10,11 @@ pub(crate) trait Repertoire: Send + Sync {
     /// With no trials to go by, no candidate beats another, and this gives the default.
     fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error>;
 
+    /// Whether it has anything to choose on this link.
+    fn tries_any(&self, _briefing: &Briefing) -> bool {
+        true
+    }
+
     /// The most that its candidates' tables take at once.
     fn bytes(&self, _briefing: &Briefing) -> f64 {
         0.0
@@ -41,12 +46,19 @@ pub(crate) struct Candidate {
 
 impl Candidate {
     pub(crate) fn new(fresh: Fresh, choice: String, effort: f64) -> Self {
-        Self { fresh, choice, effort, setup: 0.0, scores: RefCell::default() }
+        Self {
+            fresh,
+            choice,
+            effort,
+            setup: 0.0,
+            scores: RefCell::default(),
+        }
     }
 }
 
 /// One of the settings `S`, and its values in order.
 pub(crate) struct Dial<S> {
+    pub name: &'static str,
     pub values: Vec<f64>,
     pub of: fn(&mut S) -> &mut f64,
 }
@@ -64,8 +76,19 @@ pub(crate) fn climb<S: Copy>(
     let (mut holder, mut unturned) = (make(best)?, 0);
     for dial in dials.iter().cycle().take(3 * dials.len()) {
         let start = *(dial.of)(&mut best);
-        let above: Vec<f64> = dial.values.iter().copied().filter(|&it| it > start).collect();
-        let below: Vec<f64> = dial.values.iter().rev().copied().filter(|&it| it < start).collect();
+        let above: Vec<f64> = dial
+            .values
+            .iter()
+            .copied()
+            .filter(|&it| it > start)
+            .collect();
+        let below: Vec<f64> = dial
+            .values
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&it| it < start)
+            .collect();
         for side in [above, below] {
             let mut place = 0;
             while let Some(&value) = side.get(place) {

@@ -53,11 +53,16 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    pub(super) const FULL: Self = Self { round: 250, packets: 7e5 };
+    pub(super) const FULL: Self = Self {
+        round: 250,
+        packets: 7e5,
+    };
 
     pub(super) fn bytes(self, gains_a_packet: f64, open_packets: f64) -> f64 {
-        let packets = ((self.round as f64 + 8.0 * open_packets) * MOST_ROUNDS as f64).min(2.0 * MOST_PACKETS);
-        3.0 * size_of::<Packet>() as f64 * packets + 16.0 * (gains_a_packet * packets).min(MOST_GAINS)
+        let packets =
+            ((self.round as f64 + 8.0 * open_packets) * MOST_ROUNDS as f64).min(2.0 * MOST_PACKETS);
+        3.0 * size_of::<Packet>() as f64 * packets
+            + 16.0 * (gains_a_packet * packets).min(MOST_GAINS)
     }
 }
 
@@ -90,12 +95,22 @@ impl Policy for Counted {
 
 impl<'a> Trials<'a> {
     pub(super) fn new(briefing: &'a Briefing, scale: Scale) -> Self {
-        Self { briefing, scale, rounds: Vec::new(), drawn: 0, held: (0.0, 0.0), budget: None, standard: None }
+        Self {
+            briefing,
+            scale,
+            rounds: Vec::new(),
+            drawn: 0,
+            held: (0.0, 0.0),
+            budget: None,
+            standard: None,
+        }
     }
 
     /// About the gains of a trial that lasts until `end`.
     fn gains_until(&self, end: Time) -> f64 {
-        self.briefing.block().map_or(1.0, |it| end.as_secs() / it.as_secs())
+        self.briefing
+            .block()
+            .map_or(1.0, |it| end.as_secs() / it.as_secs())
     }
 
     /// Where a packet comes with very many gains, a round has fewer.
@@ -106,11 +121,16 @@ impl<'a> Trials<'a> {
             let (whole, horizon) = draws.packets(self.drawn, self.scale.round)?;
             let end = whole.iter().map(Packet::deadline).fold(horizon, Time::max);
             let share = (room / self.gains_until(end)).min(1.0);
-            if self.held.0 + gains + share * self.gains_until(end) > MOST_GAINS || self.held.1 + whole.len() as f64 > MOST_PACKETS {
+            if self.held.0 + gains + share * self.gains_until(end) > MOST_GAINS
+                || self.held.1 + whole.len() as f64 > MOST_PACKETS
+            {
                 return None;
             }
             let most = (share * self.scale.round.min(whole.len().max(1)) as f64).ceil() as usize;
-            let trial = self.briefing.rehearsal(self.drawn, if share < 1.0 { most } else { self.scale.round })?;
+            let trial = self.briefing.rehearsal(
+                self.drawn,
+                if share < 1.0 { most } else { self.scale.round },
+            )?;
             packets += trial.packets().len() as f64;
             gains += trial.channel().gains().len() as f64;
             self.drawn += 1;
@@ -128,14 +148,18 @@ impl<'a> Trials<'a> {
             let (mut simulation, mut policy) = (Simulation::new(trial), Counted(fresh(), 0.0));
             simulation.stop_readings();
             score = match simulation.run(&mut policy).map(|()| simulation.outcome()) {
-                Ok(outcome) => (score.0 + outcome.energy(), score.1 + outcome.missed() as f64),
+                Ok(outcome) => (
+                    score.0 + outcome.energy(),
+                    score.1 + outcome.missed() as f64,
+                ),
                 Err(_) => (f64::INFINITY, *packets),
             };
             decisions += policy.1;
         }
         let gains: usize = trials.iter().map(|it| it.channel().gains().len()).sum();
         let each = (decisions + GAIN_EFFORT * gains as f64) / packets;
-        self.budget.get_or_insert((self.scale.packets * each).min(MOST_EFFORT));
+        self.budget
+            .get_or_insert((self.scale.packets * each).min(MOST_EFFORT));
         (score, decisions)
     }
 
@@ -147,7 +171,9 @@ impl<'a> Trials<'a> {
         if round == candidate.scores.borrow().len() {
             let (score, decisions) = self.run(&candidate.fresh, round);
             let setup = if round == 0 { candidate.setup } else { 0.0 };
-            self.budget = self.budget.map(|it| it - decisions * candidate.effort - setup);
+            self.budget = self
+                .budget
+                .map(|it| it - decisions * candidate.effort - setup);
             candidate.scores.borrow_mut().push(score);
         }
         Some(candidate.scores.borrow()[round])
@@ -158,7 +184,10 @@ impl<'a> Trials<'a> {
         let Some(standard) = self.standard.take() else {
             return f64::INFINITY;
         };
-        let misses = (0..=round).filter_map(|it| self.score(&standard, it)).map(|it| it.1).sum();
+        let misses = (0..=round)
+            .filter_map(|it| self.score(&standard, it))
+            .map(|it| it.1)
+            .sum();
         self.standard = Some(standard);
         misses
     }
@@ -166,20 +195,6 @@ impl<'a> Trials<'a> {
 
 impl Audition for Trials<'_> {
     fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
-        let verdict = self.beats_(challenger, holder);
-        if std::env::var_os("TAUTLINK_BEATS").is_some() {
-            let (a, b) = (challenger.scores.borrow(), holder.scores.borrow());
-            let n = a.len().min(b.len());
-            let s = |v: &[(f64, f64)]| v[..n].iter().fold((0.0, 0.0), |s, it| (s.0 + it.0, s.1 + it.1));
-            eprintln!("chose? {verdict} n={n} {:.3} {} {} b={:.0} {}", s(&a).0 / s(&b).0, s(&a).1, s(&b).1, self.budget.unwrap_or(0.0), challenger.choice);
-        }
-        verdict
-    }
-    fn hold_to(&mut self, standard: &Candidate) { self.hold_to_(standard) }
-    fn traffic(&mut self) -> Vec<Instance> { self.traffic_() }
-}
-impl Trials<'_> {
-    fn beats_(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
         let (mut sum, mut squares, mut packets, mut verdict) = (0.0, 0.0, 0.0, false);
         let (mut missed, is_slow) = ([0.0; 2], challenger.effort > SLOW);
         let worth = if is_slow { WORTH_IF_SLOW } else { WORTH };
@@ -190,18 +205,33 @@ impl Trials<'_> {
             if self.budget.is_some_and(|it| it <= 0.0) && !is_free {
                 break;
             }
-            let (Some(held), Some(own)) = (self.score(holder, round), self.score(challenger, round)) else {
+            let (Some(held), Some(own)) =
+                (self.score(holder, round), self.score(challenger, round))
+            else {
                 break;
             };
-            let ratio = if own.0 == held.0 { 0.0 } else { libm::log(own.0 / held.0) };
-            let cost = ratio.clamp(-LARGEST_RATIO, LARGEST_RATIO) + MISS_PRICE * (own.1 - held.1) / self.rounds[round].1;
-            (sum, squares, packets) = (sum + cost, squares + cost * cost, packets + self.rounds[round].1);
+            let ratio = if own.0 == held.0 {
+                0.0
+            } else {
+                libm::log(own.0 / held.0)
+            };
+            let cost = ratio.clamp(-LARGEST_RATIO, LARGEST_RATIO)
+                + MISS_PRICE * (own.1 - held.1) / self.rounds[round].1;
+            (sum, squares, packets) = (
+                sum + cost,
+                squares + cost * cost,
+                packets + self.rounds[round].1,
+            );
             missed = [missed[0] + own.1, missed[1] + held.1];
             if round + 1 < FEWEST_ROUNDS {
                 continue;
             }
             let count = (round + 1) as f64;
-            let standard = if missed == [0.0; 2] { 0.0 } else { self.standard_misses(round) };
+            let standard = if missed == [0.0; 2] {
+                0.0
+            } else {
+                self.standard_misses(round)
+            };
             let [own, held] = missed.map(|it| (it - standard - EXTRA_MISSES * packets).max(0.0));
             let mean = sum / count + EXTRA_MISS_PRICE * (own - held) / packets;
             let error = ((squares - sum * sum / count).max(0.0) / (count * (count - 1.0))).sqrt();
@@ -219,22 +249,33 @@ impl Trials<'_> {
         verdict
     }
 
-    fn hold_to_(&mut self, standard: &Candidate) {
+    fn hold_to(&mut self, standard: &Candidate) {
         let copy = Candidate::new(Arc::clone(&standard.fresh), String::new(), standard.effort);
-        self.standard = Some(Candidate { scores: standard.scores.clone(), ..copy });
+        self.standard = Some(Candidate {
+            scores: standard.scores.clone(),
+            ..copy
+        });
     }
 
-    fn traffic_(&mut self) -> Vec<Instance> {
+    fn traffic(&mut self) -> Vec<Instance> {
         let mut count = 0;
         let trial = |number| {
             let (packets, _) = self.briefing.draws()?.packets(number, self.scale.round)?;
-            Instance::new(self.briefing.radio().clone(), packets, Channel::constant(1.0).ok()?).ok()
+            Instance::new(
+                self.briefing.radio().clone(),
+                packets,
+                Channel::constant(1.0).ok()?,
+            )
+            .ok()
         };
         let is_wanted = |it: &Instance| {
             let before = count;
             count += it.packets().len();
             before < 16 * self.scale.round
         };
-        (0..2 * self.scale.round as u64).map_while(trial).take_while(is_wanted).collect()
+        (0..2 * self.scale.round as u64)
+            .map_while(trial)
+            .take_while(is_wanted)
+            .collect()
     }
 }

@@ -48,7 +48,11 @@ struct Observed {
 }
 
 impl Learner {
-    pub(super) fn new(repertoire: Arc<dyn Repertoire>, briefing: Briefing, policy: Box<dyn Policy>) -> Self {
+    pub(super) fn new(
+        repertoire: Arc<dyn Repertoire>,
+        briefing: Briefing,
+        policy: Box<dyn Policy>,
+    ) -> Self {
         Self {
             repertoire,
             briefing,
@@ -63,12 +67,18 @@ impl Learner {
 
     fn observe(&mut self, view: &View<'_>) {
         // It may be asked twice at an instant.
-        if self.packets.back().is_none_or(|it| it.arrival() < view.now()) {
+        if self
+            .packets
+            .back()
+            .is_none_or(|it| it.arrival() < view.now())
+        {
             self.packets.extend(view.arrived());
         }
         let latest = self.gains.back().map(|it| it.0);
-        self.gains.extend(view.gain_changes().filter(|it| Some(it.0) > latest));
-        self.packets.drain(..self.packets.len().saturating_sub(KEPT));
+        self.gains
+            .extend(view.gain_changes().filter(|it| Some(it.0) > latest));
+        self.packets
+            .drain(..self.packets.len().saturating_sub(KEPT));
         self.gains.drain(..self.gains.len().saturating_sub(KEPT));
     }
 
@@ -76,7 +86,12 @@ impl Learner {
     /// that is left out.
     fn blocks(&self, view: &View<'_>) -> (Time, Vec<f64>) {
         let ends = self.gains.iter().skip(1).map(|it| it.0).chain([view.now()]);
-        let lengths: Vec<Time> = self.gains.iter().zip(ends).map(|(it, end)| end - it.0).collect();
+        let lengths: Vec<Time> = self
+            .gains
+            .iter()
+            .zip(ends)
+            .map(|(it, end)| end - it.0)
+            .collect();
         let mut sorted = lengths[..lengths.len().saturating_sub(1)].to_vec();
         sorted.sort();
         let is_blind = self.briefing.is_blind_asleep();
@@ -84,10 +99,22 @@ impl Learner {
             return (Time::NEVER, vec![view.gain()]);
         };
         let most = if is_blind { 1.0 } else { 64.0 };
-        let repeats = |length: &Time| (length.as_secs() / block.as_secs()).round().clamp(1.0, most);
-        let each = self.gains.iter().zip(&lengths).map(|(it, length)| std::iter::repeat_n(it.1, repeats(length) as usize));
-        let (knowledge, gains): (_, Vec<f64>) = (self.briefing.knowledge(), each.flatten().collect());
-        let (gains, period) = (without_errors(gains, knowledge.gain_error_db()), knowledge.gain_period());
+        let repeats = |length: &Time| {
+            (length.as_secs() / block.as_secs())
+                .round()
+                .clamp(1.0, most)
+        };
+        let each = self
+            .gains
+            .iter()
+            .zip(&lengths)
+            .map(|(it, length)| std::iter::repeat_n(it.1, repeats(length) as usize));
+        let (knowledge, gains): (_, Vec<f64>) =
+            (self.briefing.knowledge(), each.flatten().collect());
+        let (gains, period) = (
+            without_errors(gains, knowledge.gain_error_db()),
+            knowledge.gain_period(),
+        );
         match period > Time::ZERO {
             true => between_measurements(block, &gains, period),
             false => (block, gains),
@@ -98,20 +125,34 @@ impl Learner {
         let (block, gains) = self.blocks(view);
         let mut briefing = self.briefing.clone();
         if briefing.gains().is_empty() {
-            let watched = self.gains.front().map_or(Time::ZERO, |it| view.now() - it.0);
+            let watched = self
+                .gains
+                .front()
+                .map_or(Time::ZERO, |it| view.now() - it.0);
             briefing = with_statistics(briefing, block, &gains)?.learnt_in(watched.as_secs());
         }
         let (first, count) = (self.packets[0].arrival(), self.packets.len());
         let last = self.packets[count - 1];
-        let gaps = self.packets.iter().zip(self.packets.iter().skip(1)).filter(|(a, b)| a.arrival() < b.arrival());
+        let gaps = self
+            .packets
+            .iter()
+            .zip(self.packets.iter().skip(1))
+            .filter(|(a, b)| a.arrival() < b.arrival());
         // What came once may come again, but no sooner than it falls due.
         let period = match gaps.count() as i64 {
             0 => view.now().max(last.deadline()) - first,
-            gaps => (last.arrival() - first) + Time::from_nanos((last.arrival() - first).as_nanos() / gaps),
+            gaps => {
+                (last.arrival() - first)
+                    + Time::from_nanos((last.arrival() - first).as_nanos() / gaps)
+            }
         };
         let briefing = briefing.with_draws(Arc::new(Observed {
             told: self.briefing.draws().cloned(),
-            packets: self.packets.iter().map(|it| it.moved(Time::ZERO - first)).collect(),
+            packets: self
+                .packets
+                .iter()
+                .map(|it| it.moved(Time::ZERO - first))
+                .collect(),
             period,
             block,
             gains,
@@ -120,8 +161,10 @@ impl Learner {
             round: (count / 4).clamp(8, Scale::FULL.round),
             packets: (EFFORT * count.max(64) as f64).min(Scale::FULL.packets),
         };
-        let chosen = self.repertoire.choose(&briefing, &mut Trials::new(&briefing, scale))?;
-        if std::env::var_os("TAUTLINK_DEBUG").is_some() { eprintln!("chose {} n={count} g={} {}", view.now(), self.gains.len(), chosen.choice); }
+        let chosen = self
+            .repertoire
+            .choose(&briefing, &mut Trials::new(&briefing, scale))?;
+
         let chosen = (chosen.fresh)();
         if chosen.asks_when_empty() == self.asks_when_empty {
             self.policy = chosen;
@@ -133,9 +176,16 @@ impl Learner {
 /// Narrows the gains by the share of their spread that is due to errors of so many dB.
 fn without_errors(mut gains: Vec<f64>, decibels: f64) -> Vec<f64> {
     if decibels > 0.0 {
-        let ((mean, variance), error) = (moments_of_logs(&gains), decibels * std::f64::consts::LN_10 / 10.0);
-        let kept = (1.0 - error * error / variance).max(LEAST_TRUE_SHARE).sqrt();
-        gains.iter_mut().for_each(|it| *it = libm::exp(mean + kept * (libm::log(*it) - mean)));
+        let ((mean, variance), error) = (
+            moments_of_logs(&gains),
+            decibels * std::f64::consts::LN_10 / 10.0,
+        );
+        let kept = (1.0 - error * error / variance)
+            .max(LEAST_TRUE_SHARE)
+            .sqrt();
+        gains
+            .iter_mut()
+            .for_each(|it| *it = libm::exp(mean + kept * (libm::log(*it) - mean)));
     }
     gains
 }
@@ -143,15 +193,33 @@ fn without_errors(mut gains: Vec<f64>, decibels: f64) -> Vec<f64> {
 /// Gains that are measured now and then have changed unseen in between. It takes each to have
 /// gone to the next in a few steps, out of step with the measurements.
 fn between_measurements(block: Time, gains: &[f64], period: Time) -> (Time, Vec<f64>) {
-    let steps = if block.as_secs() < 1.5 * period.as_secs() { 3 } else { 1 };
+    let steps = if block.as_secs() < 1.5 * period.as_secs() {
+        3
+    } else {
+        1
+    };
     let pairs = gains.iter().zip(gains.iter().cycle().skip(1));
     // A bridge that only went straight would hide the fades that came and passed.
-    let detours = pairs.clone().cycle().skip(gains.len() / 2).map(|(from, to)| (to / from).sqrt());
+    let detours = pairs
+        .clone()
+        .cycle()
+        .skip(gains.len() / 2)
+        .map(|(from, to)| (to / from).sqrt());
     let filled = pairs.zip(detours).flat_map(|((&from, &to), detour)| {
-        let on_the_way = |share: f64, detour: f64| limits::clamped(from * libm::pow(to / from, share) * detour);
-        [from, on_the_way(1.0 / 3.0, detour), on_the_way(2.0 / 3.0, detour.recip())].into_iter().take(steps)
+        let on_the_way =
+            |share: f64, detour: f64| limits::clamped(from * libm::pow(to / from, share) * detour);
+        [
+            from,
+            on_the_way(1.0 / 3.0, detour),
+            on_the_way(2.0 / 3.0, detour.recip()),
+        ]
+        .into_iter()
+        .take(steps)
     });
-    (Time::from_secs(0.97 * block.as_secs() / steps as f64).max(Time::from_nanos(1)), filled.collect())
+    (
+        Time::from_secs(0.97 * block.as_secs() / steps as f64).max(Time::from_nanos(1)),
+        filled.collect(),
+    )
 }
 
 /// Its correlation is from the mean square of the changes, which a short history does not bias
@@ -160,19 +228,27 @@ fn with_statistics(briefing: Briefing, block: Time, gains: &[f64]) -> Result<Bri
     if gains.iter().all(|&it| it == gains[0]) {
         return briefing.with_gain(gains[0]);
     }
-    let (count, steps) = (gains.len(), gains.windows(2).map(|it| libm::log(it[1] / it[0])));
+    let (count, steps) = (
+        gains.len(),
+        gains.windows(2).map(|it| libm::log(it[1] / it[0])),
+    );
     let changes = steps.map(|it| it * it).sum::<f64>() / count as f64;
     let (mut sorted, slices) = (gains.to_vec(), count.min(QUANTILES));
     sorted.sort_by(f64::total_cmp);
     let quantiles = (0..slices).map(|it| sorted[(2 * it + 1) * count / (2 * slices)]);
-    briefing.with_fading(block, quantiles.collect(), (1.0 - 0.5 * changes / moments_of_logs(gains).1).max(0.0))
+    briefing.with_fading(
+        block,
+        quantiles.collect(),
+        (1.0 - 0.5 * changes / moments_of_logs(gains).1).max(0.0),
+    )
 }
 
 impl Policy for Learner {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
         self.observe(view);
         let (now, born) = (view.now(), *self.born.get_or_insert(view.now()));
-        let has_enough = !self.packets.is_empty() && self.packets.len() + self.gains.len() >= FIRST_LESSON;
+        let has_enough =
+            !self.packets.is_empty() && self.packets.len() + self.gains.len() >= FIRST_LESSON;
         if has_enough && now > born && now - self.rehearsed >= self.rehearsed - born {
             self.rehearsed = now;
             self.rehearse(view)?;
@@ -203,7 +279,10 @@ impl Draws for Observed {
             (it.deadline() + shift < limits::HORIZON).then(|| it.moved(shift))
         };
         let packets = (first..first + most).map_while(packet).collect();
-        Some((packets, packet(first + most).map_or(Time::ZERO, |it| it.arrival())))
+        Some((
+            packets,
+            packet(first + most).map_or(Time::ZERO, |it| it.arrival()),
+        ))
     }
 
     fn channel(&self, number: u64, end: Time) -> Option<Channel> {
@@ -211,10 +290,16 @@ impl Draws for Observed {
             return Some(told);
         }
         let count = end.as_nanos() / self.block.as_nanos() + 1;
-        let gains = self.gains.iter().cycle().skip(spread(!number % 1_000_003, self.gains.len()));
+        let gains = self
+            .gains
+            .iter()
+            .cycle()
+            .skip(spread(!number % 1_000_003, self.gains.len()));
         match self.gains.iter().all(|&it| it == self.gains[0]) {
             true => Channel::constant(self.gains[0]).ok(),
-            false => Channel::blocks(self.block, gains.take(count as usize).copied().collect()).ok(),
+            false => {
+                Channel::blocks(self.block, gains.take(count as usize).copied().collect()).ok()
+            }
         }
     }
 

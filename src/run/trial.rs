@@ -31,7 +31,12 @@ pub struct Run {
 
 impl PreparedPolicy {
     pub(crate) fn new(method: Method, is_built_in: bool, briefing: &Briefing) -> Self {
-        Self { method, is_built_in, briefing: briefing.clone(), chosen: Arc::default() }
+        Self {
+            method,
+            is_built_in,
+            briefing: briefing.clone(),
+            chosen: Arc::default(),
+        }
     }
 
     /// A causal policy at its start.
@@ -42,21 +47,40 @@ impl PreparedPolicy {
             _ => return Ok(None),
         };
         let rehearse = || {
-            let chosen = repertoire.choose(&self.briefing, &mut Trials::new(&self.briefing, Scale::FULL))?;
-            if std::env::var_os("TAUTLINK_DEBUG").is_some() { eprintln!("chose {}", chosen.choice); }
+            let chosen = repertoire.choose(
+                &self.briefing,
+                &mut Trials::new(&self.briefing, Scale::FULL),
+            )?;
+
             Ok((chosen.fresh, chosen.choice))
         };
         let policy = (self.chosen.get_or_init(rehearse).clone()?.0)();
         Ok(Some(match self.briefing.has_a_trace() {
-            true => Box::new(Learner::new(repertoire.clone(), self.briefing.clone(), policy)),
+            true => Box::new(Learner::new(
+                repertoire.clone(),
+                self.briefing.clone(),
+                policy,
+            )),
             false => policy,
         }))
+    }
+
+    /// What its rehearsal chose, in words, once a trial has called for that. On a trace it chooses
+    /// anew within each trial, and this gives `None`.
+    pub fn rehearsed(&self) -> Option<&str> {
+        let choice = &self.chosen.get()?.as_ref().ok()?.1;
+        (!choice.is_empty() && !self.briefing.has_a_trace()).then_some(choice)
     }
 
     /// What its rehearsal and its tables take.
     pub(crate) fn own_bytes(&self, gains_a_packet: f64, open_packets: f64) -> f64 {
         match &self.method {
-            Method::Rehearsed(it) => it.bytes(&self.briefing) + Scale::FULL.bytes(gains_a_packet, open_packets),
+            Method::Rehearsed(it) if it.tries_any(&self.briefing) => {
+                it.bytes(&self.briefing) + Scale::FULL.bytes(gains_a_packet, open_packets)
+            }
+            Method::Rehearsed(it) => {
+                it.bytes(&self.briefing) + Scale::FULL.bytes(0.0, open_packets) / 2.0
+            }
             _ => 0.0,
         }
     }

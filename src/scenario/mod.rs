@@ -85,8 +85,6 @@ impl Scenario {
         &self.radio
     }
 
-    
-
     pub(crate) fn knowledge(&self) -> KnowledgeModel {
         self.knowledge
     }

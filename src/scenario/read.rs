@@ -53,7 +53,10 @@ impl Scenario {
             gains,
             battery,
             knowledge: KnowledgeModel::new(),
-            rest_limit: RestLimit { told: Time::NEVER, learns: false },
+            rest_limit: RestLimit {
+                told: Time::NEVER,
+                learns: false,
+            },
             trials: None,
             ends_alone: false,
         };

@@ -14,24 +14,31 @@ const DELAYS: f64 = 8.0;
 
 /// Its number is far past the limit of any campaign's.
 pub(super) fn own_trial(number: u64) -> Trial {
-    Trial { seed: 0, number: number | 1 << 63 }
+    Trial {
+        seed: 0,
+        number: number | 1 << 63,
+    }
 }
 
 impl Scenario {
     pub(crate) fn briefing(self: &Arc<Self>) -> Result<Briefing, Error> {
         let briefing = self.gains.briefing(self.radio.clone())?;
         let delays = self.flows.iter().map(Flow::mean_delay).collect();
-        let briefing = briefing.with_knowledge(self.knowledge).with_draws(self.clone());
+        let briefing = briefing
+            .with_knowledge(self.knowledge)
+            .with_draws(self.clone());
         Ok(briefing.with_traffic(delays, self.rest_limit))
     }
 
     /// It goes by each flow apart, so that a rare alarm is not slept through.
     pub(super) fn find_rest_limit(&self) -> Result<RestLimit, Error> {
-        let mut limit = RestLimit { told: Time::NEVER, learns: self.has_a_trace() };
+        let mut limit = RestLimit {
+            told: Time::NEVER,
+            learns: self.has_a_trace(),
+        };
         if self.radio.rests().longest_wake > Time::ZERO {
             for flow in &self.flows {
                 limit.told = limit.told.min(self.longest_wake_for(flow)?);
-                
             }
         }
         Ok(limit)
@@ -40,9 +47,16 @@ impl Scenario {
     fn longest_wake_for(&self, flow: &Flow) -> Result<Time, Error> {
         let briefing = self.gains.briefing(self.radio.clone())?;
         let gain = briefing.gains().get(briefing.gains().len() / 2).copied();
-        let with_headers = Instance::new(self.radio.clone(), flow.samples(self.horizon, own_trial)?, Channel::constant(1.0)?)?;
+        let with_headers = Instance::new(
+            self.radio.clone(),
+            flow.samples(self.horizon, own_trial)?,
+            Channel::constant(1.0)?,
+        )?;
         let mut lateness = Lateness::new(&self.radio);
-        with_headers.packets().iter().for_each(|it| lateness.add(&self.radio, it, gain));
+        with_headers
+            .packets()
+            .iter()
+            .for_each(|it| lateness.add(&self.radio, it, gain));
         Ok(lateness.longest_wake(&self.radio))
     }
 
@@ -50,25 +64,41 @@ impl Scenario {
     pub(super) fn stays_up(&self) -> Option<String> {
         let (rests, limit) = (self.radio.rests(), self.rest_limit.told);
         let wake = Some(rests.deepest_stage().wake_time).filter(|&it| it > limit)?;
-        let flow = (self.flows.iter()).find(|it| self.longest_wake_for(it).is_ok_and(|it| it == limit))?;
+        let flow =
+            (self.flows.iter()).find(|it| self.longest_wake_for(it).is_ok_and(|it| it == limit))?;
         let state = rests.states.iter().rfind(|it| it.wake_time() <= limit);
         Some(format!(
             "waking from the deepest sleep takes {}, too long for flow {}: causal policies {}, though an offline one wakes in time",
             words::precise_quantity(wake.as_secs(), "s"),
             flow.name,
-            state.map_or("stay awake".to_owned(), |it| format!("rest no deeper than {}", it.name())),
+            state.map_or("stay awake".to_owned(), |it| format!(
+                "rest no deeper than {}",
+                it.name()
+            )),
         ))
     }
 
     /// The horizon by which about `most` packets have come.
     fn horizon_for(&self, most: f64) -> Time {
-        let count = |end: Time| self.flows.iter().map(|it| it.expected_packets(end)).sum::<f64>();
+        let count = |end: Time| {
+            self.flows
+                .iter()
+                .map(|it| it.expected_packets(end))
+                .sum::<f64>()
+        };
         let (mut short, mut long) = (Time::ZERO, self.horizon);
         while (long - short).as_nanos() > 1 {
             let middle = short + Time::from_nanos((long - short).as_nanos() / 2);
-            *(if count(middle) < most { &mut short } else { &mut long }) = middle;
+            *(if count(middle) < most {
+                &mut short
+            } else {
+                &mut long
+            }) = middle;
         }
-        let delays = self.flows.iter().map(|it| it.mean_delay().unwrap_or(f64::MAX));
+        let delays = self
+            .flows
+            .iter()
+            .map(|it| it.mean_delay().unwrap_or(f64::MAX));
         let delay = delays.fold(0.0, f64::max).min(self.horizon.as_secs());
         (long + Time::from_secs(DELAYS * delay)).min(self.horizon)
     }
@@ -81,7 +111,8 @@ impl Draws for Scenario {
         }
         let (horizon, mut packets) = (self.horizon_for(most as f64), Vec::new());
         for (index, flow) in (0..).zip(&self.flows) {
-            flow.draw(index, horizon, own_trial(number), &mut packets).ok()?;
+            flow.draw(index, horizon, own_trial(number), &mut packets)
+                .ok()?;
         }
         // So that a link which begins later is rehearsed alike.
         let start = self.flows.iter().map(Flow::start).fold(horizon, Time::min);

@@ -6,6 +6,7 @@ mod configs;
 mod defaults;
 mod files;
 mod folders;
+mod guard;
 mod knowledge;
 mod known_energies;
 mod library;

@@ -98,7 +98,11 @@ impl Simulation {
     fn learn_to_rest(&mut self) {
         let (it, radio) = (&self.links[self.served], self.instance.radio());
         let (arrived, gain) = (it.queue.arrived(&it.link.packets), it.known.gain());
-        if let Some(longest) = self.caution.as_mut().and_then(|caution| caution.learn(radio, arrived, gain)) {
+        if let Some(longest) = self
+            .caution
+            .as_mut()
+            .and_then(|caution| caution.learn(radio, arrived, gain))
+        {
             self.transmitter.limit_rest(longest);
         }
     }

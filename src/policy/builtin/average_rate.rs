@@ -33,9 +33,14 @@ impl Policy for AverageRate {
         }
         // It may take over from another policy, and then spreads what that has left.
         let has_begun = std::mem::replace(&mut self.has_begun, true);
-        let earlier = (view.waiting().take_while(|_| !has_begun)).filter(|it| it.0.arrival() < view.now());
+        let earlier =
+            (view.waiting().take_while(|_| !has_begun)).filter(|it| it.0.arrival() < view.now());
         let earlier = earlier.map(|(it, left)| (it.deadline(), view.now(), left.ceil() as u64));
-        for window in earlier.chain(view.arrived().iter().map(|it| (it.deadline(), it.arrival(), it.bits()))) {
+        for window in earlier.chain(
+            view.arrived()
+                .iter()
+                .map(|it| (it.deadline(), it.arrival(), it.bits())),
+        ) {
             self.rate += spread(window);
             self.open.push(Reverse(window));
         }

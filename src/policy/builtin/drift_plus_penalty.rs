@@ -1,7 +1,7 @@
 //! `drift-plus-penalty`: Lyapunov control, which trades backlog for energy.
 
-use super::online::Online;
 use super::guard::Patience;
+use super::online::Online;
 use crate::config::{Dimension, Params};
 use crate::model::{Briefing, Error};
 use crate::policy::{Action, Policy, View};

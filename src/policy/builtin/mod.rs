@@ -27,17 +27,30 @@ use crate::model::{Briefing, Error, Knowledge};
 use crate::solve::TOLERANCE;
 use guard::{Guard, Guarded, Top};
 
-const fn simple<P>(name: &'static str, build: fn(&Params, &Briefing) -> Result<P, Error>) -> Guarded<P> {
-    Guarded { name, top: Top::Highest, build, effort: 1.0 }
+const fn simple<P>(
+    name: &'static str,
+    build: fn(&Params, &Briefing) -> Result<P, Error>,
+) -> Guarded<P> {
+    Guarded {
+        name,
+        top: Top::Highest,
+        build,
+        effort: 1.0,
+    }
 }
 
 const ONLINE: Guarded<online::Online> = simple("online", |_, _| Ok(Default::default()));
 const RACE: Guarded<race::Race> = simple("race", race::build);
-const AVERAGE_RATE: Guarded<average_rate::AverageRate> = simple("average-rate", |_, _| Ok(Default::default()));
-const PROCRASTINATE: Guarded<procrastinate::Procrastinate> = simple("procrastinate", procrastinate::build);
+const AVERAGE_RATE: Guarded<average_rate::AverageRate> =
+    simple("average-rate", |_, _| Ok(Default::default()));
+const PROCRASTINATE: Guarded<procrastinate::Procrastinate> =
+    simple("procrastinate", procrastinate::build);
 
 /// It solves an instance at most of its decisions.
-const RECEDING: Guarded<receding::Receding> = Guarded { effort: 150.0, ..simple("receding", receding::build) };
+const RECEDING: Guarded<receding::Receding> = Guarded {
+    effort: 150.0,
+    ..simple("receding", receding::build)
+};
 
 pub(crate) fn listings() -> Vec<Listing> {
     let optimal = "The least energy there is, with a certificate";
@@ -59,13 +72,23 @@ pub(crate) fn listings() -> Vec<Listing> {
             Ok(waterfill::Waterfill)
         }),
         ONLINE.listing(online::SUMMARY),
-        Guarded { top: Top::Efficient, ..simple("efficient", efficient::build) }.listing(efficient::SUMMARY),
+        Guarded {
+            top: Top::Efficient,
+            ..simple("efficient", efficient::build)
+        }
+        .listing(efficient::SUMMARY),
         RACE.listing(race::SUMMARY),
         AVERAGE_RATE.listing(average_rate::SUMMARY),
         PROCRASTINATE.listing(procrastinate::SUMMARY),
-        Listing::new("opportunistic", opportunistic::SUMMARY, Knowledge::Causal, opportunistic::build),
+        Listing::new(
+            "opportunistic",
+            opportunistic::SUMMARY,
+            Knowledge::Causal,
+            opportunistic::build,
+        ),
         RECEDING.listing(receding::SUMMARY),
-        simple("drift-plus-penalty", drift_plus_penalty::build).listing(drift_plus_penalty::SUMMARY),
+        simple("drift-plus-penalty", drift_plus_penalty::build)
+            .listing(drift_plus_penalty::SUMMARY),
         Listing::causal("fixed-power", fixed_power::SUMMARY, fixed_power::build),
     ]
 }

@@ -17,8 +17,6 @@ pub(super) struct Procrastinate {
     is_running: bool,
 }
 
-
-
 pub(super) fn build(_: &Params, briefing: &Briefing) -> Result<Procrastinate, Error> {
     require_efficient_rate("procrastinate", briefing)?;
     Ok(Procrastinate {
@@ -42,5 +40,3 @@ impl Policy for Procrastinate {
         self.online.decide(view)
     }
 }
-
-

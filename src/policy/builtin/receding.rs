@@ -123,7 +123,9 @@ impl Receding {
         }
         // Once awake it would sink again, and be later than it thinks.
         if view.is_waking() {
-            return Action::sleep().wake().review_at(view.now() + view.wake_delay());
+            return Action::sleep()
+                .wake()
+                .review_at(view.now() + view.wake_delay());
         }
         let gap = start - self.last_end.unwrap_or(view.now());
         let (mut state, mut wake_time) = cheapest_rest(view.radio(), gap.as_secs());

@@ -55,6 +55,10 @@ impl Scores {
         }
         let chance = |place: usize| chance_below(score_at(place));
         let middle = chance(below).midpoint(chance(through));
-        score_at((below..through).find(|&it| chance(it) >= middle).unwrap_or(through))
+        score_at(
+            (below..through)
+                .find(|&it| chance(it) >= middle)
+                .unwrap_or(through),
+        )
     }
 }

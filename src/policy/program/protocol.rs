@@ -19,6 +19,7 @@ pub(super) struct Start {
     radio: Value,
     channel: Value,
     knowledge: Value,
+    delays: Value,
 }
 
 impl Start {
@@ -36,6 +37,7 @@ impl Start {
             radio: radio(briefing.radio()),
             channel,
             knowledge: knowledge(briefing.knowledge()),
+            delays: json!(briefing.delays()),
         }
     }
 }

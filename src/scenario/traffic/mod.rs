@@ -228,7 +228,13 @@ impl Flow {
     pub(super) fn is_memoryless(&self) -> bool {
         match &self.pattern {
             FlowPattern::Generated { arrivals, .. } => {
-                matches!(arrivals, Arrivals::Steady { pace: Spacing::Poisson { .. }, .. })
+                matches!(
+                    arrivals,
+                    Arrivals::Steady {
+                        pace: Spacing::Poisson { .. },
+                        ..
+                    }
+                )
             }
             FlowPattern::Paper { .. } => true,
             FlowPattern::Recorded(_) => false,
@@ -238,13 +244,20 @@ impl Flow {
     /// The time before which it is sure to be silent.
     pub(super) fn start(&self) -> Time {
         match self.pattern {
-            FlowPattern::Generated { arrivals: Arrivals::Steady { start, .. }, .. } => start,
+            FlowPattern::Generated {
+                arrivals: Arrivals::Steady { start, .. },
+                ..
+            } => start,
             _ => Time::ZERO,
         }
     }
 
     /// Packets with the sizes and the delays that the config sets. A trace's own are not told.
-    pub(super) fn samples(&self, horizon: Time, trial: fn(u64) -> Trial) -> Result<Vec<Packet>, Error> {
+    pub(super) fn samples(
+        &self,
+        horizon: Time,
+        trial: fn(u64) -> Trial,
+    ) -> Result<Vec<Packet>, Error> {
         let (size, delay) = match &self.pattern {
             FlowPattern::Generated { size, delay, .. } => (Some(size), Some(delay)),
             FlowPattern::Recorded(it) => (it.size.as_ref(), it.delay.as_ref()),
@@ -264,9 +277,19 @@ impl Flow {
         let packet = |_| {
             let deadline = Time::from_nanos(delay.draw(&mut delays) as i64);
             let bits = size.map_or(1, |it| it.draw(&mut sizes));
-            Packet::new(Time::ZERO, deadline, if is_fixed { bits } else { bits.min(limits::BITS >> 20) })
+            Packet::new(
+                Time::ZERO,
+                deadline,
+                if is_fixed {
+                    bits
+                } else {
+                    bits.min(limits::BITS >> 20)
+                },
+            )
         };
-        (0..if is_fixed { 1 } else { SAMPLES }).map(packet).collect()
+        (0..if is_fixed { 1 } else { SAMPLES })
+            .map(packet)
+            .collect()
     }
 
     pub(super) fn is_in_order(&self) -> bool {

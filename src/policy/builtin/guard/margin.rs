@@ -11,7 +11,9 @@ use crate::policy::{Fresh, Listing, Method, Policy, fresh};
 const LARGEST_DB: f64 = 100.0;
 
 /// The margins that are tried, closer where the best mostly lies, and the first of them.
-const TRIED_DB: [f64; 17] = [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0];
+const TRIED_DB: [f64; 17] = [
+    0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 7.0, 8.5, 10.0, 12.0, 14.0, 17.0, 20.0,
+];
 const FIRST_DB: f64 = 3.0;
 
 type Build<P> = fn(&Params, &Briefing) -> Result<P, Error>;
@@ -29,13 +31,24 @@ pub(in super::super) struct Guarded<P> {
 struct Keyed<P>(Arc<Guarded<P>>, Params);
 
 /// In dB, or `None` if it is to be found by rehearsal.
-pub(in super::super) fn read_margin(params: &Params, briefing: &Briefing) -> Result<Option<f64>, Error> {
-    let is_auto = params.peek("margin").is_none_or(|it| it.trim().eq_ignore_ascii_case("auto"));
+pub(in super::super) fn read_margin(
+    params: &Params,
+    briefing: &Briefing,
+) -> Result<Option<f64>, Error> {
+    let is_auto = params
+        .peek("margin")
+        .is_none_or(|it| it.trim().eq_ignore_ascii_case("auto"));
     if is_auto && !params.has_table("margin") {
-        params.optional("margin", "auto".to_owned(), |params, key| Ok(params.text(key)?.map(|_| "auto".to_owned())))?;
+        params.optional("margin", "auto".to_owned(), |params, key| {
+            Ok(params.text(key)?.map(|_| "auto".to_owned()))
+        })?;
         return Ok((!briefing.knowledge().has_estimates()).then_some(0.0));
     }
-    let usual = if briefing.knowledge().has_estimates() { f64::NAN } else { 0.0 };
+    let usual = if briefing.knowledge().has_estimates() {
+        f64::NAN
+    } else {
+        0.0
+    };
     let decibels = params.optional("margin", usual, Params::decibels)?;
     let fault = if decibels.abs() > LARGEST_DB {
         format!("`margin` is \"auto\", or from -{LARGEST_DB} to {LARGEST_DB} dB")
@@ -78,9 +91,20 @@ impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
         })
     }
 
-    pub(in super::super) fn at(&self, decibels: f64, params: &Params, briefing: &Briefing) -> Result<Candidate, Error> {
-        let fresh = guarded(briefing, (decibels, self.top), |it| (self.build)(params, it))?;
-        Ok(Candidate::new(fresh, format!("{} at a margin of {decibels} dB", self.name), self.effort))
+    pub(in super::super) fn at(
+        &self,
+        decibels: f64,
+        params: &Params,
+        briefing: &Briefing,
+    ) -> Result<Candidate, Error> {
+        let fresh = guarded(briefing, (decibels, self.top), |it| {
+            (self.build)(params, it)
+        })?;
+        Ok(Candidate::new(
+            fresh,
+            format!("{} at a margin of {decibels} dB", self.name),
+            self.effort,
+        ))
     }
 
     /// At the margin that does best, from `first` on.
@@ -91,8 +115,14 @@ impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
         briefing: &Briefing,
         audition: &mut dyn Audition,
     ) -> Result<(f64, Candidate), Error> {
-        let dial = Dial { values: TRIED_DB.to_vec(), of: |it: &mut f64| it };
-        climb(audition, first.unwrap_or(FIRST_DB), &[dial], &|it| self.at(it, params, briefing))
+        let dial = Dial {
+            name: "margin",
+            values: TRIED_DB.to_vec(),
+            of: |it: &mut f64| it,
+        };
+        climb(audition, first.unwrap_or(FIRST_DB), &[dial], &|it| {
+            self.at(it, params, briefing)
+        })
     }
 }
 

@@ -41,8 +41,6 @@ pub(super) enum Top {
     Fixed(f64),
 }
 
-
-
 #[derive(Clone)]
 pub(super) struct Guard<P> {
     policy: P,
@@ -57,7 +55,6 @@ pub(super) struct Guard<P> {
     look_at: Time,
     /// Since the last estimate or arrival.
     failures: u32,
-
 }
 
 impl Top {
@@ -81,7 +78,6 @@ impl<P: Policy> Guard<P> {
             is_blind_asleep: briefing.is_blind_asleep(),
             look_at: Time::ZERO,
             failures: 0,
-
         }
     }
 
@@ -151,7 +147,10 @@ impl<P: Policy> Guard<P> {
     fn look(&mut self, view: &View<'_>) -> Action {
         let (now, rests) = (view.now(), view.radio().rests());
         if view.state() == RestState::Idle {
-            let (next, period) = (self.next_look(view, now), self.knowledge.gain_period().as_nanos().max(1));
+            let (next, period) = (
+                self.next_look(view, now),
+                self.knowledge.gain_period().as_nanos().max(1),
+            );
             // Nothing is measured before the next period begins.
             let next = next.max(now + Time::from_nanos(period - now.as_nanos() % period));
             let pays = (next - now).as_secs() > rests.long_gap();
@@ -160,8 +159,12 @@ impl<P: Policy> Guard<P> {
         match self.look_at > now {
             true => Action::sleep().review_at(self.look_at),
             // An estimate that is late would keep it up, though it comes to a sleeping radio too.
-            false if view.state() != RestState::Idle && self.knowledge.gain_delay() > Time::ZERO => {
-                Action::sleep().wake().review_at(now + view.wake_delay() + Time::from_nanos(1))
+            false
+                if view.state() != RestState::Idle && self.knowledge.gain_delay() > Time::ZERO =>
+            {
+                Action::sleep()
+                    .wake()
+                    .review_at(now + view.wake_delay() + Time::from_nanos(1))
             }
             false => Action::sleep().wake(),
         }
@@ -192,7 +195,11 @@ impl<P: Policy> Guard<P> {
         if self.is_blind_asleep && view.waiting().len() > 0 {
             if top == 0.0 && !has_a_plan && action.aim.is_none() {
                 action = self.look(view);
-            } else if action.rate() == 0.0 && !action.wakes() && view.radio().is_limited() && !self.knowledge.has_estimates() {
+            } else if action.rate() == 0.0
+                && !action.wakes()
+                && view.radio().is_limited()
+                && !self.knowledge.has_estimates()
+            {
                 action = self.with_a_last_look(view, action);
             }
         }
@@ -201,7 +208,9 @@ impl<P: Policy> Guard<P> {
             true => view.longest_wake.max(self.knowledge.traffic_lookahead()),
             false => view.longest_wake,
         };
-        let is_quick = |it: &RestState| *it == view.state() || view.radio().rests().stages()[it.depth()].wake_time <= longest;
+        let is_quick = |it: &RestState| {
+            *it == view.state() || view.radio().rests().stages()[it.depth()].wake_time <= longest
+        };
         action.rest = action.rest.filter(is_quick);
         Ok(action.review_at(review.min(action.review)))
     }
@@ -218,7 +227,8 @@ impl<P: Policy> Guard<P> {
     /// Each setback doubles a pause after the failure, up to a quarter of the time that is left.
     fn pause(&self, view: &View<'_>, setbacks: u32) -> Option<Action> {
         let left = view.waiting().next()?.0.deadline() - view.now();
-        let secs = (self.knowledge.feedback_delay().as_secs() * (1u64 << setbacks) as f64).min(LOOK_SHARE * left.as_secs());
+        let secs = (self.knowledge.feedback_delay().as_secs() * (1u64 << setbacks) as f64)
+            .min(LOOK_SHARE * left.as_secs());
         let end = view.now() + Time::from_secs(secs);
         (view.failed_bits() > 0.0 && end > view.now()).then(|| Action::sleep().review_at(end))
     }
@@ -226,16 +236,26 @@ impl<P: Policy> Guard<P> {
 
 impl<P: Policy> Policy for Guard<P> {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
-        let setbacks = if self.knowledge.has_feedback() { self.setbacks(view) } else { 0 };
+        let setbacks = if self.knowledge.has_feedback() {
+            self.setbacks(view)
+        } else {
+            0
+        };
         if self.scale == 1.0 && setbacks == 0 {
             return self.guarded(view);
         }
         // Each also halves the gain that it counts on, while a rate stays in reach.
-        let mut scales = (0..=setbacks).rev().map(|it| self.scale / (1u64 << it) as f64);
-        let in_reach = scales.find(|it| view.radio().max_rate(limits::clamped(it * view.gain())) > 0.0);
+        let mut scales = (0..=setbacks)
+            .rev()
+            .map(|it| self.scale / (1u64 << it) as f64);
+        let in_reach =
+            scales.find(|it| view.radio().max_rate(limits::clamped(it * view.gain())) > 0.0);
         let view = view.scaled(in_reach.unwrap_or(self.scale));
         let action = self.guarded(&view)?;
-        if setbacks > 0 && action.rate > 0.0 && let Some(pause) = self.pause(&view, setbacks) {
+        if setbacks > 0
+            && action.rate > 0.0
+            && let Some(pause) = self.pause(&view, setbacks)
+        {
             return Ok(pause);
         }
         Ok(match action.aim {

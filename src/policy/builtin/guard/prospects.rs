@@ -16,8 +16,6 @@ const RARE: f64 = -3.09;
 /// The log of the odds, 1,000, against a wait that ends too late.
 const SURE: f64 = 6.908;
 
-
-
 /// Five scores and weights that stand for a normal law, by Gauss and Hermite.
 const NORMAL: [(f64, f64); 5] = [
     (-2.857, 0.01126),
@@ -300,7 +298,7 @@ impl LogMoments {
         let (mean, (low, high)) = (self.sum / self.count, self.range);
         let variance = (self.squares / self.count - mean * mean).max(0.0);
         let gain_at = |score: f64| libm::exp((mean + variance.sqrt() * score).clamp(low, high));
-        
+
         let mut odds = Odds {
             variance,
             sure_rate: sure_of_a_trace(radio, pace, libm::exp(low)),

@@ -23,9 +23,17 @@ impl Patience {
     ///
     /// With no rate in reach, it counts on the table's slowest.
     pub(in super::super) fn wait(&self, view: &View<'_>, rate: f64, lead: f64) -> Option<Action> {
-        let rate = if rate > 0.0 { rate } else { view.radio().slowest_entry() };
+        let rate = if rate > 0.0 {
+            rate
+        } else {
+            view.radio().slowest_entry()
+        };
         let secs = slack(view, rate) - lead;
-        let secs = self.0.as_ref().filter(|_| secs > 0.0).map_or(secs, |it| it.slack(view).min(secs));
+        let secs = self
+            .0
+            .as_ref()
+            .filter(|_| secs > 0.0)
+            .map_or(secs, |it| it.slack(view).min(secs));
         // Rounded down to a whole nanosecond, so that the rate is still enough.
         let slack = Time::from_nanos((secs * 1e9) as i64).min(limits::HORIZON);
         let until = |delay: Time| Action::sleep().review_at(view.now() + (slack - delay));
@@ -35,7 +43,8 @@ impl Patience {
         }
         // It must not sink any deeper now. If it is awake or waking, to wait would save nothing.
         let is_asleep = view.state() != RestState::Idle && !view.is_waking();
-        (is_asleep && slack > view.wake_delay()).then(|| until(view.wake_delay()).rest(view.state()))
+        (is_asleep && slack > view.wake_delay())
+            .then(|| until(view.wake_delay()).rest(view.state()))
     }
 }
 

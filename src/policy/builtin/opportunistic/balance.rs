@@ -40,7 +40,12 @@ impl Balance<'_> {
     fn excess(&mut self, level: f64, sent: f64, is_rough: bool) -> f64 {
         let bar = self.bar(level);
         self.future.use_at(bar.min(self.future.ceiling));
-        self.demand.level(&self.future, self.end, sent, if is_rough { bar } else { f64::NEG_INFINITY }) - bar
+        self.demand.level(
+            &self.future,
+            self.end,
+            sent,
+            if is_rough { bar } else { f64::NEG_INFINITY },
+        ) - bar
     }
 
     /// The bits to send, `urgent` at least.
@@ -55,12 +60,22 @@ impl Balance<'_> {
             return urgent;
         }
         if !self.future.is_shown() && self.bonus == 0.0 {
-            most = most.min(secs * offer.rate_at(self.radio, offer.least + first)).max(urgent);
+            most = most
+                .min(secs * offer.rate_at(self.radio, offer.least + first))
+                .max(urgent);
         }
         // The price of this step is flat up to r_ee, so each side of that is smooth.
         let (curve, corner) = (offer.curve(self.radio), secs * offer.efficient);
-        let mut excess = |sent: f64| self.excess(curve.level_at(sent / secs * (1.0 - 1e-9)), sent, false);
-        let mut low = (urgent, if urgent > corner { excess(urgent) } else { first });
+        let mut excess =
+            |sent: f64| self.excess(curve.level_at(sent / secs * (1.0 - 1e-9)), sent, false);
+        let mut low = (
+            urgent,
+            if urgent > corner {
+                excess(urgent)
+            } else {
+                first
+            },
+        );
         for sent in [corner.min(most), most] {
             if sent > low.0 && low.1 >= 0.0 {
                 match (sent, excess(sent)) {
@@ -78,8 +93,12 @@ impl Balance<'_> {
         let rate = self.offer.efficient.max(bits / (self.end - self.start));
         let price = self.radio.energy_per_bit(rate, self.offer.gain);
         self.bonus = 0.0;
-        let parts = [(0.0, first.min(bits)), (first, bits)].into_iter().filter(|it| it.0 < it.1);
-        let saved = |(from, to): (f64, f64)| (to - from) * libm::expm1(self.excess(libm::log(price), from.midpoint(to), false));
+        let parts = [(0.0, first.min(bits)), (first, bits)]
+            .into_iter()
+            .filter(|it| it.0 < it.1);
+        let saved = |(from, to): (f64, f64)| {
+            (to - from) * libm::expm1(self.excess(libm::log(price), from.midpoint(to), false))
+        };
         price * parts.map(saved).sum::<f64>()
     }
 }
@@ -88,7 +107,8 @@ impl Balance<'_> {
 fn root(mut low: (f64, f64), mut high: (f64, f64), mut excess: impl FnMut(f64) -> f64) -> f64 {
     let narrowest = (high.0 - low.0) / f64::from(1 << HALVINGS);
     for step in 0..SECANTS + HALVINGS {
-        let share = Some(low.1 / (low.1 - high.1)).filter(|&it| step < SECANTS && it > 0.0 && it < 1.0);
+        let share =
+            Some(low.1 / (low.1 - high.1)).filter(|&it| step < SECANTS && it > 0.0 && it < 1.0);
         let place = low.0 + (high.0 - low.0) * share.unwrap_or(0.5);
         match excess(place) {
             found if found.abs() < SAME_LEVEL => return place,

@@ -73,13 +73,20 @@ impl Statistics {
             0.0 => estimate,
             _ => libm::exp(self.mean + self.trust * (libm::log(estimate) - self.mean)),
         };
-        let kept: f64 = self.memories.iter().map(|(share, it)| share * it.over(blocks)).sum();
+        let kept: f64 = self
+            .memories
+            .iter()
+            .map(|(share, it)| share * it.over(blocks))
+            .sum();
         let score = self.scores.score_of(gain);
         let at = |it: f64| self.scores.gain_at(it);
         // By ratio, so that a young estimate keeps its digits.
         let likely = at(kept * score) * (1.0 + kept * kept * (gain / at(score) - 1.0));
-        let fall = libm::log(at(kept * score) / at(kept * score - wariness * (1.0 - kept * kept).max(0.0).sqrt()));
-        let wary = likely * libm::exp(-(fall * fall + self.left * (wariness * kept) * (wariness * kept)).sqrt());
+        let fall = libm::log(
+            at(kept * score) / at(kept * score - wariness * (1.0 - kept * kept).max(0.0).sqrt()),
+        );
+        let wary = likely
+            * libm::exp(-(fall * fall + self.left * (wariness * kept) * (wariness * kept)).sqrt());
         (likely, wary.max(self.law.floor))
     }
 }
@@ -89,9 +96,17 @@ impl Belief {
         let (knowledge, gains) = (*briefing.knowledge(), briefing.gains());
         let statistics = |law: FadingLaw| {
             let ((mean, variance), error) = (moments_of_logs(gains), error_variance(&knowledge));
-            let factors = || briefing.factors().iter().map(|it| (moments_of_logs(it.values()).1, Memory::of(it, law.block)));
+            let factors = || {
+                briefing
+                    .factors()
+                    .iter()
+                    .map(|it| (moments_of_logs(it.values()).1, Memory::of(it, law.block)))
+            };
             let total: f64 = factors().map(|it| it.0).sum();
-            let (slow, memories) = (SlowLevel::new(&law), factors().map(|it| (it.0 / total, it.1)).collect());
+            let (slow, memories) = (
+                SlowLevel::new(&law),
+                factors().map(|it| (it.0 / total, it.1)).collect(),
+            );
             let statistics = Statistics {
                 law: Arc::new(law),
                 scores: Scores::of(gains),
@@ -107,9 +122,15 @@ impl Belief {
             knowledge,
             is_blind_asleep: briefing.is_blind_asleep(),
             wariness,
-            trend: trend * fading.as_ref().map_or(0.0, |it| it.0.law.quick.memory.coherence.min(1e9)),
+            trend: trend
+                * fading
+                    .as_ref()
+                    .map_or(0.0, |it| it.0.law.quick.memory.coherence.min(1e9)),
             latest: (0.0, 0.0),
-            constant: gains.first().copied().filter(|_| fading.is_none() && briefing.watched().is_none()),
+            constant: gains
+                .first()
+                .copied()
+                .filter(|_| fading.is_none() && briefing.watched().is_none()),
             fading,
             since: Time::ZERO,
             failure: None,
@@ -123,12 +144,18 @@ impl Belief {
 
     /// The gain that it would send for after an estimate of the usual age.
     pub(super) fn usually_assumed(&self, estimate: f64) -> f64 {
-        let Some((it, _)) = self.fading.as_ref().filter(|_| self.knowledge.has_estimates()) else {
+        let Some((it, _)) = self
+            .fading
+            .as_ref()
+            .filter(|_| self.knowledge.has_estimates())
+        else {
             return estimate;
         };
-        let age = self.knowledge.gain_delay().as_secs() + self.knowledge.gain_period().as_secs() / 2.0;
+        let age =
+            self.knowledge.gain_delay().as_secs() + self.knowledge.gain_period().as_secs() / 2.0;
         let blocks = Some(age / it.law.block.as_secs()).filter(|&it| it > FRESH);
-        it.foretell(estimate, blocks.unwrap_or(0.0), self.wariness).1
+        it.foretell(estimate, blocks.unwrap_or(0.0), self.wariness)
+            .1
     }
 
     #[inline]
@@ -138,13 +165,23 @@ impl Belief {
             if let Some((it, slow)) = &mut self.fading {
                 if self.trend > 0.0 {
                     let (blocks, last) = (it.law.blocks_between(before, self.since), self.latest.0);
-                    self.latest = (gain, if last > 0.0 { (gain.sqrt() - last.sqrt()) / blocks.max(1.0) } else { 0.0 });
+                    self.latest = (
+                        gain,
+                        if last > 0.0 {
+                            (gain.sqrt() - last.sqrt()) / blocks.max(1.0)
+                        } else {
+                            0.0
+                        },
+                    );
                 }
                 slow.observe(&it.law, self.since, gain, error_variance(&self.knowledge));
             }
         }
         if view.failed_bits() > 0.0 {
-            self.failure = Some((view.now() - self.knowledge.feedback_delay(), AFTER_FAILURE * self.assumed));
+            self.failure = Some((
+                view.now() - self.knowledge.feedback_delay(),
+                AFTER_FAILURE * self.assumed,
+            ));
         }
     }
 
@@ -159,11 +196,19 @@ impl Belief {
         let (now, errs) = (view.now(), self.knowledge.has_estimates());
         let measured = view.gain_age().map(|age| now - age);
         let shown = view.gains_ahead().next().map(|it| it.0);
-        let failure = self.failure.filter(|it| measured.is_none_or(|time| time <= it.0));
+        let failure = self
+            .failure
+            .filter(|it| measured.is_none_or(|time| time <= it.0));
         let Some((it, slow)) = &self.fading else {
             let likely = self.constant.filter(|_| errs).unwrap_or(view.gain());
             let gain = failure.map_or(likely, |it| limits::clamped(it.1.min(likely)));
-            return Present { gain, likely: gain, edge: shown.unwrap_or(Time::NEVER), logs: (0.0, 0.0), is_dark: false };
+            return Present {
+                gain,
+                likely: gain,
+                edge: shown.unwrap_or(Time::NEVER),
+                logs: (0.0, 0.0),
+                is_dark: false,
+            };
         };
         let is_asleep = self.is_blind_asleep && view.state() != RestState::Idle;
         let blocks = match measured {
@@ -172,12 +217,18 @@ impl Belief {
             None => f64::INFINITY,
         };
         let (mut likely, mut gain) = match errs || blocks > 0.0 {
-            true => it.foretell(self.carried_on(view.gain(), blocks.min(self.trend)), blocks, if errs { self.wariness } else { 0.0 }),
+            true => it.foretell(
+                self.carried_on(view.gain(), blocks.min(self.trend)),
+                blocks,
+                if errs { self.wariness } else { 0.0 },
+            ),
             false => (view.gain(), view.gain()),
         };
         // A failure tells of the gain for as long as that mostly lasts.
         let lasts = (0.5 * it.law.quick.memory.coherence).max(1.0);
-        if let Some((_, most)) = failure.filter(|failure| it.law.blocks_between(failure.0, now) < lasts) {
+        if let Some((_, most)) =
+            failure.filter(|failure| it.law.blocks_between(failure.0, now) < lasts)
+        {
             (likely, gain) = (likely.min(most), gain.min(most));
         }
         let sight = now + self.knowledge.gain_lookahead();
@@ -185,7 +236,14 @@ impl Belief {
             gain: limits::clamped(gain),
             likely: limits::clamped(likely),
             edge: shown.unwrap_or_else(|| it.law.edge(self.since, now).max(sight)),
-            logs: if it.law.has_memory() { (slow.log, libm::log(self.carried_on(likely, self.trend)) - slow.log) } else { (0.0, 0.0) },
+            logs: if it.law.has_memory() {
+                (
+                    slow.log,
+                    libm::log(self.carried_on(likely, self.trend)) - slow.log,
+                )
+            } else {
+                (0.0, 0.0)
+            },
             is_dark: is_asleep && blocks >= FRESH,
         }
     }

@@ -14,7 +14,10 @@ pub(super) struct Memory {
 
 impl Memory {
     pub(super) fn of(factor: &GainFactor, block: Time) -> Self {
-        Self { correlation: factor.correlation(), coherence: factor.coherence_s() / block.as_secs() }
+        Self {
+            correlation: factor.correlation(),
+            coherence: factor.coherence_s() / block.as_secs(),
+        }
     }
 
     pub(super) fn steady(correlation: f64) -> Self {

@@ -1,7 +1,5 @@
 //! Amounts against the water level, as rising polylines. A level here is the log of joules a bit.
 
-
-
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Vertex {
     pub level: f64,
@@ -17,14 +15,10 @@ pub(super) struct LevelCurve {
 }
 
 impl LevelCurve {
-    
-
     pub(super) fn jump(&mut self, level: f64, from: f64, to: f64) {
         self.vertices
             .extend([from, to].map(|amount| Vertex { level, amount }));
     }
-
-    
 
     /// The amount at `level`, given that just the first `passed` vertices are at or below it.
     fn amount_past(&self, passed: usize, level: f64) -> f64 {

@@ -39,9 +39,17 @@ pub(super) struct Demand<'a> {
 
 impl<'a> Demand<'a> {
     #[inline(always)]
-    pub(super) fn new(view: &'a View<'a>, traffic: &'a Traffic, knowledge: &KnowledgeModel, reserve: f64) -> Self {
+    pub(super) fn new(
+        view: &'a View<'a>,
+        traffic: &'a Traffic,
+        knowledge: &KnowledgeModel,
+        reserve: f64,
+    ) -> Self {
         let secs = |time: Time| (time - view.now()).as_secs();
-        let last_deadline = view.waiting().next_back().map_or(0.0, |(it, _)| secs(it.deadline()));
+        let last_deadline = view
+            .waiting()
+            .next_back()
+            .map_or(0.0, |(it, _)| secs(it.deadline()));
         let due_after = |delays: f64| match delays {
             0.0 => last_deadline,
             _ => last_deadline.max(traffic.delay) + delays * traffic.delay,
@@ -74,7 +82,10 @@ impl<'a> Demand<'a> {
     /// Each deadline that the radio can wake for, with the bits that are due by it.
     fn dues(&self) -> impl Iterator<Item = (f64, f64)> {
         let ready = self.view.now() + self.view.wake_delay();
-        let in_reach = self.view.waiting().skip_while(move |it| it.0.deadline() <= ready);
+        let in_reach = self
+            .view
+            .waiting()
+            .skip_while(move |it| it.0.deadline() <= ready);
         in_reach.scan(0.0, |due, (packet, left)| {
             *due += left;
             Some(((packet.deadline() - self.view.now()).as_secs(), *due))
@@ -108,19 +119,31 @@ impl<'a> Demand<'a> {
             return best;
         }
         // The search can pass over the first of them, where a score is not quite straight.
-        let first = self.dues().take(URGENT_SCAN).find(|&(_, due)| due - sent > 1e-9 * due);
+        let first = self
+            .dues()
+            .take(URGENT_SCAN)
+            .find(|&(_, due)| due - sent > 1e-9 * due);
         first.map_or(best, |(secs, due)| best.max(score(secs, due - sent)))
     }
 
     /// The expected level of the first bit that is left after `sent` bits, in a `future` that
     /// begins at the time `from`. If that is plainly below `bar`, it gives any level that is.
     pub(super) fn level(&self, future: &Future, from: f64, sent: f64, bar: f64) -> f64 {
-        let (left, sent) = ((self.backlog - sent).max(0.0), sent.min(self.backlog * (1.0 - 1e-6)));
+        let (left, sent) = (
+            (self.backlog - sent).max(0.0),
+            sent.min(self.backlog * (1.0 - 1e-6)),
+        );
         // The reserve never takes more than half of the time that is left.
-        let level = |due: f64, bits: f64| future.levels((due - from - self.reserve).max(0.5 * (due - from)))(bits);
+        let level = |due: f64, bits: f64| {
+            future.levels((due - from - self.reserve).max(0.5 * (due - from)))(bits)
+        };
         let mut sure = self.highest(sent, level);
         // Packets with shorter delays will go first.
-        let ahead = |secs: f64| (self.traffic.flows.iter()).map(|it| it.load * (secs - self.sight - it.delay).max(0.0)).sum::<f64>();
+        let ahead = |secs: f64| {
+            (self.traffic.flows.iter())
+                .map(|it| it.load * (secs - self.sight - it.delay).max(0.0))
+                .sum::<f64>()
+        };
         let crowded = match ahead(self.last_deadline) {
             0.0 => sure,
             _ => self.highest(sent, |secs, bits| level(secs, bits + ahead(secs))),

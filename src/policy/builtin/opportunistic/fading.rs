@@ -35,7 +35,7 @@ impl FadingLaw {
         if gains.first() == gains.last() {
             return None;
         }
-        
+
         let mut factors: Vec<Factor> = briefing
             .factors()
             .iter()

@@ -29,8 +29,12 @@ pub(super) struct ShownGains {
 impl ShownGains {
     pub(super) fn observe(&mut self, view: &View<'_>, radio: &Radio) {
         while self.offers.pop_front_if(|it| it.0 <= view.now()).is_some() {}
-        let new = view.gains_ahead().take(MOST_SHOWN + 1).skip(self.offers.len());
-        self.offers.extend(new.map(|(start, gain)| (start, Offer::new(radio, gain))));
+        let new = view
+            .gains_ahead()
+            .take(MOST_SHOWN + 1)
+            .skip(self.offers.len());
+        self.offers
+            .extend(new.map(|(start, gain)| (start, Offer::new(radio, gain))));
     }
 
     /// The last one, whose end is not known.
@@ -76,7 +80,10 @@ impl<'a> Future<'a> {
     }
 
     pub(super) fn after(self, shown: &'a mut ShownGains) -> Self {
-        Self { shown: (shown.offers.len() > 1).then_some(shown), ..self }
+        Self {
+            shown: (shown.offers.len() > 1).then_some(shown),
+            ..self
+        }
     }
 
     pub(super) fn is_shown(&self) -> bool {
@@ -86,17 +93,28 @@ impl<'a> Future<'a> {
     /// Has the shown gains used as they would be at `level`.
     #[inline]
     pub(super) fn use_at(&mut self, level: f64) {
-        let Some(ShownGains { offers, sums }) = self.shown.as_deref_mut().filter(|_| self.at != level) else {
+        let Some(ShownGains { offers, sums }) =
+            self.shown.as_deref_mut().filter(|_| self.at != level)
+        else {
             return;
         };
         let (mut sum, first) = ([0.0; 3], offers[0].0);
         sums.clear();
-        sums.extend(offers.iter().zip(offers.range(1..)).map(|((_, offer), (end, _))| {
-            let end = (*end - first).as_nanos() as f64 * 1e-9;
-            let (secs, rate) = (end - sum[0], offer.rate_at(self.radio, level));
-            sum = [end, sum[1] + secs * rate, sum[2] + if rate > 0.0 { secs } else { 0.0 }];
-            sum
-        }));
+        sums.extend(
+            offers
+                .iter()
+                .zip(offers.range(1..))
+                .map(|((_, offer), (end, _))| {
+                    let end = (*end - first).as_nanos() as f64 * 1e-9;
+                    let (secs, rate) = (end - sum[0], offer.rate_at(self.radio, level));
+                    sum = [
+                        end,
+                        sum[1] + secs * rate,
+                        sum[2] + if rate > 0.0 { secs } else { 0.0 },
+                    ];
+                    sum
+                }),
+        );
         self.at = level;
     }
 
@@ -107,10 +125,17 @@ impl<'a> Future<'a> {
         let (mut left, mut shown) = (secs, None);
         if let Some(sums) = self.shown.as_ref().map(|it| &it.sums) {
             let over = sums.partition_point(|it| it[0] < secs);
-            let (from, to) = (over.checked_sub(1).map_or([0.0; 3], |it| sums[it]), sums.get(over));
+            let (from, to) = (
+                over.checked_sub(1).map_or([0.0; 3], |it| sums[it]),
+                sums.get(over),
+            );
             let share = |to: &[f64; 3]| (secs - from[0]) / (to[0] - from[0]);
-            let [bits, used] = [1, 2].map(|it| from[it] + to.map_or(0.0, |to| (to[it] - from[it]) * share(to)));
-            (left, shown) = (if to.is_some() { 0.0 } else { secs - from[0] }, Some((bits, used.max(sums[0][0].min(secs)))));
+            let [bits, used] =
+                [1, 2].map(|it| from[it] + to.map_or(0.0, |to| (to[it] - from[it]) * share(to)));
+            (left, shown) = (
+                if to.is_some() { 0.0 } else { secs - from[0] },
+                Some((bits, used.max(sums[0][0].min(secs)))),
+            );
         }
         let horizon = match &self.unseen {
             Unseen::Fading(outlook, footing) if left > 0.0 => Some(outlook.within(footing, left)),
@@ -120,14 +145,20 @@ impl<'a> Future<'a> {
         move |bits| {
             let unseen = |bits: f64| match (&horizon, &self.unseen) {
                 (Some(horizon), _) => horizon.level(bits),
-                (_, Unseen::Steady(curve)) if left > 0.0 => curve.level_at(bits / left * (1.0 - 1e-9)).min(self.ceiling),
+                (_, Unseen::Steady(curve)) if left > 0.0 => {
+                    curve.level_at(bits / left * (1.0 - 1e-9)).min(self.ceiling)
+                }
                 _ => self.ceiling,
             };
             let Some((carried, used)) = shown.filter(|_| secs > 0.0) else {
                 return unseen(bits);
             };
             let level = self.at + (bits - carried) / (self.slope * used);
-            if bits > carried { level.min(unseen(bits - carried)) } else { level }
+            if bits > carried {
+                level.min(unseen(bits - carried))
+            } else {
+                level
+            }
         }
     }
 }

@@ -71,10 +71,15 @@ impl Field<'_> {
     }
 
     /// With `is_free` it may take another margin. One that refuses the link is no rival.
-    fn try_rival<P: Policy + Clone + Send + Sync + 'static>(&mut self, rival: &Guarded<P>, is_free: bool) {
+    fn try_rival<P: Policy + Clone + Send + Sync + 'static>(
+        &mut self,
+        rival: &Guarded<P>,
+        is_free: bool,
+    ) {
         let (params, margin) = (Params::default(), self.margin);
         let candidate = match is_free {
-            true => (rival.at_its_best(Some(margin), &params, self.briefing, self.audition)).map(|it| it.1),
+            true => (rival.at_its_best(Some(margin), &params, self.briefing, self.audition))
+                .map(|it| it.1),
             false => rival.at(margin, &params, self.briefing),
         };
         candidate.into_iter().for_each(|it| self.offer(it));
@@ -117,22 +122,29 @@ impl Repertoire for Opportunistic {
         }
         let traffic = Traffic::of(&audition.traffic());
         let outlooks = RefCell::new(Vec::new());
-        let make = |settings| self.candidate(briefing, &traffic, settings, &mut outlooks.borrow_mut());
-        let (first, dials) = (Settings::first(briefing, &traffic), Settings::dials(briefing, &traffic));
-        if let Ok(text) = std::env::var("FORCE") {
-            let mut s = first;
-            for (k, v) in text.split(',').filter_map(|it| it.split_once('=')) {
-                *match k { "eagerness" => &mut s.eagerness, "forecast" => &mut s.forecast, "reserve" => &mut s.reserve, "wariness" => &mut s.wariness, "pace" => &mut s.pace, "whole" => &mut s.whole_blocks, "trend" => &mut s.trend, "patience" => &mut s.patience, "thrift" => &mut s.thrift, "hurry" => &mut s.hurry, "depth" => &mut s.depth, _ => &mut s.probes } = v.parse().unwrap();
-            }
-            return make(s);
-        }
+        let make =
+            |settings| self.candidate(briefing, &traffic, settings, &mut outlooks.borrow_mut());
+        let (first, dials) = (
+            Settings::first(briefing, &traffic),
+            Settings::dials(briefing, &traffic),
+        );
+
         if is_derived(briefing) {
-            return make(first);
+            return make(first).map(|it| Candidate {
+                choice: String::new(),
+                ..it
+            });
         }
         audition.hold_to(&online);
-        let mut field = Field { best: online, briefing, audition, margin };
+        let mut field = Field {
+            best: online,
+            briefing,
+            audition,
+            margin,
+        };
         field.try_rivals(false);
-        let is_blunt = briefing.knowledge().has_estimates() && field.audition.beats(&make(first.blunt())?, &make(first)?);
+        let is_blunt = briefing.knowledge().has_estimates()
+            && field.audition.beats(&make(first.blunt())?, &make(first)?);
         let first = if is_blunt { first.blunt() } else { first };
         let own = climb(field.audition, first, &dials, &make)?.1;
         field.offer(own);
@@ -145,6 +157,10 @@ impl Repertoire for Opportunistic {
         Ok(field.best)
     }
 
+    fn tries_any(&self, briefing: &Briefing) -> bool {
+        !is_derived(briefing)
+    }
+
     fn bytes(&self, briefing: &Briefing) -> f64 {
         // Those of the best so far, of the best of its own, and of one that is being tried.
         3.0 * Outlook::most_bytes(briefing)
@@ -155,21 +171,47 @@ impl Repertoire for Opportunistic {
 type Outlooks = Vec<((usize, f64), Weak<Outlook>)>;
 
 impl Opportunistic {
-    fn candidate(&self, briefing: &Briefing, traffic: &Traffic, settings: Settings, outlooks: &mut Outlooks) -> Result<Candidate, Error> {
+    fn candidate(
+        &self,
+        briefing: &Briefing,
+        traffic: &Traffic,
+        settings: Settings,
+        outlooks: &mut Outlooks,
+    ) -> Result<Candidate, Error> {
         let mut setup = 0.0;
         let build = |briefing: &Briefing| {
             let key = (settings.usual_depth(briefing, traffic), settings.wariness);
-            let (radio, belief) = (briefing.radio().resting_at(key.0), Belief::new(briefing, settings.wariness, settings.trend));
-            let kept = outlooks.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
+            let (radio, belief) = (
+                briefing.radio().resting_at(key.0),
+                Belief::new(briefing, settings.wariness, settings.trend),
+            );
+            let kept = outlooks
+                .iter()
+                .filter(|it| it.0 == key)
+                .find_map(|it| it.1.upgrade());
             let outlook = kept.or_else(|| {
-                let new = Arc::new(Outlook::new(radio.clone(), belief.fading()?.clone(), |it| belief.usually_assumed(it)));
+                let new = Arc::new(Outlook::new(
+                    radio.clone(),
+                    belief.fading()?.clone(),
+                    |it| belief.usually_assumed(it),
+                ));
                 setup = new.effort(traffic.reach());
                 outlooks.push((key, Arc::downgrade(&new)));
                 Some(new)
             });
-            Ok(Sender::new(briefing, (radio, key.0), outlook, belief, traffic, settings))
+            Ok(Sender::new(
+                briefing,
+                (radio, key.0),
+                outlook,
+                belief,
+                traffic,
+                settings,
+            ))
         };
         let fresh = guarded(briefing, (self.margin.unwrap_or(0.0), Top::Highest), build)?;
-        Ok(Candidate { setup, ..Candidate::new(fresh, format!("{settings:?}"), EFFORT) })
+        Ok(Candidate {
+            setup,
+            ..Candidate::new(fresh, settings.in_words(briefing, traffic), EFFORT)
+        })
     }
 }

@@ -21,7 +21,12 @@ impl Offer {
     pub(super) fn new(radio: &Radio, gain: f64) -> Self {
         let efficient = radio.efficient_rate(gain);
         let least = libm::log(radio.energy_per_bit(efficient, gain).max(CHEAPEST));
-        Self { gain, efficient, highest: radio.max_rate(gain), least }
+        Self {
+            gain,
+            efficient,
+            highest: radio.max_rate(gain),
+            least,
+        }
     }
 
     /// The rate that the radio would hold at a `level`.
@@ -29,8 +34,12 @@ impl Offer {
     pub(super) fn rate_at(&self, radio: &Radio, level: f64) -> f64 {
         match radio.law() {
             _ if level < self.least => 0.0,
-            Law::Shannon { nat_rate, .. } => (self.efficient + nat_rate * (level - self.least)).min(self.highest),
-            Law::Table(_) => radio.rate_at_level(libm::exp(level), self.gain).max(self.efficient),
+            Law::Shannon { nat_rate, .. } => {
+                (self.efficient + nat_rate * (level - self.least)).min(self.highest)
+            }
+            Law::Table(_) => radio
+                .rate_at_level(libm::exp(level), self.gain)
+                .max(self.efficient),
         }
     }
 
@@ -41,14 +50,21 @@ impl Offer {
             Law::Shannon { nat_rate, .. } if self.highest.is_finite() => {
                 curve.jump(self.least, 0.0, self.efficient);
                 let level = self.least + (self.highest - self.efficient) / nat_rate;
-                curve.vertices.push(Vertex { level, amount: self.highest });
+                curve.vertices.push(Vertex {
+                    level,
+                    amount: self.highest,
+                });
             }
             Law::Shannon { nat_rate, .. } => {
                 curve.jump(self.least, 0.0, self.efficient);
                 curve.slope = *nat_rate;
             }
             Law::Table(table) => {
-                for rung in table.hull(self.gain, radio.max_power()).above(radio.on_cost()).rungs() {
+                for rung in table
+                    .hull(self.gain, radio.max_power())
+                    .above(radio.on_cost())
+                    .rungs()
+                {
                     let level = libm::log(rung.level(radio.efficiency()).max(CHEAPEST));
                     curve.jump(level, rung.from_rate, rung.to_rate);
                 }

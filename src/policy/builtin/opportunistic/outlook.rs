@@ -8,7 +8,6 @@
 use std::array::from_fn;
 use std::sync::{Arc, OnceLock};
 
-
 use super::chain::Between;
 use super::curve::{LevelCurve, Vertex};
 use super::fading::FadingLaw;
@@ -38,8 +37,6 @@ const MISS_PENALTY: f64 = 1e4;
 
 /// ...and no bit as more than this level, so that sums stay finite.
 const HIGHEST_LEVEL: f64 = 400.0;
-
-
 
 /// The states around the channel's present one, with their weights.
 #[derive(Debug, Clone, Copy, Default)]
@@ -125,25 +122,40 @@ impl Horizon<'_> {
 
 /// The level of a lost bit, given that of a `typical` one and of the `dearest` that can be sent.
 pub(super) fn ceiling(radio: &Radio, typical: f64, dearest: Option<&Vertex>) -> f64 {
-    let level = (typical + libm::log(MISS_PENALTY)).max(dearest.map_or(f64::MIN, |it| it.level + 1.0));
-    if radio.is_limited() { level.min(HIGHEST_LEVEL) } else { HIGHEST_LEVEL }
+    let level =
+        (typical + libm::log(MISS_PENALTY)).max(dearest.map_or(f64::MIN, |it| it.level + 1.0));
+    if radio.is_limited() {
+        level.min(HIGHEST_LEVEL)
+    } else {
+        HIGHEST_LEVEL
+    }
 }
 
 impl Outlook {
     /// `assumed` gives the gain that is sent for, of one that is seen.
     pub(super) fn new(radio: Radio, fading: Arc<FadingLaw>, assumed: impl Fn(f64) -> f64) -> Self {
-        let gains = (fading.slow.logs.iter()).flat_map(|&slow| fading.quick.logs.iter().map(move |&quick| (slow, quick)));
-        let offers: Vec<_> = gains.map(|(slow, quick)| Offer::new(&radio, assumed(fading.gain(slow, quick)))).collect();
+        let gains = (fading.slow.logs.iter())
+            .flat_map(|&slow| fading.quick.logs.iter().map(move |&quick| (slow, quick)));
+        let offers: Vec<_> = gains
+            .map(|(slow, quick)| Offer::new(&radio, assumed(fading.gain(slow, quick))))
+            .collect();
         let outcomes: Vec<_> = offers.iter().map(|it| it.curve(&radio)).collect();
         let highest = offers.iter().map(|it| it.highest).fold(0.0, f64::max);
         let typical_rate = match radio.law() {
             Law::Shannon { nat_rate, .. } => nat_rate.min(highest),
             Law::Table(_) => (highest / 8.0).max(1e-30),
         };
-        let mut levels: Vec<f64> = offers.iter().filter(|it| it.highest > 0.0).map(|it| it.least).collect();
+        let mut levels: Vec<f64> = offers
+            .iter()
+            .filter(|it| it.highest > 0.0)
+            .map(|it| it.least)
+            .collect();
         levels.sort_by(f64::total_cmp);
         let typical = levels.get(levels.len() / 2).copied().unwrap_or(0.0);
-        let dearest = outcomes.iter().filter_map(|it| it.vertices.last()).max_by(|a, b| a.level.total_cmp(&b.level));
+        let dearest = outcomes
+            .iter()
+            .filter_map(|it| it.vertices.last())
+            .max_by(|a, b| a.level.total_cmp(&b.level));
         let median = fading.gain(fading.slow.mean, fading.quick.mean);
         let finest = FINEST * typical_rate;
         let rates: [f64; RATES] = from_fn(|step| finest * libm::expm1(GROWTH * step as f64));
@@ -213,7 +225,11 @@ impl Outlook {
 
     /// The gain that it would mostly send for at this `slow` log.
     pub(super) fn usual_gain(&self, slow: f64) -> f64 {
-        let slow = if self.fading.slow.len() > 1 { slow } else { self.fading.slow.mean };
+        let slow = if self.fading.slow.len() > 1 {
+            slow
+        } else {
+            self.fading.slow.mean
+        };
         self.wariness * self.fading.gain(slow, self.fading.quick.mean)
     }
 
@@ -225,8 +241,13 @@ impl Outlook {
     /// With every row that any delay could ask for. A trace may show any chain of one factor.
     pub(super) fn most_bytes(briefing: &Briefing) -> f64 {
         let (outcomes, states) = match FadingLaw::told(briefing) {
-            Some(it) if it.quick.memory.is_none() => (it.slow.len() * it.quick.len(), it.slow.len()),
-            Some(it) => (it.slow.len() * it.quick.len(), it.slow.len() * it.quick.len()),
+            Some(it) if it.quick.memory.is_none() => {
+                (it.slow.len() * it.quick.len(), it.slow.len())
+            }
+            Some(it) => (
+                it.slow.len() * it.quick.len(),
+                it.slow.len() * it.quick.len(),
+            ),
             None if briefing.gains().is_empty() => (48, 48),
             None => (0, 0),
         };
@@ -245,8 +266,6 @@ impl Outlook {
             per_sec: 1.0 / secs,
         }
     }
-
-    
 
     #[inline(always)]
     fn column(&self, rate: f64) -> Between {

@@ -62,8 +62,14 @@ impl Sender {
         traffic: &Traffic,
         settings: Settings,
     ) -> Self {
-        let (rests, block) = (radio.rests(), belief.fading().map_or(f64::MAX, |it| it.block.as_secs()));
-        let coherence_s = block * belief.fading().map_or(1.0, |it| it.quick.memory.coherence.max(1.0));
+        let (rests, block) = (
+            radio.rests(),
+            belief.fading().map_or(f64::MAX, |it| it.block.as_secs()),
+        );
+        let coherence_s = block
+            * belief
+                .fading()
+                .map_or(1.0, |it| it.quick.memory.coherence.max(1.0));
         let stage = rests.stages()[depth];
         let idling = (rests.stages()[0].power - stage.power) * block;
         let is_blind = briefing.is_blind_asleep() && settings.probes == 0.0;
@@ -72,8 +78,13 @@ impl Sender {
             knowledge: *briefing.knowledge(),
             traffic: traffic.weighted(settings.forecast),
             wake_j: stage.fixed,
-            ready_j: if stage.least_gap() < block { idling.min(stage.fixed.max(0.0)) } else { idling },
-            must_be_up: outlook.is_some() && (is_blind || 2.0 * stage.wake_time.as_secs() >= coherence_s),
+            ready_j: if stage.least_gap() < block {
+                idling.min(stage.fixed.max(0.0))
+            } else {
+                idling
+            },
+            must_be_up: outlook.is_some()
+                && (is_blind || 2.0 * stage.wake_time.as_secs() >= coherence_s),
             is_blind_asleep: briefing.is_blind_asleep(),
             coherence_s,
             outlook,
@@ -93,29 +104,62 @@ impl Sender {
     /// The rate that it can expect to send at, these days.
     fn usual_rate(&self, present: &Present, is_steady: bool) -> f64 {
         let Design { outlook, radio, .. } = &*self.design;
-        let gain = outlook.as_ref().filter(|_| !is_steady).map_or(present.gain, |it| it.usual_gain(present.logs.0));
+        let gain = outlook
+            .as_ref()
+            .filter(|_| !is_steady)
+            .map_or(present.gain, |it| it.usual_gain(present.logs.0));
         radio.efficient_rate(gain).max(radio.slowest_entry())
     }
 
     /// The bits to send until `end`, and at what rate.
-    fn amount(&mut self, view: &View<'_>, present: &Present, offer: Offer, end: f64, spare: f64) -> (f64, f64) {
-        let Design { settings, radio, outlook, traffic, .. } = &*self.design;
-        let demand = Demand::new(view, traffic, &self.design.knowledge, settings.reserve * traffic.shortest);
+    fn amount(
+        &mut self,
+        view: &View<'_>,
+        present: &Present,
+        offer: Offer,
+        end: f64,
+        spare: f64,
+    ) -> (f64, f64) {
+        let Design {
+            settings,
+            radio,
+            outlook,
+            traffic,
+            ..
+        } = &*self.design;
+        let demand = Demand::new(
+            view,
+            traffic,
+            &self.design.knowledge,
+            settings.reserve * traffic.shortest,
+        );
         let (start, backlog) = (view.wake_delay().as_secs(), demand.backlog);
         let least = offer.efficient * settings.pace;
         if end >= demand.last_deadline && (end > traffic.delay / 2.0 || outlook.is_none()) {
             let level = demand.level(&Future::steady(radio, &offer), start, 0.0, offer.least);
-            return (f64::INFINITY, least.max(view.required_rate()).max(offer.rate_at(radio, level - 1e-6)));
+            return (
+                f64::INFINITY,
+                least
+                    .max(view.required_rate())
+                    .max(offer.rate_at(radio, level - 1e-6)),
+            );
         }
         let last = self.shown.last().copied();
         let future = match outlook.as_deref() {
             Some(it) => {
                 let slow = present.logs.0;
-                Future::fading(it, it.place(last.map_or(present.logs, |last| (slow, libm::log(last.gain) - slow))))
+                Future::fading(
+                    it,
+                    it.place(last.map_or(present.logs, |last| (slow, libm::log(last.gain) - slow))),
+                )
             }
             None => Future::steady(radio, &last.unwrap_or(offer)),
         };
-        let pause_j = if self.design.must_be_up { self.design.ready_j } else { self.design.wake_j };
+        let pause_j = if self.design.must_be_up {
+            self.design.ready_j
+        } else {
+            self.design.wake_j
+        };
         let mut balance = Balance {
             radio,
             demand: &demand,
@@ -132,22 +176,40 @@ impl Sender {
             // To stop halfway through the step would call for another wake-up.
             bits = bits.max(backlog.min(secs * offer.efficient));
             // To wake early gathers less, and what it leaves may take a wake-up of its own.
-            let wake_ups = spare.max(0.0) / (traffic.delay + traffic.gap) + (1.0 - bits / backlog).max(0.0);
+            let wake_ups =
+                spare.max(0.0) / (traffic.delay + traffic.gap) + (1.0 - bits / backlog).max(0.0);
             let first = view.waiting().next().map_or(bits, |it| it.1);
-            if !self.is_up && urgent == 0.0 && balance.saving(bits, first) < settings.thrift * self.design.wake_j * wake_ups {
+            if !self.is_up
+                && urgent == 0.0
+                && balance.saving(bits, first) < settings.thrift * self.design.wake_j * wake_ups
+            {
                 bits = 0.0;
             }
         }
         let rate = least.max(bits / secs).max(needed);
-        (if bits >= backlog * (1.0 - 1e-9) { f64::INFINITY } else { bits }, rate)
+        (
+            if bits >= backlog * (1.0 - 1e-9) {
+                f64::INFINITY
+            } else {
+                bits
+            },
+            rate,
+        )
     }
 
     /// Has `action`, which sends until `from`, rest in the cheapest way that leaves it ready at `time`.
     fn keep_ready(&mut self, view: &View<'_>, action: Action, from: Time, time: Time) -> Action {
-        let (rests, is_asleep) = (view.radio().rests(), action.rate == 0.0 && !view.is_waking());
-        let depth = rests.cheapest_within((time - from).as_secs(), view.longest_wake).0;
+        let (rests, is_asleep) = (
+            view.radio().rests(),
+            action.rate == 0.0 && !view.is_waking(),
+        );
+        let depth = rests
+            .cheapest_within((time - from).as_secs(), view.longest_wake)
+            .0;
         let depth = depth.max(if is_asleep { view.state().depth() } else { 0 });
-        let on_the_way = rests.stages()[..depth].iter().map(|it| it.wake_time.min(view.longest_wake));
+        let on_the_way = rests.stages()[..depth]
+            .iter()
+            .map(|it| it.wake_time.min(view.longest_wake));
         let review = time - on_the_way.fold(rests.stages()[depth].wake_time, Time::max);
         (self.ready_at, self.is_up) = (time, true);
         match review > from {
@@ -159,23 +221,42 @@ impl Sender {
 
     fn wake(&mut self, view: &View<'_>) -> Action {
         self.is_up = true;
-        Action::sleep().wake().review_at(view.now() + view.wake_delay().max(NANOSECOND))
+        Action::sleep()
+            .wake()
+            .review_at(view.now() + view.wake_delay().max(NANOSECOND))
     }
 
     fn choose(&mut self, view: &View<'_>, last: Time) -> Action {
-        let (now, design, mut present) = (view.now(), Arc::clone(&self.design), self.belief.present(view));
-        let Design { settings, radio, knowledge, .. } = &*design;
+        let (now, design, mut present) = (
+            view.now(),
+            Arc::clone(&self.design),
+            self.belief.present(view),
+        );
+        let Design {
+            settings,
+            radio,
+            knowledge,
+            ..
+        } = &*design;
         let (errs, costs) = (knowledge.has_estimates(), radio.rests().is_costly);
         if errs && present.edge < Time::NEVER {
-            present.edge = present.edge.max(now + Time::from_secs(SHORTEST_STEP * (last - now).as_secs()));
+            present.edge = present
+                .edge
+                .max(now + Time::from_secs(SHORTEST_STEP * (last - now).as_secs()));
         }
         let (mut edge, ready, mut spare) = (present.edge, now + view.wake_delay(), f64::INFINITY);
         if costs {
             let rate = self.usual_rate(&present, edge >= last && !present.is_dark);
-            let delay = view.waiting().next().map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs());
+            let delay = view
+                .waiting()
+                .next()
+                .map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs());
             let reserve = settings.reserve * design.traffic.shortest;
             let lead = (1.0 - settings.patience) * delay + reserve;
-            if !self.is_running && settings.patience > 0.0 && let Some(wait) = self.patience.wait(view, rate, lead) {
+            if !self.is_running
+                && settings.patience > 0.0
+                && let Some(wait) = self.patience.wait(view, rate, lead)
+            {
                 return wait;
             }
             (self.is_running, spare) = (true, slack(view, rate) - reserve);
@@ -190,22 +271,40 @@ impl Sender {
         } else if present.is_dark || (ready >= edge && (design.must_be_up || is_pressed(edge))) {
             return self.wake(view);
         } else if ready >= edge && design.coherence_s > 2.0 * (ready - now).as_secs() {
-            edge = design.outlook.as_ref().map_or(edge, |it| it.fading.edge(ready, ready));
+            edge = design
+                .outlook
+                .as_ref()
+                .map_or(edge, |it| it.fading.edge(ready, ready));
         }
         let mut offer = Offer::new(radio, present.gain);
         // A chance of success is better than a sure miss.
-        let is_due = || view.waiting().next().is_some_and(|it| it.0.deadline() <= edge + knowledge.feedback_delay());
+        let is_due = || {
+            view.waiting()
+                .next()
+                .is_some_and(|it| it.0.deadline() <= edge + knowledge.feedback_delay())
+        };
         if errs && offer.highest < view.required_rate() && (is_due() || settings.eagerness > 1.0) {
-            offer = Offer::new(radio, if is_due() { present.likely } else { present.gain }.max(radio.least_gain()));
+            offer = Offer::new(
+                radio,
+                if is_due() {
+                    present.likely
+                } else {
+                    present.gain
+                }
+                .max(radio.least_gain()),
+            );
         }
         let (bits, rate) = match ready < edge && offer.highest > 0.0 {
             true => self.amount(view, &present, offer, (edge - now).as_secs(), spare),
             false => (0.0, 0.0),
         };
         let (bits, rate) = match &design.outlook {
-            Some(it) if settings.whole_blocks > 0.0 && bits > 0.0 => {
-                in_whole_blocks(view, (bits, rate.min(offer.highest)), (edge - ready).as_secs(), it.fading.block.as_secs())
-            }
+            Some(it) if settings.whole_blocks > 0.0 && bits > 0.0 => in_whole_blocks(
+                view,
+                (bits, rate.min(offer.highest)),
+                (edge - ready).as_secs(),
+                it.fading.block.as_secs(),
+            ),
             _ => (bits, rate),
         };
         let (mut action, mut done) = (Action::sleep(), now);
@@ -220,7 +319,11 @@ impl Sender {
         self.is_up = done >= edge;
         if costs && done < edge && edge < last && (design.must_be_up || is_pressed(edge)) {
             let pause = Time::from_secs(LOOK_SHARE * design.coherence_s.min(spare.max(0.0)));
-            let next = if design.is_blind_asleep { edge.max(now + pause) } else { edge };
+            let next = if design.is_blind_asleep {
+                edge.max(now + pause)
+            } else {
+                edge
+            };
             return self.keep_ready(view, action, done, next);
         }
         // One that is told of each block is asked then anyway.
@@ -239,7 +342,14 @@ fn in_whole_blocks(view: &View<'_>, (bits, rate): (f64, f64), secs: f64, block: 
     if left == first.bits() as f64 && later >= blocks(airtime) && slack(view, rate) > secs + block {
         return (0.0, rate);
     }
-    (bits, if later > 0.0 || airtime > 0.5 * block { (left / (secs + later * block)).max(view.required_rate()) } else { rate })
+    (
+        bits,
+        if later > 0.0 || airtime > 0.5 * block {
+            (left / (secs + later * block)).max(view.required_rate())
+        } else {
+            rate
+        },
+    )
 }
 
 impl Policy for Sender {
@@ -252,10 +362,15 @@ impl Policy for Sender {
         if self.is_running && had_emptied(view) {
             (self.is_running, self.is_up) = (false, false);
         }
-        let last = view.waiting().next_back().map_or(view.now(), |it| it.0.deadline());
+        let last = view
+            .waiting()
+            .next_back()
+            .map_or(view.now(), |it| it.0.deadline());
         let action = self.choose(view, last);
         Ok(match self.design.settings.depth {
-            depth @ 0.0.. if action.rest.is_none() => action.rest(RestState::at_depth(depth as usize)),
+            depth @ 0.0.. if action.rest.is_none() => {
+                action.rest(RestState::at_depth(depth as usize))
+            }
             _ => action,
         })
     }

@@ -5,7 +5,7 @@ use super::traffic::Traffic;
 use crate::model::Briefing;
 use crate::policy::rehearsal::Dial;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(super) struct Settings {
     /// What is added to the log of a later bit's price, for all that the outlook leaves out.
     pub eagerness: f64,
@@ -35,14 +35,23 @@ pub(super) struct Settings {
 
 /// Whether a factor is slower to begin forgetting than to go on with it, as under Doppler.
 fn is_smooth(briefing: &Briefing) -> bool {
-    let mut factors = briefing.block().into_iter().flat_map(|block| briefing.factors().iter().map(move |it| Memory::of(it, block)));
+    let mut factors = briefing.block().into_iter().flat_map(|block| {
+        briefing
+            .factors()
+            .iter()
+            .map(move |it| Memory::of(it, block))
+    });
     factors.any(|it| it.smoothness() > 1.2)
 }
 
+/// The first values leave the derived rule as it is, where they can. Any value only has to be near
+/// enough for a few turns of its dial.
 impl Settings {
     pub(super) fn first(briefing: &Briefing, traffic: &Traffic) -> Self {
         let (knowledge, rests) = (briefing.knowledge(), briefing.radio().rests());
-        let fades = briefing.block().is_some_and(|it| it.as_secs() < traffic.delay);
+        let fades = briefing
+            .block()
+            .is_some_and(|it| it.as_secs() < traffic.delay);
         Self {
             eagerness: 0.0,
             forecast: 1.0,
@@ -50,7 +59,11 @@ impl Settings {
             wariness: 1.3,
             pace: 1.0,
             whole_blocks: 0.0,
-            trend: if is_smooth(briefing) && knowledge.gain_error_db() == 0.0 { 0.2 } else { 0.0 },
+            trend: if is_smooth(briefing) && knowledge.gain_error_db() == 0.0 {
+                0.2
+            } else {
+                0.0
+            },
             patience: match (fades, briefing.is_blind_asleep()) {
                 (false, _) => 1.0,
                 (true, true) => 0.5,
@@ -59,47 +72,88 @@ impl Settings {
             thrift: 1.0,
             hurry: 1.0,
             depth: -1.0,
-            probes: f64::from(u8::from(knowledge.has_probes() && knowledge.probe_energy() < rests.deepest_stage().fixed)),
+            probes: f64::from(u8::from(
+                knowledge.has_probes() && knowledge.probe_energy() < rests.deepest_stage().fixed,
+            )),
         }
     }
 
     /// At once and at full power, as suits estimates that tell little, and few retries.
     pub(super) fn blunt(self) -> Self {
-        Self { eagerness: 4.0, wariness: 2.0, pace: 1e3, whole_blocks: 1.0, patience: 0.0, ..self }
+        Self {
+            eagerness: 4.0,
+            wariness: 2.0,
+            pace: 1e3,
+            whole_blocks: 1.0,
+            patience: 0.0,
+            ..self
+        }
     }
 
     /// Those that can matter on this link, the weightiest first.
     pub(super) fn dials(briefing: &Briefing, traffic: &Traffic) -> Vec<Dial<Self>> {
         let (radio, knowledge) = (briefing.radio(), briefing.knowledge());
-        let (costs, fades, errs) = (radio.rests().is_costly, briefing.block().is_some(), knowledge.has_estimates());
+        let (costs, fades) = (radio.rests().is_costly, briefing.block().is_some());
+        let errs = fades && knowledge.has_estimates();
 
         let stages = radio.rests().stages().iter().enumerate();
         let quick = stages.filter(|it| it.1.wake_time <= briefing.longest_wake());
-        let depths: Vec<f64> = [-1.0].into_iter().chain(quick.map(|it| it.0 as f64)).collect();
-        let dial = |matters: bool, values: &[f64], of| matters.then(|| Dial { values: values.to_vec(), of });
-        let dials: [Option<Dial<Self>>; _] = [
-            dial(costs, &[0.0, 0.25, 0.5, 0.7, 0.85, 1.0], (|it| &mut it.patience) as fn(&mut Self) -> &mut f64),
-            dial(errs && fades, &[0.0, 0.4, 0.8, 1.3, 1.7, 2.0, 2.2, 2.4, 2.7, 3.0, 3.5], |it| &mut it.wariness),
-            dial(errs && fades, &[1.0, 1.4, 2.0, 3.0, 1e3], |it| &mut it.pace),
-            dial(errs && fades, &[0.0, 1.0], |it| &mut it.whole_blocks),
-            dial(fades, &[-0.6, -0.3, -0.15, 0.0, 0.15, 0.3, 0.6, 1.2, 4.0], |it| &mut it.eagerness),
-            dial(is_smooth(briefing), &[0.0, 0.1, 0.2, 0.35, 0.6], |it| &mut it.trend),
-            dial(costs, &depths, |it| &mut it.depth),
-            dial(radio.is_limited(), &[0.0, 0.1, 0.25, 0.5], |it| &mut it.reserve),
-            dial(knowledge.has_probes() && costs && fades, &[0.0, 1.0], |it| &mut it.probes),
-            
-            dial(costs && fades, &[0.0, 0.3, 1.0, 3.0, 10.0, 1e3], |it| &mut it.hurry),
-            dial(costs && fades, &[0.0, 0.3, 0.6, 1.0, 1.6, 3.0], |it| &mut it.thrift),
-            dial(traffic.gap.is_finite(), &[0.0, 0.5, 1.0, 1.5], |it| &mut it.forecast),
+        let depths: Vec<f64> = [-1.0]
+            .into_iter()
+            .chain(quick.map(|it| it.0 as f64))
+            .collect();
+        macro_rules! dial {
+            ($name:ident, $matters:expr, $values:expr) => {
+                $matters.then(|| Dial {
+                    name: stringify!($name),
+                    values: $values.to_vec(),
+                    of: |it: &mut Self| &mut it.$name,
+                })
+            };
+        }
+        let dials = [
+            dial!(patience, costs, [0.0, 0.25, 0.5, 0.7, 0.85, 1.0]),
+            dial!(
+                wariness,
+                errs,
+                [0.0, 0.4, 0.8, 1.3, 1.7, 2.0, 2.2, 2.4, 2.7, 3.0, 3.5]
+            ),
+            dial!(pace, errs, [1.0, 1.4, 2.0, 3.0, 1e3]),
+            dial!(whole_blocks, errs, [0.0, 1.0]),
+            dial!(
+                eagerness,
+                fades,
+                [-0.6, -0.3, -0.15, 0.0, 0.15, 0.3, 0.6, 1.2, 4.0]
+            ),
+            dial!(trend, is_smooth(briefing), [0.0, 0.1, 0.2, 0.35, 0.6]),
+            dial!(depth, costs, depths),
+            dial!(reserve, radio.is_limited(), [0.0, 0.1, 0.25, 0.5]),
+            dial!(probes, knowledge.has_probes() && costs && fades, [0.0, 1.0]),
+            dial!(hurry, costs && fades, [0.0, 0.3, 1.0, 3.0, 10.0, 1e3]),
+            dial!(thrift, costs && fades, [0.0, 0.3, 0.6, 1.0, 1.6, 3.0]),
+            dial!(forecast, traffic.gap.is_finite(), [0.0, 0.5, 1.0, 1.5]),
         ];
         dials.into_iter().flatten().collect()
+    }
+
+    pub(super) fn in_words(mut self, briefing: &Briefing, traffic: &Traffic) -> String {
+        let dials = Self::dials(briefing, traffic).into_iter();
+        dials.fold("its own rule".to_owned(), |text, it| {
+            format!("{text}, {} {}", it.name, (it.of)(&mut self))
+        })
     }
 
     /// The depth that it spends most of a gap at.
     pub(super) fn usual_depth(&self, briefing: &Briefing, traffic: &Traffic) -> usize {
         let gap = (traffic.delay + traffic.gap).min(1e9);
         match self.depth {
-            ..0.0 => briefing.radio().rests().cheapest_within(gap, briefing.longest_wake()).0,
+            ..0.0 => {
+                briefing
+                    .radio()
+                    .rests()
+                    .cheapest_within(gap, briefing.longest_wake())
+                    .0
+            }
             depth => depth as usize,
         }
     }

@@ -29,7 +29,11 @@ struct Powers([f64; 3]);
 
 impl Powers {
     fn add(&mut self, value: f64) {
-        self.0 = [self.0[0] + 1.0, self.0[1] + value, self.0[2] + value * value];
+        self.0 = [
+            self.0[0] + 1.0,
+            self.0[1] + value,
+            self.0[2] + value * value,
+        ];
     }
 
     fn mean(&self) -> f64 {
@@ -54,11 +58,18 @@ impl Traffic {
             let mut packets = trial.packets().to_vec();
             packets.sort_by_key(Packet::flow);
             let mut last: Option<Packet> = None;
-            for batch in packets.chunk_by(|a, b| (a.flow(), a.arrival()) == (b.flow(), b.arrival())) {
+            for batch in packets.chunk_by(|a, b| (a.flow(), a.arrival()) == (b.flow(), b.arrival()))
+            {
                 let Sums(sizes, gaps, waited) = sums.entry(batch[0].flow()).or_default();
                 sizes.add(batch.iter().map(|it| it.bits() as f64).sum());
-                *waited += batch.iter().map(|it| it.bits() as f64 * (it.deadline() - it.arrival()).as_secs()).sum::<f64>();
-                if let Some(last) = last.replace(batch[0]).filter(|it| it.flow() == batch[0].flow()) {
+                *waited += batch
+                    .iter()
+                    .map(|it| it.bits() as f64 * (it.deadline() - it.arrival()).as_secs())
+                    .sum::<f64>();
+                if let Some(last) = last
+                    .replace(batch[0])
+                    .filter(|it| it.flow() == batch[0].flow())
+                {
                     gaps.add((batch[0].arrival() - last.arrival()).as_secs());
                 }
             }
@@ -75,13 +86,23 @@ impl Traffic {
             flows: repeated().map(flow).collect(),
             delay: sums.values().map(|it| it.2).sum::<f64>() / bits.max(1.0),
             shortest: sums.values().map(|it| it.2 / it.0.0[1]).fold(1e9, f64::min),
-            gap: repeated().map(|it| it.1.mean().recip()).sum::<f64>().abs().recip(),
+            gap: repeated()
+                .map(|it| it.1.mean().recip())
+                .sum::<f64>()
+                .abs()
+                .recip(),
         }
     }
 
     pub(super) fn weighted(&self, weight: f64) -> Self {
-        let flows = self.flows.iter().map(|it| FlowLoad { load: it.load * weight, ..*it });
-        Self { flows: flows.filter(|it| it.load > 0.0).collect(), ..*self }
+        let flows = self.flows.iter().map(|it| FlowLoad {
+            load: it.load * weight,
+            ..*it
+        });
+        Self {
+            flows: flows.filter(|it| it.load > 0.0).collect(),
+            ..*self
+        }
     }
 
     /// About the furthest that it looks ahead.
@@ -95,7 +116,11 @@ impl Traffic {
         let (mut mean, mut variance, mut third) = (0.0, 0.0, 0.0);
         for FlowLoad { load, delay, lump } in &self.flows {
             let bits = load * (secs - from - delay).max(0.0);
-            (mean, variance, third) = (mean + bits, variance + bits * lump, third + bits * lump * lump);
+            (mean, variance, third) = (
+                mean + bits,
+                variance + bits * lump,
+                third + bits * lump * lump,
+            );
         }
         (variance > 0.0).then(|| Forecast::new(mean, variance, third))
     }
