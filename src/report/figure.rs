@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::plot::{Chart, Page, Sheet};
+use super::plot::{Chart, Page, Picture};
 use crate::model::Error;
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::excerpt;
@@ -10,14 +10,14 @@ use crate::support::words::excerpt;
 /// One picture, which can be had as SVG, PDF or PNG.
 #[derive(Debug, Clone)]
 pub struct Figure {
-    pub(super) sheet: Sheet,
+    pub(super) picture: Picture,
     notes: Vec<String>,
 }
 
 impl Figure {
     pub(super) fn new(chart: Chart, page: &Page) -> Result<Self, Error> {
         Ok(Self {
-            sheet: chart.draw(page)?,
+            picture: Picture::new(&chart, page)?,
             notes: chart
                 .notes
                 .into_iter()
@@ -28,17 +28,17 @@ impl Figure {
 
     /// As SVG, in which text stays text.
     pub fn svg(&self) -> String {
-        self.sheet.svg()
+        self.picture.svg.clone()
     }
 
     /// As a vector PDF, with its fonts embedded.
     pub fn pdf(&self) -> Result<Vec<u8>, Error> {
-        self.sheet.pdf().map_err(undrawn)
+        self.picture.pdf()
     }
 
     /// As a PNG of 300 dots an inch.
     pub fn png(&self) -> Result<Vec<u8>, Error> {
-        self.sheet.png().map_err(undrawn)
+        self.picture.png()
     }
 
     /// Writes it in the format that the path ends in.
@@ -59,7 +59,7 @@ impl Figure {
 
     /// What is wrong with it: letters that no font on this machine has.
     pub fn warnings(&self) -> Vec<String> {
-        let letters = self.sheet.boxed_letters();
+        let letters = self.picture.boxed_letters();
         Vec::from_iter((!letters.is_empty()).then(|| {
             format!(
                 "no font on this machine has {:?}, so the PDF and the PNG show boxes there: install one, such as Noto",
@@ -84,8 +84,4 @@ impl Figure {
             _ => Err(Error::input("a figure's file ends in .pdf, .svg or .png")),
         }
     }
-}
-
-fn undrawn(cause: std::io::Error) -> Error {
-    Error::new(format!("cannot draw a figure: {cause}")).with_cause(cause)
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use resvg::usvg::{Group, Node, Rect};
 
 use super::*;
 use crate::model::Outcome;
@@ -54,13 +55,86 @@ fn assert_nothing_collides(summary: &Summary, looks: &[FigureOptions]) {
         assert!(figures.len() > 1);
         for figure in figures {
             assert_eq!(
-                figure.sheet.collisions(),
+                collisions(&figure),
                 [""; 0],
                 "{:?} {options:?}",
                 figure.notes()
             );
         }
     }
+}
+
+/// All that is drawn in a group, in order.
+fn leaves(group: &Group) -> Vec<&Node> {
+    let own = group.children().iter().flat_map(|node| match node {
+        Node::Group(group) => leaves(group),
+        leaf => vec![leaf],
+    });
+    own.collect()
+}
+
+/// What lies off the page, and each two texts that touch, as `resvg` sets them.
+fn collisions(figure: &Figure) -> Vec<String> {
+    let (tree, mut found) = (figure.picture.tree().unwrap(), Vec::new());
+    let mut texts: Vec<(Rect, &str)> = Vec::new();
+    // The first is the white page.
+    for node in &leaves(tree.root())[1..] {
+        let mut outline = node.abs_bounding_box();
+        if let Node::Text(text) = node {
+            let (own, glyph) = (
+                text.bounding_box(),
+                &text.layouted()[0].positioned_glyphs[0],
+            );
+            let [top, foot] = [-0.76, 0.22].map(|it| glyph.transform().ty + it * glyph.font_size());
+            let own = Rect::from_ltrb(own.left(), top, own.right(), foot).unwrap();
+            outline = own.transform(text.abs_transform()).unwrap();
+            let words = text.chunks()[0].text();
+            let others = texts.iter().filter(|it| it.0.intersect(&outline).is_some());
+            found.extend(others.map(|(_, other)| format!("{words:?} touches {other:?}")));
+            texts.push((outline, words));
+        }
+        let room = [
+            tree.size().width() - outline.right(),
+            tree.size().height() - outline.bottom(),
+        ];
+        if [outline.left(), outline.top(), room[0], room[1]]
+            .iter()
+            .any(|&it| it < 0.0)
+        {
+            found.push(format!("{outline:?} is off the page"));
+        }
+    }
+    found
+}
+
+#[test]
+fn hebrew_runs_leftwards_and_arabic_joins_beside_a_ligature_in_another_typeface() {
+    let summary = summarize(&layout(&["online"], &[]), 1, |_, _, _| outcome(1.0));
+    let glyphs = |title: &str| {
+        let options = FigureOptions::new()
+            .with_font("serif")
+            .unwrap()
+            .with_notes(false);
+        let options = options.with_x_label(title);
+        let figure = Figure::against(&summary, "policy", "top_share", &options).unwrap();
+        assert_eq!((collisions(&figure), figure.warnings()), (vec![], vec![]));
+        let tree = figure.picture.tree().unwrap();
+        let texts = leaves(tree.root()).into_iter().filter_map(|it| match it {
+            Node::Text(text) => Some(&text.layouted()[0].positioned_glyphs),
+            _ => None,
+        });
+        let mut all: Vec<_> = texts.flatten().cloned().collect();
+        // The title is the lowest line.
+        let lowest = all.iter().map(|it| it.transform().ty).fold(0.0, f32::max);
+        all.retain(|it| it.transform().ty == lowest);
+        all.sort_by(|a, b| a.transform().tx.total_cmp(&b.transform().tx));
+        assert!(all.iter().all(|it| it.id.0 != 0));
+        all
+    };
+    let order: String = glyphs("fi אב גד b").into_iter().map(|it| it.text).collect();
+    assert_eq!(order, "fiדג באb");
+    let alone = glyphs("ب")[0].id;
+    assert!(glyphs("ببب").iter().all(|it| it.id != alone));
 }
 
 #[test]

@@ -21,7 +21,10 @@ fn a_figure_has_the_size_that_is_asked_for_in_every_format() {
     let svg = sandbox.read("new/a.svg");
     assert!(
         svg.contains(r#"width="252pt" height="216pt""#)
-            && svg.contains(r#"font-size="8""#)
+            // 3,780 units to 252 points make the text 8 points high.
+            && svg.contains(r#"viewBox="0 0 3780 3240""#)
+            && svg.matches("font-size").count() == 1
+            && svg.contains(r#"font-size="120""#)
             && svg.contains("DejaVu Serif")
     );
     let pdf = String::from_utf8_lossy(&sandbox.bytes("new/a.pdf")).into_owned();

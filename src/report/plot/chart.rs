@@ -1,11 +1,10 @@
 //! A chart: a legend, a grid of panels, and notes at the foot.
 
-use plotters::style::text_anchor::HPos;
-
-use super::font::LINE;
-use super::layout::{Layout, MARGIN};
-use super::painter::{FAINT_INK, Painter};
-use super::{Axis, Font, Group, INK, Mark, Sheet, TEXT};
+use super::axis::Axis;
+use super::legend::Group;
+use super::marks::{GAP, Mark};
+use super::text::TEXT;
+use super::typeface::Font;
 use crate::model::Error;
 use crate::support::words;
 
@@ -74,6 +73,24 @@ impl Page {
     }
 }
 
+impl Panel {
+    /// The x axis, carried on until the text beside the marks fits in `width`.
+    pub(super) fn x_with_room(&self, width: f64, font: Font) -> Axis {
+        let share = |mark: &Mark| match mark {
+            Mark::Beside([x, _], text, _) => {
+                (1.0 - (font.width(text) + GAP + 1.0) / width)
+                    / self.x.scale.share(*x).clamp(1e-9, 1.0)
+            }
+            _ => 1.0,
+        };
+        let mut axis = self.x.clone();
+        axis.scale = axis
+            .scale
+            .extended(self.marks.iter().map(share).fold(1.0, f64::min).max(0.25));
+        axis
+    }
+}
+
 impl Chart {
     /// Panels in a grid that suits their number.
     pub(crate) fn grid(legend: Vec<Group>, panels: Vec<Panel>, notes: Vec<String>) -> Self {
@@ -89,33 +106,5 @@ impl Chart {
             panels,
             notes,
         }
-    }
-
-    pub(crate) fn draw(&self, page: &Page) -> Result<Sheet, Error> {
-        let layout = Layout::new(self, page)?;
-        let sheet = Sheet::new(page, layout.size, |area| {
-            let painter = Painter {
-                area,
-                font: page.font,
-            };
-            layout
-                .legend
-                .paint(&painter, [layout.legend_left, MARGIN])?;
-            layout
-                .frames
-                .iter()
-                .try_for_each(|frame| frame.paint(&painter))?;
-            for (lines, at) in &layout.x_titles {
-                painter.lines(lines, *at, INK, HPos::Center)?;
-            }
-            for (lines, middle) in &layout.y_titles {
-                for (text, line) in lines.iter().zip(0..) {
-                    painter.upright_text(text, [MARGIN + LINE * f64::from(line), *middle])?;
-                }
-            }
-            let top = layout.size[1] - MARGIN - LINE * (layout.notes.len() as f64 - 0.5);
-            painter.lines(&layout.notes, [MARGIN, top], FAINT_INK, HPos::Left)
-        });
-        sheet.map_err(|error| Error::new(format!("cannot draw a figure: {error}")))
     }
 }

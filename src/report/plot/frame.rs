@@ -1,13 +1,14 @@
-//! A panel with its place on the sheet, and its painting.
+//! A panel with its place on the page, and its painting.
 
-use plotters::prelude::ChartBuilder;
+use plotters::prelude::{ChartBuilder, TRANSPARENT};
 use plotters::style::text_anchor::HPos;
 
-use super::font::LINE;
-use super::painter::{Painter, lettering};
-use super::sheet::{Drawn, UNITS_PER_PIXEL, units};
+use super::axis::Scale;
+use super::chart::Panel;
+use super::painter::{INK, Painted, Painter, Pen, Point, UNITS_PER_PIXEL, hex, units};
+use super::tags;
+use super::text::LINE;
 use super::ticks::Ruler;
-use super::{INK, Panel, Pen, Point, Scale, hex, tags};
 
 pub(super) const TICK: f64 = 3.5;
 
@@ -33,7 +34,7 @@ impl Frame<'_> {
         2.0 * TICK + LINE * lines as f64
     }
 
-    pub(super) fn paint(&self, painter: &Painter) -> Drawn {
+    pub(super) fn paint(&self, painter: &Painter) -> Painted {
         let ([left, top], [width, height], panel) = (self.corner, self.size, self.panel);
         let (left_room, bottom_room) = (units(left), units(2.0 * TICK));
         let size = (left_room + units(width), units(height) + bottom_room);
@@ -53,7 +54,8 @@ impl Frame<'_> {
             .bold_line_style(GRID_PEN.style())
             .light_line_style(FINE_GRID_PEN.style())
             .set_all_tick_mark_size(units(TICK))
-            .label_style(lettering(INK, HPos::Left))
+            // Its own labels are empty, and so leave no element.
+            .label_style(&TRANSPARENT)
             .draw()?;
         let pixel = |across: f64, up: f64| {
             let (x, y) = chart.backend_coord(&(across.clamp(0.0, 1.0), up.clamp(0.0, 1.0)));
@@ -85,7 +87,7 @@ impl Frame<'_> {
         self.paint_labels(painter)
     }
 
-    fn paint_labels(&self, painter: &Painter) -> Drawn {
+    fn paint_labels(&self, painter: &Painter) -> Painted {
         let ([left, top], [width, height]) = (self.corner, self.size);
         let first = top - LINE * (self.heading.len() as f64 - 0.5) - 2.0;
         painter.lines(&self.heading, [left, first], INK, HPos::Left)?;
@@ -101,7 +103,7 @@ impl Frame<'_> {
 }
 
 /// Two slashes across an axis.
-fn paint_break(painter: &Painter, [x, y]: Point) -> Drawn {
+fn paint_break(painter: &Painter, [x, y]: Point) -> Painted {
     [-1.2, 1.2].into_iter().try_for_each(|shift: f64| {
         let [x, y] = [x + shift, y + shift];
         painter.line(&[[x - 3.5, y + 3.5], [x + 3.5, y - 3.5]], &AXIS_PEN)

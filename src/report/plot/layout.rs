@@ -1,13 +1,18 @@
 //! Where each part of a chart goes, so that no text meets another at any size.
 
-use super::font::LINE;
+use plotters::style::text_anchor::HPos;
+
+use super::axis::{Axis, Scale};
+use super::chart::{Chart, Height, Page, Panel};
 use super::frame::{Frame, TICK};
 use super::legend::Legend;
+use super::painter::{FAINT_INK, INK, Painted, Painter, Point};
+use super::text::LINE;
 use super::ticks::{Room, Ruler};
-use super::{Axis, Chart, Font, Height, Page, Panel, Point, Scale};
+use super::typeface::Font;
 use crate::model::Error;
 
-pub(super) const MARGIN: f64 = 4.0;
+const MARGIN: f64 = 4.0;
 const RIGHT_MARGIN: f64 = 17.0;
 const GUTTER: f64 = 26.0;
 const ROW_GAP: f64 = 7.0;
@@ -21,14 +26,14 @@ const MOST_LINES: usize = 4;
 
 pub(super) struct Layout<'a> {
     pub size: Point,
-    pub legend: Legend<'a>,
-    pub legend_left: f64,
-    pub frames: Vec<Frame<'a>>,
+    legend: Legend<'a>,
+    legend_left: f64,
+    frames: Vec<Frame<'a>>,
     /// Each with the middle of its first line.
-    pub x_titles: Vec<(Vec<String>, Point)>,
+    x_titles: Vec<(Vec<String>, Point)>,
     /// Each with the height of its middle.
-    pub y_titles: Vec<(Vec<String>, f64)>,
-    pub notes: Vec<String>,
+    y_titles: Vec<(Vec<String>, f64)>,
+    notes: Vec<String>,
 }
 
 /// The sizes that all else follows from.
@@ -76,6 +81,21 @@ impl<'a> Layout<'a> {
         }
         layout.size[1] = height;
         Ok(layout)
+    }
+
+    pub(super) fn paint(&self, painter: &Painter) -> Painted {
+        self.legend.paint(painter, [self.legend_left, MARGIN])?;
+        self.frames.iter().try_for_each(|it| it.paint(painter))?;
+        for (lines, at) in &self.x_titles {
+            painter.lines(lines, *at, INK, HPos::Center)?;
+        }
+        for (lines, middle) in &self.y_titles {
+            for (text, line) in lines.iter().zip(0..) {
+                painter.upright_text(text, [MARGIN + LINE * f64::from(line), *middle])?;
+            }
+        }
+        let top = self.size[1] - MARGIN - LINE * (self.notes.len() as f64 - 0.5);
+        painter.lines(&self.notes, [MARGIN, top], FAINT_INK, HPos::Left)
     }
 }
 

@@ -2,10 +2,9 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::font::LINE;
-use super::painter::{FAINT_INK, Painter};
-use super::sheet::Drawn;
-use super::{Colour, Font, INK, Marker, Pen, Point};
+use super::painter::{Colour, FAINT_INK, INK, Marker, Painted, Painter, Pen, Point};
+use super::text::LINE;
+use super::typeface::Font;
 
 const ROW: f64 = 16.0;
 const SWATCH: f64 = 30.0;
@@ -43,7 +42,7 @@ impl Swatch {
         }
     }
 
-    fn paint(&self, painter: &Painter, [x, y]: Point) -> Drawn {
+    fn paint(&self, painter: &Painter, [x, y]: Point) -> Painted {
         let right = x + self.width();
         match self {
             Self::Curve(pen, marker) => {
@@ -145,7 +144,7 @@ impl<'a> Legend<'a> {
         self.height
     }
 
-    pub(super) fn paint(&self, painter: &Painter, [left, top]: Point) -> Drawn {
+    pub(super) fn paint(&self, painter: &Painter, [left, top]: Point) -> Painted {
         for &(heading, down) in &self.headings {
             painter.text(heading, [left, top + down], FAINT_INK, HPos::Left)?;
         }

@@ -2,12 +2,10 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::Painter;
-use super::sheet::Drawn;
-use super::{Axis, Colour, Font, Marker, Panel, Pen, Point};
+use super::painter::{Colour, Marker, Painted, Painter, Pen, Point};
 
 /// From a point to the text beside it.
-const GAP: f64 = 8.0;
+pub(super) const GAP: f64 = 8.0;
 
 /// Its points are in the panel's units. Those past an axis's end are drawn at that end.
 pub(crate) enum Mark {
@@ -23,24 +21,6 @@ pub(crate) enum Mark {
     Between(Point, Point, String, Colour),
     /// A marker's label, if there is room for it.
     Tag(Point, String, Marker),
-}
-
-impl Panel {
-    /// The x axis, carried on until the text beside the marks fits in `width`.
-    pub(super) fn x_with_room(&self, width: f64, font: Font) -> Axis {
-        let share = |mark: &Mark| match mark {
-            Mark::Beside([x, _], text, _) => {
-                (1.0 - (font.width(text) + GAP + 1.0) / width)
-                    / self.x.scale.share(*x).clamp(1e-9, 1.0)
-            }
-            _ => 1.0,
-        };
-        let mut axis = self.x.clone();
-        axis.scale = axis
-            .scale
-            .extended(self.marks.iter().map(share).fold(1.0, f64::min).max(0.25));
-        axis
-    }
 }
 
 impl Mark {
@@ -61,7 +41,7 @@ impl Mark {
         painter: &Painter,
         place: &dyn Fn(Point) -> (Point, bool),
         right: f64,
-    ) -> Drawn {
+    ) -> Painted {
         let pixel = |point: &Point| place(*point).0;
         let pixels = |points: &[Point]| points.iter().map(pixel).collect::<Vec<_>>();
         match self {
@@ -93,7 +73,7 @@ impl Mark {
     }
 }
 
-fn whisker(painter: &Painter, ends: [(Point, bool); 2], colour: Colour) -> Drawn {
+fn whisker(painter: &Painter, ends: [(Point, bool); 2], colour: Colour) -> Painted {
     const CAP: f64 = 3.0;
     let (pen, [(from, _), (to, _)]) = (Pen::solid(colour, 1.1), ends);
     if from == to {

@@ -1,15 +1,27 @@
 //! Lines, markers and text, placed in pixels.
 
+use plotters::coord::Shift;
 use plotters::prelude::{
-    Color, FontTransform, IntoFont, PathElement, Polygon, RGBColor, TextStyle,
+    Color, DrawingArea, DrawingAreaErrorKind, FontTransform, IntoFont, PathElement, Polygon,
+    RGBColor, SVGBackend,
 };
 use plotters::style::ShapeStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::font::LINE;
-use super::sheet::{Area, Drawn, units};
-use super::{Font, Point, TEXT};
+use super::text::{LINE, Lettering, TEXT};
+use super::typeface::Font;
 use crate::support::words;
+
+/// plotters counts in whole units, so a pixel is ten of them.
+pub(super) const UNITS_PER_PIXEL: f64 = 10.0;
+
+/// From the top of a text to its middle. plotters' own middle depends on the viewer.
+const HALF_TEXT: f64 = 0.41 * TEXT;
+
+/// Across and up in a panel's units, or across and down in pixels.
+pub(crate) type Point = [f64; 2];
+
+pub(super) type Painted = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub(crate) type Colour = RGBColor;
 
@@ -109,17 +121,13 @@ impl Pen {
     }
 }
 
-pub(super) struct Painter<'a, 'b> {
-    pub area: &'a Area<'b>,
+pub(super) struct Painter<'a> {
+    pub area: DrawingArea<SVGBackend<'a>, Shift>,
     pub font: Font,
 }
 
-/// Text centred on its anchor's height. The sheet has its font and its size.
-pub(super) fn lettering(colour: Colour, side: HPos) -> TextStyle<'static> {
-    ("", TEXT)
-        .into_font()
-        .color(&colour)
-        .pos(Pos::new(side, VPos::Center))
+pub(super) fn units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
 }
 
 fn in_units(points: &[Point]) -> Vec<(i32, i32)> {
@@ -128,8 +136,8 @@ fn in_units(points: &[Point]) -> Vec<(i32, i32)> {
     corners
 }
 
-impl Painter<'_, '_> {
-    pub(super) fn line(&self, points: &[Point], pen: &Pen) -> Drawn {
+impl Painter<'_> {
+    pub(super) fn line(&self, points: &[Point], pen: &Pen) -> Painted {
         let pieces = dashed(points, pen.dashes)
             .into_iter()
             .map(|it| in_units(&it));
@@ -137,12 +145,12 @@ impl Painter<'_, '_> {
             .try_for_each(|corners| self.area.draw(&PathElement::new(corners, pen.style())))
     }
 
-    pub(super) fn fill(&self, outline: &[Point], colour: Colour, opacity: f64) -> Drawn {
+    pub(super) fn fill(&self, outline: &[Point], colour: Colour, opacity: f64) -> Painted {
         self.area
             .draw(&Polygon::new(in_units(outline), colour.mix(opacity)))
     }
 
-    pub(super) fn marker(&self, [x, y]: Point, marker: &Marker) -> Drawn {
+    pub(super) fn marker(&self, [x, y]: Point, marker: &Marker) -> Painted {
         let Shape {
             corners,
             turn,
@@ -171,8 +179,8 @@ impl Painter<'_, '_> {
         )
     }
 
-    pub(super) fn text(&self, text: &str, at: Point, colour: Colour, side: HPos) -> Drawn {
-        self.styled(text, at, &lettering(colour, side))
+    pub(super) fn text(&self, text: &str, [x, y]: Point, colour: Colour, side: HPos) -> Painted {
+        self.write(text, [x, y - HALF_TEXT], colour, side, FontTransform::None)
     }
 
     /// The first line is at the point, and the others below it.
@@ -182,7 +190,7 @@ impl Painter<'_, '_> {
         [x, y]: Point,
         colour: Colour,
         side: HPos,
-    ) -> Drawn {
+    ) -> Painted {
         let mut numbered = lines.iter().zip(0..);
         numbered.try_for_each(|(text, line)| {
             self.text(text, [x, y + LINE * f64::from(line)], colour, side)
@@ -190,14 +198,47 @@ impl Painter<'_, '_> {
     }
 
     /// Text that reads upwards, centred on the point's height and to the right of it.
-    pub(super) fn upright_text(&self, text: &str, at: Point) -> Drawn {
-        let style = lettering(INK, HPos::Center).pos(Pos::new(HPos::Center, VPos::Top));
-        self.styled(text, at, &style.transform(FontTransform::Rotate270))
+    pub(super) fn upright_text(&self, text: &str, at: Point) -> Painted {
+        self.write(text, at, INK, HPos::Center, FontTransform::Rotate270)
     }
 
-    fn styled(&self, text: &str, [x, y]: Point, style: &TextStyle) -> Drawn {
-        self.area
-            .draw_text(&words::printable(text), style, (units(x), units(y)))
+    /// `top` is on the text's upper edge. Each typeface gets an element of its own, since `resvg`
+    /// draws boxes where the typefaces of one differ in their ligatures.
+    fn write(
+        &self,
+        text: &str,
+        top: Point,
+        colour: Colour,
+        side: HPos,
+        turn: FontTransform,
+    ) -> Painted {
+        let text = words::printable(text);
+        let parts = self.font.letterings(&text);
+        let before = match side {
+            HPos::Left => 0.0,
+            HPos::Center => 0.5,
+            HPos::Right => 1.0,
+        };
+        let mut start = -before * parts.iter().map(Lettering::width).sum::<f64>();
+        for part in &parts {
+            // Only a whole text is anchored at its side: viewers drop the space at a part's end.
+            let (side, along) = if parts.len() == 1 {
+                (side, 0.0)
+            } else {
+                (HPos::Left, start)
+            };
+            let (families, (x, y)) = (
+                self.font.families(part.typeface),
+                turn.transform(units(along), 0),
+            );
+            // The picture states one size for all text.
+            let font = (families.as_str(), 0).into_font().transform(turn.clone());
+            let style = font.color(&colour).pos(Pos::new(side, VPos::Top));
+            self.area
+                .draw_text(part.text, &style, (units(top[0]) + x, units(top[1]) + y))?;
+            start += part.width();
+        }
+        Ok(())
     }
 }
 

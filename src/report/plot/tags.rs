@@ -2,9 +2,9 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::Painter;
-use super::sheet::Drawn;
-use super::{Mark, Point, TEXT};
+use super::marks::Mark;
+use super::painter::{Painted, Painter, Point};
+use super::text::TEXT;
 
 /// Left, top, right and bottom.
 type Outline = [f64; 4];
@@ -39,7 +39,7 @@ pub(super) fn paint(
     marks: &[Mark],
     pixel: &dyn Fn(Point) -> Point,
     panel: Outline,
-) -> Drawn {
+) -> Painted {
     let (mut markers, mut ink, mut tags) = (Vec::new(), Vec::new(), Vec::new());
     if !marks.iter().any(|it| matches!(it, Mark::Tag(..))) {
         return Ok(());

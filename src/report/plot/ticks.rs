@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::font::LINE;
-use super::{Axis, Font, Scale};
+use super::axis::{Axis, Scale};
+use super::text::LINE;
+use super::typeface::Font;
 use crate::support::words::{self, shifted};
 
 const MOST_LINES: usize = 4;

@@ -1,18 +1,23 @@
 //! The built-in fonts, and the machine's own for letters that they lack.
 
-use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex};
+use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, LazyLock, Mutex};
 
+use resvg::usvg::fontdb::{self, Database, Source};
 use rustybuzz::Face;
-use rustybuzz::ttf_parser::{Permissions, name_id};
+use rustybuzz::ttf_parser::Permissions;
 
-use super::Font;
 use crate::support::threads::lock;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Font {
+    Sans,
+    Serif,
+}
+
 pub(super) struct Typeface {
-    pub data: &'static [u8],
-    pub index: u32,
     pub face: Face<'static>,
+    info: fontdb::FaceInfo,
 }
 
 static SANS: LazyLock<Typeface> = LazyLock::new(|| built_in(dejavu::sans::regular()));
@@ -22,51 +27,71 @@ fn built_in(data: &'static [u8]) -> Typeface {
     Typeface::new(data, 0).expect("a built-in font is well formed")
 }
 
-impl Typeface {
-    fn new(data: &'static [u8], index: u32) -> Option<Self> {
-        let face = Face::from_slice(data, index)?;
-        Some(Self { data, index, face })
-    }
-
-    pub(super) fn of(font: Font) -> &'static Self {
-        match font {
-            Font::Sans => &SANS,
-            Font::Serif => &SERIF,
+impl Font {
+    pub(super) fn typeface(self) -> &'static Typeface {
+        match self {
+            Self::Sans => &SANS,
+            Self::Serif => &SERIF,
         }
     }
 
     /// The one to set `letter` in, if any has it.
-    pub(super) fn with(letter: char, font: Font) -> Option<&'static Self> {
+    pub(super) fn typeface_with(self, letter: char) -> Option<&'static Typeface> {
         static MACHINE: LazyLock<Mutex<Machine>> = LazyLock::new(|| Machine::new().into());
-        let mut built_in = [font, Font::Sans].into_iter().map(Self::of);
-        (built_in.find(|it| it.has(letter))).or_else(|| lock(&MACHINE).find(letter, font))
+        let mut built_in = [self, Self::Sans].into_iter().map(Self::typeface);
+        (built_in.find(|it| it.has(letter))).or_else(|| lock(&MACHINE).find(letter, self))
+    }
+
+    /// For SVG viewers. The fallbacks are no wider than the font that the layout was measured in.
+    pub(super) fn families(self, typeface: &Typeface) -> String {
+        let fallbacks = match self {
+            Self::Sans => "Verdana, Helvetica, Arial, sans-serif",
+            Self::Serif => "Georgia, Times New Roman, serif",
+        };
+        let name = &typeface.info.families[0].0;
+        // CSS takes a name without quotes only if it is all letters.
+        match name.chars().all(|it| it.is_ascii_alphabetic() || it == ' ') {
+            true => format!("{name}, {fallbacks}"),
+            false => format!("{name:?}, {fallbacks}"),
+        }
+    }
+
+    /// Only the typefaces that `text` was measured in, so that no other can stand in for them.
+    pub(super) fn database_for(self, text: &str) -> Database {
+        let letters: BTreeSet<char> = text.chars().filter(|it| !it.is_control()).collect();
+        let (mut database, mut names) = (Database::new(), BTreeSet::new());
+        for typeface in letters.into_iter().filter_map(|it| self.typeface_with(it)) {
+            if names.insert(&typeface.info.post_script_name) {
+                database.push_face_info(typeface.info.clone());
+            }
+        }
+        database
+    }
+}
+
+impl Typeface {
+    fn new(data: &'static [u8], index: u32) -> Option<Self> {
+        let mut file = Database::new();
+        file.load_font_source(Source::Binary(Arc::new(data)));
+        let info = file.faces().find(|it| it.index == index)?.clone();
+        let face = Face::from_slice(data, index)?;
+        Some(Self { face, info })
     }
 
     pub(super) fn has(&self, letter: char) -> bool {
         self.face.glyph_index(letter).is_some()
     }
-
-    /// A length in its own units, as a share of the text's size.
-    pub(super) fn ems(&self, units: impl Into<f64>) -> f64 {
-        units.into() / f64::from(self.face.units_per_em())
-    }
-
-    pub(super) fn name(&self) -> String {
-        let names = self.face.names().into_iter();
-        let mut own = names.filter(|it| it.name_id == name_id::POST_SCRIPT_NAME);
-        own.find_map(|it| it.to_string()).unwrap_or("Font".into())
-    }
 }
 
 struct Machine {
-    fonts: fontdb::Database,
+    fonts: Database,
     found: HashMap<(char, Font), Option<fontdb::ID>>,
     loaded: HashMap<fontdb::ID, Option<&'static Typeface>>,
 }
 
 impl Machine {
     fn new() -> Self {
-        let mut fonts = fontdb::Database::new();
+        let mut fonts = Database::new();
         fonts.load_system_fonts();
         Self {
             fonts,
@@ -87,7 +112,7 @@ impl Machine {
 }
 
 /// Only a font that has outlines, and whose maker allows it, can go into a PDF.
-fn plainest_with(fonts: &fontdb::Database, letter: char, font: Font) -> Option<fontdb::ID> {
+fn plainest_with(fonts: &Database, letter: char, font: Font) -> Option<fontdb::ID> {
     let mut faces: Vec<_> = fonts.faces().collect();
     faces.sort_by_key(|it| {
         let is_unlike = it.post_script_name.contains("Serif") != (font == Font::Serif);

@@ -1,0 +1,165 @@
+//! Text in any script: its typefaces, its width and its lines.
+
+use std::ops::Range;
+
+use rustybuzz::{Direction, GlyphBuffer, UnicodeBuffer};
+use unicode_bidi::{Level, ParagraphBidiInfo};
+
+use super::typeface::{Font, Typeface};
+use crate::support::words;
+
+/// The size of all text, and the distance between its lines.
+pub(super) const TEXT: f64 = 12.0;
+pub(super) const LINE: f64 = 14.0;
+
+/// No figure has room for more letters than this on a line.
+const LONGEST: usize = 1000;
+
+/// A part of a text that takes one typeface.
+pub(super) struct Lettering<'a> {
+    pub typeface: &'static Typeface,
+    pub text: &'a str,
+}
+
+impl Lettering<'_> {
+    pub(super) fn width(&self) -> f64 {
+        let advance = |glyphs: GlyphBuffer| -> i32 {
+            glyphs.glyph_positions().iter().map(|it| it.x_advance).sum()
+        };
+        let units: i32 = self.shaped().map(|it| advance(it.1)).sum();
+        TEXT * f64::from(units) / f64::from(self.typeface.face.units_per_em())
+    }
+
+    /// Each stretch that runs one way, with its glyphs.
+    fn shaped(&self) -> impl Iterator<Item = (&str, GlyphBuffer)> {
+        let paragraph = ParagraphBidiInfo::new(self.text, Some(Level::ltr()));
+        let (levels, runs) = paragraph.visual_runs(0..self.text.len());
+        runs.into_iter().map(move |run| {
+            let mut buffer = UnicodeBuffer::new();
+            buffer.set_direction(match levels[run.start].is_rtl() {
+                true => Direction::RightToLeft,
+                false => Direction::LeftToRight,
+            });
+            let text = &self.text[run];
+            buffer.push_str(text);
+            (text, rustybuzz::shape(&self.typeface.face, &[], buffer))
+        })
+    }
+}
+
+impl Font {
+    pub(super) fn width(self, text: &str) -> f64 {
+        self.letterings(text).iter().map(Lettering::width).sum()
+    }
+
+    /// The parts from left to right. Spaces, digits and signs stay in the typeface before them.
+    pub(super) fn letterings(self, text: &str) -> Vec<Lettering<'_>> {
+        let mut parts: Vec<(&Typeface, Range<usize>)> = Vec::new();
+        for (at, letter) in text.char_indices() {
+            let last = parts.last().map(|it| it.0);
+            let typeface = (last.filter(|it| !letter.is_alphabetic() && it.has(letter)))
+                .or_else(|| self.typeface_with(letter))
+                .unwrap_or(self.typeface());
+            let end = at + letter.len_utf8();
+            match parts.last_mut() {
+                Some((last, bytes)) if std::ptr::eq(*last, typeface) => bytes.end = end,
+                _ => parts.push((typeface, at..end)),
+            }
+        }
+        let levels = ParagraphBidiInfo::new(text, Some(Level::ltr())).levels;
+        let levels: Vec<Level> = parts.iter().map(|it| levels[it.1.start]).collect();
+        let lettering = |place: usize| Lettering {
+            typeface: parts[place].0,
+            text: &text[parts[place].1.clone()],
+        };
+        let order = ParagraphBidiInfo::reorder_visual(&levels);
+        order.into_iter().map(lettering).collect()
+    }
+
+    /// The letters that come out as the box which stands for those that no font has.
+    pub(super) fn boxed(self, text: &str) -> Vec<char> {
+        let mut letters = Vec::new();
+        for (text, glyphs) in self.letterings(text).iter().flat_map(Lettering::shaped) {
+            let boxes = glyphs.glyph_infos().iter().filter(|it| it.glyph_id == 0);
+            letters.extend(boxes.filter_map(|it| text[it.cluster as usize..].chars().next()));
+        }
+        letters
+    }
+
+    /// The text, with its middle left out if it is wider than `room`.
+    pub(super) fn shortened(self, text: &str, room: f64) -> String {
+        let letters: Vec<char> = words::printable(text).chars().collect();
+        let keeping = |kept: usize| {
+            let (start, end) = (
+                &letters[..kept / 2],
+                &letters[letters.len() - kept.div_ceil(2)..],
+            );
+            let gap = (kept < letters.len()).then_some(&'…');
+            start.iter().chain(gap).chain(end).collect::<String>()
+        };
+        keeping(most(letters.len(), |kept| {
+            self.width(&keeping(kept)) <= room
+        }))
+    }
+
+    /// The text in at most `lines` lines no wider than `room`. The last is shortened if need be.
+    pub(super) fn wrapped(self, text: &str, room: f64, lines: usize) -> Vec<String> {
+        let text = words::printable(text);
+        let (mut rest, mut wrapped) = (text.trim(), Vec::new());
+        while !rest.is_empty() && wrapped.len() + 1 < lines {
+            let ends: Vec<usize> = rest
+                .char_indices()
+                .map(|it| it.0)
+                .chain([rest.len()])
+                .collect();
+            let fitting = most(ends.len() - 1, |count| {
+                self.width(&rest[..ends[count]]) <= room
+            });
+            let end = ends[fitting.max(1)];
+            let after = |marks: &[char]| rest[..end].rfind(marks).map(|at| at + 1);
+            let is_clean = end == rest.len() || rest[end..].starts_with(' ');
+            let cut = after(&[' '])
+                .or(after(&['.', '_', '-', '/']))
+                .filter(|_| !is_clean);
+            let (line, more) = rest.split_at(cut.unwrap_or(end));
+            wrapped.push(line.trim_end().to_owned());
+            rest = more.trim_start();
+        }
+        wrapped.extend((!rest.is_empty()).then(|| self.shortened(rest, room)));
+        wrapped
+    }
+}
+
+/// The most of `count` letters that fit.
+fn most(count: usize, fits: impl Fn(usize) -> bool) -> usize {
+    let (mut fitting, mut too_many) = (0, count.min(LONGEST));
+    if fits(too_many) {
+        return too_many;
+    }
+    while too_many - fitting > 1 {
+        let middle = fitting.midpoint(too_many);
+        *if fits(middle) {
+            &mut fitting
+        } else {
+            &mut too_many
+        } = middle;
+    }
+    fitting
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_break_at_spaces_then_at_dots_and_lose_nothing_until_they_run_out() {
+        let wrapped = |text: &str, lines| Font::Sans.wrapped(text, 70.0, lines);
+        assert_eq!(
+            wrapped("channel.distance = 10 m", 3),
+            ["channel.", "distance =", "10 m"]
+        );
+        assert_eq!(wrapped(&"ж".repeat(20), 9).concat(), "ж".repeat(20));
+        let cut = wrapped("one two three four five six", 2);
+        assert!(cut.len() == 2 && cut[1].contains('…') && Font::Sans.width(&cut[1]) <= 70.0);
+    }
+}
