@@ -7,7 +7,7 @@ use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Time};
-use crate::results::{Cell, CsvFile, Departure, Layout, Rows, run_tables};
+use crate::results::{CsvFile, Departure, Layout, run_tables};
 use crate::run::Run;
 use crate::store::{Description, TrialId};
 use crate::support::files::create_folder;
@@ -117,33 +117,18 @@ impl TrialDetail<'_> {
             file.finish()
         };
         create_folder(folder)?;
-        write("packets.csv", &|out| self.packets(out))?;
-        write("channel.csv", &|out| self.channel(out))?;
+        write("packets.csv", &|out| {
+            run_tables::packets(out, &self.instance)
+        })?;
+        write("channel.csv", &|out| {
+            run_tables::channel(out, &self.instance)
+        })?;
         write("schedule.csv", &|out| run_tables::schedule(out, &runs))?;
         write("levels.csv", &|out| run_tables::levels(out, &runs))?;
         write("deliveries.csv", &|out| {
             run_tables::deliveries(out, &runs, &layout.flows)
         })?;
         write("states.csv", &|out| run_tables::states(out, &runs))
-    }
-
-    fn packets(&self, out: &mut impl Rows) {
-        out.row(["arrival", "deadline", "size"].map(Cell::Text));
-        for it in self.instance.packets() {
-            out.row([
-                Cell::Time(it.arrival()),
-                Cell::Time(it.deadline()),
-                it.payload_bits().into(),
-            ]);
-        }
-    }
-
-    fn channel(&self, out: &mut impl Rows) {
-        out.row(["time", "gain"].map(Cell::Text));
-        let (steps, end) = (self.instance.channel().iter(), self.instance.end());
-        for (time, gain) in steps.take_while(|&(time, _)| time < end || time == Time::ZERO) {
-            out.row([Cell::Time(time), gain.into()]);
-        }
     }
 }
 

@@ -156,7 +156,7 @@ impl Results {
                     .for_each(|rows| rows.add(id.point, id.trial, outcomes));
             }
             options.progress.advance(batch.trials().count() as u64);
-            trials.iter_mut().try_for_each(|file| file.append(&rows))
+            trials.as_mut().map_or(Ok(()), |file| file.append(rows))
         })?;
         let (summary, mut scores) = (digest.finish(), file(SUMMARY)?);
         scores.iter_mut().for_each(|file| summary.write(file));

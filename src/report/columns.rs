@@ -7,6 +7,8 @@ use crate::verify::is_open;
 pub(super) struct Column {
     pub title: String,
     pub read: fn(&Score) -> Option<Reading>,
+    /// Whether its range over a long sweep is worth printing.
+    pub has_range: bool,
 }
 
 /// A cell's text, and the number that it sorts by.
@@ -149,18 +151,28 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
     let has_no_verdict = versus.is_none() && summary.scores.iter().any(|it| it.battery.is_none());
     let column = |title: Option<&str>, read| {
         let title = title?.to_owned();
-        Some(Column { title, read })
+        Some(Column {
+            title,
+            read,
+            has_range: true,
+        })
+    };
+    let detail = |title, read| {
+        Some(Column {
+            has_range: false,
+            ..column(title, read)?
+        })
     };
     let all = [
         column(Some(if has_many { "median" } else { "energy" }), median),
-        column(Some("95% interval"), interval),
-        column(has_many.then_some("mean"), mean),
+        detail(Some("95% interval"), interval),
+        detail(has_many.then_some("mean"), mean),
         column(versus.as_deref(), ratio),
         column(Some("ratio of means"), ratio_of_means),
         column(has_gap.then_some("over bound"), gap),
         column(has_misses.then_some("missed"), missed),
         column(has_no_verdict.then_some("result"), verdict),
-        column(Some("per bit"), per_bit),
+        detail(Some("per bit"), per_bit),
         column(Some("mean current"), current),
         column(Some("mean power"), power),
         column(Some("battery life"), battery),

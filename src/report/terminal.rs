@@ -54,7 +54,7 @@ fn point_block(summary: &Summary, columns: &[Column], scores: &[Score]) -> Block
 }
 
 fn range_block(summary: &Summary, mut columns: Vec<Column>) -> Block {
-    columns.retain(|column| !matches!(column.title.as_str(), "95% interval" | "mean" | "per bit"));
+    columns.retain(|column| column.has_range);
     let cell = |policy: usize, column: &Column| {
         let readings: Vec<Reading> = summary.of_policy(policy).filter_map(column.read).collect();
         let by_value = |a: &&Reading, b: &&Reading| a.value.total_cmp(&b.value);

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Signal;
-use super::thinning::{Between, Lens};
+use super::thinning::{Between, Lens, Signal};
 use crate::model::{Radio, Time, Timeline};
 
 /// What all policies' activities have in common.
@@ -27,18 +26,17 @@ pub(crate) struct Activity {
 impl Supply {
     pub(super) fn of(radio: &Radio) -> Option<Self> {
         (radio.rests().is_costly || !radio.levels().is_empty()).then(|| Self {
-            states: Self::state_names(radio),
+            states: Vec::from_iter(Self::state_names(radio).into_iter().map(str::to_owned)),
             sleep_power_w: radio.sleep_power(),
             voltage: radio.voltage(),
         })
     }
 
-    pub(super) fn state_names(radio: &Radio) -> Vec<String> {
+    pub(super) fn state_names(radio: &Radio) -> Vec<&str> {
         let names = radio.sleep_states().iter().map(|state| state.name());
         ["sending", "waking", "idle"]
             .into_iter()
             .chain(names)
-            .map(str::to_owned)
             .collect()
     }
 }

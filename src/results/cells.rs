@@ -1,6 +1,6 @@
-//! Tables as lists of columns, written cell by cell to wherever they go.
+//! Tables as lists of columns, written row by row to wherever they go.
 
-use super::{Layout, SweptValue};
+use super::layout::{Layout, SweptValue};
 use crate::model::Time;
 
 /// A column's name, and how to read its cell from a row.
@@ -15,10 +15,6 @@ pub(crate) enum Cell<'a> {
     Flag(bool),
     Text(&'a str),
     Swept(&'a SweptValue),
-}
-
-impl Cell<'_> {
-    pub(super) const EMPTY: Self = Self::Number(f64::NAN);
 }
 
 impl From<u64> for Cell<'_> {
@@ -41,66 +37,90 @@ impl From<Option<f64>> for Cell<'_> {
 
 /// Where a table goes. Its first row is the columns' names.
 pub(crate) trait Rows {
-    fn cell(&mut self, cell: Cell);
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>);
+}
 
-    fn end_row(&mut self);
+pub(super) fn names<'a, Row>(columns: &[ColumnOf<Row>]) -> impl Iterator<Item = Cell<'a>> {
+    columns.iter().map(|column| Cell::Text(column.0))
+}
 
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
-        cells.into_iter().for_each(|cell| self.cell(cell));
-        self.end_row();
+pub(super) fn cells<'a, Row>(
+    columns: &[ColumnOf<Row>],
+    row: &'a Row,
+) -> impl Iterator<Item = Cell<'a>> {
+    columns.iter().map(move |column| column.1(row))
+}
+
+/// A whole table.
+pub(super) fn write<Row>(
+    out: &mut impl Rows,
+    columns: &[ColumnOf<Row>],
+    rows: impl IntoIterator<Item = Row>,
+) {
+    out.row(names(columns));
+    for row in rows {
+        out.row(cells(columns, &row));
     }
 }
 
-/// Says whose row it is. The lines of every campaign's table start with these columns.
+/// Whose a row is. Every table of a campaign starts with its columns.
 #[derive(Clone, Copy)]
-pub(crate) struct Owner {
-    pub point: usize,
-    pub trial: Option<u64>,
-    pub policy: usize,
+pub(super) struct Owner<'a> {
+    layout: &'a Layout,
+    point: usize,
+    policy: usize,
+    rest: Ownership,
 }
 
-/// The names of the columns that say which point a row is of.
-pub(super) fn point_names(layout: &Layout) -> impl Iterator<Item = &str> {
-    ["point"]
-        .into_iter()
-        .chain(layout.keys.iter().map(|key| key.column()))
+/// What else tells a table's rows apart.
+#[derive(Clone, Copy)]
+pub(super) enum Ownership {
+    Policy,
+    Trial(u64),
+    /// With the policy that it is compared with.
+    Pair(usize),
 }
 
-pub(super) fn point_cells(out: &mut impl Rows, layout: &Layout, point: usize) {
-    out.cell((point as u64).into());
-    for value in &layout.points[point].values {
-        out.cell(Cell::Swept(value));
+impl<'a> Owner<'a> {
+    pub(super) fn new(layout: &'a Layout, point: usize, policy: usize, rest: Ownership) -> Self {
+        Self {
+            layout,
+            point,
+            policy,
+            rest,
+        }
     }
-}
 
-pub(super) fn header<Row>(
-    out: &mut impl Rows,
-    layout: &Layout,
-    has_trial: bool,
-    columns: &[ColumnOf<Row>],
-) {
-    let names = point_names(layout)
-        .chain(has_trial.then_some("trial"))
-        .chain(["policy", "knowledge"])
-        .chain(columns.iter().map(|column| column.0));
-    out.row(names.map(Cell::Text));
-}
-
-pub(super) fn line<Row>(
-    out: &mut impl Rows,
-    layout: &Layout,
-    owner: Owner,
-    columns: &[ColumnOf<Row>],
-    row: &Row,
-) {
-    point_cells(out, layout, owner.point);
-    if let Some(trial) = owner.trial {
-        out.cell(trial.into());
+    pub(super) fn header(self, out: &mut impl Rows, names: impl Iterator<Item = Cell<'a>>) {
+        out.row(self.columns().map(|it| Cell::Text(it.0)).chain(names));
     }
-    let policy = &layout.policies[owner.policy];
-    out.cell(Cell::Text(&policy.name));
-    out.cell(Cell::Text(
-        layout.knowledge(owner.point, owner.policy).name(),
-    ));
-    out.row(columns.iter().map(|(_, read)| read(row)));
+
+    pub(super) fn row(self, out: &mut impl Rows, cells: impl Iterator<Item = Cell<'a>>) {
+        out.row(self.columns().map(|it| it.1).chain(cells));
+    }
+
+    fn columns(self) -> impl Iterator<Item = (&'a str, Cell<'a>)> {
+        let Self {
+            layout,
+            point,
+            policy,
+            rest,
+        } = self;
+        let name = |policy: usize| Cell::Text(&layout.policies[policy].name);
+        let knowledge = (
+            "knowledge",
+            Cell::Text(layout.knowledge(point, policy).name()),
+        );
+        let (trial, last) = match rest {
+            Ownership::Policy => (None, knowledge),
+            Ownership::Trial(trial) => (Some(("trial", trial.into())), knowledge),
+            Ownership::Pair(baseline) => (None, ("baseline", name(baseline))),
+        };
+        let swept = layout.keys.iter().zip(&layout.points[point].values);
+        [("point", (point as u64).into())]
+            .into_iter()
+            .chain(swept.map(|(key, value)| (key.column(), Cell::Swept(value))))
+            .chain(trial)
+            .chain([("policy", name(policy)), last])
+    }
 }

@@ -6,31 +6,40 @@ use super::cells::{Cell, Rows};
 use crate::model::Error;
 use crate::support::files::Draft;
 
-#[derive(Default)]
 pub(crate) struct Csv {
-    pub bytes: Vec<u8>,
+    writer: csv::Writer<Vec<u8>>,
+    record: csv::ByteRecord,
+}
+
+impl Default for Csv {
+    fn default() -> Self {
+        Self {
+            writer: csv::Writer::from_writer(Vec::new()),
+            record: csv::ByteRecord::new(),
+        }
+    }
+}
+
+impl Csv {
+    pub(crate) fn bytes(self) -> Vec<u8> {
+        self.writer.into_inner().expect("memory takes any bytes")
+    }
 }
 
 impl Rows for Csv {
-    #[inline]
-    fn cell(&mut self, cell: Cell) {
-        let out = &mut self.bytes;
-        match cell {
-            Cell::Count(count) => {
-                out.extend_from_slice(itoa::Buffer::new().format(count).as_bytes())
-            }
-            Cell::Number(number) => write_number(out, number),
-            Cell::Time(time) => out.extend(time.to_string().as_bytes()),
-            Cell::Flag(flag) => write_text(out, if flag { "true" } else { "false" }),
-            Cell::Text(text) => write_text(out, text),
-            Cell::Swept(value) => write_text(out, &value.text),
-        }
-        out.push(b',');
-    }
-
-    fn end_row(&mut self) {
-        self.bytes.pop();
-        self.bytes.push(b'\n');
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+        self.record.clear();
+        let mut push = |text: &str| self.record.push_field(text.as_bytes());
+        cells.into_iter().for_each(|cell| match cell {
+            Cell::Count(count) => push(itoa::Buffer::new().format(count)),
+            Cell::Number(number) => push(shortest(number, &mut ryu::Buffer::new())),
+            Cell::Time(time) => push(&time.to_string()),
+            Cell::Flag(flag) => push(if flag { "true" } else { "false" }),
+            Cell::Text(text) => push(text),
+            Cell::Swept(value) => push(&value.text),
+        });
+        let written = self.writer.write_byte_record(&self.record);
+        written.expect("a table's rows are equally long");
     }
 }
 
@@ -49,12 +58,12 @@ impl CsvFile {
     }
 
     /// Adds whole rows that were made elsewhere.
-    pub(crate) fn append(&mut self, rows: &Csv) -> Result<(), Error> {
+    pub(crate) fn append(&mut self, rows: Csv) -> Result<(), Error> {
         self.flush();
         self.draft
             .as_mut()
-            .map_err(|error| error.clone())?
-            .write(&rows.bytes)
+            .map_err(|it| it.clone())?
+            .write(&rows.bytes())
     }
 
     pub(crate) fn finish(mut self) -> Result<(), Error> {
@@ -63,48 +72,30 @@ impl CsvFile {
     }
 
     fn flush(&mut self) {
+        let bytes = std::mem::take(&mut self.csv).bytes();
         if let Ok(draft) = &mut self.draft
-            && let Err(error) = draft.write(&self.csv.bytes)
+            && let Err(error) = draft.write(&bytes)
         {
             self.draft = Err(error);
         }
-        self.csv.bytes.clear();
     }
 }
 
 impl Rows for CsvFile {
-    fn cell(&mut self, cell: Cell) {
-        self.csv.cell(cell);
-    }
-
-    fn end_row(&mut self) {
-        self.csv.end_row();
-        if self.csv.bytes.len() > 1 << 16 {
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+        self.csv.row(cells);
+        if self.csv.writer.get_ref().len() > 1 << 16 {
             self.flush();
         }
     }
 }
 
-/// Writes the shortest form that reads back exactly. NaN is undefined, and so is left empty.
-fn write_number(out: &mut Vec<u8>, number: f64) {
-    if number == 0.0 {
-        out.push(b'0');
-    } else if !number.is_nan() {
-        let mut buffer = ryu::Buffer::new();
-        let text = buffer.format(number);
-        out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
-    }
-}
-
-fn write_text(out: &mut Vec<u8>, text: &str) {
-    if (text.bytes()).any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r')) {
-        out.push(b'"');
-        for byte in text.bytes() {
-            out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
-        }
-        out.push(b'"');
-    } else {
-        out.extend_from_slice(text.as_bytes());
+/// The shortest form that reads back exactly. NaN is undefined, and so is left empty.
+fn shortest(number: f64, buffer: &mut ryu::Buffer) -> &str {
+    match buffer.format(number) {
+        "NaN" => "",
+        "-0.0" => "0",
+        text => text.strip_suffix(".0").unwrap_or(text),
     }
 }
 
@@ -115,9 +106,7 @@ mod tests {
     use super::*;
 
     fn written(number: f64) -> String {
-        let mut out = Vec::new();
-        write_number(&mut out, number);
-        String::from_utf8(out).unwrap()
+        shortest(number, &mut ryu::Buffer::new()).into()
     }
 
     #[test]
@@ -142,7 +131,7 @@ mod tests {
         fn text_reads_back_exactly(text in "[a,\"\n\r é]{0,8}") {
             let mut line = Csv::default();
             line.row([0.into(), Cell::Text(&text)]);
-            let mut reader = csv::Reader::from_reader(line.bytes.as_slice());
+            let mut reader = csv::Reader::from_reader(std::io::Cursor::new(line.bytes()));
             prop_assert_eq!(reader.headers().unwrap(), vec!["0", &text]);
         }
     }

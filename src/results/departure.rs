@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::activity::{Activity, Supply};
-use super::thinning::{Between, Lens, Window};
-use super::{PolicyLabel, Signal};
+use super::layout::PolicyLabel;
+use super::thinning::{Between, Lens, Signal, Window};
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
 use crate::run::Solution;
 use crate::solve;

@@ -1,8 +1,7 @@
 //! From a stream of outcomes to a summary.
 
-use super::Layout;
-use super::Point;
 use super::flows::Delivery;
+use super::layout::{Layout, Point};
 use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
 use super::statistics::{Estimate, Moments, Sample, ratio, t_quantile};

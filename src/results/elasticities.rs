@@ -1,7 +1,8 @@
 //! How much a column moves with each key, and `sensitivity.csv`.
 
-use super::cells::{Cell, Rows};
-use super::{Estimate, Measure};
+use super::cells::{self, Cell, ColumnOf, Rows};
+use super::measure::Measure;
+use super::statistics::Estimate;
 use crate::support::words;
 
 #[derive(Debug, Clone)]
@@ -39,35 +40,20 @@ pub(crate) struct Elasticity {
 
 impl Elasticities {
     pub(crate) fn write(&self, out: &mut impl Rows) {
-        out.row(
-            [
-                "key",
-                "value",
-                "elasticity",
-                "elasticity_low",
-                "elasticity_high",
-                "point",
-            ]
-            .map(Cell::Text),
+        let columns: &[ColumnOf<(&Elasticity, u64)>] = &[
+            ("key", |(it, _)| Cell::Text(&it.key)),
+            ("value", |(it, _)| it.value.into()),
+            ("elasticity", |(it, _)| it.elasticity.value.into()),
+            ("elasticity_low", |(it, _)| it.elasticity.low().into()),
+            ("elasticity_high", |(it, _)| it.elasticity.high().into()),
+            ("point", |&(_, point)| point.into()),
+        ];
+        let rows = self.rows.iter();
+        cells::write(
+            out,
+            columns,
+            rows.map(|it| (it, self.sites[it.site].point as u64)),
         );
-        for Elasticity {
-            key,
-            value,
-            elasticity,
-            site,
-            ..
-        } in &self.rows
-        {
-            let point = self.sites[*site].point as u64;
-            out.row([
-                Cell::Text(key),
-                (*value).into(),
-                elasticity.value.into(),
-                elasticity.low().into(),
-                elasticity.high().into(),
-                point.into(),
-            ]);
-        }
     }
 
     /// The rows that are worth showing: those that are not 0 to three places, or else the first.

@@ -1,7 +1,7 @@
 //! What became of the packets of many trials, and `flows.csv`.
 
-use super::Layout;
-use super::cells::{self, Cell, ColumnOf, Owner, Rows};
+use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
+use super::layout::Layout;
 use crate::model::{FlowOutcome, Outcome, Sum};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -62,7 +62,7 @@ pub(crate) struct FlowRows<'a, R> {
 
 impl<'a, R: Rows> FlowRows<'a, R> {
     pub(crate) fn new(layout: &'a Layout, trials: u64, mut out: R) -> Self {
-        cells::header(&mut out, layout, false, COLUMNS);
+        Owner::new(layout, 0, 0, Ownership::Policy).header(&mut out, names(COLUMNS));
         let names = layout.policies.iter().flat_map(|_| &layout.flows);
         let sums = names
             .map(|name| (name.clone(), Delivery::default()))
@@ -81,12 +81,8 @@ impl<'a, R: Rows> FlowRows<'a, R> {
             for (sum, flow) in sums.iter_mut().zip(outcome.flows()) {
                 sum.1.add(flow);
                 if trial + 1 == self.trials {
-                    let owner = Owner {
-                        point,
-                        trial: None,
-                        policy,
-                    };
-                    cells::line(&mut self.out, self.layout, owner, COLUMNS, sum);
+                    let owner = Owner::new(self.layout, point, policy, Ownership::Policy);
+                    owner.row(&mut self.out, cells(COLUMNS, sum));
                     sum.1 = Delivery::default();
                 }
             }
@@ -119,7 +115,7 @@ mod tests {
             );
         }
         assert_eq!(
-            String::from_utf8(rows.out.bytes).unwrap(),
+            String::from_utf8(rows.out.bytes()).unwrap(),
             "point,policy,knowledge,flow,packets,missed,miss_rate,offered_bits,delivered_bits,\
              mean_delay_s\n\
              0,online,causal,control,20,8,0.4,2000,1200,2\n\

@@ -1,156 +1,318 @@
-//! The summary's columns as things to plot, to tune for and to put conditions on.
+//! The columns of `summary.csv`, which are also the things to plot, to tune for and to put
+//! conditions on.
 
-use super::cells::Cell;
-use super::summary::SUMMARY_COLUMNS;
-use super::{Estimate, Score};
+use super::cells::{Cell, Owner, Ownership, Rows};
+use super::statistics::Estimate;
+use super::summary::{Score, Summary};
 use crate::config::suggestion;
 use crate::model::Error;
 use crate::support::words;
 
-type Interval = fn(&Score) -> Option<(f64, f64)>;
-
-/// The columns that have words of their own. The ends of an interval go by their names.
-const TITLES: [(&str, &str, Interval); 15] = [
-    ("median_j", "median energy", |it| it.median.interval),
-    ("mean_j", "mean energy", |it| it.mean.interval),
-    ("p05_j", "5th percentile of energy", |_| None),
-    ("p95_j", "95th percentile of energy", |_| None),
-    ("ratio_median", "median energy / optimum", |it| {
-        it.ratios.as_ref()?.median.interval
-    }),
-    ("miss_rate", "packets missed", |it| it.miss_interval),
-    ("joules_per_bit", "energy per delivered bit", |_| None),
-    ("lifetime_s", "battery life", |it| it.lifetime()?.interval),
-    ("mean_delay_s", "mean delay", |_| None),
-    ("p95_delay_s", "95th percentile of delay", |_| None),
-    ("p99_delay_s", "99th percentile of delay", |_| None),
-    ("mean_power_w", "mean power", |it| it.mean_power_w?.interval),
-    ("ratio_of_means", "mean energy / mean of optimum", |_| None),
-    ("ratio_max", "largest energy / optimum", |_| None),
-    ("delivered_share", "bits delivered", |_| None),
-];
-
-/// A numeric column of `summary.csv`.
+/// What a column's numbers are of. Their unit follows from it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Measure(usize);
+pub(crate) enum Subject {
+    /// In a whole run, and so it means little without the run's length.
+    Energy,
+    EnergyPerBit,
+    Power,
+    Life,
+    Delay,
+    /// Energy over the optimum's.
+    Ratio,
+    Missed,
+    Delivered,
+    Plain,
+}
+
+/// What the trials were reduced to.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Statistic {
+    Median,
+    /// It rests on the mean energy, which a few trials can dominate.
+    Mean,
+    Other,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Reader {
+    Flag(fn(&Score) -> bool),
+    Count(fn(&Score) -> u64),
+    Number(fn(&Score) -> Option<f64>),
+    /// With the names of the columns that hold its interval's ends.
+    Interval([&'static str; 2], fn(&Score) -> Option<Estimate>),
+    /// Figures and studies show its interval, and the table does not.
+    Estimate(fn(&Score) -> Option<Estimate>),
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Definition {
+    name: &'static str,
+    subject: Subject,
+    reader: Reader,
+    statistic: Statistic,
+    /// Its words for many trials and for one. Without any, it goes by its name.
+    titles: Option<[&'static str; 2]>,
+    /// Without which it is empty.
+    needs: &'static str,
+}
+
+const BATTERY: &str = "a [battery], and a mean with no heavy tail from a policy that does not fail";
+const OPTIMUM: &str = "`optimal` among the policies, with an energy above 0, and neither may fail";
+const DELAYS: &str = "completed packets, and results made after 0.1.0";
+
+#[rustfmt::skip]
+const COLUMNS: &[Definition] = {
+    use {Reader::*, Statistic::*, Subject::*};
+    &[
+        column("trials", Plain, Count(|it| it.trials)),
+        column("fails", Plain, Flag(|it| it.fails)),
+
+        column("median_j", Energy, Interval(["median_low_j", "median_high_j"], |it| Some(it.median)))
+            .is(Median).titled("median energy").in_one_trial("energy"),
+        column("mean_j", Energy, Interval(["mean_low_j", "mean_high_j"], |it| Some(it.mean)))
+            .is(Mean).titled("mean energy").in_one_trial("energy"),
+        column("p05_j", Energy, Number(|it| Some(it.p05))).titled("5th percentile of energy"),
+        column("p95_j", Energy, Number(|it| Some(it.p95))).titled("95th percentile of energy"),
+        column("top_share", Plain, Number(|it| it.top_share)),
+        column("heavy_tail", Plain, Flag(Score::has_heavy_tail)),
+
+        column("joules_per_bit", EnergyPerBit, Number(|it| it.joules_per_bit))
+            .is(Mean).titled("energy per delivered bit"),
+        column("mean_power_w", Power, Estimate(|it| it.mean_power_w)).is(Mean).titled("mean power"),
+        column("lifetime_s", Life, Interval(["lifetime_low_s", "lifetime_high_s"], Score::lifetime))
+            .is(Mean).titled("battery life").needs(BATTERY),
+
+        column("ratio_median", Ratio, Interval(["ratio_low", "ratio_high"], |it| Some(it.ratios.as_ref()?.median)))
+            .is(Median).titled("median energy / optimum").in_one_trial("energy / optimum").needs(OPTIMUM),
+        column("ratio_of_means", Ratio, Number(|it| it.ratios.as_ref()?.of_means))
+            .is(Mean).titled("mean energy / mean of optimum").in_one_trial("energy / mean of optimum").needs(OPTIMUM),
+        column("ratio_max", Ratio, Number(|it| Some(it.ratios.as_ref()?.max)))
+            .titled("largest energy / optimum").needs(OPTIMUM),
+        column("max_gap", Plain, Number(|it| it.max_gap)).needs("`optimal`, in a trial that it can serve"),
+
+        column("miss_rate", Missed, Interval(["miss_rate_low", "miss_rate_high"], Score::miss_rate))
+            .titled("packets missed"),
+        column("delivered_share", Delivered, Number(|it| it.total.delivered_share())).titled("bits delivered"),
+
+        column("mean_delay_s", Delay, Number(|it| it.total.mean_delay_s())).titled("mean delay"),
+        column("p95_delay_s", Delay, Number(|it| it.p95_delay_s)).titled("95th percentile of delay").needs(DELAYS),
+        column("p99_delay_s", Delay, Number(|it| it.p99_delay_s)).titled("99th percentile of delay").needs(DELAYS),
+    ]
+};
+
+const fn column(name: &'static str, subject: Subject, reader: Reader) -> Definition {
+    Definition {
+        name,
+        subject,
+        reader,
+        statistic: Statistic::Other,
+        titles: None,
+        needs: "packets that get through",
+    }
+}
+
+impl Definition {
+    const fn is(mut self, statistic: Statistic) -> Self {
+        self.statistic = statistic;
+        self
+    }
+
+    const fn titled(mut self, title: &'static str) -> Self {
+        self.titles = Some([title; 2]);
+        self
+    }
+
+    const fn in_one_trial(mut self, title: &'static str) -> Self {
+        self.titles = Some([self.titles.unwrap()[0], title]);
+        self
+    }
+
+    const fn needs(mut self, needs: &'static str) -> Self {
+        self.needs = needs;
+        self
+    }
+}
+
+/// A column of `summary.csv`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Measure {
+    place: usize,
+    /// Which end of the interval it is, if any.
+    end: Option<usize>,
+}
 
 impl Measure {
+    /// A numeric one.
     pub(crate) fn find(name: &str) -> Option<Self> {
-        Self::all().find(|it| it.name().eq_ignore_ascii_case(name.trim()))
+        Self::numeric().find(|it| it.name().eq_ignore_ascii_case(name.trim()))
     }
 
     /// The error for a `name` that is neither a column nor one of the `keys` that would do too.
     pub(crate) fn unknown(name: &str, keys: &[&str]) -> Error {
-        let main = keys.iter().copied().chain(TITLES.map(|it| it.0));
-        let all = keys.iter().copied().chain(Self::all().map(|it| it.name()));
+        let main = COLUMNS.iter().filter_map(|it| it.titles.and(Some(it.name)));
+        let all = keys
+            .iter()
+            .copied()
+            .chain(Self::numeric().map(|it| it.name()));
         Error::input(format!(
             "there is no numeric column {:?}{} (the main choices are {})",
             words::excerpt(name),
             suggestion(name, all),
-            main.collect::<Vec<_>>().join(", ")
+            Vec::from_iter(keys.iter().copied().chain(main)).join(", ")
         ))
     }
 
     fn all() -> impl Iterator<Item = Self> {
-        (0..SUMMARY_COLUMNS.len())
-            .map(Self)
-            .filter(|it| !["heavy_tail", "fails"].contains(&it.name()))
+        COLUMNS.iter().enumerate().flat_map(|(place, column)| {
+            let ends: &[_] = match column.reader {
+                Reader::Interval(..) => &[None, Some(0), Some(1)],
+                _ => &[None],
+            };
+            ends.iter().map(move |&end| Self { place, end })
+        })
+    }
+
+    fn numeric() -> impl Iterator<Item = Self> {
+        Self::all().filter(|it| !matches!(COLUMNS[it.place].reader, Reader::Flag(_)))
     }
 
     pub(crate) fn name(self) -> &'static str {
-        SUMMARY_COLUMNS[self.0].0
+        match (COLUMNS[self.place].reader, self.end) {
+            (Reader::Interval(names, _), Some(end)) => names[end],
+            _ => COLUMNS[self.place].name,
+        }
     }
 
-    pub(crate) fn title(self) -> &'static str {
-        let own = TITLES.iter().find(|it| it.0 == self.name());
-        own.map_or(self.name(), |it| it.1)
+    pub(crate) fn title(self, is_of_one_trial: bool) -> &'static str {
+        let titles = COLUMNS[self.place].titles.filter(|_| !self.is_end());
+        titles.map_or(self.name(), |it| it[usize::from(is_of_one_trial)])
+    }
+
+    /// Whether it is an end of another's interval.
+    pub(crate) fn is_end(self) -> bool {
+        self.end.is_some()
+    }
+
+    pub(crate) fn subject(self) -> Subject {
+        COLUMNS[self.place].subject
+    }
+
+    pub(crate) fn statistic(self) -> Statistic {
+        COLUMNS[self.place].statistic
     }
 
     /// The symbol of its SI unit, or nothing.
     pub(crate) fn unit(self) -> &'static str {
-        match self.name().rsplit('_').next() {
-            Some("j" | "bit") => "J",
-            Some("s") => "s",
-            Some("w") => "W",
-            _ => "",
+        match self.subject() {
+            Subject::Energy | Subject::EnergyPerBit => "J",
+            Subject::Life | Subject::Delay => "s",
+            Subject::Power => "W",
+            Subject::Ratio | Subject::Missed | Subject::Delivered | Subject::Plain => "",
         }
-    }
-
-    pub(crate) fn is_lifetime(self) -> bool {
-        self.name().starts_with("lifetime")
-    }
-
-    pub(crate) fn is_miss_rate(self) -> bool {
-        self.name().starts_with("miss_rate")
     }
 
     /// Whether it says how much is lost.
     pub(crate) fn is_of_losses(self) -> bool {
-        self.is_miss_rate() || self.name() == "delivered_share"
-    }
-
-    /// Whether a policy that fails has none.
-    pub(crate) fn needs_service(self) -> bool {
-        self.is_lifetime() || self.needs_optimum()
-    }
-
-    pub(crate) fn needs_optimum(self) -> bool {
-        self.name().starts_with("ratio")
-    }
-
-    /// Whether it is energy in a whole run, and so means little without the run's length.
-    pub(crate) fn is_per_run(self) -> bool {
-        self.name().ends_with("_j")
-    }
-
-    /// Whether a few trials can dominate it.
-    pub(crate) fn rests_on_mean(self) -> bool {
-        self.is_lifetime()
-            || (self.name().starts_with("mean") && self.unit() != "s")
-            || ["joules_per_bit", "ratio_of_means"].contains(&self.name())
+        matches!(self.subject(), Subject::Missed | Subject::Delivered)
     }
 
     pub(crate) fn read(self, score: &Score) -> Option<Estimate> {
-        let value = match SUMMARY_COLUMNS[self.0].1(score) {
-            Cell::Count(count) => count as f64,
-            Cell::Number(number) if !number.is_nan() => number,
-            _ => return None,
+        let exact = |value| Estimate {
+            value,
+            interval: None,
         };
-        let own = TITLES.iter().find(|it| it.0 == self.name());
-        let interval = own.and_then(|it| it.2(score));
-        Some(Estimate { value, interval })
+        let found = match (COLUMNS[self.place].reader, self.end) {
+            (Reader::Flag(_), _) => return None,
+            (Reader::Count(read), _) => exact(read(score) as f64),
+            (Reader::Number(read), _) => exact(read(score)?),
+            (Reader::Interval(_, read), Some(end)) => {
+                exact(<[f64; 2]>::from(read(score)?.interval?)[end])
+            }
+            (Reader::Interval(_, read) | Reader::Estimate(read), _) => read(score)?,
+        };
+        (!found.value.is_nan()).then_some(found)
+    }
+
+    fn cell(self, score: &Score) -> Cell<'static> {
+        match COLUMNS[self.place].reader {
+            Reader::Flag(read) => Cell::Flag(read(score)),
+            Reader::Count(read) => read(score).into(),
+            _ => self.read(score).map(|it| it.value).into(),
+        }
     }
 
     /// Why it can be empty.
     pub(crate) fn why_empty(self) -> String {
-        let name = self.name();
-        let needs = match name {
-            _ if self.is_lifetime() => {
-                "a [battery], and a mean with no heavy tail from a policy that does not fail"
-            }
-            _ if self.needs_optimum() => {
-                "`optimal` among the policies, with an energy above 0, and neither may fail"
-            }
-            "max_gap" => "`optimal`, in a trial that it can serve",
-            "p95_delay_s" | "p99_delay_s" => "completed packets, and results made after 0.1.0",
-            _ => "packets that get through",
-        };
-        let is_end = name.contains("_low") || name.contains("_high");
-        let trials = if is_end {
-            ", and enough trials for an interval"
-        } else {
-            ""
-        };
+        let (name, needs) = (self.name(), COLUMNS[self.place].needs);
+        let trials = self
+            .end
+            .map_or("", |_| ", and enough trials for an interval");
         format!("{name} is empty: it needs {needs}{trials}")
     }
 
     pub(crate) fn in_words(self, value: f64) -> String {
-        match self.unit() {
-            _ if self.is_lifetime() => words::lifetime(value),
-            _ if self.is_of_losses() => words::percent(value),
-            "" => words::number(value, 4),
-            "J" => words::joules(value),
-            unit => words::quantity(value, unit, 4),
+        match self.subject() {
+            Subject::Energy | Subject::EnergyPerBit => words::joules(value),
+            Subject::Life => words::lifetime(value),
+            Subject::Missed | Subject::Delivered => words::percent(value),
+            Subject::Power | Subject::Delay => words::quantity(value, self.unit(), 4),
+            Subject::Ratio | Subject::Plain => words::number(value, 4),
         }
+    }
+}
+
+impl Summary {
+    pub(crate) fn write(&self, out: &mut impl Rows) {
+        let owner = |point, policy| Owner::new(&self.layout, point, policy, Ownership::Policy);
+        owner(0, 0).header(out, Measure::all().map(|it| Cell::Text(it.name())));
+        for score in &self.scores {
+            owner(score.point, score.policy).row(out, Measure::all().map(|it| it.cell(score)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Outcome;
+    use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
+
+    fn lines(summary: &Summary) -> Vec<String> {
+        let mut table = crate::results::Csv::default();
+        summary.write(&mut table);
+        let text = String::from_utf8(table.bytes()).unwrap();
+        text.lines().map(String::from).collect()
+    }
+
+    #[test]
+    fn has_the_documented_columns() {
+        let mut layout = layout(&["optimal", "online"], &[("channel.file", "", &["a,b"])]);
+        (layout.points[0].battery, layout.max_miss) = (battery(100.0), 0.5);
+        let summary = summarize(&layout, 1, |_, _, policy| match policy {
+            0 => outcome(2.0),
+            _ => missing(5.0, 5),
+        });
+        let expected = [
+            "point,channel.file,policy,knowledge,trials,fails,median_j,median_low_j,median_high_j,\
+             mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,joules_per_bit,\
+             mean_power_w,lifetime_s,lifetime_low_s,lifetime_high_s,ratio_median,ratio_low,\
+             ratio_high,ratio_of_means,ratio_max,max_gap,miss_rate,miss_rate_low,miss_rate_high,\
+             delivered_share,mean_delay_s,p95_delay_s,p99_delay_s",
+            "0,\"a,b\",optimal,offline,1,false,2,,,2,,,2,2,1,false,0.002,0.2,500,,,1,,,1,1,,0,,,1,0.5,,",
+            "0,\"a,b\",online,causal,1,false,5,,,5,,,5,5,1,false,0.01,0.5,200,,,2.5,,,2.5,2.5,,0.5,,,0.5,0.5,,",
+        ];
+        assert_eq!(lines(&summary), expected);
+    }
+
+    #[test]
+    fn what_is_undefined_is_empty() {
+        let summary = summarize(&layout(&["optimal", "online"], &[]), 2, |_, _, policy| {
+            [Outcome::default(), outcome(f64::INFINITY)][policy].clone()
+        });
+        let expected = [
+            "0,optimal,offline,2,false,0,,,0,0,0,0,0,,false,,0,,,,,,,,,,,,,,,,",
+            "0,online,causal,2,false,inf,,,inf,,,inf,inf,,true,inf,inf,,,,,,,,,,0,0,0.841886116991581,1,0.5,,",
+        ];
+        assert_eq!(lines(&summary)[1..], expected);
     }
 }

@@ -8,7 +8,6 @@ mod digest;
 mod elasticities;
 mod flows;
 mod layout;
-
 mod measure;
 mod miss_interval;
 mod pairs;
@@ -31,8 +30,7 @@ pub(crate) use digest::Digest;
 pub(crate) use elasticities::{Elasticities, Elasticity, Site};
 pub(crate) use flows::FlowRows;
 pub(crate) use layout::{Layout, Point, PolicyLabel, SweptKey, SweptValue, spread, usual_max_miss};
-
-pub(crate) use measure::Measure;
+pub(crate) use measure::{Measure, Statistic, Subject};
 pub(crate) use pairs::{pair_rows, pairs_header};
 pub(crate) use rows::{trial_rows, trials_header};
 pub(crate) use statistics::{Estimate, Moments, quantile, t_quantile};

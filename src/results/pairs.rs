@@ -1,20 +1,23 @@
 //! `pairs.csv`: each policy against each other, trial by trial.
 
-use super::cells::{self, Cell, Rows};
+use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
+use super::digest::Digest;
+use super::layout::Layout;
 use super::signed_ranks::p_value;
-use super::statistics::{median, ratio};
-use super::{Digest, Layout};
+use super::statistics::{Estimate, median, ratio};
 use crate::verify::MAX_GAP;
 
-const COLUMNS: [&str; 8] = [
-    "policy",
-    "baseline",
-    "ratio_median",
-    "ratio_low",
-    "ratio_high",
-    "wins",
-    "losses",
-    "p_value",
+const COLUMNS: &[ColumnOf<(Option<Estimate>, Contest)>] = &[
+    ("ratio_median", |(ratio, _)| ratio.map(|it| it.value).into()),
+    ("ratio_low", |(ratio, _)| {
+        ratio.and_then(|it| it.low()).into()
+    }),
+    ("ratio_high", |(ratio, _)| {
+        ratio.and_then(|it| it.high()).into()
+    }),
+    ("wins", |(_, contest)| contest.wins.into()),
+    ("losses", |(_, contest)| contest.losses.into()),
+    ("p_value", |(_, contest)| contest.p_value.into()),
 ];
 
 /// With more policies than this, only a few are baselines.
@@ -22,7 +25,7 @@ const MOST_PAIRED: usize = 16;
 const FEW_BASELINES: usize = 4;
 
 pub(crate) fn pairs_header(out: &mut impl Rows, layout: &Layout) {
-    out.row(cells::point_names(layout).chain(COLUMNS).map(Cell::Text));
+    Owner::new(layout, 0, 0, Ownership::Pair(0)).header(out, names(COLUMNS));
 }
 
 /// The rows of the point whose trials `digest` has just been given.
@@ -31,36 +34,28 @@ pub(crate) fn pair_rows(out: &mut impl Rows, layout: &Layout, point: usize, dige
     let (mut contests, mut scratch) = (vec![None::<Contest>; count * count], Vec::new());
     for policy in 0..count {
         for &baseline in baselines.iter().filter(|&&it| it != policy) {
-            cells::point_cells(out, layout, point);
-            for name in [policy, baseline] {
-                out.cell(Cell::Text(&layout.policies[name].name));
-            }
+            let owner = Owner::new(layout, point, policy, Ownership::Pair(baseline));
             if digest.fails(policy) || digest.fails(baseline) {
-                out.row(COLUMNS[2..].iter().map(|_| Cell::EMPTY));
+                owner.row(out, COLUMNS.iter().map(|_| Cell::Number(f64::NAN)));
                 continue;
             }
-            let is_one_sample = digest.is_one_sample(policy) && digest.is_one_sample(baseline);
             let trials = || {
                 digest
                     .energies(policy)
                     .iter()
                     .zip(digest.energies(baseline))
             };
-            let contest = contests[baseline * count + policy]
+            let mut contest = contests[baseline * count + policy]
                 .map_or_else(|| Contest::of(trials(), &mut scratch), Contest::reversed);
             contests[policy * count + baseline] = Some(contest);
             scratch.clear();
             scratch.extend(trials().filter_map(|(&own, &other)| ratio(own, other)));
-            let ratio = median(&mut scratch);
-            let sampled = |value: Option<f64>| value.filter(|_| !is_one_sample).into();
-            out.row([
-                ratio.map(|it| it.value).into(),
-                sampled(ratio.and_then(|it| it.low())),
-                sampled(ratio.and_then(|it| it.high())),
-                contest.wins.into(),
-                contest.losses.into(),
-                sampled(Some(contest.p_value)),
-            ]);
+            let mut ratio = median(&mut scratch);
+            if digest.is_one_sample(policy) && digest.is_one_sample(baseline) {
+                ratio.iter_mut().for_each(|it| it.interval = None);
+                contest.p_value = f64::NAN;
+            }
+            owner.row(out, cells(COLUMNS, &(ratio, contest)));
         }
     }
 }
@@ -123,7 +118,7 @@ mod tests {
         }
         pairs_header(&mut out, layout);
         pair_rows(&mut out, layout, 0, &digest);
-        String::from_utf8(out.bytes)
+        String::from_utf8(out.bytes())
             .unwrap()
             .lines()
             .map(String::from)

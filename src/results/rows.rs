@@ -1,10 +1,10 @@
 //! `trials.csv`.
 
-use super::Layout;
-use super::cells::{self, Cell, ColumnOf, Owner, Rows};
+use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
+use super::layout::Layout;
 use crate::model::{Outcome, Status};
 
-const COLUMNS: &[ColumnOf<Outcome>] = &[
+pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("status", |it| Cell::Text(it.status.name())),
     ("energy_j", |it| ranked_energy(it).into()),
     ("transmit_j", |it| it.transmit_j.into()),
@@ -35,13 +35,7 @@ pub(super) fn ranked_energy(outcome: &Outcome) -> f64 {
 }
 
 pub(crate) fn trials_header(out: &mut impl Rows, layout: &Layout) {
-    cells::header(out, layout, true, COLUMNS);
-}
-
-/// The header, and one row, without the columns that say whose it is.
-pub(super) fn own_row(out: &mut impl Rows, outcome: &Outcome) {
-    out.row(COLUMNS.iter().map(|(name, _)| Cell::Text(name)));
-    out.row(COLUMNS.iter().map(|(_, read)| read(outcome)));
+    Owner::new(layout, 0, 0, Ownership::Trial(0)).header(out, names(COLUMNS));
 }
 
 /// A row for each policy's outcome in one trial.
@@ -53,12 +47,8 @@ pub(crate) fn trial_rows(
     outcomes: &[Outcome],
 ) {
     for (policy, outcome) in outcomes.iter().enumerate() {
-        let owner = Owner {
-            point,
-            trial: Some(trial),
-            policy,
-        };
-        cells::line(out, layout, owner, COLUMNS, outcome);
+        Owner::new(layout, point, policy, Ownership::Trial(trial))
+            .row(out, cells(COLUMNS, outcome));
     }
 }
 
@@ -80,7 +70,7 @@ mod tests {
             &[outcome(f64::INFINITY), outcome(8.0)],
         );
         assert_eq!(
-            String::from_utf8(table.bytes).unwrap(),
+            String::from_utf8(table.bytes()).unwrap(),
             "point,horizon,trial,policy,knowledge,status,energy_j,transmit_j,circuit_j,sleep_j,\
              wake_j,lower_bound_j,on_time_s,wakeups,peak_power_w,packets,missed,offered_bits,\
              delivered_bits,mean_delay_s,idle_j,frame_j,probe_j,outage_s\n\

@@ -1,123 +1,132 @@
 //! The tables of one run, as `show` writes them.
 
-use super::activity::{self, Supply};
-use super::cells::{Cell, Rows};
+use super::activity::{self, Step, Supply};
+use super::cells::{self, Cell, ColumnOf, Rows, cells, names};
+use super::rows;
 use super::table::{Table, TableBuilder};
-use crate::model::{Outcome, Time};
+use crate::model::{Instance, Outcome, Packet, Stretch, Time, WaterLevel};
 use crate::run::Run;
 
 /// Runs, each with its name in a `policy` column if there is to be one.
-pub(crate) type Named<'a> = [(Option<&'a str>, &'a Run)];
+pub(crate) type NamedRuns<'a> = [(Option<&'a str>, &'a Run)];
 
-fn header<const N: usize>(out: &mut impl Rows, runs: &Named, names: [&str; N]) {
-    let policy = runs.first().and_then(|it| it.0).map(|_| "policy");
-    out.row(policy.into_iter().chain(names).map(Cell::Text));
-}
-
-fn row<const N: usize>(out: &mut impl Rows, policy: Option<&str>, cells: [Cell; N]) {
-    policy
-        .into_iter()
-        .for_each(|name| out.cell(Cell::Text(name)));
-    out.row(cells);
-}
-
-pub(crate) fn schedule(out: &mut impl Rows, runs: &Named) {
-    header(out, runs, ["start_s", "duration_s", "rate_bps", "power_w"]);
+fn write<'a, Row, Own: IntoIterator<Item = Row>>(
+    out: &mut impl Rows,
+    runs: &NamedRuns<'a>,
+    columns: &[ColumnOf<Row>],
+    rows: impl Fn(&'a Run) -> Own,
+) {
+    let policy = runs
+        .first()
+        .and_then(|it| it.0)
+        .map(|_| Cell::Text("policy"));
+    out.row(policy.into_iter().chain(names(columns)));
     for &(name, run) in runs {
-        for it in run.timeline.stretches() {
-            row(
-                out,
-                name,
-                [
-                    Cell::Time(it.start),
-                    it.duration_s.into(),
-                    it.rate_bps.into(),
-                    it.power_w.into(),
-                ],
-            );
+        for row in rows(run) {
+            out.row(name.map(Cell::Text).into_iter().chain(cells(columns, &row)));
         }
     }
+}
+
+pub(crate) fn packets(out: &mut impl Rows, instance: &Instance) {
+    let columns: &[ColumnOf<&Packet>] = &[
+        ("arrival", |it| Cell::Time(it.arrival())),
+        ("deadline", |it| Cell::Time(it.deadline())),
+        ("size", |it| it.payload_bits().into()),
+    ];
+    cells::write(out, columns, instance.packets());
+}
+
+pub(crate) fn channel(out: &mut impl Rows, instance: &Instance) {
+    let columns: &[ColumnOf<(Time, f64)>] =
+        &[("time", |it| Cell::Time(it.0)), ("gain", |it| it.1.into())];
+    let has_begun = |&(time, _): &(Time, f64)| time < instance.end() || time == Time::ZERO;
+    cells::write(
+        out,
+        columns,
+        instance.channel().iter().take_while(has_begun),
+    );
+}
+
+pub(crate) fn schedule(out: &mut impl Rows, runs: &NamedRuns) {
+    let columns: &[ColumnOf<&Stretch>] = &[
+        ("start_s", |it| Cell::Time(it.start)),
+        ("duration_s", |it| it.duration_s.into()),
+        ("rate_bps", |it| it.rate_bps.into()),
+        ("power_w", |it| it.power_w.into()),
+    ];
+    write(out, runs, columns, |run| run.timeline.stretches());
 }
 
 /// Those of the first optimum.
-pub(crate) fn levels(out: &mut impl Rows, runs: &Named) {
-    out.row(["start_s", "duration_s", "joules_per_bit"].map(Cell::Text));
+pub(crate) fn levels(out: &mut impl Rows, runs: &NamedRuns) {
+    let columns: &[ColumnOf<&WaterLevel>] = &[
+        ("start_s", |it| Cell::Time(it.start)),
+        ("duration_s", |it| Cell::Time(it.end - it.start)),
+        ("joules_per_bit", |it| it.joules_per_bit.into()),
+    ];
     let optimum = runs.iter().find_map(|it| it.1.solution());
-    for it in optimum.map_or(&[][..], |it| it.levels()) {
-        out.row([
-            Cell::Time(it.start),
-            Cell::Time(it.end - it.start),
-            it.joules_per_bit.into(),
-        ]);
-    }
+    cells::write(out, columns, optimum.into_iter().flat_map(|it| it.levels()));
 }
 
 /// A flow with no name among `flows` goes by its number.
-pub(crate) fn deliveries(out: &mut impl Rows, runs: &Named, flows: &[String]) {
-    header(
-        out,
-        runs,
-        ["flow", "arrival", "deadline", "size", "completed_s"],
-    );
-    for &(name, run) in runs {
+pub(crate) fn deliveries(out: &mut impl Rows, runs: &NamedRuns, flows: &[String]) {
+    let columns: &[ColumnOf<(Cell, Packet, Option<f64>)>] = &[
+        ("flow", |it| it.0),
+        ("arrival", |it| Cell::Time(it.1.arrival())),
+        ("deadline", |it| Cell::Time(it.1.deadline())),
+        ("size", |it| it.1.payload_bits().into()),
+        ("completed_s", |(_, packet, delay)| {
+            let [arrival, deadline] = [packet.arrival(), packet.deadline()].map(Time::as_secs);
+            delay.map(|secs| (arrival + secs).min(deadline)).into()
+        }),
+    ];
+    let flow = |flow: usize| {
+        flows
+            .get(flow)
+            .map_or((flow as u64).into(), |it| Cell::Text(it))
+    };
+    write(out, runs, columns, |run| {
         let mut delays = run.timeline.delays.clone();
         delays.sort_by_key(|it| it.0.arrival_order());
-        for (packet, delay) in delays {
-            let flow = flows
-                .get(packet.flow())
-                .map_or((packet.flow() as u64).into(), |it| Cell::Text(it));
-            let completed = delay
-                .map(|secs| (packet.arrival().as_secs() + secs).min(packet.deadline().as_secs()));
-            row(
-                out,
-                name,
-                [
-                    flow,
-                    Cell::Time(packet.arrival()),
-                    Cell::Time(packet.deadline()),
-                    packet.payload_bits().into(),
-                    completed.into(),
-                ],
-            );
-        }
-    }
+        delays
+            .into_iter()
+            .map(|(it, delay)| (flow(it.flow()), it, delay))
+    });
 }
 
-/// The deepest sleep fills whatever time is left of the run.
-pub(crate) fn states(out: &mut impl Rows, runs: &Named) {
-    header(out, runs, ["start_s", "duration_s", "state", "power_w"]);
-    for &(name, run) in runs {
-        let (radio, end) = (run.instance.radio(), run.instance.end());
-        let (states, mut last) = (Supply::state_names(radio), (Time::ZERO, 0.0));
-        let mut add = |start: Time, secs: f64, state: usize, watts: f64| {
-            row(
-                out,
-                name,
-                [
-                    Cell::Time(start),
-                    secs.into(),
-                    Cell::Text(&states[state]),
-                    watts.into(),
-                ],
-            )
-        };
-        let steps = activity::steps(radio, &run.timeline).into_iter().map(Some);
-        for step in steps.chain([None]) {
-            let gap = (step.map_or(end, |it| it.start) - last.0).as_secs() - last.1;
-            if gap >= 1e-9 {
-                add(
-                    last.0 + Time::from_secs(last.1),
-                    gap,
-                    states.len() - 1,
-                    radio.sleep_power(),
-                );
-            }
-            if let Some(it) = step {
-                add(it.start, it.secs, it.state, it.watts);
-                last = (it.start, it.secs);
-            }
-        }
+pub(crate) fn states(out: &mut impl Rows, runs: &NamedRuns) {
+    let columns: &[ColumnOf<(Step, &str)>] = &[
+        ("start_s", |it| Cell::Time(it.0.start)),
+        ("duration_s", |it| it.0.secs.into()),
+        ("state", |it| Cell::Text(it.1)),
+        ("power_w", |it| it.0.watts.into()),
+    ];
+    write(out, runs, columns, |run| {
+        let names = Supply::state_names(run.instance.radio());
+        let steps = with_sleep(run, names.len() - 1).into_iter();
+        steps.map(move |it| (it, names[it.state]))
+    });
+}
+
+/// The `deepest` sleep fills whatever time is left of the run.
+fn with_sleep(run: &Run, deepest: usize) -> Vec<Step> {
+    let (radio, mut steps) = (run.instance.radio(), Vec::<Step>::new());
+    let awake = activity::steps(radio, &run.timeline).into_iter().map(Some);
+    for step in awake.chain([None]) {
+        let (start, secs) = steps
+            .last()
+            .map_or((Time::ZERO, 0.0), |it| (it.start, it.secs));
+        let gap = (step.map_or(run.instance.end(), |it| it.start) - start).as_secs() - secs;
+        steps.extend((gap >= 1e-9).then(|| Step {
+            start: start + Time::from_secs(secs),
+            secs: gap,
+            state: deepest,
+            watts: radio.sleep_power(),
+        }));
+        steps.extend(step);
     }
+    steps
 }
 
 fn table(fill: impl FnOnce(&mut TableBuilder)) -> Table {
@@ -152,6 +161,9 @@ impl Run {
 impl Outcome {
     /// Its row of `trials.csv`, from `status` on.
     pub fn row(&self) -> Table {
-        table(|out| super::rows::own_row(out, self))
+        table(|out| {
+            out.row(names(rows::COLUMNS));
+            out.row(cells(rows::COLUMNS, self));
+        })
     }
 }

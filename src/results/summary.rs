@@ -1,9 +1,8 @@
-//! A campaign's statistics and `summary.csv`.
+//! A campaign's statistics.
 
-use super::cells::{self, Cell, ColumnOf, Owner, Rows};
 use super::flows::Delivery;
+use super::layout::{Layout, PolicyLabel};
 use super::statistics::Estimate;
-use super::{Layout, PolicyLabel};
 use crate::model::{Battery, Outcome};
 
 #[derive(Debug, Clone)]
@@ -94,68 +93,7 @@ pub(crate) struct Worst {
     pub ratio: Option<f64>,
 }
 
-pub(super) const SUMMARY_COLUMNS: &[ColumnOf<Score>] = &[
-    ("trials", |it| it.trials.into()),
-    ("median_j", |it| it.median.value.into()),
-    ("median_low_j", |it| it.median.low().into()),
-    ("median_high_j", |it| it.median.high().into()),
-    ("mean_j", |it| it.mean.value.into()),
-    ("mean_low_j", |it| it.mean.low().into()),
-    ("mean_high_j", |it| it.mean.high().into()),
-    ("p05_j", |it| it.p05.into()),
-    ("p95_j", |it| it.p95.into()),
-    ("top_share", |it| it.top_share.into()),
-    ("heavy_tail", |it| Cell::Flag(it.has_heavy_tail())),
-    ("ratio_median", |it| it.ratio().into()),
-    ("miss_rate", |it| it.total.miss_rate().into()),
-    ("joules_per_bit", |it| it.joules_per_bit.into()),
-    ("lifetime_s", |it| it.lifetime_s().into()),
-    ("ratio_low", |it| {
-        low(it.ratios.as_ref().map(|it| it.median))
-    }),
-    ("ratio_high", |it| {
-        high(it.ratios.as_ref().map(|it| it.median))
-    }),
-    ("miss_rate_low", |it| low(it.miss_rate())),
-    ("miss_rate_high", |it| high(it.miss_rate())),
-    ("lifetime_low_s", |it| low(it.lifetime())),
-    ("lifetime_high_s", |it| high(it.lifetime())),
-    ("mean_delay_s", |it| it.total.mean_delay_s().into()),
-    ("p95_delay_s", |it| it.p95_delay_s.into()),
-    ("p99_delay_s", |it| it.p99_delay_s.into()),
-    ("mean_power_w", |it| {
-        it.mean_power_w.map(|it| it.value).into()
-    }),
-    ("max_gap", |it| it.max_gap.into()),
-    ("fails", |it| Cell::Flag(it.fails)),
-    ("ratio_of_means", |it| {
-        it.ratios.as_ref().and_then(|it| it.of_means).into()
-    }),
-    ("ratio_max", |it| it.ratios.as_ref().map(|it| it.max).into()),
-    ("delivered_share", |it| it.total.delivered_share().into()),
-];
-
-fn low(estimate: Option<Estimate>) -> Cell<'static> {
-    estimate.and_then(|it| it.low()).into()
-}
-
-fn high(estimate: Option<Estimate>) -> Cell<'static> {
-    estimate.and_then(|it| it.high()).into()
-}
-
 impl Summary {
-    pub(crate) fn write(&self, out: &mut impl Rows) {
-        cells::header(out, &self.layout, false, SUMMARY_COLUMNS);
-        for score in &self.scores {
-            let owner = Owner {
-                point: score.point,
-                trial: None,
-                policy: score.policy,
-            };
-            cells::line(out, &self.layout, owner, SUMMARY_COLUMNS, score);
-        }
-    }
-
     /// Each point's scores, one for each policy.
     pub(crate) fn by_point(&self) -> std::slice::Chunks<'_, Score> {
         self.scores.chunks(self.layout.policies.len().max(1))
@@ -224,46 +162,7 @@ mod tests {
     use rand_distr::Gamma;
 
     use super::*;
-    use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
-
-    fn lines(summary: &super::Summary) -> Vec<String> {
-        let mut table = crate::results::Csv::default();
-        summary.write(&mut table);
-        let text = String::from_utf8(table.bytes).unwrap();
-        text.lines().map(String::from).collect()
-    }
-
-    #[test]
-    fn has_the_documented_columns() {
-        let mut layout = layout(&["optimal", "online"], &[("channel.file", "", &["a,b"])]);
-        (layout.points[0].battery, layout.max_miss) = (battery(100.0), 0.5);
-        let summary = summarize(&layout, 1, |_, _, policy| match policy {
-            0 => outcome(2.0),
-            _ => missing(5.0, 5),
-        });
-        let expected = [
-            "point,channel.file,policy,knowledge,trials,median_j,median_low_j,median_high_j,\
-             mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,ratio_median,\
-             miss_rate,joules_per_bit,lifetime_s,ratio_low,ratio_high,miss_rate_low,\
-             miss_rate_high,lifetime_low_s,lifetime_high_s,mean_delay_s,p95_delay_s,p99_delay_s,\
-             mean_power_w,max_gap,fails,ratio_of_means,ratio_max,delivered_share",
-            "0,\"a,b\",optimal,offline,1,2,,,2,,,2,2,1,false,1,0,0.002,500,,,,,,,0.5,,,0.2,,false,1,1,1",
-            "0,\"a,b\",online,causal,1,5,,,5,,,5,5,1,false,2.5,0.5,0.01,200,,,,,,,0.5,,,0.5,,false,2.5,2.5,0.5",
-        ];
-        assert_eq!(lines(&summary), expected);
-    }
-
-    #[test]
-    fn what_is_undefined_is_empty() {
-        let summary = summarize(&layout(&["optimal", "online"], &[]), 2, |_, _, policy| {
-            [Outcome::default(), outcome(f64::INFINITY)][policy].clone()
-        });
-        let expected = [
-            "0,optimal,offline,2,0,,,0,0,0,0,0,,false,,,,,,,,,,,,,,0,,false,,,",
-            "0,online,causal,2,inf,,,inf,,,inf,inf,,true,,0,inf,,,,0,0.841886116991581,,,0.5,,,inf,,false,,,1",
-        ];
-        assert_eq!(lines(&summary)[1..], expected);
-    }
+    use crate::results::fixtures::{battery, layout, outcome, summarize};
 
     #[test]
     fn the_intervals_of_ratios_and_battery_life_cover_the_truth() {

@@ -60,8 +60,6 @@ impl Table {
 pub(crate) struct TableBuilder {
     names: Vec<String>,
     columns: Vec<Column>,
-    rows: usize,
-    at: usize,
 }
 
 impl TableBuilder {
@@ -76,19 +74,20 @@ impl TableBuilder {
 }
 
 impl Rows for TableBuilder {
-    fn cell(&mut self, cell: Cell) {
-        match (self.rows, cell) {
-            (0, Cell::Text(name)) => return self.names.push(name.to_owned()),
-            (1, Cell::Flag(_)) => self.columns.push(Column::Flags(Vec::new())),
-            (1, _) => self.columns.push(Column::Counts(Vec::new())),
-            _ => {}
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+        let is_header = self.names.is_empty();
+        for (place, cell) in cells.into_iter().enumerate() {
+            match cell {
+                Cell::Text(name) if is_header => {
+                    self.names.push(name.to_owned());
+                    continue;
+                }
+                _ if place < self.columns.len() => {}
+                Cell::Flag(_) => self.columns.push(Column::Flags(Vec::new())),
+                _ => self.columns.push(Column::Counts(Vec::new())),
+            }
+            self.columns[place].push(cell);
         }
-        self.columns[self.at].push(cell);
-        self.at += 1;
-    }
-
-    fn end_row(&mut self) {
-        (self.rows, self.at) = (self.rows + 1, 0);
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a reader must know before trusting the numbers, in plain words.
 
-use super::{Score, Summary};
+use super::summary::{Score, Summary};
 use crate::support::words::{count, grouped, list, percent};
 use crate::verify::WIDE_GAP;
 

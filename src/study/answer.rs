@@ -157,7 +157,7 @@ impl Answer {
             json,
             text,
             warnings,
-            tried: (table.finish(), csv.bytes),
+            tried: (table.finish(), csv.bytes()),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Study;
 use crate::campaign::{Campaign, Config, Options, Scope};
 use crate::model::Error;
-use crate::results::{Estimate, Measure, Moments, Score, t_quantile};
+use crate::results::{Estimate, Measure, Moments, Score, Subject, t_quantile};
 use crate::support::words;
 
 /// A column with no interval of its own gets one from its spread over this many groups of trials.
@@ -43,7 +43,7 @@ impl<'a> Bench<'a> {
     ) -> Result<Self, Error> {
         let (mut config, with_optimum) = (
             study.config.clone(),
-            measures.iter().any(|it| it.needs_optimum()),
+            measures.iter().any(|it| it.subject() == Subject::Ratio),
         );
         let wanted = [study.policy.as_str()]
             .into_iter()

@@ -293,7 +293,7 @@ impl Sensitivity {
         let mut csv = Csv::default();
         self.found.write(&mut csv);
         create_folder(folder.as_ref())?;
-        write_file(&folder.as_ref().join("sensitivity.csv"), &csv.bytes)
+        write_file(&folder.as_ref().join("sensitivity.csv"), &csv.bytes())
     }
 }
 

@@ -5,7 +5,7 @@ use super::gauge::{Form, Gauge};
 use super::style::{self, Style};
 use super::{Selection, notes};
 use crate::report::plot::{Axis, Chart, Height, INK, Mark, Marker, Panel, Pen};
-use crate::results::{Measure, Score};
+use crate::results::{Measure, Score, Subject};
 use crate::support::words;
 
 const MOST_PANELS: usize = 6;
@@ -104,7 +104,7 @@ fn label(measure: Measure, score: &Score) -> String {
     let missed = score
         .total
         .miss_rate()
-        .filter(|&share| share > 0.0 && !measure.is_miss_rate());
+        .filter(|&share| share > 0.0 && measure.subject() != Subject::Missed);
     let parts = value
         .into_iter()
         .chain(missed.map(|share| format!("{} missed", words::percent(share))))

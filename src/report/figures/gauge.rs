@@ -3,7 +3,8 @@
 use super::Selection;
 use super::notes::{failures, tally};
 use crate::report::plot::{Axis, Scale};
-use crate::results::{Estimate, Measure, Score, Summary};
+use crate::results::Subject::{Delay, Energy, Life, Missed, Ratio};
+use crate::results::{Estimate, Measure, Score, Statistic, Summary};
 use crate::support::words;
 
 /// How values are drawn.
@@ -40,7 +41,7 @@ impl Gauge {
                 Scale::linear([]),
             ),
             unit: 1.0,
-            ceiling: if measure.unit() == "s" || measure.is_miss_rate() {
+            ceiling: if matches!(measure.subject(), Life | Delay | Missed) {
                 f64::MAX
             } else {
                 ceiling(measure, scores)
@@ -53,7 +54,7 @@ impl Gauge {
                 .filter_map(|it| gauge.read(it))
                 .collect::<Vec<_>>()
         };
-        if measure.is_lifetime() {
+        if measure.subject() == Life {
             let (length, name) =
                 words::unit_of_life(shown(&gauge).iter().map(|it| it.value).fold(0.0, f64::max));
             (gauge.unit, gauge.axis.unit) = (length, name.into());
@@ -76,13 +77,13 @@ impl Gauge {
             // With no miss it would fence the panel in, and a note says it better.
             interval: (found
                 .interval
-                .filter(|_| found.value > 0.0 || !self.measure.is_miss_rate()))
+                .filter(|_| found.value > 0.0 || self.measure.subject() != Missed))
             .map(|(low, high)| (low / self.unit, high / self.unit)),
         })
     }
 
     fn is_void(&self, score: &Score) -> bool {
-        self.measure.is_lifetime() && score.lifetime_s() == Some(0.0)
+        self.measure.subject() == Life && score.lifetime_s() == Some(0.0)
     }
 
     fn omissions(&self, summary: &Summary, scores: &[&Score]) -> Vec<String> {
@@ -101,15 +102,15 @@ impl Gauge {
         );
         let unsure = scores
             .iter()
-            .filter(|it| measure.is_lifetime() && !it.fails && it.has_heavy_tail());
-        let endless = if measure.is_lifetime() {
+            .filter(|it| measure.subject() == Life && !it.fails && it.has_heavy_tail());
+        let endless = if measure.subject() == Life {
             "Left out as unlimited"
         } else {
             "Left out as the energy overflowed"
         };
         let unseen = scores
             .iter()
-            .filter(|it| measure.name() == "miss_rate" && it.total.missed == 0);
+            .filter(|it| measure.subject() == Missed && !measure.is_end() && it.total.missed == 0);
         let unseen = unseen
             .filter_map(|it| Some(it.miss_interval?.1))
             .reduce(f64::max);
@@ -121,7 +122,7 @@ impl Gauge {
                 )
             }),
             note("A few trials dominate the mean", &|it, _| {
-                measure.rests_on_mean() && it.trials > 1 && it.has_heavy_tail()
+                measure.statistic() == Statistic::Mean && it.trials > 1 && it.has_heavy_tail()
             }),
             note(endless, &|_, value| value.is_infinite()),
             note(&too_large, &|_, value| {
@@ -129,12 +130,15 @@ impl Gauge {
             }),
             failures(
                 summary,
-                scores.iter().copied().filter(|_| measure.needs_service()),
+                scores
+                    .iter()
+                    .copied()
+                    .filter(|_| matches!(measure.subject(), Life | Ratio)),
             ),
             tally(summary, unsure.copied())
                 .map(|it| format!("Left out, as a few trials dominate the mean: {it}.")),
             note("Zero energy, set apart from the log scale", &|_, value| {
-                value == 0.0 && is_zero_apart && measure.is_per_run()
+                value == 0.0 && is_zero_apart && measure.subject() == Energy
             }),
         ];
         notes.into_iter().flatten().collect()
@@ -142,16 +146,12 @@ impl Gauge {
 }
 
 fn title(selection: &Selection, measure: Measure) -> String {
-    let (summary, mut title) = (&selection.summary, measure.title());
-    if summary.trials() == 1 && (measure.is_per_run() || measure.needs_optimum()) {
-        title = title
-            .trim_start_matches("median ")
-            .trim_start_matches("mean ");
-    }
+    let summary = &selection.summary;
+    let title = measure.title(summary.trials() == 1);
     let length = summary.scores.first().map_or(0.0, |it| it.run_s);
     match &selection.optimum {
-        Some(optimum) if measure.needs_optimum() => title.replace("optimum", optimum),
-        _ if !measure.is_per_run() => title.into(),
+        Some(optimum) if measure.subject() == Ratio => title.replace("optimum", optimum),
+        _ if measure.subject() != Energy => title.into(),
         _ if summary.scores.iter().all(|it| it.run_s == length) => {
             format!("{title} in {}", words::span(length))
         }
@@ -183,8 +183,8 @@ fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
     });
     let log_factor = match form {
         Form::Bars => 150.0,
-        Form::Points if measure.is_miss_rate() => 100.0,
-        Form::Points if measure.is_lifetime() => 30.0,
+        Form::Points if measure.subject() == Missed => 100.0,
+        Form::Points if measure.subject() == Life => 30.0,
         Form::Points => 12.0,
     };
     let is_log = least >= 0.0 && Scale::fitted(&values, log_factor).is_log();
@@ -207,11 +207,11 @@ fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
     match form {
         _ if is_log => return Scale::log(values),
         // A span of at least 2%, so that rounding never looks like a difference.
-        Form::Points if least > most / 3.0 && most > 0.0 && !measure.is_miss_rate() => {
+        Form::Points if least > most / 3.0 && most > 0.0 && measure.subject() != Missed => {
             values.extend([0.99 * most, 1.01 * most])
         }
         // A margin below 0, where the best policies lie.
-        Form::Points if measure.is_miss_rate() => values.extend([-1e-9 * most, most]),
+        Form::Points if measure.subject() == Missed => values.extend([-1e-9 * most, most]),
         _ => values.push(0.0),
     }
     Scale::linear(values)

@@ -1,7 +1,7 @@
 //! Sentences that several figures have at their foot.
 
 use crate::report::columns::run_length;
-use crate::results::{Measure, Score, Summary};
+use crate::results::{Measure, Score, Statistic, Subject, Summary};
 use crate::support::words;
 
 /// As in `30 trials of 10 min`.
@@ -64,10 +64,10 @@ pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
 
 /// The word for what the trials were reduced to.
 pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
-    let word = |it: Measure| match it.name() {
-        "median_j" | "ratio_median" => "Medians",
-        _ if it.is_lifetime() => "From the mean energy",
-        _ if it.rests_on_mean() => "Means",
+    let word = |it: Measure| match it.statistic() {
+        Statistic::Median if !it.is_end() => "Medians",
+        Statistic::Mean if it.subject() == Subject::Life => "From the mean energy",
+        Statistic::Mean => "Means",
         _ => "Results",
     };
     measures

@@ -66,7 +66,10 @@ pub(crate) fn sensitivity(found: &Elasticities, options: &FigureOptions) -> Char
         heading: Vec::new(),
         height: Height::Rows(18.0),
         x: Axis::new(
-            &format!("% change in {} for +1% in the key", found.measure.title()),
+            &format!(
+                "% change in {} for +1% in the key",
+                found.measure.title(false)
+            ),
             "",
             scale,
         ),
