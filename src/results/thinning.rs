@@ -188,11 +188,6 @@ impl Window {
         }
     }
 
-    /// Whether nothing but rounding parts an end from the next start.
-    pub(crate) fn touch(self, end: f64, start: f64) -> bool {
-        start - end <= (self.1 - self.0) * 1e-7
-    }
-
     fn averaged(
         self,
         steps: impl Iterator<Item = [f64; 3]>,

@@ -1,69 +1,29 @@
-//! One trial: the departure curves, and under them the rates, the radio's states, the gain and the water level.
+//! One trial as a still figure: the departure curves, and under them the rates, the radio's states,
+//! the gain and the water level.
 
+use super::curves;
 use super::selection::chosen_policies;
 use super::style::{self, Style, cross};
-use super::{activity, curves};
+use super::tracks::{self, Course, Part, Series, Track};
 use crate::model::{Error, Knowledge};
-use crate::report::FigureOptions;
-use crate::report::options::find;
+use crate::report::options::{FigureOptions, find};
 use crate::report::plot::{
-    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Pen, Point, Scale, Swatch,
-    hex,
+    Axis, Chart, Group, Height, INK, LegendItem, Mark, Panel, Point, Scale, Swatch,
 };
-use crate::results::{Departure, Sender, Signal, Window};
+use crate::results::{Departure, Supply, Window};
 use crate::support::words;
 
-pub(super) const CORRIDOR: Colour = hex(0xe9f0f8);
-pub(super) const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);
-pub(super) const IDEAL: Pen = Pen::solid(hex(0xb4b4b4), 3.2);
-pub(super) const GAIN: Pen = Pen::solid(hex(0x555555), 1.0);
-pub(super) const WATER: Pen = Pen::solid(hex(0x1f6fb0), 1.6);
-pub(super) const GROUND: Colour = hex(0xe0ddd6);
-pub(super) const OVERLOAD: (Colour, f64) = (hex(0xcc3311), 0.13);
+/// A bar that is shorter than this share of the window is drawn this wide, so that it shows.
+const THINNEST: f64 = 0.002;
 
-pub(super) const OUTAGE: (Colour, f64) = (hex(0x222222), 0.8);
-
-/// An outage is drawn over this share of its strip's height, and at least this share of its width.
-const OUTAGE_BAR: [f64; 2] = [0.3, 0.002];
+/// Only rounding parts two steps that are within this share of the window.
+const TOUCHING: f64 = 1e-7;
 
 /// Rates share one scale unless a peak is this many times another, which it would flatten.
 const SHARED_PEAKS: f64 = 5.0;
 
 /// A campaign's own figure has all its policies only if they are no more than this.
 const MOST_UNASKED: usize = 5;
-
-/// The kinds of panel.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
-    Data,
-    Rate,
-    State,
-    Gain,
-    Level,
-}
-
-impl Part {
-    pub(super) fn name(self) -> &'static str {
-        ["data", "rate", "state", "gain", "level"][self as usize]
-    }
-
-    fn all_of(trial: &Departure) -> Vec<Self> {
-        let (state, level) = (
-            trial.supply.as_ref().map(|_| Self::State),
-            trial.level.steps.first().map(|_| Self::Level),
-        );
-        [
-            Some(Self::Data),
-            Some(Self::Rate),
-            state,
-            Some(Self::Gain),
-            level,
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
-}
 
 /// The trial with the policies and the labels of `options`, and the panels that they ask for.
 pub(crate) fn chosen(
@@ -75,7 +35,11 @@ pub(crate) fn chosen(
         .iter()
         .map(|it| trial.policies[it.policy].name.as_str())
         .collect();
-    let (places, all) = (chosen_policies(&names, options)?, Part::all_of(trial));
+    let places = chosen_policies(&names, options)?;
+    let mut all = vec![Part::Data, Part::Rate];
+    all.extend(trial.supply.as_ref().map(|_| Part::State));
+    all.push(Part::Gain);
+    all.extend(trial.level.steps.first().map(|_| Part::Level));
     let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
     let parts = options
         .panels
@@ -93,66 +57,30 @@ pub(crate) fn chosen(
 
 pub(crate) fn departure(trial: &Departure, parts: &[Part]) -> Chart {
     let (Window(low, high), styles) = (trial.window, style::styles(&trial.policies));
-    let mut panels = Vec::new();
-    let mut add = |part: Part, heading: String, height: Height, (y, marks)| {
-        panels.extend(parts.contains(&part).then(|| Panel {
-            heading: Vec::from_iter((!heading.is_empty()).then_some(heading)),
-            height,
+    let tracks = tracks::tracks(trial, parts);
+    let panel = |track: &Track| {
+        let reach = reach(track, &tracks);
+        let (heading, title) = match track.part {
+            Part::Data => (Vec::new(), track.title.as_str()),
+            _ => (vec![track.title.clone()], ""),
+        };
+        Panel {
+            heading,
+            height: track.part.height().map_or(Height::Shapely, Height::Pixels),
             x: Axis::new("time", "s", Scale::Linear { low, high }),
-            y,
-            marks,
-        }))
-    };
-    add(
-        Part::Data,
-        String::new(),
-        Height::Shapely,
-        data(trial, &styles),
-    );
-    for sender in &trial.senders {
-        let name = &trial.policies[sender.policy].name;
-        let of_rate = heading(&format!("rate of {name}"), &sender.rate);
-        add(
-            Part::Rate,
-            of_rate,
-            Height::Pixels(36.0),
-            rate(trial, sender, styles[sender.policy]),
-        );
-        if let Some((supply, own)) = trial.supply.as_ref().zip(sender.activity.as_ref()) {
-            let subject = heading(
-                &format!("{} and state of {name}", activity::subject(supply)),
-                &own.draw,
-            );
-            add(
-                Part::State,
-                subject,
-                Height::Pixels(64.0),
-                activity::panel(trial, supply, own),
-            );
+            marks: marks(trial, track, &reach, &styles),
+            y: Axis::new(title, track.unit, reach.scale),
         }
-    }
-    add(
-        Part::Gain,
-        heading("channel gain: the SNR at 1 W", &trial.gain_db),
-        Height::Pixels(50.0),
-        gain(trial),
-    );
-    let ground = if trial.floor.steps.is_empty() {
-        ""
-    } else {
-        ", over a bit's least cost (grey)"
     };
-    add(
-        Part::Level,
-        heading("water level", &trial.level) + ground,
-        Height::Pixels(70.0),
-        water(trial),
-    );
+    let is_shown =
+        |policy| parts.contains(&Part::Data) && trial.senders.iter().any(|it| it.policy == policy);
+    let mut legend = style::legend(&trial.policies, &styles, is_shown);
+    legend.extend(keys(&tracks));
     Chart {
         width: 720.0,
-        legend: legend(trial, &styles, parts),
+        legend,
         columns: 1,
-        panels,
+        panels: tracks.iter().map(panel).collect(),
         notes: notes(trial, parts),
     }
 }
@@ -173,49 +101,131 @@ pub(crate) fn abridged(trial: &Departure) -> Departure {
     trial
 }
 
-pub(super) fn heading(subject: &str, signal: &Signal) -> String {
-    let mean = if signal.is_averaged {
-        " (averaged)"
-    } else {
-        ""
-    };
-    format!("{subject}{mean}")
+/// How far a panel reaches, up and down.
+struct Reach {
+    scale: Scale,
+    /// No line is drawn below this.
+    floor: f64,
+    /// The foot and the top of its bars.
+    bars: [f64; 2],
 }
 
-fn data(trial: &Departure, styles: &[Style]) -> (Axis, Vec<Mark>) {
-    let heights = trial
-        .arrived
-        .iter()
-        .chain(&trial.due)
-        .map(|corner| corner[1]);
-    let corridor = trial.arrived.iter().chain(trial.due.iter().rev()).copied();
-    let mut marks = vec![Mark::Area(corridor.collect(), CORRIDOR, 1.0)];
-    marks.extend(trial.overloads.iter().map(|&[start, end]| {
-        Mark::block([start, f64::MIN], [end, f64::MAX], OVERLOAD.0, OVERLOAD.1)
-    }));
-    marks.extend([&trial.arrived, &trial.due].map(|it| Mark::Line(it.clone(), STAIRS)));
-    marks.push(Mark::Line(trial.ideal.clone(), IDEAL));
-    let (mut markers, count) = (Vec::new(), trial.senders.len());
-    for (place, sender) in trial.senders.iter().enumerate() {
-        let is_optimum = trial.policies[sender.policy].is_optimum;
-        let style = styles[sender.policy];
-        let pen = Pen {
-            width: if is_optimum { 2.0 } else { 1.5 },
-            ..style.pen
-        };
-        marks.push(Mark::Line(sender.departed.clone(), pen));
-        let percents = curves::staggered(100, place, count).into_iter();
-        let points =
-            percents.filter_map(|it| along(&sender.departed, trial.window, it as f64 / 100.0));
-        markers.push(Mark::Markers(points.collect(), style.marker));
-        markers.push(Mark::Markers(sender.misses.clone(), cross(pen.colour)));
+fn heights(series: &Series) -> Vec<f64> {
+    match &series.course {
+        Course::Corridor(sides) => sides.concat().iter().map(|it| it[1]).collect(),
+        Course::Steps(steps, between) => steps.iter().map(|it| it[2]).chain(*between).collect(),
+        _ => Vec::new(),
     }
+}
 
-    marks.extend(markers);
-    (
-        Axis::new("cumulative data", "bit", Scale::linear(heights)),
-        marks,
-    )
+/// The policies' panels of one kind share a scale, as far as they can.
+fn reach(track: &Track, all: &[Track]) -> Reach {
+    let values = |track: &Track| Vec::from_iter(track.series.iter().flat_map(heights));
+    let kin = all.iter().filter(|it| it.part == track.part).map(values);
+    let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.part.bar_share());
+    let scale = match track.part {
+        Part::Data => Scale::linear(values(track)),
+        Part::Rate => {
+            let peak = |rates: Vec<f64>| rates.into_iter().fold(0.0, f64::max);
+            let peaks = kin.map(peak).filter(|&it| it > 0.0);
+            let limit = SHARED_PEAKS * peaks.clone().fold(f64::INFINITY, f64::min);
+            let top = peaks
+                .filter(|&it| it <= limit)
+                .fold(peak(values(track)), f64::max);
+            bars[1] = share * top;
+            Scale::linear([0.0, top])
+        }
+        Part::State => {
+            let draws = kin.flatten().filter(|&it| it > 0.0);
+            let top = draws.clone().fold(1e-12, f64::max);
+            // The last value is that of sleep. If it is 0, it lies a little under the least other.
+            floor = values(track)
+                .pop()
+                .filter(|&it| it > 0.0)
+                .unwrap_or_else(|| draws.fold(top, f64::min) / 10.0);
+            let range = (top / floor).max(3.0);
+            bars = [share + 0.12, 0.12].map(|it| floor / libm::pow(range, it / (1.0 - share)));
+            Scale::log([bars[0], top])
+        }
+        Part::Gain => Scale::linear(values(track).iter().flat_map(|db| [db - 1.001, db + 1.001])),
+        Part::Level => {
+            let [water, ground] = [0, 1].map(|it| heights(&track.series[it]).into_iter());
+            let water = water.filter(|&it| it > 0.0).flat_map(|it| [it, it * 1.2]);
+            let lowest = ground.reduce(f64::min).map(|it| it * 0.8);
+            Scale::fitted(&Vec::from_iter(water.chain(lowest)), 12.0)
+        }
+    };
+    Reach { scale, floor, bars }
+}
+
+/// The areas, the lines over them, and the markers over those.
+fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> Vec<Mark> {
+    let (window, span) = (trial.window, trial.window.1 - trial.window.0);
+    let (mut areas, mut lines, mut markers) = (Vec::new(), Vec::new(), Vec::new());
+    for series in &track.series {
+        let mut fill =
+            |outline| areas.extend(series.fill.map(|it| Mark::Area(outline, it.0, it.1)));
+        let mut draw =
+            |corners: &[Point]| lines.extend(series.pen.map(|it| Mark::Line(corners.into(), it)));
+        match series.course {
+            Course::Corridor([arrived, due]) => {
+                fill(arrived.iter().chain(due.iter().rev()).copied().collect());
+                [arrived, due].into_iter().for_each(draw);
+            }
+            Course::Curve(corners) => {
+                draw(corners);
+                let own = trial
+                    .senders
+                    .iter()
+                    .enumerate()
+                    .find(|it| Some(it.1.policy) == series.policy);
+                markers.extend(own.map(|(place, sender)| {
+                    let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
+                    let points =
+                        percents.filter_map(|it| along(corners, window, it as f64 / 100.0));
+                    Mark::Markers(points.collect(), styles[sender.policy].marker)
+                }));
+            }
+            Course::Crosses(points) => markers.extend(
+                series
+                    .pen
+                    .map(|it| Mark::Markers(points.into(), cross(it.colour))),
+            ),
+            Course::Steps(ref steps, between) => {
+                // Filled bursts stand on the axis, with no line between them.
+                let gap = between
+                    .filter(|_| series.fill.is_none())
+                    .unwrap_or(f64::NAN);
+                let corners = tracks::corners(steps, gap, window, TOUCHING * span);
+                for run in corners
+                    .split(|it| it[1].is_nan())
+                    .filter(|it| !it.is_empty())
+                {
+                    let run =
+                        Vec::from_iter(run.iter().map(|&[time, it]| [time, it.max(reach.floor)]));
+                    let [first, last] = [run[0], run[run.len() - 1]].map(|it| [it[0], f64::MIN]);
+                    let grounded = [&[first], &run[..], &[last]].concat();
+                    draw(if between.and(series.fill).is_some() {
+                        &grounded
+                    } else {
+                        &run
+                    });
+                    fill(grounded);
+                }
+            }
+            Course::Bars(spans, grows_backwards) => {
+                let (least, [foot, top]) = (THINNEST * span, reach.bars);
+                for &[from, to] in spans {
+                    let [from, to] = match grows_backwards {
+                        true => [from.min(to - least), to],
+                        false => [from, to.max(from + least)],
+                    };
+                    fill(vec![[from, foot], [to, foot], [to, top], [from, top]]);
+                }
+            }
+        }
+    }
+    areas.into_iter().chain(lines).chain(markers).collect()
 }
 
 /// The curve's point at a share of the window.
@@ -229,132 +239,40 @@ fn along(curve: &[Point], Window(start, end): Window, share: f64) -> Option<Poin
     ])
 }
 
-fn values(signal: &Signal) -> impl Iterator<Item = f64> {
-    signal.steps.iter().map(|&[_, _, value]| value)
-}
-
-/// The corners of each unbroken run of a signal's steps.
-fn runs(signal: &Signal, window: Window) -> impl Iterator<Item = Vec<Point>> {
-    let corners = |&[start, end, value]: &[f64; 3]| [[start, value], [end, value]];
-    let runs = signal.steps.chunk_by(move |a, b| window.touch(a[1], b[0]));
-    runs.map(move |run| run.iter().flat_map(corners).collect())
-}
-
-/// A run, with its ends dropped to the foot of the panel.
-fn grounded(run: &[Point]) -> Vec<Point> {
-    let foot = |corner: Option<&Point>| corner.map(|&[time, _]| [time, f64::MIN]);
-    foot(run.first())
-        .into_iter()
-        .chain(run.iter().copied())
-        .chain(foot(run.last()))
-        .collect()
-}
-
-fn rate(trial: &Departure, sender: &Sender, style: Style) -> (Axis, Vec<Mark>) {
-    let peak = |sender: &Sender| values(&sender.rate).fold(0.0, f64::max);
-    let peaks = || trial.senders.iter().map(peak).filter(|&peak| peak > 0.0);
-    let limit = SHARED_PEAKS * peaks().fold(f64::INFINITY, f64::min);
-    let top = peaks()
-        .filter(|&it| it <= limit)
-        .fold(peak(sender), f64::max);
-    let colour = style.pen.colour;
-    let burst = |run: Vec<Point>| {
-        let outline = grounded(&run);
-        [
-            Mark::Area(outline.clone(), colour, 0.25),
-            Mark::Line(outline, Pen::solid(colour, 0.9)),
-        ]
+/// A series' entry in the legend, unless it is empty or is named elsewhere.
+fn key(series: &Series) -> Option<LegendItem> {
+    let swatch = match series.course {
+        Course::Corridor(_) => Swatch::Patch(series.pen?.colour, 0.3),
+        Course::Curve(_) if series.policy.is_none() => Swatch::Curve(series.pen, None),
+        Course::Crosses([_, ..]) => Swatch::Curve(None, Some(cross(INK))),
+        Course::Bars([_, ..], _) => series.fill.map(|it| Swatch::Patch(it.0, it.1))?,
+        _ => return None,
     };
-    let least = OUTAGE_BAR[1] * (trial.window.1 - trial.window.0);
-    let outage = |&[start, end]: &[f64; 2]| {
-        Mark::block(
-            [start, f64::MIN],
-            [end.max(start + least), OUTAGE_BAR[0] * top],
-            OUTAGE.0,
-            OUTAGE.1,
-        )
+    Some(LegendItem::new(series.name, swatch))
+}
+
+/// The legend's entries for all but the policies, with the states in a row of their own.
+fn keys(tracks: &[Track]) -> [Group; 2] {
+    let of = |are_states: bool| {
+        tracks
+            .iter()
+            .filter(move |it| (it.part == Part::State) == are_states)
     };
-    let bursts = runs(&sender.rate, trial.window).flat_map(burst);
-    let marks = bursts.chain(sender.outages.iter().map(outage)).collect();
-    (Axis::new("", "bit/s", Scale::linear([0.0, top])), marks)
-}
-
-fn gain(trial: &Departure) -> (Axis, Vec<Mark>) {
-    let marks = runs(&trial.gain_db, trial.window).map(|run| Mark::Line(run, GAIN));
-    let with_room = values(&trial.gain_db).flat_map(|db| [db - 1.001, db + 1.001]);
-    (
-        Axis::new("", "dB", Scale::linear(with_room)),
-        marks.collect(),
-    )
-}
-
-/// The radio sends where the water stands above the ground.
-fn water(trial: &Departure) -> (Axis, Vec<Mark>) {
-    let levels = values(&trial.level).filter(|&level| level > 0.0);
-    let mut heights: Vec<f64> = levels.flat_map(|level| [level, level * 1.2]).collect();
-    heights.extend(
-        values(&trial.floor)
-            .reduce(f64::min)
-            .map(|lowest| lowest * 0.8),
-    );
-    let (mut marks, levels) = (Vec::new(), || runs(&trial.level, trial.window));
-    marks.extend(levels().map(|run| Mark::Area(grounded(&run), hex(0x7db4e0), 1.0)));
-    marks.extend(
-        runs(&trial.floor, trial.window).map(|run| Mark::Area(grounded(&run), GROUND, 1.0)),
-    );
-    marks.extend(levels().map(|run| Mark::Line(run, WATER)));
-    (Axis::new("", "J/bit", Scale::fitted(&heights, 12.0)), marks)
-}
-
-fn has_outages(trial: &Departure) -> bool {
-    trial
-        .senders
-        .iter()
-        .any(|sender| !sender.outages.is_empty())
-}
-
-fn legend(trial: &Departure, styles: &[Style], parts: &[Part]) -> Vec<Group> {
-    let has_data = parts.contains(&Part::Data);
-    let has_misses = trial.senders.iter().any(|sender| !sender.misses.is_empty());
-    let entries = [
-        (
-            has_data,
-            "arrived, not yet due",
-            Swatch::Patch(STAIRS.colour, 0.3),
-        ),
-        (
-            has_data,
-            "ideal-circuit string",
-            Swatch::Curve(Some(IDEAL), None),
-        ),
-        (
-            has_data && has_misses,
-            "missed",
-            Swatch::Curve(None, Some(cross(INK))),
-        ),
-        (
-            parts.contains(&Part::Rate) && has_outages(trial),
-            "outage",
-            Swatch::Patch(OUTAGE.0, OUTAGE.1),
-        ),
-        (
-            has_data && !trial.overloads.is_empty(),
-            "overload",
-            Swatch::Patch(OVERLOAD.0, OVERLOAD.1),
-        ),
-    ];
-    let is_shown = |policy| has_data && trial.senders.iter().any(|sender| sender.policy == policy);
-    let mut groups = style::legend(&trial.policies, styles, is_shown);
-    let entries = entries.into_iter().filter(|it| it.0);
-    groups.push(Group {
-        heading: "",
-        entries: entries
-            .map(|(_, name, swatch)| LegendItem::new(name, swatch))
-            .collect(),
-    });
-    let supply = trial.supply.iter().filter(|_| parts.contains(&Part::State));
-    groups.extend(supply.map(|supply| activity::legend(trial, supply)));
-    groups
+    let mut others: Vec<&Series> = of(false).flat_map(|it| &it.series).collect();
+    others.sort_by_key(|it| matches!(it.course, Course::Bars(..)));
+    let mut states: Vec<_> = of(true)
+        .flat_map(|it| it.series.iter().rev().enumerate())
+        .collect();
+    states.sort_by_key(|it| it.0);
+    [
+        ("", others),
+        ("state", states.into_iter().map(|it| it.1).collect()),
+    ]
+    .map(|(heading, series)| {
+        let mut entries: Vec<LegendItem> = series.into_iter().filter_map(key).collect();
+        entries.dedup_by(|a, b| a.name == b.name);
+        Group { heading, entries }
+    })
 }
 
 fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
@@ -388,7 +306,7 @@ fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
             "At a miss, the curve jumps by the bits dropped.",
         ),
         (
-            has_outages(trial),
+            trial.senders.iter().any(|it| !it.outages.is_empty()),
             "In an outage the radio sends, and the curve gains nothing.",
         ),
         (
@@ -400,16 +318,20 @@ fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
             "Where steps are too many to draw, their means over short slices are shown.",
         ),
     ];
-    notes
-        .iter()
-        .filter(|note| note.0)
-        .map(|note| note.1.into())
-        .chain(
-            trial
-                .supply
-                .iter()
-                .filter(|_| parts.contains(&Part::State))
-                .map(activity::note),
-        )
-        .collect()
+    let states = trial.supply.iter().filter(|_| parts.contains(&Part::State));
+    let notes = notes.iter().filter(|it| it.0).map(|it| it.1.into());
+    notes.chain(states.map(note_on_states)).collect()
+}
+
+fn note_on_states(supply: &Supply) -> String {
+    let deepest = supply.states.last().map_or("", String::as_str);
+    let zero = if supply.sleep_power_w == 0.0 {
+        " That sleep draws nothing, which the log scale shows as the line's lowest level."
+    } else {
+        ""
+    };
+    format!(
+        "Under each {} runs a strip of the radio's states, blank for {deepest}; short ones are widened.{zero}",
+        tracks::draw_of(supply).0
+    )
 }

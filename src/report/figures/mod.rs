@@ -1,6 +1,5 @@
 //! What each figure shows.
 
-mod activity;
 mod against;
 mod bars;
 mod curves;
@@ -15,6 +14,7 @@ mod selection;
 mod sensitivity;
 mod split;
 mod style;
+mod tracks;
 
 pub(super) use against::{Variable, against, battery, energy, misses};
 pub(super) use departure::{abridged, chosen, departure};

@@ -2,7 +2,8 @@
 // Every series is a line whose times never fall. Only its extremes in each column of pixels are
 // drawn, so a redraw is as quick for a million corners as one pass over them.
 const [LEFT, RIGHT, HEADING, FOOT] = [62, 16, 24, 42];
-const HEIGHTS = { data: 300, rate: 44, state: 70, gain: 60, level: 80 };
+// The height of a panel that states none, and how much higher the others are than on paper.
+const [TALL, STRETCH] = [300, 1.2];
 const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -86,7 +87,8 @@ function roundTicks(low, high, count) {
 function axisOf(panel, lines) {
   const isLog = panel.part === "state";
   let [low, high] = [Infinity, -Infinity];
-  for (const { corners } of lines.filter(({ series }) => !series.share && !series.isBackdrop)) {
+  // What has no pen is a bar or a backdrop.
+  for (const { corners } of lines.filter(({ series }) => series.width)) {
     for (const [, height] of corners) {
       if (height < low && (height > 0 || !isLog)) low = height;
       if (height > high) high = height;
@@ -120,10 +122,11 @@ function paint(parent, series, corners, y, height) {
     const d = drawn.map((run) => `M${run[0][0]},${height}L${line(run)}V${height}Z`).join("");
     // A span too short to see gets an outline.
     const edge = series.share ? { stroke: series.fill } : {};
-    add(parent, "path", { d, fill: series.fill, opacity: series.opacity ?? 1, ...edge });
+    add(parent, "path", { d, fill: series.fill, opacity: series.opacity, ...edge });
   }
+  if (!series.width) return;
   const dashes = corners.length < 600 ? series.dashes.join(" ") : "";
-  if (series.width) add(parent, "path", { d: drawn.map((run) => `M${line(run)}`).join(""), ...pen, "stroke-dasharray": dashes });
+  add(parent, "path", { d: drawn.map((run) => `M${line(run)}`).join(""), ...pen, "stroke-dasharray": dashes });
 }
 
 function explore(figure, trial) {
@@ -150,7 +153,7 @@ function explore(figure, trial) {
     });
     let top = 0;
     for (const { panel, lines, axis } of panels) {
-      const height = HEIGHTS[panel.part];
+      const height = Math.round(STRETCH * panel.height) || TALL;
       const group = add(svg, "g", { class: panel.part, transform: `translate(${LEFT} ${top + HEADING})` });
       const y = (value) => height * Math.min(1.01, Math.max(-0.01, (axis.high - axis.of(value)) / (axis.high - axis.low)));
       // Panels of one kind share their unit.
