@@ -33,41 +33,24 @@ pub(crate) struct Look {
 
 impl Look {
     pub(crate) fn options(&self) -> Result<FigureOptions, Error> {
-        let (only, panels): (Vec<&str>, Vec<&str>) = (
-            self.only.iter().map(|it| &**it).collect(),
-            self.panels.iter().map(|it| &**it).collect(),
-        );
-        let mut options = FigureOptions::new()
-            .with_only(&only)
-            .with_panels(&panels)
-            .with_notes(self.notes);
-        options = self
-            .width
-            .iter()
-            .try_fold(options, |it, text| it.with_width(text))?;
-        options = self
-            .height
-            .iter()
-            .try_fold(options, |it, text| it.with_height(text))?;
-        options = self
-            .font
-            .iter()
-            .try_fold(options, |it, text| it.with_font(text))?;
-        options = self
-            .font_size
-            .iter()
-            .try_fold(options, |it, text| it.with_font_size(text))?;
-        options = self
-            .x_label
-            .iter()
-            .fold(options, |it, text| it.with_x_label(text));
-        options = self
-            .y_label
-            .iter()
-            .fold(options, |it, text| it.with_y_label(text));
-        Ok(self
-            .labels
-            .iter()
-            .fold(options, |it, (name, text)| it.with_label(name, text)))
+        let [only, panels] =
+            [&self.only, &self.panels].map(|it| Vec::from_iter(it.iter().map(String::as_str)));
+        let mut options = FigureOptions::new().with_only(&only).with_panels(&panels);
+        type With = fn(FigureOptions, &str) -> Result<FigureOptions, Error>;
+        let settings: [(_, With); 6] = [
+            (&self.width, FigureOptions::with_width),
+            (&self.height, FigureOptions::with_height),
+            (&self.font, FigureOptions::with_font),
+            (&self.font_size, FigureOptions::with_font_size),
+            (&self.x_label, |it, text| Ok(it.with_x_label(text))),
+            (&self.y_label, |it, text| Ok(it.with_y_label(text))),
+        ];
+        for (text, with) in settings {
+            options = text.iter().try_fold(options, |it, text| with(it, text))?;
+        }
+        for (name, text) in &self.labels {
+            options = options.with_label(name, text);
+        }
+        Ok(options.with_notes(self.notes))
     }
 }

@@ -7,6 +7,9 @@ use crate::model::Error;
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::excerpt;
 
+/// Files by name.
+pub(super) type Files = Vec<(String, Vec<u8>)>;
+
 /// One picture, which can be had as SVG, PDF or PNG.
 #[derive(Debug, Clone)]
 pub struct Figure {
@@ -69,7 +72,7 @@ impl Figure {
     }
 
     /// Files called `name`, with these endings.
-    pub(crate) fn files(&self, name: &str, endings: &[&str]) -> Result<super::Files, Error> {
+    pub(crate) fn files(&self, name: &str, endings: &[&str]) -> Result<Files, Error> {
         endings
             .iter()
             .map(|ending| Ok((format!("{name}.{ending}"), self.bytes(ending)?)))

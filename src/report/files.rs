@@ -1,8 +1,10 @@
 //! The figures and the pages, as files.
 
 use super::catalogue::KINDS;
+use super::figure::Files;
 use super::figures::Selection;
-use super::{About, FILE_NAMES, Figure, FigureOptions, Files, figures, page};
+use super::page::{self, About};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
 use crate::results::{Departure, Summary};
 
@@ -50,7 +52,7 @@ pub(crate) fn campaign_files(
         files.extend(figure.files("departure", &["svg", "png"])?);
     }
     files.push((
-        FILE_NAMES[0].into(),
+        "report.html".into(),
         page::report(summary, figures, about).into_bytes(),
     ));
     Ok(files)

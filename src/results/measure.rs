@@ -217,16 +217,12 @@ impl Measure {
     }
 
     pub(crate) fn read(self, score: &Score) -> Option<Estimate> {
-        let exact = |value| Estimate {
-            value,
-            interval: None,
-        };
         let found = match (COLUMNS[self.place].reader, self.end) {
             (Reader::Flag(_), _) => return None,
-            (Reader::Count(read), _) => exact(read(score) as f64),
-            (Reader::Number(read), _) => exact(read(score)?),
+            (Reader::Count(read), _) => Estimate::exact(read(score) as f64),
+            (Reader::Number(read), _) => Estimate::exact(read(score)?),
             (Reader::Interval(_, read), Some(end)) => {
-                exact(<[f64; 2]>::from(read(score)?.interval?)[end])
+                Estimate::exact(<[f64; 2]>::from(read(score)?.interval?)[end])
             }
             (Reader::Interval(_, read) | Reader::Estimate(read), _) => read(score)?,
         };

@@ -18,6 +18,13 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
+    pub(crate) fn exact(value: f64) -> Self {
+        Self {
+            value,
+            interval: None,
+        }
+    }
+
     pub(crate) fn low(&self) -> Option<f64> {
         self.interval.map(|(low, _)| low)
     }
@@ -68,10 +75,7 @@ impl Sample {
     pub(super) fn mean(&self, t: Option<f64>) -> Estimate {
         let largest = self.largest();
         if largest.is_infinite() {
-            return Estimate {
-                value: largest,
-                interval: None,
-            };
+            return Estimate::exact(largest);
         }
         let (count, unit) = (self.len() as f64, self.unit());
         let mean =

@@ -61,10 +61,9 @@ impl Side<'_> {
 
     fn read(&self, score: &Score, policies: usize) -> Option<Estimate> {
         match self {
-            Self::Key(key) => Some(Estimate {
-                value: key.place(score.point) + key.shift(score.policy, policies),
-                interval: None,
-            }),
+            Self::Key(key) => Some(Estimate::exact(
+                key.place(score.point) + key.shift(score.policy, policies),
+            )),
             Self::Column(gauge) => gauge.read(score),
         }
     }
@@ -128,16 +127,11 @@ pub(crate) fn against(selection: &Selection, variables: [Variable; 2]) -> Result
 
 fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) -> Chart {
     let (summary, count) = (&*selection.summary, selection.styles.len());
-    let keys: Vec<usize> = variables
-        .iter()
-        .filter_map(|it| {
-            if let Variable::Key(key) = it {
-                Some(*key)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let key = |it: &Variable| match *it {
+        Variable::Key(key) => Some(key),
+        _ => None,
+    };
+    let keys: Vec<usize> = variables.iter().filter_map(key).collect();
     let has_order = |&key: &usize| !KeyAxis::new(selection, key).has_names();
     let along = keys
         .first()
@@ -172,15 +166,8 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
     let panel = |facet: &Facet| {
         let curve = |(policy, &style): (usize, _)| {
             let score = |index: usize| &summary.at(facet.points[index])[policy];
-            let spots = (0..facet.points.len())
-                .map(|index| spot(score(index)))
-                .collect();
-            Curve {
-                style,
-                spots,
-                failures: Vec::new(),
-            }
-            .failing(|index| score(index).fails)
+            let spots = (0..facet.points.len()).map(|index| spot(score(index)));
+            Curve::new(style, spots).failing(|index| score(index).fails)
         };
         let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
         let tag = |policy: usize, index: usize| match along {

@@ -21,25 +21,24 @@ const MOST_CORNERS: usize = 300;
 
 /// One policy's values at the places that all curves of the panel share.
 pub(super) struct Curve {
-    pub style: Style,
+    style: Style,
     /// Across and up; `None` where the value is left out.
-    pub spots: Vec<Option<[Estimate; 2]>>,
+    spots: Vec<Option<[Estimate; 2]>>,
     /// The places at which its policy fails, each with the point that is no part of its line.
-    pub failures: Vec<(usize, Point)>,
+    failures: Vec<(usize, Point)>,
 }
 
 impl Curve {
-    pub(super) fn through(style: Style, points: impl Iterator<Item = Option<Point>>) -> Self {
-        let exact = |value| Estimate {
-            value,
-            interval: None,
-        };
-        let spots = points.map(|point| point.map(|it| it.map(exact))).collect();
+    pub(super) fn new(style: Style, spots: impl Iterator<Item = Option<[Estimate; 2]>>) -> Self {
         Self {
             style,
-            spots,
+            spots: spots.collect(),
             failures: Vec::new(),
         }
+    }
+
+    pub(super) fn through(style: Style, points: impl Iterator<Item = Option<Point>>) -> Self {
+        Self::new(style, points.map(|point| Some(point?.map(Estimate::exact))))
     }
 
     /// Takes the places at which its policy `fails` off its line.

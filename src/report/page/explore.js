@@ -177,7 +177,7 @@ function explore(figure, trial) {
       if (panel === panels[0].panel || panel === panels.at(-1).panel) {
         const foot = add(group, "g", { "text-anchor": "middle" });
         for (const time of times) add(foot, "text", { x: x(time), y: height + 16 }, digits(time, 14));
-        if (panel === panels.at(-1).panel) add(foot, "text", { x: width / 2, y: height + 35 }, trial.axis);
+        if (panel === panels.at(-1).panel) add(foot, "text", { x: width / 2, y: height + 35 }, "time (s)");
         else top += 16;
       }
     }

@@ -1,15 +1,27 @@
 //! `report.html` and `departure.html`: each one file that needs no network.
 
+mod markup;
 mod tables;
 
 use super::columns::{self, times};
 use super::finding::finding;
-use super::markup::escaped;
-use super::{About, Figure, FigureOptions, figures};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
 use crate::results::{Departure, Summary};
 use crate::support::words;
 use crate::verify::{MAX_GAP, is_open};
+use markup::escaped;
+
+/// What the report says besides the results.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct About {
+    pub config: String,
+    pub version: String,
+    /// Those that the summary does not give itself.
+    pub warnings: Vec<String>,
+    /// The command that shows the summary's worst trial.
+    pub replay: Option<String>,
+}
 
 pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);
@@ -78,7 +90,6 @@ pub(super) fn explorer(
         .collect::<Vec<_>>()
         .join(" ")
         .into();
-    data["axis"] = "time (s)".into();
     let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
                    the radio sleeps. <code>tautlink show</code> draws any trial.";
     let data = format!(

@@ -1,7 +1,7 @@
 //! The page's sortable tables.
 
+use super::markup::escaped;
 use crate::report::columns::{self, Reading};
-use crate::report::markup::escaped;
 use crate::results::{Score, Summary};
 use crate::support::words;
 

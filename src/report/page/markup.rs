@@ -1,4 +1,4 @@
-//! Users' text in HTML and SVG.
+//! Users' text in HTML.
 
 use crate::support::words;
 
