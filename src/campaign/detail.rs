@@ -7,7 +7,7 @@ use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Time};
-use crate::results::{CsvFile, Departure, Layout, run_tables};
+use crate::results::{CampaignLayout, CsvFile, Departure, run_tables};
 use crate::run::Run;
 use crate::store::{Description, TrialId};
 use crate::support::files::create_folder;
@@ -154,7 +154,7 @@ pub(super) fn run_in_detail(
 }
 
 pub(super) fn departure(
-    layout: &Layout,
+    layout: &CampaignLayout,
     id: TrialId,
     instance: &Instance,
     runs: &Runs,

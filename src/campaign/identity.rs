@@ -5,7 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::point::Points;
 use crate::policy::Origin;
-use crate::results::Layout;
+use crate::results::CampaignLayout;
 use crate::store::{CampaignId, Codec, FORMAT_VERSION, Manifest};
 
 const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -23,7 +23,12 @@ impl Identity {
         self.first_config.get_or_insert(resolved);
     }
 
-    pub(super) fn manifest(mut self, layout: &Layout, points: &Points, trials: u64) -> Manifest {
+    pub(super) fn manifest(
+        mut self,
+        layout: &CampaignLayout,
+        points: &Points,
+        trials: u64,
+    ) -> Manifest {
         let (sweep, programs) = (sweep(layout), programs(layout, points));
         let traces = points.cache.traces.hashes().into_iter();
         let traces: Map<_, _> = traces.map(|(path, hash)| (path, hash.into())).collect();
@@ -50,7 +55,7 @@ impl Identity {
 }
 
 /// Each swept key with its distinct values, in SI units.
-fn sweep(layout: &Layout) -> Map<String, Value> {
+fn sweep(layout: &CampaignLayout) -> Map<String, Value> {
     let values = |key: usize| {
         let mut seen = std::collections::HashSet::new();
         let values = layout.points.iter().map(|point| &point.values[key]);
@@ -66,7 +71,7 @@ fn sweep(layout: &Layout) -> Map<String, Value> {
         .collect()
 }
 
-fn programs(layout: &Layout, points: &Points) -> Map<String, Value> {
+fn programs(layout: &CampaignLayout, points: &Points) -> Map<String, Value> {
     let programs = layout.policies.iter().filter_map(|label| {
         let program = match &points.registry.find(&label.kind)?.origin {
             Origin::BuiltIn => return None,

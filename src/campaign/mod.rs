@@ -36,7 +36,7 @@ pub(crate) use scope::Scope;
 
 use crate::config::Params;
 use crate::model::{Briefing, Error, Instance};
-use crate::results::Layout;
+use crate::results::CampaignLayout;
 use crate::run::PreparedPolicy;
 use crate::store::{Description, Grid, Manifest, TrialId};
 use memory::Need;
@@ -115,7 +115,7 @@ impl Campaign {
         place_among(name, &self.policies().collect::<Vec<_>>())
     }
 
-    fn layout(&self) -> &Layout {
+    fn layout(&self) -> &CampaignLayout {
         &self.description.layout
     }
 

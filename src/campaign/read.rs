@@ -7,7 +7,7 @@ use super::point::{Point, Points};
 use super::{Campaign, Config, limits};
 use crate::config::{Axis, Params, check_name};
 use crate::model::{Error, ErrorKind, KnowledgeModel};
-use crate::results::{self, Layout, SweptKey, SweptValue};
+use crate::results::{self, CampaignLayout, SweptKey, SweptValue};
 use crate::run::Registry;
 use crate::store::Description;
 use crate::support::words::{count, grouped, list};
@@ -72,7 +72,7 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
     let mut layout = layout.ok_or_else(|| top.error("sweep", "the sweep has no points"))?;
     let max_miss = checked_max_miss(top.number("max_miss")?.unwrap_or(layout.max_miss));
     layout.max_miss = max_miss.map_err(|error| top.locate(error))?;
-    let looks_ahead = |it: &results::Point| it.knowledge.is_some_and(|it| it.looks_ahead());
+    let looks_ahead = |it: &results::PointLabel| it.knowledge.is_some_and(|it| it.looks_ahead());
     if let Some(point) = layout.points.iter().position(looks_ahead) {
         layout.policies = layout.policies_at(point);
     }
@@ -118,12 +118,12 @@ fn read_trials(top: &Params, config: &Config) -> Result<Option<u64>, Error> {
     Err(top.error("trials", message))
 }
 
-fn new_layout(name: &str, axes: &[Axis], first: &Point) -> Layout {
+fn new_layout(name: &str, axes: &[Axis], first: &Point) -> CampaignLayout {
     let key = |axis: &Axis| SweptKey {
         name: axis.key().to_owned(),
         unit: String::new(),
     };
-    Layout {
+    CampaignLayout {
         name: name.to_owned(),
         keys: axes.iter().map(key).collect(),
         points: Vec::new(),
@@ -133,7 +133,7 @@ fn new_layout(name: &str, axes: &[Axis], first: &Point) -> Layout {
     }
 }
 
-fn add_to_layout(layout: &mut Layout, point: &Point, root: &Params) -> Result<(), Error> {
+fn add_to_layout(layout: &mut CampaignLayout, point: &Point, root: &Params) -> Result<(), Error> {
     if !point.labels().eq(&layout.policies) || point.scenario.flow_names() != layout.flows {
         return Err(Error::input(format!(
             "the sweep over {} changes which policies or flows there are, and a table needs \
@@ -148,7 +148,7 @@ fn add_to_layout(layout: &mut Layout, point: &Point, root: &Params) -> Result<()
         }
         SweptValue { text, number }
     };
-    layout.points.push(results::Point {
+    layout.points.push(results::PointLabel {
         values: layout.keys.iter_mut().map(value).collect(),
         battery: point.scenario.battery(),
         horizon_s: Some(point.scenario.horizon().as_secs()),

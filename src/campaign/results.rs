@@ -8,7 +8,7 @@ use super::tabulate::{Decoded, for_each_batch};
 use crate::model::{Error, Outcome};
 use crate::report;
 use crate::results::{
-    Csv, CsvFile, Digest, FlowRows, Summary, Table, TableBuilder, pair_rows, pairs_header,
+    CampaignSummary, Csv, CsvFile, Digest, FlowRows, Table, TableBuilder, pair_rows, pairs_header,
     trial_rows, trials_header,
 };
 use crate::store::{Description, Folder, Manifest, Records, TrialId};
@@ -29,7 +29,7 @@ pub(super) fn outputs() -> Vec<&'static str> {
 #[derive(Debug)]
 pub struct Results {
     pub(super) description: Description,
-    pub(super) summary: Summary,
+    pub(super) summary: CampaignSummary,
     records: Records,
     pub(super) stored: Option<(Folder, Manifest)>,
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Campaign, Config, Options, Results};
 use crate::config::{Axis, Document, NumericKey};
 use crate::model::Error;
-use crate::results::{Digest, Layout, Score};
+use crate::results::{CampaignLayout, Digest, Score};
 use crate::scenario::Cache;
 use crate::support::words::count;
 
@@ -107,7 +107,7 @@ impl Campaign {
         stage.clone_into(&mut self.manifest.name);
         stage.clone_into(&mut self.description.layout.name);
         // Only all the trials together can fail.
-        let lenient = Layout {
+        let lenient = CampaignLayout {
             max_miss: 1.0,
             ..self.layout().clone()
         };

@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::Options;
 use crate::model::{Error, Outcome};
-use crate::results::Layout;
+use crate::results::CampaignLayout;
 use crate::store::{Batch, Reader, Records, TrialId};
 use crate::support::threads::{lock, on_threads};
 
@@ -32,7 +32,7 @@ impl Decoded {
 /// Gives every batch to `prepare`, on any thread, and then to `take`, in the order of the tables.
 pub(super) fn for_each_batch<T>(
     records: &Records,
-    layout: &Layout,
+    layout: &CampaignLayout,
     options: &Options,
     prepare: impl Fn(&Decoded) -> T + Sync,
     take: impl FnMut(&Decoded, T) -> Result<(), Error> + Send,

@@ -5,10 +5,10 @@ use super::options::find;
 use super::plot::Chart;
 use super::{Figure, FigureOptions};
 use crate::model::Error;
-use crate::results::{Departure, Elasticities, Summary};
+use crate::results::{CampaignSummary, Departure, Elasticities};
 
 /// A figure of the report that is made from the summary.
-pub(super) struct Kind {
+pub(super) struct FigureKind {
     pub name: &'static str,
     /// HTML.
     pub caption: &'static str,
@@ -17,41 +17,41 @@ pub(super) struct Kind {
     pub chart: fn(&Selection) -> Option<Chart>,
 }
 
-pub(super) const KINDS: [Kind; 6] = [
-    Kind {
+pub(super) const KINDS: [FigureKind; 6] = [
+    FigureKind {
         name: "knowledge",
         caption: "<b>What information is worth.</b> Each policy's energy and misses as it knows more. \
                   Further left is better.",
         needs: "a causal policy, and a sweep that changes [knowledge]",
         chart: figures::knowledge,
     },
-    Kind {
+    FigureKind {
         name: "energy",
         caption: "<b>Energy.</b> What a run costs with each policy.",
         needs: "a policy",
         chart: figures::energy,
     },
-    Kind {
+    FigureKind {
         name: "battery",
         caption: "<b>Battery life.</b> How long the battery lasts with each policy, if such traffic goes on.",
         needs: "a [battery] and a sweep, with a policy that does not fail",
         chart: figures::battery,
     },
-    Kind {
+    FigureKind {
         name: "ratio",
         caption: "<b>Distance from the optimum.</b> Each policy's energy over the optimum's, on the same \
                   packets and channel. Further left is better.",
         needs: "`optimal` and another policy, neither of which fails, and several trials",
         chart: figures::ratio,
     },
-    Kind {
+    FigureKind {
         name: "misses",
         caption: "<b>Missed deadlines.</b> What each policy loses for the energy that it spends. \
                   Lower and further left is better.",
         needs: "a missed packet",
         chart: figures::misses,
     },
-    Kind {
+    FigureKind {
         name: "split",
         caption: "<b>Where the energy goes.</b> Each part of the radio's work, as a share of the whole.",
         needs: "a policy that uses energy and does not fail",
@@ -62,7 +62,7 @@ pub(super) const KINDS: [Kind; 6] = [
 impl Figure {
     /// One of the report's. `trial` gives the one that is stored for the departure figure.
     pub(crate) fn named(
-        summary: &Summary,
+        summary: &CampaignSummary,
         name: &str,
         trial: impl FnOnce() -> Result<Departure, Error>,
         options: &FigureOptions,
@@ -81,7 +81,7 @@ impl Figure {
             };
         };
         Self::of_summary(summary, options, |selection| {
-            let Kind { name, needs, .. } = kind;
+            let FigureKind { name, needs, .. } = kind;
             (kind.chart)(selection)
                 .ok_or_else(|| Error::input(format!("the figure {name} needs {needs}")))
         })
@@ -89,7 +89,7 @@ impl Figure {
 
     /// One swept key or column against another.
     pub(crate) fn against(
-        summary: &Summary,
+        summary: &CampaignSummary,
         x: &str,
         y: &str,
         options: &FigureOptions,
@@ -127,7 +127,7 @@ impl Figure {
     }
 
     fn of_summary(
-        summary: &Summary,
+        summary: &CampaignSummary,
         options: &FigureOptions,
         chart: impl FnOnce(&Selection) -> Result<Chart, Error>,
     ) -> Result<Self, Error> {

@@ -1,18 +1,18 @@
 //! The columns of the comparison that people read, in the terminal and on the page.
 
-use crate::results::{Score, Summary};
+use crate::results::{CampaignSummary, Score};
 use crate::support::words::{self, range};
 use crate::verify::is_open;
 
-pub(super) struct Column {
+pub(super) struct ShownColumn {
     pub title: String,
-    pub read: fn(&Score) -> Option<Reading>,
+    pub read: fn(&Score) -> Option<ShownCell>,
     /// Whether its range over a long sweep is worth printing.
     pub has_range: bool,
 }
 
 /// A cell's text, and the number that it sorts by.
-pub(super) struct Reading {
+pub(super) struct ShownCell {
     pub text: String,
     pub value: f64,
     /// Whether it rests on a mean that a few trials dominate.
@@ -23,7 +23,7 @@ pub(super) struct Reading {
 const RATIOS_APART: f64 = 0.1;
 
 /// What the marks in the table mean.
-pub(super) fn footnotes(summary: &Summary) -> Vec<String> {
+pub(super) fn footnotes(summary: &CampaignSummary) -> Vec<String> {
     let is_doubtful = summary.trials() > 1 && summary.scores.iter().any(Score::has_heavy_tail);
     let doubt = is_doubtful.then(|| "* rests on a mean that a few trials dominate".to_owned());
     let fails = summary.scores.iter().find(|it| it.fails).map(|_| {
@@ -35,7 +35,7 @@ pub(super) fn footnotes(summary: &Summary) -> Vec<String> {
     doubt.into_iter().chain(fails).collect()
 }
 
-impl Reading {
+impl ShownCell {
     pub(super) fn new(value: f64, in_words: fn(f64) -> String) -> Self {
         Self {
             text: in_words(value),
@@ -45,51 +45,51 @@ impl Reading {
     }
 }
 
-fn from_mean(score: &Score, value: f64, in_words: fn(f64) -> String) -> Reading {
-    Reading {
+fn from_mean(score: &Score, value: f64, in_words: fn(f64) -> String) -> ShownCell {
+    ShownCell {
         is_doubtful: score.has_heavy_tail(),
-        ..Reading::new(value, in_words)
+        ..ShownCell::new(value, in_words)
     }
 }
 
-fn median(score: &Score) -> Option<Reading> {
-    Some(Reading::new(score.median.value, words::joules))
+fn median(score: &Score) -> Option<ShownCell> {
+    Some(ShownCell::new(score.median.value, words::joules))
 }
 
-fn interval(score: &Score) -> Option<Reading> {
+fn interval(score: &Score) -> Option<ShownCell> {
     let (low, high) = score.median.interval?;
-    Some(Reading {
+    Some(ShownCell {
         text: range(&words::joules(low), &words::joules(high)),
-        ..Reading::new(low, words::joules)
+        ..ShownCell::new(low, words::joules)
     })
 }
 
-fn mean(score: &Score) -> Option<Reading> {
+fn mean(score: &Score) -> Option<ShownCell> {
     Some(from_mean(score, score.mean.value, words::joules))
 }
 
-fn ratio(score: &Score) -> Option<Reading> {
-    verdict(score).or_else(|| Some(Reading::new(score.ratio()?, times)))
+fn ratio(score: &Score) -> Option<ShownCell> {
+    verdict(score).or_else(|| Some(ShownCell::new(score.ratio()?, times)))
 }
 
 /// It sorts after every ratio.
-fn verdict(score: &Score) -> Option<Reading> {
+fn verdict(score: &Score) -> Option<ShownCell> {
     score
         .fails
-        .then(|| Reading::new(f64::INFINITY, |_| "fails".into()))
+        .then(|| ShownCell::new(f64::INFINITY, |_| "fails".into()))
 }
 
-fn ratio_of_means(score: &Score) -> Option<Reading> {
+fn ratio_of_means(score: &Score) -> Option<ShownCell> {
     let ratios = score.ratios.as_ref().filter(|it| !it.has_heavy_tail)?;
     let is_apart = |it: &f64| (it / ratios.median.value - 1.0).abs() > RATIOS_APART;
-    Some(Reading::new(ratios.of_means.filter(is_apart)?, times))
+    Some(ShownCell::new(ratios.of_means.filter(is_apart)?, times))
 }
 
-fn missed(score: &Score) -> Option<Reading> {
-    Some(Reading::new(score.total.miss_rate()?, words::percent))
+fn missed(score: &Score) -> Option<ShownCell> {
+    Some(ShownCell::new(score.total.miss_rate()?, words::percent))
 }
 
-fn per_bit(score: &Score) -> Option<Reading> {
+fn per_bit(score: &Score) -> Option<ShownCell> {
     let in_words = |joules| match joules {
         f64::INFINITY => words::joules(joules),
         _ => words::quantity(joules, "J", 3),
@@ -97,21 +97,21 @@ fn per_bit(score: &Score) -> Option<Reading> {
     Some(from_mean(score, score.joules_per_bit?, in_words))
 }
 
-fn battery(score: &Score) -> Option<Reading> {
+fn battery(score: &Score) -> Option<ShownCell> {
     score.battery?;
-    let failure = verdict(score).map(|it| Reading { value: 0.0, ..it });
-    failure.or_else(|| Some(Reading::new(score.lifetime_s()?, words::lifetime)))
+    let failure = verdict(score).map(|it| ShownCell { value: 0.0, ..it });
+    failure.or_else(|| Some(ShownCell::new(score.lifetime_s()?, words::lifetime)))
 }
 
 /// That of the whole device, on which its battery's life rests.
-fn current(score: &Score) -> Option<Reading> {
+fn current(score: &Score) -> Option<ShownCell> {
     let battery = score.battery?;
     let amperes = battery.drain(score.mean_power_w?.value) / battery.voltage?;
     Some(from_mean(score, amperes, |it| words::quantity(it, "A", 3)))
 }
 
 /// In place of a current, where there is no voltage.
-fn power(score: &Score) -> Option<Reading> {
+fn power(score: &Score) -> Option<ShownCell> {
     let battery = score.battery.filter(|it| it.voltage.is_none())?;
     Some(from_mean(
         score,
@@ -120,11 +120,13 @@ fn power(score: &Score) -> Option<Reading> {
     ))
 }
 
-fn gap(score: &Score) -> Option<Reading> {
+fn gap(score: &Score) -> Option<ShownCell> {
     let gap = score
         .max_gap
         .map(|gap| if is_open(gap) { gap } else { 0.0 })?;
-    Some(Reading::new(gap, |gap| words::number(100.0 * gap, 2) + "%"))
+    Some(ShownCell::new(gap, |gap| {
+        words::number(100.0 * gap, 2) + "%"
+    }))
 }
 
 /// A ratio, with enough digits to tell a near miss from a tie.
@@ -138,7 +140,7 @@ pub(super) fn times(ratio: f64) -> String {
 }
 
 /// The columns that say something about this campaign.
-pub(super) fn columns(summary: &Summary) -> Vec<Column> {
+pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
     let layout = &summary.layout;
     let has_many = summary.trials() > 1;
     let has_misses = summary.scores.iter().any(|score| score.total.missed > 0);
@@ -151,14 +153,14 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
     let has_no_verdict = versus.is_none() && summary.scores.iter().any(|it| it.battery.is_none());
     let column = |title: Option<&str>, read| {
         let title = title?.to_owned();
-        Some(Column {
+        Some(ShownColumn {
             title,
             read,
             has_range: true,
         })
     };
     let detail = |title, read| {
-        Some(Column {
+        Some(ShownColumn {
             has_range: false,
             ..column(title, read)?
         })
@@ -177,12 +179,13 @@ pub(super) fn columns(summary: &Summary) -> Vec<Column> {
         column(Some("mean power"), power),
         column(Some("battery life"), battery),
     ];
-    let is_used = |column: &Column| summary.scores.iter().any(|it| (column.read)(it).is_some());
+    let is_used =
+        |column: &ShownColumn| summary.scores.iter().any(|it| (column.read)(it).is_some());
     all.into_iter().flatten().filter(is_used).collect()
 }
 
 /// For how long packets arrive in a trial, as in `10 min` or `60 to 1920 s`.
-pub(super) fn run_length(summary: &Summary) -> String {
+pub(super) fn run_length(summary: &CampaignSummary) -> String {
     let lengths = || summary.scores.iter().map(|it| it.run_s);
     match [f64::min, f64::max].map(|end| lengths().reduce(end).unwrap_or(0.0)) {
         [least, most] if least == most => words::span(most),
@@ -194,7 +197,7 @@ pub(super) fn run_length(summary: &Summary) -> String {
 }
 
 /// As in `6 points, 2,000 trials each; a trial lasts 10 min`.
-pub(super) fn extent(summary: &Summary) -> String {
+pub(super) fn extent(summary: &CampaignSummary) -> String {
     let (trials, length) = (words::count(summary.trials(), "trial"), run_length(summary));
     match summary.layout.points.len() as u64 {
         1 => format!("{trials} of {length}"),

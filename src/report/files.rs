@@ -6,7 +6,7 @@ use super::figures::Selection;
 use super::page::{self, About};
 use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 
 /// The departure figure in each format, and a page on which the `whole` trial can be explored.
 pub(crate) fn departure_files(
@@ -27,7 +27,7 @@ pub(crate) fn departure_files(
 /// `report.html`, and the figures that have something to show. `trial` is the first one, as its
 /// figure shows it and as a whole.
 pub(crate) fn campaign_files(
-    summary: &Summary,
+    summary: &CampaignSummary,
     trial: Option<[&Departure; 2]>,
     about: &About,
 ) -> Result<Files, Error> {

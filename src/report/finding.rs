@@ -1,13 +1,13 @@
 //! A campaign's result in a sentence or two.
 
 use crate::model::Knowledge;
-use crate::results::{Score, Summary};
+use crate::results::{CampaignSummary, Score};
 use crate::support::words::{self, range};
 use crate::verify::MAX_GAP;
 
 /// The policies that know alike, at the points at which they do.
-struct Contest<'a> {
-    summary: &'a Summary,
+struct Rivalry<'a> {
+    summary: &'a CampaignSummary,
     knowledge: Knowledge,
     /// The rivals at each of those points.
     fields: Vec<Vec<&'a Score>>,
@@ -15,8 +15,8 @@ struct Contest<'a> {
 
 /// The finding, and what may follow it: other kinds of knowledge, the cost of a bit, the battery's
 /// life, and what best means.
-pub(super) fn finding(summary: &Summary) -> (String, String) {
-    let of = |knowledge| Contest::of(summary, knowledge);
+pub(super) fn finding(summary: &CampaignSummary) -> (String, String) {
+    let of = |knowledge| Rivalry::of(summary, knowledge);
     let mut contests = Vec::from_iter(
         [Knowledge::Causal, Knowledge::Lookahead]
             .into_iter()
@@ -34,7 +34,7 @@ pub(super) fn finding(summary: &Summary) -> (String, String) {
     });
     let more = upkeep(&first.winners())
         .into_iter()
-        .chain(others.iter().map(Contest::in_words));
+        .chain(others.iter().map(Rivalry::in_words));
     (
         first.in_words(),
         more.chain(rule).collect::<Vec<_>>().join(" "),
@@ -46,9 +46,9 @@ fn cost(score: &Score) -> f64 {
     score.ratio().unwrap_or(score.median.value)
 }
 
-impl<'a> Contest<'a> {
+impl<'a> Rivalry<'a> {
     /// The optimum takes part only if it is alone.
-    fn of(summary: &'a Summary, knowledge: Knowledge) -> Option<Self> {
+    fn of(summary: &'a CampaignSummary, knowledge: Knowledge) -> Option<Self> {
         let layout = &summary.layout;
         let are_all_optima = layout.policies.iter().all(|it| it.is_optimum);
         let takes_part = |it: &&Score| {

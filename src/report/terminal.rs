@@ -1,7 +1,7 @@
 //! The comparison that a run prints.
 
-use super::columns::{self, Column, Reading};
-use crate::results::{PolicyLabel, Score, Summary};
+use super::columns::{self, ShownCell, ShownColumn};
+use crate::results::{CampaignSummary, PolicyLabel, Score};
 use crate::support::words;
 
 /// With more points than this, only the first, the last and the range over all are printed.
@@ -10,12 +10,12 @@ const MOST_POINTS: usize = 16;
 /// The cells on the left that hold names, not numbers.
 const NAME_CELLS: usize = 2;
 
-struct Block {
+struct TextBlock {
     heading: String,
     rows: Vec<Vec<String>>,
 }
 
-pub(crate) fn terminal(summary: &Summary) -> String {
+pub(crate) fn terminal(summary: &CampaignSummary) -> String {
     let columns = columns::columns(summary);
     let points: Vec<&[Score]> = summary.by_point().collect();
     let block = |scores: &&[Score]| point_block(summary, &columns, scores);
@@ -34,17 +34,17 @@ pub(crate) fn terminal(summary: &Summary) -> String {
     text
 }
 
-fn point_block(summary: &Summary, columns: &[Column], scores: &[Score]) -> Block {
+fn point_block(summary: &CampaignSummary, columns: &[ShownColumn], scores: &[Score]) -> TextBlock {
     let policies = summary.layout.policies_at(scores[0].point);
     let row = |score: &Score| {
-        let cell = |column: &Column| {
+        let cell = |column: &ShownColumn| {
             let reading = (column.read)(score);
             let is_doubtful = reading.as_ref().is_some_and(|it| it.is_doubtful);
             marked(reading.map(|it| it.text), is_doubtful && score.trials > 1)
         };
         row(&policies[score.policy], columns.iter().map(cell))
     };
-    Block {
+    TextBlock {
         heading: summary.layout.describe(scores[0].point),
         rows: [titles(columns)]
             .into_iter()
@@ -53,11 +53,11 @@ fn point_block(summary: &Summary, columns: &[Column], scores: &[Score]) -> Block
     }
 }
 
-fn range_block(summary: &Summary, mut columns: Vec<Column>) -> Block {
+fn range_block(summary: &CampaignSummary, mut columns: Vec<ShownColumn>) -> TextBlock {
     columns.retain(|column| column.has_range);
-    let cell = |policy: usize, column: &Column| {
-        let readings: Vec<Reading> = summary.of_policy(policy).filter_map(column.read).collect();
-        let by_value = |a: &&Reading, b: &&Reading| a.value.total_cmp(&b.value);
+    let cell = |policy: usize, column: &ShownColumn| {
+        let readings: Vec<ShownCell> = summary.of_policy(policy).filter_map(column.read).collect();
+        let by_value = |a: &&ShownCell, b: &&ShownCell| a.value.total_cmp(&b.value);
         let ends = (readings.iter().min_by(by_value)).zip(readings.iter().max_by(by_value));
         let is_doubtful = summary.trials() > 1 && readings.iter().any(|it| it.is_doubtful);
         marked(
@@ -68,13 +68,13 @@ fn range_block(summary: &Summary, mut columns: Vec<Column>) -> Block {
     let rows = (summary.layout.policies.iter().enumerate())
         .map(|(policy, label)| row(label, columns.iter().map(|column| cell(policy, column))));
     let points = words::count(summary.layout.points.len() as u64, "point");
-    Block {
+    TextBlock {
         heading: format!("over all {points} (summary.csv has each)"),
         rows: [titles(&columns)].into_iter().chain(rows).collect(),
     }
 }
 
-fn titles(columns: &[Column]) -> Vec<String> {
+fn titles(columns: &[ShownColumn]) -> Vec<String> {
     let titles = columns
         .iter()
         .map(|it| marked(Some(it.title.clone()), false));
@@ -98,7 +98,7 @@ fn marked(text: Option<String>, is_doubtful: bool) -> String {
 }
 
 /// The blocks, with each column equally wide in all of them.
-fn aligned(blocks: &[Block]) -> String {
+fn aligned(blocks: &[TextBlock]) -> String {
     let rows: Vec<_> = blocks.iter().flat_map(|block| &block.rows).collect();
     let mut lines = words::aligned(&rows, "  ", NAME_CELLS).into_iter();
     let mut text = String::new();

@@ -9,13 +9,13 @@ use resvg::usvg::{Group, Node, Rect};
 use super::*;
 use crate::model::Outcome;
 use crate::results::fixtures::{layout, missing, outcome, summarize};
-use crate::results::{Layout, Summary};
+use crate::results::{CampaignLayout, CampaignSummary};
 
 const HORIZONS: (&str, &str, &[&str]) = ("horizon", "s", &["60", "120", "240"]);
 
 /// Each SVG and HTML file's words, once it has proved well formed and free of collisions.
 fn drawn(
-    layout: &Layout,
+    layout: &CampaignLayout,
     trials: u64,
     run: impl FnMut(usize, u64, usize) -> Outcome,
 ) -> BTreeMap<String, String> {
@@ -38,7 +38,7 @@ fn drawn(
 }
 
 #[track_caller]
-fn assert_nothing_collides(summary: &Summary, looks: &[FigureOptions]) {
+fn assert_nothing_collides(summary: &CampaignSummary, looks: &[FigureOptions]) {
     for options in looks {
         let named = catalogue::KINDS
             .iter()
@@ -191,7 +191,7 @@ fn no_text_meets_other_text_at_any_size_or_with_any_labels() {
 #[test]
 fn a_saving_is_not_blamed_on_misses_that_its_trials_did_not_have() {
     let files = drawn(
-        &Layout {
+        &CampaignLayout {
             max_miss: 0.05,
             ..layout(&["optimal", "online"], &[])
         },

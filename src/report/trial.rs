@@ -1,7 +1,7 @@
 //! What `show` prints of one trial.
 
 use crate::model::Instance;
-use crate::results::Layout;
+use crate::results::CampaignLayout;
 use crate::run::Run;
 use crate::store::TrialId;
 use crate::support::words::{aligned, count, grouped, joules, number, quantity};
@@ -11,7 +11,7 @@ const MOST_WINDOWS: usize = 20;
 
 /// Each of `runs` has its policy's place in the layout.
 pub(crate) fn trial(
-    layout: &Layout,
+    layout: &CampaignLayout,
     id: TrialId,
     instance: &Instance,
     runs: &[(usize, Run)],
@@ -25,7 +25,7 @@ pub(crate) fn trial(
     )
 }
 
-fn heading(layout: &Layout, id: TrialId, instance: &Instance) -> String {
+fn heading(layout: &CampaignLayout, id: TrialId, instance: &Instance) -> String {
     let swept = match layout.describe(id.point) {
         values if values.is_empty() => values,
         values => format!(" ({values})"),
@@ -42,7 +42,7 @@ fn heading(layout: &Layout, id: TrialId, instance: &Instance) -> String {
     )
 }
 
-fn outcomes(layout: &Layout, point: usize, runs: &[(usize, Run)]) -> String {
+fn outcomes(layout: &CampaignLayout, point: usize, runs: &[(usize, Run)]) -> String {
     let header = [
         "policy",
         "knowledge",
@@ -71,7 +71,7 @@ fn outcomes(layout: &Layout, point: usize, runs: &[(usize, Run)]) -> String {
     aligned(&rows.collect::<Vec<_>>(), "", usize::MAX).concat()
 }
 
-fn brackets(layout: &Layout, runs: &[(usize, Run)]) -> String {
+fn brackets(layout: &CampaignLayout, runs: &[(usize, Run)]) -> String {
     let bracket = |(policy, run): &(usize, Run)| {
         let percent = number(100.0 * gap(&run.outcome).filter(|&it| is_open(it))?, 2);
         let name = &layout.policies[*policy].name;

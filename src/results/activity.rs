@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::thinning::{Between, Lens, Signal};
+use super::thinning::{BetweenSteps, Lens, Signal};
 use crate::model::{Radio, Time, Timeline};
 
 /// What all policies' activities have in common.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Supply {
+pub(crate) struct RadioStates {
     /// Sending, waking, idle, and each sleep state.
     pub states: Vec<String>,
     /// What the deepest of them draws.
@@ -23,7 +23,7 @@ pub(crate) struct Activity {
     pub draw: Signal,
 }
 
-impl Supply {
+impl RadioStates {
     pub(super) fn of(radio: &Radio) -> Option<Self> {
         (radio.rests().is_costly || !radio.levels().is_empty()).then(|| Self {
             states: Vec::from_iter(Self::state_names(radio).into_iter().map(str::to_owned)),
@@ -41,9 +41,9 @@ impl Supply {
     }
 }
 
-/// A time in one of the [`Supply`]'s states.
+/// A time in one of the [`RadioStates`]'s states.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct StateStep {
     pub start: Time,
     pub secs: f64,
     pub state: usize,
@@ -51,8 +51,8 @@ pub(super) struct Step {
 }
 
 /// In order, and without the deepest sleep.
-pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<Step> {
-    let sending = timeline.stretches().iter().map(|it| Step {
+pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<StateStep> {
+    let sending = timeline.stretches().iter().map(|it| StateStep {
         start: it.start,
         secs: it.duration_s,
         state: 0,
@@ -71,14 +71,14 @@ pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<Step> {
         } else {
             2 + it.state.depth()
         };
-        Step {
+        StateStep {
             start: it.start,
             secs: it.duration_s,
             state,
             watts: stage.power + extra,
         }
     });
-    let mut steps: Vec<Step> = sending.chain(resting).collect();
+    let mut steps: Vec<StateStep> = sending.chain(resting).collect();
     steps.sort_by_key(|it| (it.start, it.secs > 0.0));
     steps
 }
@@ -104,7 +104,7 @@ impl Activity {
             lasting.map(|&(_, [start, end, watts])| [start, end, watts - radio.sleep_power()]);
         Self {
             states: (0..2 + radio.rests().deepest()).map(spans).collect(),
-            draw: lens.signal(draws, Between::Zero),
+            draw: lens.signal(draws, BetweenSteps::Zero),
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Tables as lists of columns, written row by row to wherever they go.
 
-use super::layout::{Layout, SweptValue};
+use super::layout::{CampaignLayout, SweptValue};
 use crate::model::Time;
 
 /// A column's name, and how to read its cell from a row.
-pub(crate) type ColumnOf<Row> = (&'static str, for<'a> fn(&'a Row) -> Cell<'a>);
+pub(crate) type ColumnOf<Row> = (&'static str, for<'a> fn(&'a Row) -> Datum<'a>);
 
 #[derive(Clone, Copy)]
-pub(crate) enum Cell<'a> {
+pub(crate) enum Datum<'a> {
     Count(u128),
     /// NaN where it is undefined.
     Number(f64),
@@ -17,19 +17,19 @@ pub(crate) enum Cell<'a> {
     Swept(&'a SweptValue),
 }
 
-impl From<u64> for Cell<'_> {
+impl From<u64> for Datum<'_> {
     fn from(count: u64) -> Self {
         Self::Count(count.into())
     }
 }
 
-impl From<f64> for Cell<'_> {
+impl From<f64> for Datum<'_> {
     fn from(number: f64) -> Self {
         Self::Number(number)
     }
 }
 
-impl From<Option<f64>> for Cell<'_> {
+impl From<Option<f64>> for Datum<'_> {
     fn from(number: Option<f64>) -> Self {
         Self::Number(number.unwrap_or(f64::NAN))
     }
@@ -37,17 +37,17 @@ impl From<Option<f64>> for Cell<'_> {
 
 /// Where a table goes. Its first row is the columns' names.
 pub(crate) trait Rows {
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>);
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Datum<'a>>);
 }
 
-pub(super) fn names<'a, Row>(columns: &[ColumnOf<Row>]) -> impl Iterator<Item = Cell<'a>> {
-    columns.iter().map(|column| Cell::Text(column.0))
+pub(super) fn names<'a, Row>(columns: &[ColumnOf<Row>]) -> impl Iterator<Item = Datum<'a>> {
+    columns.iter().map(|column| Datum::Text(column.0))
 }
 
 pub(super) fn cells<'a, Row>(
     columns: &[ColumnOf<Row>],
     row: &'a Row,
-) -> impl Iterator<Item = Cell<'a>> {
+) -> impl Iterator<Item = Datum<'a>> {
     columns.iter().map(move |column| column.1(row))
 }
 
@@ -66,7 +66,7 @@ pub(super) fn write<Row>(
 /// Whose a row is. Every table of a campaign starts with its columns.
 #[derive(Clone, Copy)]
 pub(super) struct Owner<'a> {
-    layout: &'a Layout,
+    layout: &'a CampaignLayout,
     point: usize,
     policy: usize,
     rest: Ownership,
@@ -82,7 +82,12 @@ pub(super) enum Ownership {
 }
 
 impl<'a> Owner<'a> {
-    pub(super) fn new(layout: &'a Layout, point: usize, policy: usize, rest: Ownership) -> Self {
+    pub(super) fn new(
+        layout: &'a CampaignLayout,
+        point: usize,
+        policy: usize,
+        rest: Ownership,
+    ) -> Self {
         Self {
             layout,
             point,
@@ -91,25 +96,25 @@ impl<'a> Owner<'a> {
         }
     }
 
-    pub(super) fn header(self, out: &mut impl Rows, names: impl Iterator<Item = Cell<'a>>) {
-        out.row(self.columns().map(|it| Cell::Text(it.0)).chain(names));
+    pub(super) fn header(self, out: &mut impl Rows, names: impl Iterator<Item = Datum<'a>>) {
+        out.row(self.columns().map(|it| Datum::Text(it.0)).chain(names));
     }
 
-    pub(super) fn row(self, out: &mut impl Rows, cells: impl Iterator<Item = Cell<'a>>) {
+    pub(super) fn row(self, out: &mut impl Rows, cells: impl Iterator<Item = Datum<'a>>) {
         out.row(self.columns().map(|it| it.1).chain(cells));
     }
 
-    fn columns(self) -> impl Iterator<Item = (&'a str, Cell<'a>)> {
+    fn columns(self) -> impl Iterator<Item = (&'a str, Datum<'a>)> {
         let Self {
             layout,
             point,
             policy,
             rest,
         } = self;
-        let name = |policy: usize| Cell::Text(&layout.policies[policy].name);
+        let name = |policy: usize| Datum::Text(&layout.policies[policy].name);
         let knowledge = (
             "knowledge",
-            Cell::Text(layout.knowledge(point, policy).name()),
+            Datum::Text(layout.knowledge(point, policy).name()),
         );
         let (trial, last) = match rest {
             Ownership::Policy => (None, knowledge),
@@ -119,7 +124,7 @@ impl<'a> Owner<'a> {
         let swept = layout.keys.iter().zip(&layout.points[point].values);
         [("point", (point as u64).into())]
             .into_iter()
-            .chain(swept.map(|(key, value)| (key.column(), Cell::Swept(value))))
+            .chain(swept.map(|(key, value)| (key.column(), Datum::Swept(value))))
             .chain(trial)
             .chain([("policy", name(policy)), last])
     }

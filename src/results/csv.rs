@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::cells::{Cell, Rows};
+use super::cells::{Datum, Rows};
 use crate::model::Error;
 use crate::support::files::Draft;
 
@@ -27,16 +27,16 @@ impl Csv {
 }
 
 impl Rows for Csv {
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Datum<'a>>) {
         self.record.clear();
         let mut push = |text: &str| self.record.push_field(text.as_bytes());
         cells.into_iter().for_each(|cell| match cell {
-            Cell::Count(count) => push(itoa::Buffer::new().format(count)),
-            Cell::Number(number) => push(shortest(number, &mut ryu::Buffer::new())),
-            Cell::Time(time) => push(&time.to_string()),
-            Cell::Flag(flag) => push(if flag { "true" } else { "false" }),
-            Cell::Text(text) => push(text),
-            Cell::Swept(value) => push(&value.text),
+            Datum::Count(count) => push(itoa::Buffer::new().format(count)),
+            Datum::Number(number) => push(shortest(number, &mut ryu::Buffer::new())),
+            Datum::Time(time) => push(&time.to_string()),
+            Datum::Flag(flag) => push(if flag { "true" } else { "false" }),
+            Datum::Text(text) => push(text),
+            Datum::Swept(value) => push(&value.text),
         });
         let written = self.writer.write_byte_record(&self.record);
         written.expect("a table's rows are equally long");
@@ -82,7 +82,7 @@ impl CsvFile {
 }
 
 impl Rows for CsvFile {
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Datum<'a>>) {
         self.csv.row(cells);
         if self.csv.writer.get_ref().len() > 1 << 16 {
             self.flush();
@@ -130,7 +130,7 @@ mod tests {
         #[test]
         fn text_reads_back_exactly(text in "[a,\"\n\r é]{0,8}") {
             let mut line = Csv::default();
-            line.row([0.into(), Cell::Text(&text)]);
+            line.row([0.into(), Datum::Text(&text)]);
             let mut reader = csv::Reader::from_reader(std::io::Cursor::new(line.bytes()));
             prop_assert_eq!(reader.headers().unwrap(), vec!["0", &text]);
         }

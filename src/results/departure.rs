@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::activity::{Activity, Supply};
+use super::activity::{Activity, RadioStates};
 use super::layout::PolicyLabel;
-use super::thinning::{Between, Lens, Signal, Window};
+use super::thinning::{BetweenSteps, Lens, Signal, TimeWindow};
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
 use crate::run::Solution;
 use crate::solve;
@@ -17,7 +17,7 @@ const READABLE: usize = 32;
 pub(crate) struct Departure {
     /// Which trial this is, in a sentence or two for the figure's foot.
     pub caption: String,
-    pub window: Window,
+    pub window: TimeWindow,
     /// The length of the whole run.
     pub end_s: f64,
     /// Whether the window was chosen because the whole run is too crowded to read.
@@ -40,7 +40,7 @@ pub(crate) struct Departure {
     pub policies: Vec<PolicyLabel>,
     pub senders: Vec<Sender>,
     /// Only for a radio whose states or currents are worth a figure.
-    pub supply: Option<Supply>,
+    pub supply: Option<RadioStates>,
 }
 
 /// What one policy did.
@@ -72,7 +72,7 @@ impl Departure {
         let end = instance.end().max(Time::from_nanos(1));
         let excerpt = excerpt(instance).filter(|_| window.is_none() && most.is_none());
         let (from, to) = window.or(excerpt).unwrap_or((Time::ZERO, end));
-        let window = Window(from.as_secs(), to.as_secs().max(from.as_secs().next_up()));
+        let window = TimeWindow(from.as_secs(), to.as_secs().max(from.as_secs().next_up()));
         let lens = &Lens::new(window, most);
         let (levels, overloads) =
             optimum.map_or((&[][..], &[][..]), |it| (it.levels(), it.overloads()));
@@ -87,16 +87,16 @@ impl Departure {
         let of_gain = |function: &dyn Fn(f64) -> f64| {
             let steps =
                 gains(instance, from).map(|[start, end, gain]| [start, end, function(gain)]);
-            lens.signal(steps, Between::Undefined)
+            lens.signal(steps, BetweenSteps::Undefined)
         };
         let gain_db = of_gain(&|gain| 10.0 * libm::log10(gain));
-        let level = lens.signal(levels, Between::Undefined);
+        let level = lens.signal(levels, BetweenSteps::Undefined);
         // In an outage the floor is infinite, which is stored as a height far above the water.
         let wall = 100.0 * level.steps.iter().map(|step| step[2]).fold(0.0, f64::max);
         // The optimum sends at the floor's dips, so a mean of it would mislead.
         let floor = (!gain_db.is_averaged && wall > 0.0)
             .then(|| of_gain(&|gain| instance.radio().least_energy_per_bit(gain).min(wall)));
-        let supply = Supply::of(instance.radio());
+        let supply = RadioStates::of(instance.radio());
         Self {
             caption: String::new(),
             window,
@@ -144,7 +144,7 @@ impl Sender {
             policy,
             departed: lens.curve(departures(timeline).map(|(corner, _)| corner)),
             misses: lens.marks(misses),
-            rate: lens.signal(rates, Between::Zero),
+            rate: lens.signal(rates, BetweenSteps::Zero),
             activity: radio.map(|radio| Activity::new(radio, timeline, lens)),
         }
     }
@@ -324,7 +324,7 @@ mod tests {
         let excerpt = departure(100_000, &idle, None);
         assert_eq!(
             (excerpt.is_excerpt, excerpt.window),
-            (true, Window(0.0, 33.0))
+            (true, TimeWindow(0.0, 33.0))
         );
         let whole = departure(100_000, &idle, Some((Time::ZERO, Time::from_secs(1e6))));
         let stored = serde_json::to_string(&whole).unwrap();

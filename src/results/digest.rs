@@ -1,11 +1,11 @@
 //! From a stream of outcomes to a summary.
 
 use super::flows::Delivery;
-use super::layout::{Layout, Point};
+use super::layout::{CampaignLayout, PointLabel};
 use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
-use super::statistics::{Estimate, Moments, Sample, ratio, t_quantile};
-use super::summary::{Gap, Ratios, Score, Summary, Undercuts, Worst};
+use super::statistics::{Estimate, RunningMean, SortedSample, ratio, t_quantile};
+use super::summary::{CampaignSummary, Gap, Ratios, Score, Undercuts, Worst};
 use crate::model::{DelayCounter, Outcome, Status, Sum};
 use crate::verify::{self, MAX_GAP};
 
@@ -14,10 +14,10 @@ const SKETCHED_RATIOS: usize = 50_000;
 
 /// Takes the outcomes in the order of `trials.csv`, and holds eight bytes a row of one point.
 pub(crate) struct Digest {
-    summary: Summary,
+    summary: CampaignSummary,
     optimum: Option<usize>,
     point: usize,
-    tallies: Vec<Tally>,
+    tallies: Vec<PolicyTally>,
     points_with_flows: Vec<usize>,
     /// The last number of trials and its t quantile, which is slow to find.
     t: (usize, Option<f64>),
@@ -25,12 +25,12 @@ pub(crate) struct Digest {
 
 /// One policy's trials so far at the present point.
 #[derive(Default)]
-struct Tally {
+struct PolicyTally {
     energies: Vec<f64>,
     infeasible: u64,
     duration_s: Sum,
     /// Of the energy beyond what sleeping all the run would take.
-    waking_j: Moments,
+    waking_j: RunningMean,
     misses: MissCounts,
     delays: DelayCounter,
     undercuts: Undercuts,
@@ -46,9 +46,9 @@ struct Tally {
 }
 
 impl Digest {
-    pub(crate) fn new(layout: &Layout) -> Self {
+    pub(crate) fn new(layout: &CampaignLayout) -> Self {
         Self {
-            summary: Summary {
+            summary: CampaignSummary {
                 layout: layout.clone(),
                 scores: Vec::new(),
                 largest_gap: None,
@@ -57,7 +57,11 @@ impl Digest {
             },
             optimum: layout.optimum(),
             point: 0,
-            tallies: layout.policies.iter().map(|_| Tally::default()).collect(),
+            tallies: layout
+                .policies
+                .iter()
+                .map(|_| PolicyTally::default())
+                .collect(),
             points_with_flows: layout.points_with_flows(),
             t: (0, None),
         }
@@ -114,11 +118,11 @@ impl Digest {
     /// Whether a policy's trials at the present point only repeat one another. A user's own policy
     /// may draw where the scenario does not.
     pub(super) fn is_one_sample(&self, policy: usize) -> bool {
-        let Point { is_drawn, .. } = self.summary.layout.points[self.point];
+        let PointLabel { is_drawn, .. } = self.summary.layout.points[self.point];
         is_drawn != Some(true) && !self.tallies[policy].varies
     }
 
-    pub(crate) fn finish(mut self) -> Summary {
+    pub(crate) fn finish(mut self) -> CampaignSummary {
         self.close_point();
         self.summary
     }
@@ -133,7 +137,7 @@ impl Digest {
             relative,
             outcome: outcome.clone(),
         };
-        let Summary {
+        let CampaignSummary {
             largest_gap, fault, ..
         } = &mut self.summary;
         if largest_gap
@@ -189,7 +193,7 @@ impl Digest {
         let pairs = tally.energies.iter().zip(least);
         let mut ratios = Vec::with_capacity(least.len());
         ratios.extend(pairs.filter_map(|(&energy, &least)| ratio(energy, least)));
-        let sample = Sample::new(ratios)?;
+        let sample = SortedSample::new(ratios)?;
         let kept = (SKETCHED_RATIOS / self.summary.layout.points.len()).clamp(1, 500);
         Some(Ratios {
             median: sample.median(),
@@ -204,11 +208,11 @@ impl Digest {
     fn score(
         &mut self,
         policy: usize,
-        tally: Tally,
+        tally: PolicyTally,
         ratios: Option<Ratios>,
         fails: bool,
     ) -> Option<Score> {
-        let sample = Sample::new(tally.energies)?;
+        let sample = SortedSample::new(tally.energies)?;
         if self.t.0 != sample.len() {
             self.t = (sample.len(), t_quantile(sample.len()));
         }
@@ -282,7 +286,7 @@ impl Score {
     }
 }
 
-impl Tally {
+impl PolicyTally {
     fn add(&mut self, outcome: &Outcome, energy_j: f64) {
         let own = (energy_j, outcome.missed());
         self.varies |= *self.first.get_or_insert(own) != own;

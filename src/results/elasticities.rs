@@ -1,13 +1,13 @@
 //! How much a column moves with each key, and `sensitivity.csv`.
 
-use super::cells::{self, Cell, ColumnOf, Rows};
-use super::measure::Measure;
+use super::cells::{self, ColumnOf, Datum, Rows};
+use super::metric::Metric;
 use super::statistics::Estimate;
 use crate::support::words;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Elasticities {
-    pub measure: Measure,
+    pub measure: Metric,
     pub policy: String,
     pub trials: u64,
     /// The share by which each key was moved.
@@ -41,7 +41,7 @@ pub(crate) struct Elasticity {
 impl Elasticities {
     pub(crate) fn write(&self, out: &mut impl Rows) {
         let columns: &[ColumnOf<(&Elasticity, u64)>] = &[
-            ("key", |(it, _)| Cell::Text(&it.key)),
+            ("key", |(it, _)| Datum::Text(&it.key)),
             ("value", |(it, _)| it.value.into()),
             ("elasticity", |(it, _)| it.elasticity.value.into()),
             ("elasticity_low", |(it, _)| it.elasticity.low().into()),

@@ -1,10 +1,12 @@
 //! Made-up results, for tests.
 
-use super::{Digest, Layout, Point, PolicyLabel, Summary, SweptKey, SweptValue};
+use super::{
+    CampaignLayout, CampaignSummary, Digest, PointLabel, PolicyLabel, SweptKey, SweptValue,
+};
 use crate::model::{Baseline, Battery, FlowOutcome, Knowledge, Outcome, Status};
 
 /// A campaign of these policies over every combination of (key, unit, values).
-pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layout {
+pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> CampaignLayout {
     let mut points = vec![Vec::new()];
     for (_, _, texts) in sweep {
         let extended = |values: &Vec<SweptValue>| {
@@ -17,7 +19,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layo
         name: name.into(),
         unit: unit.into(),
     };
-    let point = |values| Point {
+    let point = |values| PointLabel {
         values,
         battery: None,
         horizon_s: Some(10.0),
@@ -28,7 +30,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Layo
             period_s: 10.0,
         }),
     };
-    Layout {
+    CampaignLayout {
         name: "test".into(),
         keys: sweep.iter().map(key).collect(),
         points: points.into_iter().map(point).collect(),
@@ -102,10 +104,10 @@ pub(crate) fn missing(joules: f64, missed: u64) -> Outcome {
 
 /// The summary of the outcomes that `run(point, trial, policy)` gives.
 pub(crate) fn summarize(
-    layout: &Layout,
+    layout: &CampaignLayout,
     trials: u64,
     mut run: impl FnMut(usize, u64, usize) -> Outcome,
-) -> Summary {
+) -> CampaignSummary {
     let mut digest = Digest::new(layout);
     for point in 0..layout.points.len() {
         for trial in 0..trials {

@@ -1,7 +1,7 @@
 //! What became of the packets of many trials, and `flows.csv`.
 
-use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
-use super::layout::Layout;
+use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
+use super::layout::CampaignLayout;
 use crate::model::{FlowOutcome, Outcome, Sum};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -42,18 +42,18 @@ impl Delivery {
 }
 
 const COLUMNS: &[ColumnOf<(String, Delivery)>] = &[
-    ("flow", |(name, _)| Cell::Text(name)),
+    ("flow", |(name, _)| Datum::Text(name)),
     ("packets", |(_, it)| it.packets.into()),
     ("missed", |(_, it)| it.missed.into()),
     ("miss_rate", |(_, it)| it.miss_rate().into()),
-    ("offered_bits", |(_, it)| Cell::Count(it.offered_bits)),
+    ("offered_bits", |(_, it)| Datum::Count(it.offered_bits)),
     ("delivered_bits", |(_, it)| it.delivered_bits.value().into()),
     ("mean_delay_s", |(_, it)| it.mean_delay_s().into()),
 ];
 
 /// Takes the trials in order, and writes each point's rows after its last.
 pub(crate) struct FlowRows<'a, R> {
-    layout: &'a Layout,
+    layout: &'a CampaignLayout,
     trials: u64,
     /// By policy, then flow.
     sums: Vec<(String, Delivery)>,
@@ -61,7 +61,7 @@ pub(crate) struct FlowRows<'a, R> {
 }
 
 impl<'a, R: Rows> FlowRows<'a, R> {
-    pub(crate) fn new(layout: &'a Layout, trials: u64, mut out: R) -> Self {
+    pub(crate) fn new(layout: &'a CampaignLayout, trials: u64, mut out: R) -> Self {
         Owner::new(layout, 0, 0, Ownership::Policy).header(&mut out, names(COLUMNS));
         let names = layout.policies.iter().flat_map(|_| &layout.flows);
         let sums = names

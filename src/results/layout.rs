@@ -10,11 +10,11 @@ const MOST_ROWS: usize = 3000;
 
 /// All that is needed, besides the outcomes, to write a campaign's tables and figures.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Layout {
+pub(crate) struct CampaignLayout {
     pub name: String,
     pub keys: Vec<SweptKey>,
     /// The last key varies fastest.
-    pub points: Vec<Point>,
+    pub points: Vec<PointLabel>,
     pub policies: Vec<PolicyLabel>,
     pub flows: Vec<String>,
     /// A policy fails at a point where it misses a larger share of its packets.
@@ -44,7 +44,7 @@ impl SweptKey {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Point {
+pub(crate) struct PointLabel {
     /// One for each swept key.
     pub values: Vec<SweptValue>,
     pub battery: Option<Battery>,
@@ -62,7 +62,7 @@ pub(crate) struct Point {
     pub knowledge: Option<KnowledgeModel>,
 }
 
-impl Point {
+impl PointLabel {
     /// Format version 1 has one only with a battery.
     pub(crate) fn baseline(&self) -> Option<Baseline> {
         self.baseline.or(self.battery.and_then(|it| it.baseline))
@@ -86,7 +86,7 @@ pub(crate) struct PolicyLabel {
     pub is_optimum: bool,
 }
 
-impl Layout {
+impl CampaignLayout {
     /// The policy that the others are paired with.
     pub(crate) fn optimum(&self) -> Option<usize> {
         self.policies.iter().position(|policy| policy.is_optimum)

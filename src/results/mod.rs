@@ -8,7 +8,7 @@ mod digest;
 mod elasticities;
 mod flows;
 mod layout;
-mod measure;
+mod metric;
 mod miss_interval;
 mod pairs;
 mod rows;
@@ -22,21 +22,23 @@ mod warnings;
 
 pub use table::{Column, Table};
 
-pub(crate) use activity::{Activity, Supply};
-pub(crate) use cells::{Cell, Rows};
+pub(crate) use activity::{Activity, RadioStates};
+pub(crate) use cells::{Datum, Rows};
 pub(crate) use csv::{Csv, CsvFile};
 pub(crate) use departure::{Departure, Sender};
 pub(crate) use digest::Digest;
 pub(crate) use elasticities::{Elasticities, Elasticity, Site};
 pub(crate) use flows::FlowRows;
-pub(crate) use layout::{Layout, Point, PolicyLabel, SweptKey, SweptValue, spread, usual_max_miss};
-pub(crate) use measure::{Measure, Statistic, Subject};
+pub(crate) use layout::{
+    CampaignLayout, PointLabel, PolicyLabel, SweptKey, SweptValue, spread, usual_max_miss,
+};
+pub(crate) use metric::{Measurand, Metric, Statistic};
 pub(crate) use pairs::{pair_rows, pairs_header};
 pub(crate) use rows::{trial_rows, trials_header};
-pub(crate) use statistics::{Estimate, Moments, quantile, t_quantile};
-pub(crate) use summary::{Score, Summary, Undercuts};
+pub(crate) use statistics::{Estimate, RunningMean, quantile, t_quantile};
+pub(crate) use summary::{CampaignSummary, Score, Undercuts};
 pub(crate) use table::TableBuilder;
-pub(crate) use thinning::{Signal, Window};
+pub(crate) use thinning::{Signal, TimeWindow};
 
 #[cfg(test)]
 pub(crate) mod fixtures;

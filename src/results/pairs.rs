@@ -1,8 +1,8 @@
 //! `pairs.csv`: each policy against each other, trial by trial.
 
-use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
+use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
 use super::digest::Digest;
-use super::layout::Layout;
+use super::layout::CampaignLayout;
 use super::signed_ranks::p_value;
 use super::statistics::{Estimate, median, ratio};
 use crate::verify::MAX_GAP;
@@ -24,19 +24,24 @@ const COLUMNS: &[ColumnOf<(Option<Estimate>, Contest)>] = &[
 const MOST_PAIRED: usize = 16;
 const FEW_BASELINES: usize = 4;
 
-pub(crate) fn pairs_header(out: &mut impl Rows, layout: &Layout) {
+pub(crate) fn pairs_header(out: &mut impl Rows, layout: &CampaignLayout) {
     Owner::new(layout, 0, 0, Ownership::Pair(0)).header(out, names(COLUMNS));
 }
 
 /// The rows of the point whose trials `digest` has just been given.
-pub(crate) fn pair_rows(out: &mut impl Rows, layout: &Layout, point: usize, digest: &Digest) {
+pub(crate) fn pair_rows(
+    out: &mut impl Rows,
+    layout: &CampaignLayout,
+    point: usize,
+    digest: &Digest,
+) {
     let (count, baselines) = (layout.policies.len(), baselines(layout));
     let (mut contests, mut scratch) = (vec![None::<Contest>; count * count], Vec::new());
     for policy in 0..count {
         for &baseline in baselines.iter().filter(|&&it| it != policy) {
             let owner = Owner::new(layout, point, policy, Ownership::Pair(baseline));
             if digest.fails(policy) || digest.fails(baseline) {
-                owner.row(out, COLUMNS.iter().map(|_| Cell::Number(f64::NAN)));
+                owner.row(out, COLUMNS.iter().map(|_| Datum::Number(f64::NAN)));
                 continue;
             }
             let trials = || {
@@ -61,7 +66,7 @@ pub(crate) fn pair_rows(out: &mut impl Rows, layout: &Layout, point: usize, dige
 }
 
 /// All the policies, or else the optimum and the first others.
-fn baselines(layout: &Layout) -> Vec<usize> {
+fn baselines(layout: &CampaignLayout) -> Vec<usize> {
     let mut places: Vec<usize> = (0..layout.policies.len()).collect();
     if places.len() > MOST_PAIRED {
         places.sort_by_key(|&it| Some(it) != layout.optimum());
@@ -110,7 +115,11 @@ mod tests {
     use crate::results::Csv;
     use crate::results::fixtures::{layout, outcome};
 
-    fn lines(layout: &Layout, trials: u64, energy: impl Fn(u64, usize) -> f64) -> Vec<String> {
+    fn lines(
+        layout: &CampaignLayout,
+        trials: u64,
+        energy: impl Fn(u64, usize) -> f64,
+    ) -> Vec<String> {
         let (mut digest, mut out) = (Digest::new(layout), Csv::default());
         for trial in 0..trials {
             let outcomes = (0..layout.policies.len()).map(|it| outcome(energy(trial, it)));

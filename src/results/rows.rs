@@ -1,11 +1,11 @@
 //! `trials.csv`.
 
-use super::cells::{Cell, ColumnOf, Owner, Ownership, Rows, cells, names};
-use super::layout::Layout;
+use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
+use super::layout::CampaignLayout;
 use crate::model::{Outcome, Status};
 
 pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
-    ("status", |it| Cell::Text(it.status.name())),
+    ("status", |it| Datum::Text(it.status.name())),
     ("energy_j", |it| ranked_energy(it).into()),
     ("transmit_j", |it| it.transmit_j.into()),
     ("circuit_j", |it| it.circuit_j.into()),
@@ -34,14 +34,14 @@ pub(super) fn ranked_energy(outcome: &Outcome) -> f64 {
     }
 }
 
-pub(crate) fn trials_header(out: &mut impl Rows, layout: &Layout) {
+pub(crate) fn trials_header(out: &mut impl Rows, layout: &CampaignLayout) {
     Owner::new(layout, 0, 0, Ownership::Trial(0)).header(out, names(COLUMNS));
 }
 
 /// A row for each policy's outcome in one trial.
 pub(crate) fn trial_rows(
     out: &mut impl Rows,
-    layout: &Layout,
+    layout: &CampaignLayout,
     point: usize,
     trial: u64,
     outcomes: &[Outcome],

@@ -1,7 +1,7 @@
 //! The tables of one run, as `show` writes them.
 
-use super::activity::{self, Step, Supply};
-use super::cells::{self, Cell, ColumnOf, Rows, cells, names};
+use super::activity::{self, RadioStates, StateStep};
+use super::cells::{self, ColumnOf, Datum, Rows, cells, names};
 use super::rows;
 use super::table::{Table, TableBuilder};
 use crate::model::{Instance, Outcome, Packet, Stretch, Time, WaterLevel};
@@ -19,19 +19,23 @@ fn write<'a, Row, Own: IntoIterator<Item = Row>>(
     let policy = runs
         .first()
         .and_then(|it| it.0)
-        .map(|_| Cell::Text("policy"));
+        .map(|_| Datum::Text("policy"));
     out.row(policy.into_iter().chain(names(columns)));
     for &(name, run) in runs {
         for row in rows(run) {
-            out.row(name.map(Cell::Text).into_iter().chain(cells(columns, &row)));
+            out.row(
+                name.map(Datum::Text)
+                    .into_iter()
+                    .chain(cells(columns, &row)),
+            );
         }
     }
 }
 
 pub(crate) fn packets(out: &mut impl Rows, instance: &Instance) {
     let columns: &[ColumnOf<&Packet>] = &[
-        ("arrival", |it| Cell::Time(it.arrival())),
-        ("deadline", |it| Cell::Time(it.deadline())),
+        ("arrival", |it| Datum::Time(it.arrival())),
+        ("deadline", |it| Datum::Time(it.deadline())),
         ("size", |it| it.payload_bits().into()),
     ];
     cells::write(out, columns, instance.packets());
@@ -39,7 +43,7 @@ pub(crate) fn packets(out: &mut impl Rows, instance: &Instance) {
 
 pub(crate) fn channel(out: &mut impl Rows, instance: &Instance) {
     let columns: &[ColumnOf<(Time, f64)>] =
-        &[("time", |it| Cell::Time(it.0)), ("gain", |it| it.1.into())];
+        &[("time", |it| Datum::Time(it.0)), ("gain", |it| it.1.into())];
     let has_begun = |&(time, _): &(Time, f64)| time < instance.end() || time == Time::ZERO;
     cells::write(
         out,
@@ -50,7 +54,7 @@ pub(crate) fn channel(out: &mut impl Rows, instance: &Instance) {
 
 pub(crate) fn schedule(out: &mut impl Rows, runs: &NamedRuns) {
     let columns: &[ColumnOf<&Stretch>] = &[
-        ("start_s", |it| Cell::Time(it.start)),
+        ("start_s", |it| Datum::Time(it.start)),
         ("duration_s", |it| it.duration_s.into()),
         ("rate_bps", |it| it.rate_bps.into()),
         ("power_w", |it| it.power_w.into()),
@@ -61,8 +65,8 @@ pub(crate) fn schedule(out: &mut impl Rows, runs: &NamedRuns) {
 /// Those of the first optimum.
 pub(crate) fn levels(out: &mut impl Rows, runs: &NamedRuns) {
     let columns: &[ColumnOf<&WaterLevel>] = &[
-        ("start_s", |it| Cell::Time(it.start)),
-        ("duration_s", |it| Cell::Time(it.end - it.start)),
+        ("start_s", |it| Datum::Time(it.start)),
+        ("duration_s", |it| Datum::Time(it.end - it.start)),
         ("joules_per_bit", |it| it.joules_per_bit.into()),
     ];
     let optimum = runs.iter().find_map(|it| it.1.solution());
@@ -71,10 +75,10 @@ pub(crate) fn levels(out: &mut impl Rows, runs: &NamedRuns) {
 
 /// A flow with no name among `flows` goes by its number.
 pub(crate) fn deliveries(out: &mut impl Rows, runs: &NamedRuns, flows: &[String]) {
-    let columns: &[ColumnOf<(Cell, Packet, Option<f64>)>] = &[
+    let columns: &[ColumnOf<(Datum, Packet, Option<f64>)>] = &[
         ("flow", |it| it.0),
-        ("arrival", |it| Cell::Time(it.1.arrival())),
-        ("deadline", |it| Cell::Time(it.1.deadline())),
+        ("arrival", |it| Datum::Time(it.1.arrival())),
+        ("deadline", |it| Datum::Time(it.1.deadline())),
         ("size", |it| it.1.payload_bits().into()),
         ("completed_s", |(_, packet, delay)| {
             let [arrival, deadline] = [packet.arrival(), packet.deadline()].map(Time::as_secs);
@@ -84,7 +88,7 @@ pub(crate) fn deliveries(out: &mut impl Rows, runs: &NamedRuns, flows: &[String]
     let flow = |flow: usize| {
         flows
             .get(flow)
-            .map_or((flow as u64).into(), |it| Cell::Text(it))
+            .map_or((flow as u64).into(), |it| Datum::Text(it))
     };
     write(out, runs, columns, |run| {
         let mut delays = run.timeline.delays.clone();
@@ -96,29 +100,29 @@ pub(crate) fn deliveries(out: &mut impl Rows, runs: &NamedRuns, flows: &[String]
 }
 
 pub(crate) fn states(out: &mut impl Rows, runs: &NamedRuns) {
-    let columns: &[ColumnOf<(Step, &str)>] = &[
-        ("start_s", |it| Cell::Time(it.0.start)),
+    let columns: &[ColumnOf<(StateStep, &str)>] = &[
+        ("start_s", |it| Datum::Time(it.0.start)),
         ("duration_s", |it| it.0.secs.into()),
-        ("state", |it| Cell::Text(it.1)),
+        ("state", |it| Datum::Text(it.1)),
         ("power_w", |it| it.0.watts.into()),
     ];
     write(out, runs, columns, |run| {
-        let names = Supply::state_names(run.instance.radio());
+        let names = RadioStates::state_names(run.instance.radio());
         let steps = with_sleep(run, names.len() - 1).into_iter();
         steps.map(move |it| (it, names[it.state]))
     });
 }
 
 /// The `deepest` sleep fills whatever time is left of the run.
-fn with_sleep(run: &Run, deepest: usize) -> Vec<Step> {
-    let (radio, mut steps) = (run.instance.radio(), Vec::<Step>::new());
+fn with_sleep(run: &Run, deepest: usize) -> Vec<StateStep> {
+    let (radio, mut steps) = (run.instance.radio(), Vec::<StateStep>::new());
     let awake = activity::steps(radio, &run.timeline).into_iter().map(Some);
     for step in awake.chain([None]) {
         let (start, secs) = steps
             .last()
             .map_or((Time::ZERO, 0.0), |it| (it.start, it.secs));
         let gap = (step.map_or(run.instance.end(), |it| it.start) - start).as_secs() - secs;
-        steps.extend((gap >= 1e-9).then(|| Step {
+        steps.extend((gap >= 1e-9).then(|| StateStep {
             start: start + Time::from_secs(secs),
             secs: gap,
             state: deepest,

@@ -35,9 +35,9 @@ impl Estimate {
 }
 
 /// One or more values of at least 0, in rising order.
-pub(super) struct Sample(Vec<f64>);
+pub(super) struct SortedSample(Vec<f64>);
 
-impl Sample {
+impl SortedSample {
     pub(super) fn new(mut values: Vec<f64>) -> Option<Self> {
         // Without their signs, floats order as their bits do, which sorts fastest.
         values.sort_unstable_by_key(|value| value.abs().to_bits());
@@ -108,13 +108,13 @@ impl Sample {
 
 /// A running mean and variance, by Welford's method.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Moments {
+pub(crate) struct RunningMean {
     count: f64,
     mean: f64,
     squares: f64,
 }
 
-impl Moments {
+impl RunningMean {
     pub(crate) fn add(&mut self, value: f64) {
         let step = value - self.mean;
         self.count += 1.0;
@@ -133,7 +133,7 @@ pub(super) fn ratio(energy: f64, baseline: f64) -> Option<f64> {
     (baseline > 0.0 && baseline.is_finite()).then(|| energy / baseline)
 }
 
-/// As [`Sample::median`], without the cost of sorting the values.
+/// As [`SortedSample::median`], without the cost of sorting the values.
 pub(super) fn median(values: &mut [f64]) -> Option<Estimate> {
     let (count, mut done) = (values.len(), 0);
     let outer = median_rank(count).map_or(count.checked_sub(1)? / 2, |rank| rank - 1);
@@ -214,8 +214,8 @@ mod tests {
 
     use super::*;
 
-    fn sample(values: &[f64]) -> Sample {
-        Sample::new(values.to_vec()).unwrap()
+    fn sample(values: &[f64]) -> SortedSample {
+        SortedSample::new(values.to_vec()).unwrap()
     }
 
     /// How often the intervals of 4,000 samples of `size` hold `truth`.
@@ -223,7 +223,7 @@ mod tests {
         size: usize,
         truth: f64,
         draw: fn(&mut ChaCha8Rng) -> f64,
-        estimate: impl Fn(&Sample) -> Estimate,
+        estimate: impl Fn(&SortedSample) -> Estimate,
     ) -> f64 {
         let mut rng = ChaCha8Rng::seed_from_u64(size as u64);
         let covers = |_: &u32| {
@@ -271,7 +271,12 @@ mod tests {
         let inverse_gain = |rng: &mut ChaCha8Rng| 1.0 / rng.sample::<f64, _>(Exp1);
         // The exact coverage at each size, from the binomial distribution.
         for (size, exact) in [(6, 0.969), (17, 0.951), (100, 0.965)] {
-            let found = coverage(size, std::f64::consts::LOG2_E, inverse_gain, Sample::median);
+            let found = coverage(
+                size,
+                std::f64::consts::LOG2_E,
+                inverse_gain,
+                SortedSample::median,
+            );
             assert!((found - exact).abs() < 0.011, "{size}: {found}");
         }
     }
@@ -291,7 +296,7 @@ mod tests {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         for size in 0..200 {
             let mut values: Vec<f64> = (0..size).map(|_| rng.random()).collect();
-            let sorted = Sample::new(values.clone()).map(|it| it.median());
+            let sorted = SortedSample::new(values.clone()).map(|it| it.median());
             assert_eq!(median(&mut values), sorted);
         }
     }

@@ -1,13 +1,13 @@
 //! A campaign's statistics.
 
 use super::flows::Delivery;
-use super::layout::{Layout, PolicyLabel};
+use super::layout::{CampaignLayout, PolicyLabel};
 use super::statistics::Estimate;
 use crate::model::{Battery, Outcome};
 
 #[derive(Debug, Clone)]
-pub(crate) struct Summary {
-    pub layout: Layout,
+pub(crate) struct CampaignSummary {
+    pub layout: CampaignLayout,
     /// By point, then policy.
     pub scores: Vec<Score>,
     pub largest_gap: Option<Gap>,
@@ -49,7 +49,7 @@ pub(crate) struct Score {
     /// The optimum's largest energy over its bound, less 1.
     pub max_gap: Option<f64>,
     pub total: Delivery,
-    /// Only at the points that [`Layout::points_with_flows`] names.
+    /// Only at the points that [`CampaignLayout::points_with_flows`] names.
     pub flows: Vec<Delivery>,
 }
 
@@ -93,7 +93,7 @@ pub(crate) struct Worst {
     pub ratio: Option<f64>,
 }
 
-impl Summary {
+impl CampaignSummary {
     /// Each point's scores, one for each policy.
     pub(crate) fn by_point(&self) -> std::slice::Chunks<'_, Score> {
         self.scores.chunks(self.layout.policies.len().max(1))

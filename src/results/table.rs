@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cells::{Cell, Rows};
+use super::cells::{Datum, Rows};
 
 /// The columns of one of the CSV files, with the same names and values.
 #[derive(Debug, Clone, PartialEq)]
@@ -74,16 +74,16 @@ impl TableBuilder {
 }
 
 impl Rows for TableBuilder {
-    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) {
+    fn row<'a>(&mut self, cells: impl IntoIterator<Item = Datum<'a>>) {
         let is_header = self.names.is_empty();
         for (place, cell) in cells.into_iter().enumerate() {
             match cell {
-                Cell::Text(name) if is_header => {
+                Datum::Text(name) if is_header => {
                     self.names.push(name.to_owned());
                     continue;
                 }
                 _ if place < self.columns.len() => {}
-                Cell::Flag(_) => self.columns.push(Column::Flags(Vec::new())),
+                Datum::Flag(_) => self.columns.push(Column::Flags(Vec::new())),
                 _ => self.columns.push(Column::Counts(Vec::new())),
             }
             self.columns[place].push(cell);
@@ -93,24 +93,24 @@ impl Rows for TableBuilder {
 
 impl Column {
     /// Counts become numbers, and numbers text, where a cell needs it: a swept key can be all three.
-    fn push(&mut self, cell: Cell) {
+    fn push(&mut self, cell: Datum) {
         let cell = match (cell, &*self) {
-            (Cell::Swept(value), Self::Texts(_)) => Cell::Text(&value.text),
-            (Cell::Swept(value), _) if value.number.is_some() || value.text.is_empty() => {
+            (Datum::Swept(value), Self::Texts(_)) => Datum::Text(&value.text),
+            (Datum::Swept(value), _) if value.number.is_some() || value.text.is_empty() => {
                 value.number.into()
             }
-            (Cell::Swept(value), _) => Cell::Text(&value.text),
-            (Cell::Time(time), _) => time.as_secs().into(),
+            (Datum::Swept(value), _) => Datum::Text(&value.text),
+            (Datum::Time(time), _) => time.as_secs().into(),
             (cell, _) => cell,
         };
         match (&mut *self, cell) {
-            (Self::Counts(counts), Cell::Count(count)) if count <= u64::MAX.into() => {
+            (Self::Counts(counts), Datum::Count(count)) if count <= u64::MAX.into() => {
                 counts.push(count as u64)
             }
-            (Self::Numbers(numbers), Cell::Count(count)) => numbers.push(count as f64),
-            (Self::Numbers(numbers), Cell::Number(number)) => numbers.push(number),
-            (Self::Flags(flags), Cell::Flag(flag)) => flags.push(flag),
-            (Self::Texts(texts), Cell::Text(text)) => {
+            (Self::Numbers(numbers), Datum::Count(count)) => numbers.push(count as f64),
+            (Self::Numbers(numbers), Datum::Number(number)) => numbers.push(number),
+            (Self::Flags(flags), Datum::Flag(flag)) => flags.push(flag),
+            (Self::Texts(texts), Datum::Text(text)) => {
                 // A column repeats a few words, which can share their bytes.
                 let earlier = texts
                     .iter()

@@ -18,7 +18,7 @@ const EXACT: usize = 1 << 52;
 
 /// From and to, in seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Window(pub f64, pub f64);
+pub(crate) struct TimeWindow(pub f64, pub f64);
 
 /// A quantity that is constant in steps, and undefined or zero between them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -31,21 +31,21 @@ pub(crate) struct Signal {
 
 /// What a signal is between its steps.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Between {
+pub(super) enum BetweenSteps {
     Zero,
     Undefined,
 }
 
 /// How finely a window is looked at.
 pub(super) struct Lens {
-    pub window: Window,
+    pub window: TimeWindow,
     /// For zooming in: each curve is whole unless it has more corners than this.
     most: Option<usize>,
     pub has_thinned: Cell<bool>,
 }
 
 impl Lens {
-    pub(super) fn new(window: Window, most: Option<usize>) -> Self {
+    pub(super) fn new(window: TimeWindow, most: Option<usize>) -> Self {
         Self {
             window,
             most,
@@ -74,7 +74,7 @@ impl Lens {
     pub(super) fn signal(
         &self,
         steps: impl Iterator<Item = [f64; 3]> + Clone,
-        between: Between,
+        between: BetweenSteps,
     ) -> Signal {
         let (most, slices) = self
             .most
@@ -97,7 +97,7 @@ impl Lens {
     }
 }
 
-impl Window {
+impl TimeWindow {
     fn slice_of(self, time: f64, slices: usize) -> usize {
         (((time - self.0) / (self.1 - self.0) * slices as f64) as usize).min(slices - 1)
     }
@@ -164,7 +164,7 @@ impl Window {
     fn signal(
         self,
         steps: impl Iterator<Item = [f64; 3]> + Clone,
-        between: Between,
+        between: BetweenSteps,
         most: usize,
         slices: usize,
     ) -> Signal {
@@ -191,7 +191,7 @@ impl Window {
     fn averaged(
         self,
         steps: impl Iterator<Item = [f64; 3]>,
-        between: Between,
+        between: BetweenSteps,
         slices: usize,
     ) -> Signal {
         let width = (self.1 - self.0) / slices as f64;
@@ -208,7 +208,7 @@ impl Window {
             }
         }
         let mean = |(slice, &(covered, sum)): (usize, &(f64, f64))| {
-            let mean = if between == Between::Zero {
+            let mean = if between == BetweenSteps::Zero {
                 sum
             } else {
                 sum / covered
@@ -235,7 +235,7 @@ mod tests {
     #[test]
     fn a_curve_is_cut_at_the_windows_edges() {
         let cut = |from, to| {
-            Lens::new(Window(from, to), None).curve([[2.0, 0.0], [6.0, 8.0]].into_iter())
+            Lens::new(TimeWindow(from, to), None).curve([[2.0, 0.0], [6.0, 8.0]].into_iter())
         };
         assert_eq!(cut(3.0, 5.0), [[3.0, 2.0], [5.0, 6.0]]);
         assert_eq!(
@@ -248,7 +248,7 @@ mod tests {
     #[test]
     fn a_long_curve_keeps_few_of_its_own_corners() {
         let parabola = (1..=100_000).map(f64::from).map(|time| [time, time * time]);
-        let curve = Lens::new(Window(0.0, 1e5), None).curve(parabola);
+        let curve = Lens::new(TimeWindow(0.0, 1e5), None).curve(parabola);
         assert_eq!((curve.len(), curve[1399]), (1400, [1e5, 1e10]));
         assert!(curve.iter().all(|[time, bits]| *bits == time * time));
     }
@@ -262,7 +262,7 @@ mod tests {
             ]
         });
         for (most, length) in [(5000, 4001), (100, 3)] {
-            let lens = Lens::new(Window(0.0, 1e3), Some(most));
+            let lens = Lens::new(TimeWindow(0.0, 1e3), Some(most));
             assert_eq!(
                 (lens.curve(stairs.clone()).len(), lens.has_thinned.get()),
                 (length, most == 100)
@@ -273,8 +273,8 @@ mod tests {
     #[test]
     fn many_steps_become_their_time_means() {
         let bursts = (0..2000).map(f64::from).map(|at| [at, at + 0.25, 8.0]);
-        for (between, mean) in [(Between::Zero, 2.0), (Between::Undefined, 8.0)] {
-            let signal = Lens::new(Window(0.0, 2000.0), None).signal(bursts.clone(), between);
+        for (between, mean) in [(BetweenSteps::Zero, 2.0), (BetweenSteps::Undefined, 8.0)] {
+            let signal = Lens::new(TimeWindow(0.0, 2000.0), None).signal(bursts.clone(), between);
             assert!(signal.is_averaged && signal.steps.len() == MEAN_SLICES);
             assert!(
                 signal
@@ -283,7 +283,7 @@ mod tests {
                     .all(|step| (step[2] - mean).abs() < 1e-12)
             );
         }
-        let few = Lens::new(Window(0.125, 1.5), None).signal(bursts, Between::Zero);
+        let few = Lens::new(TimeWindow(0.125, 1.5), None).signal(bursts, BetweenSteps::Zero);
         assert_eq!(few.steps, [[0.125, 0.25, 8.0], [1.0, 1.25, 8.0]]);
     }
 }

@@ -1,10 +1,10 @@
 //! What a reader must know before trusting the numbers, in plain words.
 
-use super::summary::{Score, Summary};
+use super::summary::{CampaignSummary, Score};
 use crate::support::words::{count, grouped, list, percent};
 use crate::verify::WIDE_GAP;
 
-impl Summary {
+impl CampaignSummary {
     /// At most one warning of each kind, however many points there are.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let warnings = [

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use crate::results::{Departure, Layout};
+use crate::results::{CampaignLayout, Departure};
 
 /// A SHA-256, in hexadecimal, of all that decides a campaign's rows.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,7 +54,7 @@ pub(crate) struct Manifest {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Description {
     pub id: CampaignId,
-    pub layout: Layout,
+    pub layout: CampaignLayout,
     pub config_text: String,
     /// The words of the `show` command that replays a trial, less `--point` and `--trial`.
     pub replay: Vec<String>,

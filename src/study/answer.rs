@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::bench::Reading;
 use super::goal::{Problem, Target};
 use crate::model::Error;
-use crate::results::{Cell, Csv, Estimate, Measure, Rows, Table, TableBuilder};
+use crate::results::{Csv, Datum, Estimate, Metric, Rows, Table, TableBuilder};
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::{aligned, count, list, range};
 
@@ -193,7 +193,7 @@ impl Account<'_> {
         self.trials(Draws::Fresh) == 1
     }
 
-    fn column(&self, measure: Measure) -> Option<Estimate> {
+    fn column(&self, measure: Metric) -> Option<Estimate> {
         let found = self.best?.reading.of(measure)?;
         Some(Estimate {
             interval: found.interval.filter(|_| !self.finding.is_certain),
@@ -228,7 +228,7 @@ impl Account<'_> {
                 json!(self.ends(key)?.map(|end| end.map(|it| it.values[key]))),
             ))
         };
-        let column = |it: Measure| {
+        let column = |it: Metric| {
             let found = self.column(it)?;
             Some((
                 it.name().to_owned(),
@@ -279,7 +279,7 @@ impl Account<'_> {
                 interval.unwrap_or_default(),
             ])
         };
-        let column = |it: Measure| {
+        let column = |it: Metric| {
             let found = self.column(it)?;
             let interval = found
                 .interval
@@ -386,15 +386,15 @@ impl Account<'_> {
         out.row(
             names
                 .chain(["meets_conditions", "draws", "trials"])
-                .map(Cell::Text),
+                .map(Datum::Text),
         );
         for it in self.tried {
             let columns = measures
                 .iter()
                 .map(|&measure| it.reading.of(measure).map(|it| it.value).into());
-            let draws = Cell::Text(["search", "fresh"][it.draws as usize]);
+            let draws = Datum::Text(["search", "fresh"][it.draws as usize]);
             let cells = it.values.iter().map(|&value| value.into()).chain(columns);
-            out.row(cells.chain([Cell::Flag(it.holds), draws, it.reading.score.trials.into()]));
+            out.row(cells.chain([Datum::Flag(it.holds), draws, it.reading.score.trials.into()]));
         }
     }
 }

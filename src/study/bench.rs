@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Study;
 use crate::campaign::{Campaign, Config, Options, Scope};
 use crate::model::Error;
-use crate::results::{Estimate, Measure, Moments, Score, Subject, t_quantile};
+use crate::results::{Estimate, Measurand, Metric, RunningMean, Score, t_quantile};
 use crate::support::words;
 
 /// A column with no interval of its own gets one from its spread over this many groups of trials.
@@ -38,12 +38,12 @@ impl<'a> Bench<'a> {
     pub(super) fn new(
         study: &'a Study,
         settings: &Settings,
-        measures: &[Measure],
+        measures: &[Metric],
         minds_misses: bool,
     ) -> Result<Self, Error> {
         let (mut config, with_optimum) = (
             study.config.clone(),
-            measures.iter().any(|it| it.subject() == Subject::Ratio),
+            measures.iter().any(|it| it.subject() == Measurand::Ratio),
         );
         let wanted = [study.policy.as_str()]
             .into_iter()
@@ -165,7 +165,7 @@ fn read(
 }
 
 impl Reading {
-    pub(super) fn of(&self, measure: Measure) -> Option<Estimate> {
+    pub(super) fn of(&self, measure: Metric) -> Option<Estimate> {
         let mut found = measure.read(&self.score)?;
         let margin = margin(self.groups.iter().map(|it| Some(measure.read(it)?.value)));
         let margin = margin.filter(|_| !self.is_one_sample);
@@ -178,7 +178,7 @@ impl Reading {
 
 /// Half the width of the 95% interval of a statistic that has these values in equal groups of the trials.
 pub(super) fn margin(values: impl ExactSizeIterator<Item = Option<f64>>) -> Option<f64> {
-    let (t, mut moments) = (t_quantile(values.len())?, Moments::default());
+    let (t, mut moments) = (t_quantile(values.len())?, RunningMean::default());
     for value in values {
         moments.add(value?);
     }

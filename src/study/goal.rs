@@ -3,7 +3,7 @@
 use super::range::Range;
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
-use crate::results::Measure;
+use crate::results::Metric;
 use crate::support::words::{self, excerpt};
 
 /// The work grows too fast beyond this.
@@ -69,9 +69,9 @@ impl Goal {
             return Err(Error::input(format!("{key} is varied twice")));
         }
         let key = keys.iter().position(|it| *it == self.what).map(Target::Key);
-        let target = key.or(Measure::find(&self.what).map(Target::Column));
+        let target = key.or(Metric::find(&self.what).map(Target::Column));
         Ok(Problem {
-            target: target.ok_or_else(|| Measure::unknown(&self.what, &keys))?,
+            target: target.ok_or_else(|| Metric::unknown(&self.what, &keys))?,
             sign: if self.maximizes { -1.0 } else { 1.0 },
             conditions: self
                 .conditions
@@ -94,7 +94,7 @@ pub(super) struct Problem {
 #[derive(Clone, Copy)]
 pub(super) enum Target {
     Key(usize),
-    Column(Measure),
+    Column(Metric),
 }
 
 impl Problem {
@@ -116,7 +116,7 @@ impl Problem {
         Ok(())
     }
     /// The columns that it names, each once.
-    pub(super) fn measures(&self) -> Vec<Measure> {
+    pub(super) fn measures(&self) -> Vec<Metric> {
         let mut measures = match self.target {
             Target::Column(measure) => vec![measure],
             Target::Key(_) => Vec::new(),
@@ -145,7 +145,7 @@ impl Problem {
 
 pub(super) struct Condition {
     pub text: String,
-    pub measure: Measure,
+    pub measure: Metric,
     /// 1 for an upper limit, and -1 for a lower one.
     pub sign: f64,
     limit: f64,
@@ -162,8 +162,8 @@ impl Condition {
         let (name, rest) = plain
             .split_once(['<', '>'])
             .ok_or_else(|| fault("there is no <= or >=: write it as \"miss_rate <= 1%\""))?;
-        let measure = Measure::find(name)
-            .ok_or_else(|| fault(&Measure::unknown(name.trim(), &[]).to_string()))?;
+        let measure = Metric::find(name)
+            .ok_or_else(|| fault(&Metric::unknown(name.trim(), &[]).to_string()))?;
         let dimension = Dimension::of_symbol(measure.unit()).unwrap_or(Dimension::Ratio);
         let limit = Quantity::parse(rest.strip_prefix('=').unwrap_or(rest))
             .and_then(|it| it.to_si(dimension));

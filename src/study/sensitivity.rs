@@ -9,7 +9,7 @@ use crate::campaign::Options;
 use crate::config::NumericKey;
 use crate::model::Error;
 use crate::results::{
-    Csv, Elasticities, Elasticity, Estimate, Measure, Site, Table, TableBuilder, spread,
+    Csv, Elasticities, Elasticity, Estimate, Metric, Site, Table, TableBuilder, spread,
 };
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::{self, aligned, list, scientific, shifted};
@@ -42,7 +42,7 @@ impl Study {
         column: Option<&str>,
         options: &Options,
     ) -> Result<Sensitivity, Error> {
-        let find = |name: &str| Measure::find(name).ok_or_else(|| Measure::unknown(name, &[]));
+        let find = |name: &str| Metric::find(name).ok_or_else(|| Metric::unknown(name, &[]));
         let asked = column.map(find).transpose()?;
         let points = self.point.map_or_else(
             || spread(self.config.sweep().1, MOST_SITES).collect(),
@@ -56,7 +56,7 @@ impl Study {
                 &study,
                 &[],
                 asked.as_slice(),
-                asked.is_some_and(Measure::is_of_losses),
+                asked.is_some_and(Metric::is_of_losses),
             )?;
             let base = bench.run(
                 bench.campaign(&[], &(0..bench.first.trials()))?,
@@ -110,7 +110,7 @@ impl Study {
 }
 
 impl Sensitivity {
-    fn new(bench: &Bench, measure: Measure) -> Self {
+    fn new(bench: &Bench, measure: Metric) -> Self {
         let (policy, trials) = (bench.policy.clone(), bench.first.trials());
         Self {
             name: bench.first.name().to_owned(),
@@ -241,7 +241,7 @@ fn moved(
 
 /// The slope between the two sides on log scales, or where one is 0 on a linear scale.
 fn elasticity(
-    measure: Measure,
+    measure: Metric,
     base: f64,
     [(less, below), (more, above)]: [(f64, Reading); 2],
 ) -> Option<Estimate> {

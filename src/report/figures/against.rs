@@ -1,12 +1,12 @@
 //! One swept key or column against another, with a curve for each policy.
 
-use super::curves::{self, Curve};
+use super::curves::{self, PolicyCurve};
 use super::facets::{self, Facet, Facets, KeyAxis, MOST_PANELS};
-use super::gauge::{Form, Gauge};
+use super::gauge::{DrawnAs, Gauge};
 use super::{Selection, bars, notes};
 use crate::model::Error;
-use crate::report::plot::{Axis, Chart, Height, Mark, Panel};
-use crate::results::{Estimate, Layout, Measure, Score};
+use crate::report::plot::{Chart, Graphic, Panel, PanelHeight, PlotAxis};
+use crate::results::{CampaignLayout, Estimate, Metric, Score};
 
 /// No more of a curve's points than this get a label.
 const MOST_TAGS: usize = 8;
@@ -15,27 +15,27 @@ const MOST_TAGS: usize = 8;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Variable {
     Key(usize),
-    Column(Measure),
+    Column(Metric),
     Policy,
 }
 
 impl Variable {
-    pub(crate) fn find(layout: &Layout, name: &str) -> Result<Self, Error> {
+    pub(crate) fn find(layout: &CampaignLayout, name: &str) -> Result<Self, Error> {
         let key = layout
             .keys
             .iter()
             .position(|it| [&it.name, it.column()].contains(&name.trim()));
-        let found = key.map(Self::Key).or(Measure::find(name).map(Self::Column));
+        let found = key.map(Self::Key).or(Metric::find(name).map(Self::Column));
         found
             .or((name == "policy").then_some(Self::Policy))
             .ok_or_else(|| {
                 let keys = layout.keys.iter().map(|it| it.name.as_str());
-                Measure::unknown(name, &keys.chain(["policy"]).collect::<Vec<_>>())
+                Metric::unknown(name, &keys.chain(["policy"]).collect::<Vec<_>>())
             })
     }
 
     fn column(name: &str) -> Option<Self> {
-        Measure::find(name).map(Self::Column)
+        Metric::find(name).map(Self::Column)
     }
 }
 
@@ -45,7 +45,7 @@ enum Side<'a> {
 }
 
 impl Side<'_> {
-    fn axis(&self) -> &Axis {
+    fn axis(&self) -> &PlotAxis {
         match self {
             Self::Key(key) => &key.axis,
             Self::Column(gauge) => &gauge.axis,
@@ -147,7 +147,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         .collect();
     let sides = variables.map(|variable| match variable {
         Variable::Column(measure) => {
-            Side::Column(Gauge::new(selection, measure, &scores, Form::Points))
+            Side::Column(Gauge::new(selection, measure, &scores, DrawnAs::Points))
         }
         Variable::Key(key) => Side::Key(KeyAxis::new(selection, key)),
         Variable::Policy => unreachable!("policies are drawn as bars"),
@@ -167,9 +167,9 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         let curve = |(policy, &style): (usize, _)| {
             let score = |index: usize| &summary.at(facet.points[index])[policy];
             let spots = (0..facet.points.len()).map(|index| spot(score(index)));
-            Curve::new(style, spots).failing(|index| score(index).fails)
+            PolicyCurve::new(style, spots).failing(|index| score(index).fails)
         };
-        let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
+        let curves: Vec<PolicyCurve> = selection.styles.iter().enumerate().map(curve).collect();
         let tag = |policy: usize, index: usize| match along {
             _ if !keys.is_empty() => None,
             None => Some(summary.layout.policies[policy].name.clone()),
@@ -185,10 +185,10 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         );
         is_moved |= marks
             .iter()
-            .any(|it| matches!(it, Mark::Markers(_, marker) if marker.shift != [0.0; 2]));
+            .any(|it| matches!(it, Graphic::Markers(_, marker) if marker.shift != [0.0; 2]));
         Panel {
             heading: facet.heading.clone(),
-            height: Height::Shapely,
+            height: PanelHeight::Shapely,
             x: sides[0].axis().clone(),
             y: sides[1].axis().clone(),
             marks,

@@ -1,16 +1,16 @@
 //! One of the summary's columns, with a bar for each policy.
 
 use super::facets::{Facet, Facets};
-use super::gauge::{Form, Gauge};
+use super::gauge::{DrawnAs, Gauge};
 use super::style::{self, Style};
 use super::{Selection, notes};
-use crate::report::plot::{Axis, Chart, Height, INK, Mark, Marker, Panel, Pen};
-use crate::results::{Measure, Score, Subject};
+use crate::report::plot::{Chart, Graphic, INK, Marker, Panel, PanelHeight, Pen, PlotAxis};
+use crate::results::{Measurand, Metric, Score};
 use crate::support::words;
 
 const MOST_PANELS: usize = 6;
 
-pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
+pub(super) fn bars(selection: &Selection, measure: Metric) -> Chart {
     let (summary, facets) = (
         &*selection.summary,
         Facets::one_each(selection, MOST_PANELS),
@@ -19,7 +19,7 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
         .points()
         .flat_map(|point| summary.at(point))
         .collect();
-    let gauge = Gauge::new(selection, measure, &scores, Form::Bars);
+    let gauge = Gauge::new(selection, measure, &scores, DrawnAs::Bars);
     let (scale, rows) = (&gauge.axis.scale, selection.styles.len());
     let row = |score: &Score| {
         let (style, row) = (
@@ -29,7 +29,7 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
         let (mut marks, mut end) = (Vec::new(), 0.0);
         if let Some(found) = gauge.read(score).filter(|_| score.fails) {
             end = found.value;
-            marks.push(Mark::Markers(
+            marks.push(Graphic::Markers(
                 vec![[end, row]],
                 style::cross(style.pen.colour),
             ));
@@ -40,9 +40,9 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
             let ends = [[low, row], [end, row]];
             // An interval that runs off the axis has no cap.
             marks.push(if high > end {
-                Mark::Line(ends.into(), Pen::solid(INK, 1.1))
+                Graphic::Line(ends.into(), Pen::solid(INK, 1.1))
             } else {
-                Mark::Whisker(
+                Graphic::Whisker(
                     ends,
                     Marker {
                         colour: INK,
@@ -51,14 +51,14 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
                 )
             });
         }
-        marks.push(Mark::Beside([end, row], label(measure, score), INK));
+        marks.push(Graphic::Beside([end, row], label(measure, score), INK));
         marks
     };
     let panel = |facet: &Facet| Panel {
         heading: facet.heading.clone(),
-        height: Height::Rows(if scores.len() > 12 { 18.0 } else { 26.0 }),
+        height: PanelHeight::Rows(if scores.len() > 12 { 18.0 } else { 26.0 }),
         x: gauge.axis.clone(),
-        y: Axis::rows(
+        y: PlotAxis::rows(
             summary
                 .layout
                 .policies_at(facet.points[0])
@@ -85,26 +85,26 @@ pub(super) fn bars(selection: &Selection, measure: Measure) -> Chart {
 }
 
 /// A bar's length means nothing on a log axis, so there it is a marker at the end of a guide.
-fn bar(value: f64, row: f64, style: Style, is_log: bool) -> Vec<Mark> {
+fn bar(value: f64, row: f64, style: Style, is_log: bool) -> Vec<Graphic> {
     let (colour, [low, high]) = (style.pen.colour, [row - 0.32, row + 0.32]);
     if is_log {
-        let guide = Mark::Line(vec![[0.0, row], [value, row]], style.pen);
-        return vec![guide, Mark::Markers(vec![[value, row]], style.marker)];
+        let guide = Graphic::Line(vec![[0.0, row], [value, row]], style.pen);
+        return vec![guide, Graphic::Markers(vec![[value, row]], style.marker)];
     }
     let outline = vec![[0.0, low], [value, low], [value, high], [0.0, high]];
     let opacity = if style.marker.is_filled { 0.7 } else { 0.16 };
     vec![
-        Mark::Area(outline.clone(), colour, opacity),
-        Mark::Line(outline, Pen::solid(colour, 1.2)),
+        Graphic::Area(outline.clone(), colour, opacity),
+        Graphic::Line(outline, Pen::solid(colour, 1.2)),
     ]
 }
 
-fn label(measure: Measure, score: &Score) -> String {
+fn label(measure: Metric, score: &Score) -> String {
     let value = measure.read(score).map(|it| measure.in_words(it.value));
     let missed = score
         .total
         .miss_rate()
-        .filter(|&share| share > 0.0 && measure.subject() != Subject::Missed);
+        .filter(|&share| share > 0.0 && measure.subject() != Measurand::Missed);
     let parts = value
         .into_iter()
         .chain(missed.map(|share| format!("{} missed", words::percent(share))))

@@ -1,7 +1,7 @@
 //! Several policies' curves in one panel, each visible where they coincide.
 
 use super::style::{Style, cross};
-use crate::report::plot::{Mark, Marker, Point, Scale};
+use crate::report::plot::{Graphic, Marker, Scale, Xy};
 use crate::results::{Estimate, spread};
 
 /// Markers within this share of the axes of one another would hide each other.
@@ -20,15 +20,15 @@ const MOST_MARKERS: usize = 16;
 const MOST_CORNERS: usize = 300;
 
 /// One policy's values at the places that all curves of the panel share.
-pub(super) struct Curve {
+pub(super) struct PolicyCurve {
     style: Style,
     /// Across and up; `None` where the value is left out.
     spots: Vec<Option<[Estimate; 2]>>,
     /// The places at which its policy fails, each with the point that is no part of its line.
-    failures: Vec<(usize, Point)>,
+    failures: Vec<(usize, Xy)>,
 }
 
-impl Curve {
+impl PolicyCurve {
     pub(super) fn new(style: Style, spots: impl Iterator<Item = Option<[Estimate; 2]>>) -> Self {
         Self {
             style,
@@ -37,7 +37,7 @@ impl Curve {
         }
     }
 
-    pub(super) fn through(style: Style, points: impl Iterator<Item = Option<Point>>) -> Self {
+    pub(super) fn through(style: Style, points: impl Iterator<Item = Option<Xy>>) -> Self {
         Self::new(style, points.map(|point| Some(point?.map(Estimate::exact))))
     }
 
@@ -51,12 +51,12 @@ impl Curve {
         self
     }
 
-    fn point(&self, index: usize) -> Option<Point> {
+    fn point(&self, index: usize) -> Option<Xy> {
         self.spots[index].map(|spot| spot.map(|it| it.value))
     }
 
     /// The ends of an interval across the page, or up it.
-    fn interval(&self, index: usize, side: usize) -> Option<[Point; 2]> {
+    fn interval(&self, index: usize, side: usize) -> Option<[Xy; 2]> {
         let (point, interval) = (self.point(index)?, self.spots[index]?[side].interval?);
         Some(<[f64; 2]>::from(interval).map(|end| {
             if side == 0 {
@@ -73,13 +73,13 @@ impl Curve {
         self.spots[index].is_some() && near.iter().flatten().count() == 1
     }
 
-    fn bands(&self, side: usize) -> Vec<Mark> {
+    fn bands(&self, side: usize) -> Vec<Graphic> {
         let intervals: Vec<_> = (0..self.spots.len())
             .map(|index| self.interval(index, side))
             .collect();
-        let band = |stretch: &[Option<[Point; 2]>]| {
+        let band = |stretch: &[Option<[Xy; 2]>]| {
             let edge = |end: usize| thinned(stretch.iter().flatten().map(|it| it[end]).collect());
-            Mark::Area(
+            Graphic::Area(
                 edge(0)
                     .into_iter()
                     .chain(edge(1).into_iter().rev())
@@ -99,11 +99,11 @@ impl Curve {
 /// The intervals, the lines if `is_joined`, and over them the markers. `tag` gives the label, if
 /// any, of a curve's point.
 pub(super) fn marks(
-    curves: &[Curve],
+    curves: &[PolicyCurve],
     scales: [&Scale; 2],
     is_joined: bool,
     tag: &dyn Fn(usize, usize) -> Option<String>,
-) -> Vec<Mark> {
+) -> Vec<Graphic> {
     let (mut under, mut lines, mut over) = (Vec::new(), Vec::new(), Vec::new());
     for (place, curve) in curves.iter().enumerate() {
         let count = curve.spots.len();
@@ -112,12 +112,12 @@ pub(super) fn marks(
         for (index, point) in
             spread(curve.failures.len(), MOST_CORNERS).map(|it| curve.failures[it])
         {
-            over.push(Mark::Markers(vec![point], marker));
-            over.extend(tag(place, index).map(|text| Mark::Tag(point, text, marker)));
+            over.push(Graphic::Markers(vec![point], marker));
+            over.extend(tag(place, index).map(|text| Graphic::Tag(point, text, marker)));
         }
         let stretches = points.split(Option::is_none).filter(|_| is_joined);
         lines.extend(stretches.map(|it| {
-            Mark::Line(
+            Graphic::Line(
                 thinned(it.iter().flatten().copied().collect()),
                 curve.style.pen,
             )
@@ -139,24 +139,22 @@ pub(super) fn marks(
             let (mut marker, tag) = (curve.style.marker, tag(place, index));
             if marks_all {
                 marker = aside(curves, place, index, scales);
-                under.extend(
-                    (0..2).filter_map(|side| {
-                        Some(Mark::Whisker(curve.interval(index, side)?, marker))
-                    }),
-                );
+                under.extend((0..2).filter_map(|side| {
+                    Some(Graphic::Whisker(curve.interval(index, side)?, marker))
+                }));
             }
             if marks_all || tag.is_some() || sparse.contains(&index) || curve.is_alone(index) {
-                over.push(Mark::Markers(vec![point], marker));
+                over.push(Graphic::Markers(vec![point], marker));
             }
-            over.extend(tag.map(|text| Mark::Tag(point, text, marker)));
+            over.extend(tag.map(|text| Graphic::Tag(point, text, marker)));
         }
     }
     under.into_iter().chain(lines).chain(over).collect()
 }
 
 /// A curve's marker, moved a little if those of others lie in the same place.
-fn aside(curves: &[Curve], place: usize, index: usize, scales: [&Scale; 2]) -> Marker {
-    let shares = |curve: &Curve| {
+fn aside(curves: &[PolicyCurve], place: usize, index: usize, scales: [&Scale; 2]) -> Marker {
+    let shares = |curve: &PolicyCurve| {
         curve
             .point(index)
             .map(|point| [0, 1].map(|it| scales[it].share(point[it])))
@@ -187,7 +185,7 @@ pub(super) fn staggered(count: usize, place: usize, curves: usize) -> Vec<usize>
 }
 
 /// Keeps the lowest and the highest point of each stretch, so that no spike is lost.
-fn thinned(points: Vec<Point>) -> Vec<Point> {
+fn thinned(points: Vec<Xy>) -> Vec<Xy> {
     if points.len() <= MOST_CORNERS {
         return points;
     }
@@ -216,12 +214,14 @@ mod tests {
         let heights = [[1.0, 1.0], [1.0, 2.0]];
         let styles = styles(&[policy("optimal"), policy("online")]);
         let curve = |(style, [a, b]): (Style, [f64; 2])| {
-            Curve::through(style, [Some([0.0, a]), Some([1.0, b])].into_iter())
+            PolicyCurve::through(style, [Some([0.0, a]), Some([1.0, b])].into_iter())
         };
-        let curves: Vec<Curve> = styles.iter().copied().zip(heights).map(curve).collect();
+        let curves: Vec<PolicyCurve> = styles.iter().copied().zip(heights).map(curve).collect();
         let scale = Scale::linear([0.0, 2.0]);
         let shift = |mark| match mark {
-            Mark::Markers(_, marker) if marker.radius == styles[0].marker.radius => marker.shift[0],
+            Graphic::Markers(_, marker) if marker.radius == styles[0].marker.radius => {
+                marker.shift[0]
+            }
             _ => f64::NAN,
         };
         let shifts: Vec<f64> = marks(&curves, [&scale; 2], false, &|_, _| None)

@@ -4,13 +4,13 @@
 use super::curves;
 use super::selection::chosen_policies;
 use super::style::{self, Style, cross};
-use super::tracks::{self, Course, Part, Series, Track};
+use super::tracks::{self, Course, Series, Track, TrackKind};
 use crate::model::{Error, Knowledge};
 use crate::report::options::{FigureOptions, find};
 use crate::report::plot::{
-    Axis, Chart, Group, Height, INK, LegendItem, Mark, Panel, Point, Scale, Swatch,
+    Chart, Graphic, Group, INK, LegendItem, Panel, PanelHeight, PlotAxis, Scale, Swatch, Xy,
 };
-use crate::results::{Departure, Supply, Window};
+use crate::results::{Departure, RadioStates, TimeWindow};
 use crate::support::words;
 
 /// A bar that is shorter than this share of the window is drawn this wide, so that it shows.
@@ -29,23 +29,23 @@ const MOST_UNASKED: usize = 5;
 pub(crate) fn chosen(
     trial: &Departure,
     options: &FigureOptions,
-) -> Result<(Departure, Vec<Part>), Error> {
+) -> Result<(Departure, Vec<TrackKind>), Error> {
     let names: Vec<&str> = trial
         .senders
         .iter()
         .map(|it| trial.policies[it.policy].name.as_str())
         .collect();
     let places = chosen_policies(&names, options)?;
-    let mut all = vec![Part::Data, Part::Rate];
-    all.extend(trial.supply.as_ref().map(|_| Part::State));
-    all.push(Part::Gain);
-    all.extend(trial.level.steps.first().map(|_| Part::Level));
+    let mut all = vec![TrackKind::Data, TrackKind::Rate];
+    all.extend(trial.supply.as_ref().map(|_| TrackKind::State));
+    all.push(TrackKind::Gain);
+    all.extend(trial.level.steps.first().map(|_| TrackKind::Level));
     let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
     let parts = options
         .panels
         .iter()
         .map(|name| Ok(all[find(name, &names, "panel")?]));
-    let parts = parts.collect::<Result<Vec<Part>, Error>>()?;
+    let parts = parts.collect::<Result<Vec<TrackKind>, Error>>()?;
     let mut shown = trial.clone();
     shown.senders = places.iter().map(|&it| trial.senders[it].clone()).collect();
     shown
@@ -55,25 +55,29 @@ pub(crate) fn chosen(
     Ok((shown, if parts.is_empty() { all } else { parts }))
 }
 
-pub(crate) fn departure(trial: &Departure, parts: &[Part]) -> Chart {
-    let (Window(low, high), styles) = (trial.window, style::styles(&trial.policies));
+pub(crate) fn departure(trial: &Departure, parts: &[TrackKind]) -> Chart {
+    let (TimeWindow(low, high), styles) = (trial.window, style::styles(&trial.policies));
     let tracks = tracks::tracks(trial, parts);
     let panel = |track: &Track| {
-        let reach = reach(track, &tracks);
+        let bounds = bounds(track, &tracks);
         let (heading, title) = match track.part {
-            Part::Data => (Vec::new(), track.title.as_str()),
+            TrackKind::Data => (Vec::new(), track.title.as_str()),
             _ => (vec![track.title.clone()], ""),
         };
         Panel {
             heading,
-            height: track.part.height().map_or(Height::Shapely, Height::Pixels),
-            x: Axis::new("time", "s", Scale::Linear { low, high }),
-            marks: marks(trial, track, &reach, &styles),
-            y: Axis::new(title, track.unit, reach.scale),
+            height: track
+                .part
+                .height()
+                .map_or(PanelHeight::Shapely, PanelHeight::Pixels),
+            x: PlotAxis::new("time", "s", Scale::Linear { low, high }),
+            marks: marks(trial, track, &bounds, &styles),
+            y: PlotAxis::new(title, track.unit, bounds.scale),
         }
     };
-    let is_shown =
-        |policy| parts.contains(&Part::Data) && trial.senders.iter().any(|it| it.policy == policy);
+    let is_shown = |policy| {
+        parts.contains(&TrackKind::Data) && trial.senders.iter().any(|it| it.policy == policy)
+    };
     let mut legend = style::legend(&trial.policies, &styles, is_shown);
     legend.extend(keys(&tracks));
     Chart {
@@ -102,7 +106,7 @@ pub(crate) fn abridged(trial: &Departure) -> Departure {
 }
 
 /// How far a panel reaches, up and down.
-struct Reach {
+struct Bounds {
     scale: Scale,
     /// No line is drawn below this.
     floor: f64,
@@ -119,13 +123,13 @@ fn heights(series: &Series) -> Vec<f64> {
 }
 
 /// The policies' panels of one kind share a scale, as far as they can.
-fn reach(track: &Track, all: &[Track]) -> Reach {
+fn bounds(track: &Track, all: &[Track]) -> Bounds {
     let values = |track: &Track| Vec::from_iter(track.series.iter().flat_map(heights));
     let kin = all.iter().filter(|it| it.part == track.part).map(values);
     let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.part.bar_share());
     let scale = match track.part {
-        Part::Data => Scale::linear(values(track)),
-        Part::Rate => {
+        TrackKind::Data => Scale::linear(values(track)),
+        TrackKind::Rate => {
             let peak = |rates: Vec<f64>| rates.into_iter().fold(0.0, f64::max);
             let peaks = kin.map(peak).filter(|&it| it > 0.0);
             let limit = SHARED_PEAKS * peaks.clone().fold(f64::INFINITY, f64::min);
@@ -135,7 +139,7 @@ fn reach(track: &Track, all: &[Track]) -> Reach {
             bars[1] = share * top;
             Scale::linear([0.0, top])
         }
-        Part::State => {
+        TrackKind::State => {
             let draws = kin.flatten().filter(|&it| it > 0.0);
             let top = draws.clone().fold(1e-12, f64::max);
             // The last value is that of sleep. If it is 0, it lies a little under the least other.
@@ -147,26 +151,28 @@ fn reach(track: &Track, all: &[Track]) -> Reach {
             bars = [share + 0.12, 0.12].map(|it| floor / libm::pow(range, it / (1.0 - share)));
             Scale::log([bars[0], top])
         }
-        Part::Gain => Scale::linear(values(track).iter().flat_map(|db| [db - 1.001, db + 1.001])),
-        Part::Level => {
+        TrackKind::Gain => {
+            Scale::linear(values(track).iter().flat_map(|db| [db - 1.001, db + 1.001]))
+        }
+        TrackKind::Level => {
             let [water, ground] = [0, 1].map(|it| heights(&track.series[it]).into_iter());
             let water = water.filter(|&it| it > 0.0).flat_map(|it| [it, it * 1.2]);
             let lowest = ground.reduce(f64::min).map(|it| it * 0.8);
             Scale::fitted(&Vec::from_iter(water.chain(lowest)), 12.0)
         }
     };
-    Reach { scale, floor, bars }
+    Bounds { scale, floor, bars }
 }
 
 /// The areas, the lines over them, and the markers over those.
-fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> Vec<Mark> {
+fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) -> Vec<Graphic> {
     let (window, span) = (trial.window, trial.window.1 - trial.window.0);
     let (mut areas, mut lines, mut markers) = (Vec::new(), Vec::new(), Vec::new());
     for series in &track.series {
         let mut fill =
-            |outline| areas.extend(series.fill.map(|it| Mark::Area(outline, it.0, it.1)));
+            |outline| areas.extend(series.fill.map(|it| Graphic::Area(outline, it.0, it.1)));
         let mut draw =
-            |corners: &[Point]| lines.extend(series.pen.map(|it| Mark::Line(corners.into(), it)));
+            |corners: &[Xy]| lines.extend(series.pen.map(|it| Graphic::Line(corners.into(), it)));
         match series.course {
             Course::Corridor([arrived, due]) => {
                 fill(arrived.iter().chain(due.iter().rev()).copied().collect());
@@ -183,13 +189,13 @@ fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> V
                     let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
                     let points =
                         percents.filter_map(|it| along(corners, window, it as f64 / 100.0));
-                    Mark::Markers(points.collect(), styles[sender.policy].marker)
+                    Graphic::Markers(points.collect(), styles[sender.policy].marker)
                 }));
             }
             Course::Crosses(points) => markers.extend(
                 series
                     .pen
-                    .map(|it| Mark::Markers(points.into(), cross(it.colour))),
+                    .map(|it| Graphic::Markers(points.into(), cross(it.colour))),
             ),
             Course::Steps(ref steps, between) => {
                 // Filled bursts stand on the axis, with no line between them.
@@ -202,7 +208,7 @@ fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> V
                     .filter(|it| !it.is_empty())
                 {
                     let run =
-                        Vec::from_iter(run.iter().map(|&[time, it]| [time, it.max(reach.floor)]));
+                        Vec::from_iter(run.iter().map(|&[time, it]| [time, it.max(bounds.floor)]));
                     let [first, last] = [run[0], run[run.len() - 1]].map(|it| [it[0], f64::MIN]);
                     let grounded = [&[first], &run[..], &[last]].concat();
                     draw(if between.and(series.fill).is_some() {
@@ -214,7 +220,7 @@ fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> V
                 }
             }
             Course::Bars(spans, grows_backwards) => {
-                let (least, [foot, top]) = (THINNEST * span, reach.bars);
+                let (least, [foot, top]) = (THINNEST * span, bounds.bars);
                 for &[from, to] in spans {
                     let [from, to] = match grows_backwards {
                         true => [from.min(to - least), to],
@@ -229,7 +235,7 @@ fn marks(trial: &Departure, track: &Track, reach: &Reach, styles: &[Style]) -> V
 }
 
 /// The curve's point at a share of the window.
-fn along(curve: &[Point], Window(start, end): Window, share: f64) -> Option<Point> {
+fn along(curve: &[Xy], TimeWindow(start, end): TimeWindow, share: f64) -> Option<Xy> {
     let time = start + share * (end - start);
     let after = curve.partition_point(|corner| corner[0] <= time);
     let (from, to) = (curve.get(after.checked_sub(1)?)?, curve.get(after)?);
@@ -256,7 +262,7 @@ fn keys(tracks: &[Track]) -> [Group; 2] {
     let of = |are_states: bool| {
         tracks
             .iter()
-            .filter(move |it| (it.part == Part::State) == are_states)
+            .filter(move |it| (it.part == TrackKind::State) == are_states)
     };
     let mut others: Vec<&Series> = of(false).flat_map(|it| &it.series).collect();
     others.sort_by_key(|it| matches!(it.course, Course::Bars(..)));
@@ -275,10 +281,10 @@ fn keys(tracks: &[Track]) -> [Group; 2] {
     })
 }
 
-fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
-    let has_data = parts.contains(&Part::Data);
+fn notes(trial: &Departure, parts: &[TrackKind]) -> Vec<String> {
+    let has_data = parts.contains(&TrackKind::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
-    let Window(start, end) = trial.window;
+    let TimeWindow(start, end) = trial.window;
     let rates = trial.senders.iter().map(|sender| &sender.rate);
     let is_averaged = rates
         .chain([&trial.gain_db, &trial.level])
@@ -318,12 +324,15 @@ fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
             "Where steps are too many to draw, their means over short slices are shown.",
         ),
     ];
-    let states = trial.supply.iter().filter(|_| parts.contains(&Part::State));
+    let states = trial
+        .supply
+        .iter()
+        .filter(|_| parts.contains(&TrackKind::State));
     let notes = notes.iter().filter(|it| it.0).map(|it| it.1.into());
     notes.chain(states.map(note_on_states)).collect()
 }
 
-fn note_on_states(supply: &Supply) -> String {
+fn note_on_states(supply: &RadioStates) -> String {
     let deepest = supply.states.last().map_or("", String::as_str);
     let zero = if supply.sleep_power_w == 0.0 {
         " That sleep draws nothing, which the log scale shows as the line's lowest level."

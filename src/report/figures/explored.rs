@@ -5,9 +5,9 @@ use integer_encoding::VarInt;
 use serde_json::{Value, json};
 
 use super::style;
-use super::tracks::{self, Course, Part, Series, Track};
-use crate::report::plot::{Point, WHITE, css};
-use crate::results::{Departure, Sender, Window};
+use super::tracks::{self, Course, Series, Track, TrackKind};
+use crate::report::plot::{WHITE, Xy, css};
+use crate::results::{Departure, Sender, TimeWindow};
 
 /// Bits are packed in steps of this.
 const BIT_STEP: f64 = 1.0 / 64.0;
@@ -16,7 +16,7 @@ const BIT_STEP: f64 = 1.0 / 64.0;
 const MOST_STEPS: f64 = (1u64 << 50) as f64;
 
 /// The script first shows the window and the policies of `first`.
-pub(crate) fn explored(whole: &Departure, parts: &[Part], first: &Departure) -> Value {
+pub(crate) fn explored(whole: &Departure, parts: &[TrackKind], first: &Departure) -> Value {
     let (styles, window) = (style::styles(&whole.policies), whole.window);
     let policy = |it: &Sender| {
         let is_shown = first.senders.iter().any(|other| other.policy == it.policy);
@@ -41,9 +41,9 @@ pub(crate) fn explored(whole: &Departure, parts: &[Part], first: &Departure) -> 
 }
 
 /// The script knows only lines whose times never fall, and fills under them.
-fn lines(series: &Series, part: Part, window: Window) -> Vec<Value> {
+fn lines(series: &Series, part: TrackKind, window: TimeWindow) -> Vec<Value> {
     let (pen, fill) = (series.pen, series.fill);
-    let line = |corners: &[Point], step: Option<f64>| {
+    let line = |corners: &[Xy], step: Option<f64>| {
         json!({
             "name": series.name, "policy": series.policy,
             "corners": packed(corners, tick(window), step), "step": step,
@@ -54,7 +54,7 @@ fn lines(series: &Series, part: Part, window: Window) -> Vec<Value> {
             "share": matches!(series.course, Course::Bars(..)).then(|| part.bar_share()),
         })
     };
-    let bits = |corners: &[Point]| {
+    let bits = |corners: &[Xy]| {
         let most = corners.last().map_or(0.0, |it| it[1]);
         line(corners, Some(BIT_STEP.max(most / MOST_STEPS)))
     };
@@ -81,13 +81,13 @@ fn lines(series: &Series, part: Part, window: Window) -> Vec<Value> {
 }
 
 /// A nanosecond, unless the script could not count so many.
-fn tick(window: Window) -> f64 {
+fn tick(window: TimeWindow) -> f64 {
     (window.1 / MOST_STEPS).max(1e-9)
 }
 
 /// Each number is the change from the one before, as a zigzag varint. Times count in `tick`s, and
 /// heights in `step`s, or without one are the bits of single floats.
-fn packed(corners: &[Point], tick: f64, step: Option<f64>) -> String {
+fn packed(corners: &[Xy], tick: f64, step: Option<f64>) -> String {
     let (mut bytes, mut last) = (Vec::new(), [0; 2]);
     for &[time, height] in corners {
         let bits = (height as f32).to_bits().into();

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::notes::some_of;
 use super::selection::{Selection, firsts, varied_keys};
-use crate::report::plot::{Axis, Scale};
-use crate::results::{Layout, spread};
+use crate::report::plot::{PlotAxis, Scale};
+use crate::results::{CampaignLayout, spread};
 use crate::support::words;
 
 pub(super) const MOST_PANELS: usize = 12;
@@ -25,7 +25,7 @@ pub(super) struct Facet {
 }
 
 /// Whether `key` has one value for each of the `leader`'s, as when they are swept together.
-pub(super) fn follows(layout: &Layout, key: usize, leader: usize) -> bool {
+pub(super) fn follows(layout: &CampaignLayout, key: usize, leader: usize) -> bool {
     let mut seen = HashMap::new();
     let mut values = layout
         .points
@@ -121,8 +121,8 @@ pub(super) fn leading_key(selection: &Selection) -> Option<usize> {
 
 /// A swept key's axis, with the place on it of each of the key's values.
 pub(super) struct KeyAxis<'a> {
-    pub axis: Axis,
-    layout: &'a Layout,
+    pub axis: PlotAxis,
+    layout: &'a CampaignLayout,
     key: usize,
     places: HashMap<&'a str, f64>,
 }
@@ -148,7 +148,7 @@ impl<'a> KeyAxis<'a> {
                     .iter()
                     .map(|&point| layout.value_in_words(point, key));
                 (
-                    Axis::new(name, "", Scale::Names(names.collect())),
+                    PlotAxis::new(name, "", Scale::Names(names.collect())),
                     texts.zip((0..).map(f64::from)).collect(),
                 )
             }
@@ -177,9 +177,9 @@ impl<'a> KeyAxis<'a> {
     }
 }
 
-fn numeric_axis(name: &str, unit: &str, mut numbers: Vec<f64>) -> Axis {
+fn numeric_axis(name: &str, unit: &str, mut numbers: Vec<f64>) -> PlotAxis {
     numbers.sort_by(f64::total_cmp);
-    let mut axis = Axis::new(name, unit, sweep_scale(&numbers));
+    let mut axis = PlotAxis::new(name, unit, sweep_scale(&numbers));
     if numbers.len() <= 10
         && numbers
             .iter()

@@ -2,14 +2,14 @@
 
 use super::Selection;
 use super::notes::{failures, tally};
-use crate::report::plot::{Axis, Scale};
-use crate::results::Subject::{Delay, Energy, Life, Missed, Ratio};
-use crate::results::{Estimate, Measure, Score, Statistic, Summary};
+use crate::report::plot::{PlotAxis, Scale};
+use crate::results::Measurand::{Delay, Energy, Life, Missed, Ratio};
+use crate::results::{CampaignSummary, Estimate, Metric, Score, Statistic};
 use crate::support::words;
 
 /// How values are drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum DrawnAs {
     Points,
     Bars,
 }
@@ -18,8 +18,8 @@ pub(super) enum Form {
 const OFF_SCALE: i32 = 6;
 
 pub(super) struct Gauge {
-    pub measure: Measure,
-    pub axis: Axis,
+    pub measure: Metric,
+    pub axis: PlotAxis,
     /// The axis's unit, in SI units.
     unit: f64,
     ceiling: f64,
@@ -29,13 +29,13 @@ pub(super) struct Gauge {
 impl Gauge {
     pub(super) fn new(
         selection: &Selection,
-        measure: Measure,
+        measure: Metric,
         scores: &[&Score],
-        form: Form,
+        form: DrawnAs,
     ) -> Self {
         let mut gauge = Self {
             measure,
-            axis: Axis::new(
+            axis: PlotAxis::new(
                 &title(selection, measure),
                 measure.unit(),
                 Scale::linear([]),
@@ -86,7 +86,7 @@ impl Gauge {
         self.measure.subject() == Life && score.lifetime_s() == Some(0.0)
     }
 
-    fn omissions(&self, summary: &Summary, scores: &[&Score]) -> Vec<String> {
+    fn omissions(&self, summary: &CampaignSummary, scores: &[&Score]) -> Vec<String> {
         let note = |lead: &str, applies: &dyn Fn(&Score, f64) -> bool| {
             let concerned = scores.iter().filter(|it| {
                 self.measure
@@ -145,7 +145,7 @@ impl Gauge {
     }
 }
 
-fn title(selection: &Selection, measure: Measure) -> String {
+fn title(selection: &Selection, measure: Metric) -> String {
     let summary = &selection.summary;
     let title = measure.title(summary.trials() == 1);
     let length = summary.scores.first().map_or(0.0, |it| it.run_s);
@@ -160,7 +160,7 @@ fn title(selection: &Selection, measure: Measure) -> String {
 }
 
 /// A power of ten, at least `OFF_SCALE` of them above the middle policy's value at every point.
-fn ceiling(measure: Measure, scores: &[&Score]) -> f64 {
+fn ceiling(measure: Metric, scores: &[&Score]) -> f64 {
     let middle = |point: &[&Score]| {
         let values = point
             .iter()
@@ -176,16 +176,16 @@ fn ceiling(measure: Measure, scores: &[&Score]) -> f64 {
     words::shifted(1.0, power + 1 + OFF_SCALE).min(f64::MAX)
 }
 
-fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
+fn scale(measure: Metric, shown: &[Estimate], form: DrawnAs) -> Scale {
     let mut values: Vec<f64> = shown.iter().map(|it| it.value).collect();
     let (least, most) = values.iter().fold((f64::MAX, 0.0), |(low, high), &it| {
         (it.min(low), it.max(high))
     });
     let log_factor = match form {
-        Form::Bars => 150.0,
-        Form::Points if measure.subject() == Missed => 100.0,
-        Form::Points if measure.subject() == Life => 30.0,
-        Form::Points => 12.0,
+        DrawnAs::Bars => 150.0,
+        DrawnAs::Points if measure.subject() == Missed => 100.0,
+        DrawnAs::Points if measure.subject() == Life => 30.0,
+        DrawnAs::Points => 12.0,
     };
     let is_log = least >= 0.0 && Scale::fitted(&values, log_factor).is_log();
     // Intervals count only near the values, as one of few trials can reach to infinity.
@@ -207,11 +207,11 @@ fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
     match form {
         _ if is_log => return Scale::log(values),
         // A span of at least 2%, so that rounding never looks like a difference.
-        Form::Points if least > most / 3.0 && most > 0.0 && measure.subject() != Missed => {
+        DrawnAs::Points if least > most / 3.0 && most > 0.0 && measure.subject() != Missed => {
             values.extend([0.99 * most, 1.01 * most])
         }
         // A margin below 0, where the best policies lie.
-        Form::Points if measure.subject() == Missed => values.extend([-1e-9 * most, most]),
+        DrawnAs::Points if measure.subject() == Missed => values.extend([-1e-9 * most, most]),
         _ => values.push(0.0),
     }
     Scale::linear(values)

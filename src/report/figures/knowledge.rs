@@ -1,11 +1,11 @@
 //! What information is worth: energy and misses against what the policies know.
 
-use super::curves::{self, Curve};
-use super::gauge::{Form, Gauge};
+use super::curves::{self, PolicyCurve};
+use super::gauge::{DrawnAs, Gauge};
 use super::{Selection, notes};
 use crate::model::{Knowledge, KnowledgeModel};
-use crate::report::plot::{Axis, Chart, Height, Panel};
-use crate::results::{Layout, Measure, Score, spread};
+use crate::report::plot::{Chart, Panel, PanelHeight, PlotAxis};
+use crate::results::{CampaignLayout, Metric, Score, spread};
 
 const MOST_ROWS: usize = 24;
 
@@ -20,7 +20,7 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
     let optimum = layout.optimum();
     let names = points.iter().map(|&point| name(layout, point, &points));
     let names: Vec<String> = names.chain(optimum.map(|_| "clairvoyant".into())).collect();
-    let (count, rows) = (names.len(), Axis::rows(names.into_iter()));
+    let (count, rows) = (names.len(), PlotAxis::rows(names.into_iter()));
     let score = |policy: usize, row: usize| {
         let point = match points.get(row) {
             Some(&point) => is_causal(policy).then_some(point),
@@ -42,8 +42,8 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
             .map(|_| "miss_rate"),
     );
     let gauges: Vec<Gauge> = measures
-        .filter_map(Measure::find)
-        .map(|it| Gauge::new(selection, it, &scores, Form::Points))
+        .filter_map(Metric::find)
+        .map(|it| Gauge::new(selection, it, &scores, DrawnAs::Points))
         .collect();
     let panel = |gauge: &Gauge| {
         let curve = |(policy, &style): (usize, _)| {
@@ -54,12 +54,12 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
                 ])
             };
             let fails = |row| score(policy, row).is_some_and(|it| it.fails);
-            Curve::through(style, (0..count).map(point)).failing(fails)
+            PolicyCurve::through(style, (0..count).map(point)).failing(fails)
         };
-        let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
+        let curves: Vec<PolicyCurve> = selection.styles.iter().enumerate().map(curve).collect();
         Panel {
             heading: Vec::new(),
-            height: Height::Rows(24.0),
+            height: PanelHeight::Rows(24.0),
             marks: curves::marks(&curves, [&gauge.axis.scale, &rows.scale], true, &|_, _| {
                 None
             }),
@@ -100,7 +100,7 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
 }
 
 /// The points that differ from the first in nothing but knowledge, and the other varied keys.
-fn ladder(layout: &Layout) -> (Vec<usize>, Vec<usize>) {
+fn ladder(layout: &CampaignLayout) -> (Vec<usize>, Vec<usize>) {
     let mut fixed = super::selection::varied_keys(layout);
     fixed.retain(|&key| layout.keys[key].name.split('.').next() != Some("knowledge"));
     let is_alike = |&point: &usize| {
@@ -112,7 +112,7 @@ fn ladder(layout: &Layout) -> (Vec<usize>, Vec<usize>) {
 }
 
 /// It names the feedback's delay only where nothing else tells the point from another.
-fn name(layout: &Layout, point: usize, points: &[usize]) -> String {
+fn name(layout: &CampaignLayout, point: usize, points: &[usize]) -> String {
     let model = |point: usize| model(layout, point);
     let mut words = model(point).in_words();
     if points
@@ -124,6 +124,6 @@ fn name(layout: &Layout, point: usize, points: &[usize]) -> String {
     words.join(", ")
 }
 
-fn model(layout: &Layout, point: usize) -> KnowledgeModel {
+fn model(layout: &CampaignLayout, point: usize) -> KnowledgeModel {
     layout.points[point].knowledge.unwrap_or_default()
 }

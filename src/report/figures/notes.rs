@@ -1,11 +1,11 @@
 //! Sentences that several figures have at their foot.
 
 use crate::report::columns::run_length;
-use crate::results::{Measure, Score, Statistic, Subject, Summary};
+use crate::results::{CampaignSummary, Measurand, Metric, Score, Statistic};
 use crate::support::words;
 
 /// As in `30 trials of 10 min`.
-pub(super) fn trials(summary: &Summary) -> String {
+pub(super) fn trials(summary: &CampaignSummary) -> String {
     format!(
         "{} of {}",
         words::count(summary.trials(), "trial"),
@@ -14,7 +14,7 @@ pub(super) fn trials(summary: &Summary) -> String {
 }
 
 /// What the values are: `statistic`, such as `Medians`, of the trials.
-pub(super) fn method(summary: &Summary, statistic: &str, has_intervals: bool) -> String {
+pub(super) fn method(summary: &CampaignSummary, statistic: &str, has_intervals: bool) -> String {
     match (summary.trials(), has_intervals) {
         (1, _) => format!("One trial of {}.", run_length(summary)),
         (_, true) => format!("{statistic} of {}, with 95% intervals.", trials(summary)),
@@ -24,7 +24,7 @@ pub(super) fn method(summary: &Summary, statistic: &str, has_intervals: bool) ->
 
 /// As in `online at 2 points and race at 1 point`; `None` if there are no scores.
 pub(super) fn tally<'a>(
-    summary: &Summary,
+    summary: &CampaignSummary,
     scores: impl Iterator<Item = &'a Score>,
 ) -> Option<String> {
     let mut counts = vec![0; summary.layout.policies.len()];
@@ -46,7 +46,7 @@ pub(super) fn tally<'a>(
 
 /// For a figure of ratios or lives, which a policy that fails does not have.
 pub(super) fn failures<'a>(
-    summary: &Summary,
+    summary: &CampaignSummary,
     scores: impl Iterator<Item = &'a Score>,
 ) -> Option<String> {
     let most = words::percent(summary.layout.max_miss);
@@ -63,10 +63,10 @@ pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
 }
 
 /// The word for what the trials were reduced to.
-pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
-    let word = |it: Measure| match it.statistic() {
+pub(super) fn statistic(measures: impl Iterator<Item = Metric>) -> &'static str {
+    let word = |it: Metric| match it.statistic() {
         Statistic::Median if !it.is_end() => "Medians",
-        Statistic::Mean if it.subject() == Subject::Life => "From the mean energy",
+        Statistic::Mean if it.subject() == Measurand::Life => "From the mean energy",
         Statistic::Mean => "Means",
         _ => "Results",
     };

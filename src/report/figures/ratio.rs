@@ -1,10 +1,10 @@
 //! The distribution of each policy's energy over the optimum's, trial by trial.
 
-use super::curves::{self, Curve};
+use super::curves::{self, PolicyCurve};
 use super::facets::MOST_PANELS;
 use super::{Selection, notes};
-use crate::report::plot::{Axis, Chart, Height, Mark, Panel, Pen, Scale, hex};
-use crate::results::{self, Score, Summary, Undercuts};
+use crate::report::plot::{Chart, Graphic, Panel, PanelHeight, Pen, PlotAxis, Scale, hex};
+use crate::results::{self, CampaignSummary, Score, Undercuts};
 use crate::support::words;
 
 /// The axis reaches a little past this quantile of every curve, as the rest of a tail can be endless.
@@ -17,7 +17,7 @@ const OFF_SCALE: f64 = 300.0;
 const QUANTILES: usize = 200;
 
 /// Each policy's ratios, rising, under a heading.
-type Sheet = (Vec<String>, Vec<Vec<f64>>);
+type RatioPanel = (Vec<String>, Vec<Vec<f64>>);
 
 /// `None` unless some policy has several ratios in one panel.
 pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
@@ -32,15 +32,15 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
         .flat_map(|it| &it.1)
         .find(|sample| sample.len() > 1)?;
     let mut is_cut = false;
-    let panel = |(heading, samples): &Sheet| {
+    let panel = |(heading, samples): &RatioPanel| {
         let scale = scale(samples.iter().filter(|sample| !sample.is_empty()).collect());
         is_cut |= samples.iter().flatten().any(|&ratio| ratio > scale.end());
         Panel {
             heading: heading.clone(),
-            height: Height::Shapely,
+            height: PanelHeight::Shapely,
             marks: marks(selection, samples, &scale),
-            x: Axis::new(&title, "", scale),
-            y: Axis::new(
+            x: PlotAxis::new(&title, "", scale),
+            y: PlotAxis::new(
                 "trials at or below",
                 "%",
                 Scale::Linear {
@@ -95,7 +95,7 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
     ))
 }
 
-fn undercuts(summary: &Summary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
+fn undercuts(summary: &CampaignSummary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
     let part = |policy: usize| {
         let trials: u64 = summary
             .of_policy(policy)
@@ -116,7 +116,7 @@ fn undercuts(summary: &Summary, lead: &str, count: fn(Undercuts) -> u64) -> Opti
 }
 
 /// A sheet for each point, or one for all if they are many.
-fn sheets(selection: &Selection) -> Vec<Sheet> {
+fn sheets(selection: &Selection) -> Vec<RatioPanel> {
     let (summary, layout) = (&selection.summary, selection.layout());
     let pooled = |points: std::ops::Range<usize>| {
         let sample = |policy: usize| {
@@ -169,20 +169,20 @@ fn scale(samples: Vec<&Vec<f64>>) -> Scale {
     }
 }
 
-fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Mark> {
+fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Graphic> {
     let curve = |(sample, &style): (&Vec<f64>, _)| {
         let point = |step: usize| {
             let share = step as f64 / QUANTILES as f64;
             Some([quantile(sample, share), 100.0 * share]).filter(|it| it[0] <= scale.end())
         };
-        Curve::through(style, (0..=QUANTILES).map(point))
+        PolicyCurve::through(style, (0..=QUANTILES).map(point))
     };
     let drawn = samples
         .iter()
         .zip(&selection.styles)
         .filter(|(sample, _)| !sample.is_empty());
-    let curves: Vec<Curve> = drawn.map(curve).collect();
-    let parity = Mark::Line(
+    let curves: Vec<PolicyCurve> = drawn.map(curve).collect();
+    let parity = Graphic::Line(
         vec![[1.0, 0.0], [1.0, 102.0]],
         Pen::solid(hex(0x888888), 0.9),
     );

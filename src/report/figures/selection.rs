@@ -9,11 +9,11 @@ use crate::model::Error;
 use crate::report::FigureOptions;
 use crate::report::options::find;
 use crate::report::plot::{Group, INK, LegendItem, Swatch};
-use crate::results::{Layout, Score, Summary, SweptValue, spread};
+use crate::results::{CampaignLayout, CampaignSummary, Score, SweptValue, spread};
 use crate::support::words;
 
 pub(crate) struct Selection<'a> {
-    pub(super) summary: Cow<'a, Summary>,
+    pub(super) summary: Cow<'a, CampaignSummary>,
     /// As in a figure of all the policies.
     pub(super) styles: Vec<Style>,
     /// What ratios are to, be it shown or not.
@@ -26,7 +26,10 @@ pub(crate) struct Selection<'a> {
 }
 
 impl<'a> Selection<'a> {
-    pub(crate) fn new(summary: &'a Summary, options: &'a FigureOptions) -> Result<Self, Error> {
+    pub(crate) fn new(
+        summary: &'a CampaignSummary,
+        options: &'a FigureOptions,
+    ) -> Result<Self, Error> {
         let layout = &summary.layout;
         let names: Vec<&str> = layout.policies.iter().map(|it| it.name.as_str()).collect();
         let policies = chosen_policies(&names, options)?;
@@ -55,7 +58,7 @@ impl<'a> Selection<'a> {
         })
     }
 
-    pub(super) fn layout(&self) -> &Layout {
+    pub(super) fn layout(&self) -> &CampaignLayout {
         &self.summary.layout
     }
 
@@ -115,7 +118,10 @@ pub(super) fn chosen_policies(
 
 /// The points that have one of the values asked for in each key that has any, and the keys that
 /// were named alone.
-fn chosen_points(layout: &Layout, panels: &[String]) -> Result<(Vec<usize>, Vec<usize>), Error> {
+fn chosen_points(
+    layout: &CampaignLayout,
+    panels: &[String],
+) -> Result<(Vec<usize>, Vec<usize>), Error> {
     let names: Vec<&str> = layout.keys.iter().map(|it| it.name.as_str()).collect();
     let (mut wanted, mut alone) = (vec![Vec::new(); names.len()], Vec::new());
     for panel in panels {
@@ -174,7 +180,7 @@ fn is_value(value: &SweptValue, unit: &str, text: &str) -> bool {
             .is_some_and(|(a, b)| (a - b).abs() <= 1e-8 * a.abs())
 }
 
-fn no_panel(layout: &Layout, panel: &str, keys: &[usize]) -> Error {
+fn no_panel(layout: &CampaignLayout, panel: &str, keys: &[usize]) -> Error {
     let values = |&key: &usize| {
         let points = firsts(layout, key);
         let values =
@@ -198,11 +204,11 @@ fn no_panel(layout: &Layout, panel: &str, keys: &[usize]) -> Error {
 }
 
 fn part(
-    summary: &Summary,
+    summary: &CampaignSummary,
     points: &[usize],
     policies: &[usize],
     options: &FigureOptions,
-) -> Summary {
+) -> CampaignSummary {
     let mut layout = summary.layout.clone();
     layout.points = points.iter().map(|&it| layout.points[it].clone()).collect();
     layout.policies = policies
@@ -221,7 +227,7 @@ fn part(
             ..score
         })
     });
-    Summary {
+    CampaignSummary {
         layout,
         scores: scores.collect(),
         largest_gap: None,
@@ -231,14 +237,14 @@ fn part(
 }
 
 /// The first point with each of a key's values.
-pub(super) fn firsts(layout: &Layout, key: usize) -> Vec<usize> {
+pub(super) fn firsts(layout: &CampaignLayout, key: usize) -> Vec<usize> {
     let mut seen = HashSet::new();
     let is_new = |&point: &usize| seen.insert(&layout.points[point].values[key].text);
     (0..layout.points.len()).filter(is_new).collect()
 }
 
 /// The keys that take more than one value.
-pub(super) fn varied_keys(layout: &Layout) -> Vec<usize> {
+pub(super) fn varied_keys(layout: &CampaignLayout) -> Vec<usize> {
     let is_varied = |&key: &usize| firsts(layout, key).len() > 1;
     (0..layout.keys.len()).filter(is_varied).collect()
 }

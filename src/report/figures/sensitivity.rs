@@ -2,7 +2,7 @@
 
 use crate::report::FigureOptions;
 use crate::report::plot::{
-    Axis, Chart, Colour, Height, INK, Mark, Marker, Panel, Pen, Scale, Shape, hex,
+    Chart, Colour, Graphic, INK, Marker, Panel, PanelHeight, Pen, PlotAxis, Scale, Symbol, hex,
 };
 use crate::results::{Elasticities, Elasticity};
 use crate::support::words;
@@ -36,36 +36,36 @@ pub(crate) fn sensitivity(found: &Elasticities, options: &FigureOptions) -> Char
             top - f64::from(place),
             COLOURS[usize::from(effect.value > 0.0)],
         );
-        marks.push(Mark::block(
+        marks.push(Graphic::block(
             [0.0, row - 0.32],
             [effect.value, row + 0.32],
             colour,
             0.7,
         ));
         let (low, high) = effect.interval.unwrap_or((effect.value, effect.value));
-        marks.push(Mark::Whisker(
+        marks.push(Graphic::Whisker(
             [[low, row], [high, row]],
-            Marker::new(Shape::CIRCLE, INK, true),
+            Marker::new(Symbol::CIRCLE, INK, true),
         ));
         let number = words::number(effect.value, 2).replace('-', "−");
         let number = found
             .place(key)
             .map_or(number.clone(), |place| format!("{number} at {place}"));
-        marks.push(Mark::Beside(
+        marks.push(Graphic::Beside(
             [high.clamp(0.0, scale.end()), row],
             number,
             INK,
         ));
     }
-    marks.push(Mark::Line(
+    marks.push(Graphic::Line(
         vec![[0.0, -1.0], [0.0, top + 1.0]],
         Pen::solid(INK, 0.8),
     ));
     let name = |it: &Elasticity| options.label(&it.key).to_owned();
     let panel = Panel {
         heading: Vec::new(),
-        height: Height::Rows(18.0),
-        x: Axis::new(
+        height: PanelHeight::Rows(18.0),
+        x: PlotAxis::new(
             &format!(
                 "% change in {} for +1% in the key",
                 found.measure.title(false)
@@ -73,7 +73,7 @@ pub(crate) fn sensitivity(found: &Elasticities, options: &FigureOptions) -> Char
             "",
             scale,
         ),
-        y: Axis::rows(rows.iter().map(name)),
+        y: PlotAxis::rows(rows.iter().map(name)),
         marks,
     };
     let mut notes = found.method(options.label(&found.policy));

@@ -3,7 +3,8 @@
 use super::facets::{Facet, Facets};
 use super::{Selection, notes, style};
 use crate::report::plot::{
-    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Scale, Swatch, WHITE, hex,
+    Chart, Colour, Graphic, Group, INK, LegendItem, Panel, PanelHeight, PlotAxis, Scale, Swatch,
+    WHITE, hex,
 };
 use crate::results::Score;
 use crate::support::words;
@@ -31,12 +32,12 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
     scores().find_map(|score| score.shares.filter(|_| !score.fails))?;
     let panel = |facet: &Facet| Panel {
         heading: facet.heading.clone(),
-        height: Height::Rows(if facets.panels.len() == 1 && rows < 16 {
+        height: PanelHeight::Rows(if facets.panels.len() == 1 && rows < 16 {
             26.0
         } else {
             18.0
         }),
-        x: Axis::new(
+        x: PlotAxis::new(
             "share of energy",
             "%",
             Scale::Linear {
@@ -44,7 +45,7 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
                 high: 100.0,
             },
         ),
-        y: Axis::rows(layout.policies.iter().map(style::full_name)),
+        y: PlotAxis::rows(layout.policies.iter().map(style::full_name)),
         marks: (summary.at(facet.points[0]).iter())
             .flat_map(|score| stack(score, (rows - 1 - score.policy) as f64))
             .collect(),
@@ -70,12 +71,12 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
     ))
 }
 
-fn stack(score: &Score, row: f64) -> Vec<Mark> {
+fn stack(score: &Score, row: f64) -> Vec<Graphic> {
     if score.fails {
-        return vec![Mark::Beside([0.0, row], "× fails".into(), INK)];
+        return vec![Graphic::Beside([0.0, row], "× fails".into(), INK)];
     }
     let Some(shares) = score.shares else {
-        return vec![Mark::Beside(
+        return vec![Graphic::Beside(
             [0.0, row],
             words::joules(score.median.value),
             INK,
@@ -84,14 +85,14 @@ fn stack(score: &Score, row: f64) -> Vec<Mark> {
     let (mut marks, mut left) = (Vec::new(), 0.0);
     for (share, (_, colour, ink)) in shares.into_iter().zip(PARTS).filter(|it| it.0 > 0.0) {
         let right = left + 100.0 * share;
-        marks.push(Mark::block(
+        marks.push(Graphic::block(
             [left, row - 0.38],
             [right, row + 0.38],
             colour,
             1.0,
         ));
         let label = format!("{:.0}", 100.0 * share);
-        marks.push(Mark::Between([left, row], [right, row], label, ink));
+        marks.push(Graphic::Between([left, row], [right, row], label, ink));
         left = right;
     }
     marks

@@ -4,44 +4,44 @@
 //! shapes tell the policies apart in grey too. Causal policies have filled markers.
 
 use crate::model::Knowledge;
-use crate::report::plot::{Colour, Group, LegendItem, Marker, Pen, Shape, Swatch, hex};
+use crate::report::plot::{Colour, Group, LegendItem, Marker, Pen, Swatch, Symbol, hex};
 use crate::results::PolicyLabel;
 
-type Look = (u32, &'static [f64], Shape);
+type Livery = (u32, &'static [f64], Symbol);
 
-const BUILT_IN: [(&str, Look); 14] = [
-    ("optimal", (0x000000, &[], Shape::CIRCLE)),
-    ("heuristic1", (0xe69f00, &[2.0, 2.5], Shape::UP)),
-    ("heuristic2", (0x56b4e9, &[4.5, 3.0], Shape::DOWN)),
+const BUILT_IN: [(&str, Livery); 14] = [
+    ("optimal", (0x000000, &[], Symbol::CIRCLE)),
+    ("heuristic1", (0xe69f00, &[2.0, 2.5], Symbol::UP)),
+    ("heuristic2", (0x56b4e9, &[4.5, 3.0], Symbol::DOWN)),
     (
         "heuristic3",
-        (0x009e73, &[7.0, 2.5, 2.0, 2.5], Shape::DIAMOND),
+        (0x009e73, &[7.0, 2.5, 2.0, 2.5], Symbol::DIAMOND),
     ),
-    ("waterfill", (0xcc79a7, &[12.0, 3.0], Shape::PENTAGON)),
-    ("online", (0xd55e00, &[7.0, 4.0], Shape::SQUARE)),
+    ("waterfill", (0xcc79a7, &[12.0, 3.0], Symbol::PENTAGON)),
+    ("online", (0xd55e00, &[7.0, 4.0], Symbol::SQUARE)),
     (
         "opportunistic",
-        (0x0072b2, &[11.0, 2.5, 2.0, 2.5], Shape::STAR),
+        (0x0072b2, &[11.0, 2.5, 2.0, 2.5], Symbol::STAR),
     ),
-    ("efficient", (0x999933, &[2.0, 4.5], Shape::LEFT)),
+    ("efficient", (0x999933, &[2.0, 4.5], Symbol::LEFT)),
     (
         "race",
-        (0x882255, &[7.0, 2.0, 2.0, 2.0, 2.0, 2.0], Shape::RIGHT),
+        (0x882255, &[7.0, 2.0, 2.0, 2.0, 2.0, 2.0], Symbol::RIGHT),
     ),
     (
         "average-rate",
-        (0x332288, &[4.0, 2.0, 4.0, 6.0], Shape::PLUS),
+        (0x332288, &[4.0, 2.0, 4.0, 6.0], Symbol::PLUS),
     ),
     (
         "procrastinate",
-        (0x44aa99, &[2.0, 2.0, 2.0, 6.0], Shape::HEXAGON),
+        (0x44aa99, &[2.0, 2.0, 2.0, 6.0], Symbol::HEXAGON),
     ),
-    ("receding", (0x228833, &[9.0, 3.0], Shape::UP)),
+    ("receding", (0x228833, &[9.0, 3.0], Symbol::UP)),
     (
         "drift-plus-penalty",
-        (0xaa3377, &[5.0, 2.0, 1.5, 2.0], Shape::DOWN),
+        (0xaa3377, &[5.0, 2.0, 1.5, 2.0], Symbol::DOWN),
     ),
-    ("fixed-power", (0x777777, &[1.5, 3.0], Shape::DIAMOND)),
+    ("fixed-power", (0x777777, &[1.5, 3.0], Symbol::DIAMOND)),
 ];
 
 /// For all other policies. The three lengths have no common factor, so 210 looks differ.
@@ -53,14 +53,14 @@ const SPARE_DASHES: [&[f64]; 5] = [
     &[5.0, 5.0],
     &[12.0, 2.0, 2.0, 2.0, 2.0, 2.0],
 ];
-const SPARE_SHAPES: [Shape; 7] = [
-    Shape::DIAMOND,
-    Shape::CIRCLE,
-    Shape::UP,
-    Shape::DOWN,
-    Shape::PENTAGON,
-    Shape::PLUS,
-    Shape::SQUARE,
+const SPARE_SHAPES: [Symbol; 7] = [
+    Symbol::DIAMOND,
+    Symbol::CIRCLE,
+    Symbol::UP,
+    Symbol::DOWN,
+    Symbol::PENTAGON,
+    Symbol::PLUS,
+    Symbol::SQUARE,
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -122,7 +122,7 @@ pub(super) fn legend(
 pub(super) fn cross(colour: Colour) -> Marker {
     Marker {
         radius: 4.0,
-        ..Marker::new(Shape::CROSS, colour, true)
+        ..Marker::new(Symbol::CROSS, colour, true)
     }
 }
 

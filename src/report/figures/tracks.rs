@@ -2,8 +2,8 @@
 
 use super::style::{self, Style};
 use crate::model::limits;
-use crate::report::plot::{Colour, INK, Pen, Point, hex};
-use crate::results::{Activity, Departure, Sender, Signal, Supply, Window};
+use crate::report::plot::{Colour, INK, Pen, Xy, hex};
+use crate::results::{Activity, Departure, RadioStates, Sender, Signal, TimeWindow};
 
 const CORRIDOR: Colour = hex(0xe9f0f8);
 const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);
@@ -25,7 +25,7 @@ const WAKING: usize = 1;
 
 /// The kinds of panel.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
+pub(crate) enum TrackKind {
     Data,
     Rate,
     State,
@@ -33,7 +33,7 @@ pub(crate) enum Part {
     Level,
 }
 
-impl Part {
+impl TrackKind {
     pub(super) fn name(self) -> &'static str {
         ["data", "rate", "state", "gain", "level"][self as usize]
     }
@@ -55,7 +55,7 @@ impl Part {
 
 /// One panel.
 pub(super) struct Track<'a> {
-    pub part: Part,
+    pub part: TrackKind,
     pub title: String,
     pub unit: &'static str,
     /// The policy that the whole panel is of.
@@ -77,9 +77,9 @@ pub(super) struct Series<'a> {
 /// How a series runs over time.
 pub(super) enum Course<'a> {
     /// Between the bits that have arrived and those that are due.
-    Corridor([&'a [Point]; 2]),
-    Curve(&'a [Point]),
-    Crosses(&'a [Point]),
+    Corridor([&'a [Xy]; 2]),
+    Curve(&'a [Xy]),
+    Crosses(&'a [Xy]),
     /// (start, end, value), and the value between them. Without that, the line is broken there.
     Steps(Vec<[f64; 3]>, Option<f64>),
     /// (start, end), and whether one that is too short to see is widened backwards.
@@ -122,9 +122,9 @@ impl Series<'_> {
 pub(super) fn corners(
     steps: &[[f64; 3]],
     between: f64,
-    Window(mut last, end): Window,
+    TimeWindow(mut last, end): TimeWindow,
     least_gap: f64,
-) -> Vec<Point> {
+) -> Vec<Xy> {
     let mut corners = Vec::with_capacity(2 * steps.len());
     for &[from, to, value] in steps {
         if from - last > least_gap {
@@ -140,7 +140,7 @@ pub(super) fn corners(
 }
 
 /// The trial's panels of these kinds, from the top down.
-pub(super) fn tracks<'a>(trial: &'a Departure, parts: &[Part]) -> Vec<Track<'a>> {
+pub(super) fn tracks<'a>(trial: &'a Departure, parts: &[TrackKind]) -> Vec<Track<'a>> {
     let styles = style::styles(&trial.policies);
     let mut tracks = vec![data(trial, &styles)];
     for sender in &trial.senders {
@@ -155,7 +155,7 @@ pub(super) fn tracks<'a>(trial: &'a Departure, parts: &[Part]) -> Vec<Track<'a>>
 }
 
 /// What a radio's draw is told as, and its unit.
-pub(super) fn draw_of(supply: &Supply) -> (&'static str, &'static str) {
+pub(super) fn draw_of(supply: &RadioStates) -> (&'static str, &'static str) {
     supply.voltage.map_or(("power", "W"), |_| ("current", "A"))
 }
 
@@ -191,7 +191,7 @@ fn data<'a>(trial: &'a Departure, styles: &[Style]) -> Track<'a> {
         }));
     }
     Track {
-        part: Part::Data,
+        part: TrackKind::Data,
         title: "cumulative data".into(),
         unit: "bit",
         policy: None,
@@ -203,7 +203,7 @@ fn rate<'a>(sender: &'a Sender, name: &'a str, colour: Colour) -> Track<'a> {
     let rate = Course::of(&sender.rate, Some(0.0)).named(name);
     let outages = Course::Bars(&sender.outages, false).named("outage");
     Track {
-        part: Part::Rate,
+        part: TrackKind::Rate,
         title: title(&format!("rate of {name}"), &sender.rate),
         unit: "bit/s",
         policy: Some(sender.policy),
@@ -215,7 +215,12 @@ fn rate<'a>(sender: &'a Sender, name: &'a str, colour: Colour) -> Track<'a> {
 }
 
 /// The whole draw, above a strip of the states.
-fn state<'a>(sender: &Sender, name: &'a str, supply: &'a Supply, own: &'a Activity) -> Track<'a> {
+fn state<'a>(
+    sender: &Sender,
+    name: &'a str,
+    supply: &'a RadioStates,
+    own: &'a Activity,
+) -> Track<'a> {
     let whole = |beyond: f64| (beyond + supply.sleep_power_w) / supply.voltage.unwrap_or(1.0);
     let steps = own
         .draw
@@ -230,7 +235,7 @@ fn state<'a>(sender: &Sender, name: &'a str, supply: &'a Supply, own: &'a Activi
     });
     let (subject, unit) = draw_of(supply);
     Track {
-        part: Part::State,
+        part: TrackKind::State,
         title: title(&format!("{subject} and state of {name}"), &own.draw),
         unit,
         policy: Some(sender.policy),
@@ -240,7 +245,7 @@ fn state<'a>(sender: &Sender, name: &'a str, supply: &'a Supply, own: &'a Activi
 
 fn gain(trial: &Departure) -> Track<'_> {
     Track {
-        part: Part::Gain,
+        part: TrackKind::Gain,
         title: title("channel gain: the SNR at 1 W", &trial.gain_db),
         unit: "dB",
         policy: None,
@@ -258,7 +263,7 @@ fn level(trial: &Departure) -> Track<'_> {
         .first()
         .map_or("", |_| ", over a bit's least cost (grey)");
     Track {
-        part: Part::Level,
+        part: TrackKind::Level,
         title: title("water level", &trial.level) + over,
         unit: "J/bit",
         policy: None,

@@ -7,7 +7,7 @@ use super::columns::{self, times};
 use super::finding::finding;
 use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 use crate::support::words;
 use crate::verify::{MAX_GAP, is_open};
 use markup::escaped;
@@ -23,7 +23,7 @@ pub(crate) struct About {
     pub replay: Option<String>,
 }
 
-pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
+pub(super) fn report(summary: &CampaignSummary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);
     let (finding, more) = finding(summary);
     let sections = [
@@ -119,7 +119,7 @@ pub(super) fn figure(name: &str, caption: &str, picture: &str) -> String {
     format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{picture}</figure>\n")
 }
 
-fn warnings(summary: &Summary, about: &About) -> String {
+fn warnings(summary: &CampaignSummary, about: &About) -> String {
     let warnings = about.warnings.iter().cloned().chain(summary.warnings());
     let item = |text: String| format!("<li>{}</li>\n", escaped(&text.replace('\n', " ")));
     match warnings.map(item).collect::<String>() {
@@ -128,7 +128,7 @@ fn warnings(summary: &Summary, about: &About) -> String {
     }
 }
 
-fn certificate(summary: &Summary) -> String {
+fn certificate(summary: &CampaignSummary) -> String {
     let Some(gap) = &summary.largest_gap else {
         return "<p>No trial has a certificate: only the optimum has one, where it meets every \
                 deadline with finite energy.</p>\n"
@@ -161,7 +161,7 @@ fn certificate(summary: &Summary) -> String {
     )
 }
 
-fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
+fn worst_trial(summary: &CampaignSummary, about: &About) -> Option<String> {
     let worst = summary.worst?;
     let cost = match worst.ratio {
         _ if worst.energy_j.is_infinite() => "overflowed".into(),
@@ -184,7 +184,7 @@ fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
     ))
 }
 
-fn trial_in_words(summary: &Summary, point: usize, trial: u64) -> String {
+fn trial_in_words(summary: &CampaignSummary, point: usize, trial: u64) -> String {
     match summary.layout.describe(point).as_str() {
         "" => format!("trial {trial}"),
         values => format!("trial {trial} of point {point} ({})", escaped(values)),

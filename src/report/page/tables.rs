@@ -1,11 +1,11 @@
 //! The page's sortable tables.
 
 use super::markup::escaped;
-use crate::report::columns::{self, Reading};
-use crate::results::{Score, Summary};
+use crate::report::columns::{self, ShownCell};
+use crate::results::{CampaignSummary, Score};
 use crate::support::words;
 
-pub(super) fn results(summary: &Summary) -> String {
+pub(super) fn results(summary: &CampaignSummary) -> String {
     let columns = columns::columns(summary);
     let titles: Vec<&str> = columns.iter().map(|column| column.title.as_str()).collect();
     let cells = |score: &Score| vec![columns.iter().map(|it| reading((it.read)(score))).collect()];
@@ -17,12 +17,13 @@ pub(super) fn results(summary: &Summary) -> String {
 }
 
 /// Nothing, unless there are several flows.
-pub(super) fn flows(summary: &Summary) -> String {
+pub(super) fn flows(summary: &CampaignSummary) -> String {
     let names = &summary.layout.flows;
     if names.len() < 2 {
         return String::new();
     }
-    let number = |value: Option<f64>, in_words| reading(value.map(|it| Reading::new(it, in_words)));
+    let number =
+        |value: Option<f64>, in_words| reading(value.map(|it| ShownCell::new(it, in_words)));
     let rows = |score: &Score| {
         let flows = names.iter().zip(&score.flows);
         let row = flows.map(|(name, flow)| {
@@ -47,7 +48,7 @@ pub(super) fn flows(summary: &Summary) -> String {
 /// A table with `rows_each` rows for a score. Each starts with the point and the policy, and goes
 /// on with columns of text and then of numbers.
 fn table(
-    summary: &Summary,
+    summary: &CampaignSummary,
     file: &str,
     [texts, numbers]: [&[&str]; 2],
     rows_each: usize,
@@ -87,7 +88,7 @@ fn table(
     )
 }
 
-fn owner(summary: &Summary, score: &Score) -> String {
+fn owner(summary: &CampaignSummary, score: &Score) -> String {
     let (layout, policy) = (&summary.layout, summary.policy(score));
     let values = layout.points[score.point].values.iter().enumerate();
     let swept = values.map(|(key, value)| {
@@ -120,7 +121,7 @@ fn number(value: f64, text: &str, class: &str) -> String {
     format!("<td{class} data-value=\"{value}\">{}</td>", escaped(text))
 }
 
-fn reading(reading: Option<Reading>) -> String {
+fn reading(reading: Option<ShownCell>) -> String {
     match reading {
         Some(it) if it.is_doubtful => number(it.value, &it.text, " class=\"doubtful\""),
         Some(it) => number(it.value, &it.text, ""),

@@ -25,7 +25,7 @@ pub(crate) enum Scale {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Axis {
+pub(crate) struct PlotAxis {
     pub title: String,
     pub unit: String,
     /// The user's words for the title.
@@ -157,7 +157,7 @@ impl Scale {
     }
 }
 
-impl Axis {
+impl PlotAxis {
     pub(crate) fn new(title: &str, unit: &str, scale: Scale) -> Self {
         Self {
             title: words::printable(title),

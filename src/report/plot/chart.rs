@@ -1,8 +1,8 @@
 //! A chart: a legend, a grid of panels, and notes at the foot.
 
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::legend::Group;
-use super::marks::{GAP, Mark};
+use super::marks::{GAP, Graphic};
 use super::text::TEXT;
 use super::typeface::Font;
 use crate::model::Error;
@@ -23,15 +23,15 @@ pub(crate) struct Chart {
 pub(crate) struct Panel {
     /// The lines above it.
     pub heading: Vec<String>,
-    pub height: Height,
-    pub x: Axis,
-    pub y: Axis,
-    pub marks: Vec<Mark>,
+    pub height: PanelHeight,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
+    pub marks: Vec<Graphic>,
 }
 
 /// How high a panel is, unless the page says how high the whole must be.
 #[derive(Clone, Copy)]
-pub(crate) enum Height {
+pub(crate) enum PanelHeight {
     /// In proportion to its width.
     Shapely,
     Pixels(f64),
@@ -75,9 +75,9 @@ impl Page {
 
 impl Panel {
     /// The x axis, carried on until the text beside the marks fits in `width`.
-    pub(super) fn x_with_room(&self, width: f64, font: Font) -> Axis {
-        let share = |mark: &Mark| match mark {
-            Mark::Beside([x, _], text, _) => {
+    pub(super) fn x_with_room(&self, width: f64, font: Font) -> PlotAxis {
+        let share = |mark: &Graphic| match mark {
+            Graphic::Beside([x, _], text, _) => {
                 (1.0 - (font.width(text) + GAP + 1.0) / width)
                     / self.x.scale.share(*x).clamp(1e-9, 1.0)
             }

@@ -2,11 +2,11 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::axis::{Axis, Scale};
-use super::chart::{Chart, Height, Page, Panel};
-use super::frame::{Frame, TICK};
+use super::axis::{PlotAxis, Scale};
+use super::chart::{Chart, Page, Panel, PanelHeight};
 use super::legend::Legend;
-use super::painter::{FAINT_INK, INK, Painted, Painter, Point};
+use super::painter::{FAINT_INK, INK, Painted, Painter, Xy};
+use super::pane::{Pane, TICK};
 use super::text::LINE;
 use super::ticks::{Room, Ruler};
 use super::typeface::Font;
@@ -24,20 +24,20 @@ const LOWEST: f64 = 26.0;
 /// A title or a heading of more lines than this is shortened.
 const MOST_LINES: usize = 4;
 
-pub(super) struct Layout<'a> {
-    pub size: Point,
+pub(super) struct Arrangement<'a> {
+    pub size: Xy,
     legend: Legend<'a>,
     legend_left: f64,
-    frames: Vec<Frame<'a>>,
+    panes: Vec<Pane<'a>>,
     /// Each with the middle of its first line.
-    x_titles: Vec<(Vec<String>, Point)>,
+    x_titles: Vec<(Vec<String>, Xy)>,
     /// Each with the height of its middle.
     y_titles: Vec<(Vec<String>, f64)>,
     notes: Vec<String>,
 }
 
 /// The sizes that all else follows from.
-struct Grid<'a> {
+struct Sizing<'a> {
     chart: &'a Chart,
     font: Font,
     width: f64,
@@ -46,9 +46,9 @@ struct Grid<'a> {
     stretch: f64,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Arrangement<'a> {
     pub(super) fn new(chart: &'a Chart, page: &Page) -> Result<Self, Error> {
-        let mut grid = Grid {
+        let mut grid = Sizing {
             chart,
             font: page.font,
             width: page.width.map_or(chart.width, |it| page.pixels(it)),
@@ -59,7 +59,7 @@ impl<'a> Layout<'a> {
             grid.columns -= 1;
         }
         let mut layout = grid.layout(page.has_notes);
-        let lack = NARROWEST[1] - layout.frames[0].size[0];
+        let lack = NARROWEST[1] - layout.panes[0].size[0];
         if lack > 0.0 {
             return Err(page.too_small("width", grid.width + 2.0 * lack, "shorten the labels"));
         }
@@ -85,7 +85,7 @@ impl<'a> Layout<'a> {
 
     pub(super) fn paint(&self, painter: &Painter) -> Painted {
         self.legend.paint(painter, [self.legend_left, MARGIN])?;
-        self.frames.iter().try_for_each(|it| it.paint(painter))?;
+        self.panes.iter().try_for_each(|it| it.paint(painter))?;
         for (lines, at) in &self.x_titles {
             painter.lines(lines, *at, INK, HPos::Center)?;
         }
@@ -99,7 +99,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-impl<'a> Grid<'a> {
+impl<'a> Sizing<'a> {
     fn rows(&self) -> std::slice::Chunks<'a, Panel> {
         self.chart.panels.chunks(self.columns)
     }
@@ -115,8 +115,8 @@ impl<'a> Grid<'a> {
     fn height(&self, panel: &Panel) -> f64 {
         self.stretch
             * match (panel.height, &panel.y.scale) {
-                (Height::Pixels(pixels), _) => pixels,
-                (Height::Rows(each), Scale::Names(names)) => {
+                (PanelHeight::Pixels(pixels), _) => pixels,
+                (PanelHeight::Rows(each), Scale::Names(names)) => {
                     let lines =
                         |name: &String| self.font.wrapped(name, self.widest_name(), 3).len();
                     let lines = names.iter().map(lines).max().unwrap_or(0);
@@ -136,7 +136,7 @@ impl<'a> Grid<'a> {
     }
 
     /// Axes of one quantity share their unit, whatever their ranges.
-    fn ruler(&self, own: &Axis, side: fn(&Panel) -> &Axis, room: Room) -> Ruler {
+    fn ruler(&self, own: &PlotAxis, side: fn(&Panel) -> &PlotAxis, room: Room) -> Ruler {
         let all = self.chart.panels.iter().map(side);
         let alike = all.filter(|it| (&it.title, &it.unit) == (&own.title, &own.unit));
         Ruler::new(own, &alike.collect::<Vec<_>>(), room, self.font)
@@ -182,7 +182,7 @@ impl<'a> Grid<'a> {
         MARGIN + titles + labels.fold(0.0, f64::max) + 2.0 * TICK
     }
 
-    fn layout(&self, has_notes: bool) -> Layout<'a> {
+    fn layout(&self, has_notes: bool) -> Arrangement<'a> {
         let (chart, left, room) = (self.chart, self.left_edge(), self.width - 2.0 * MARGIN);
         let (legend, width) = (
             Legend::new(&chart.legend, room, self.font),
@@ -192,16 +192,16 @@ impl<'a> Grid<'a> {
             .panels
             .iter()
             .all(|it| it.x.title == chart.panels[0].x.title);
-        let (mut frames, mut x_titles) = (Vec::<Frame>::new(), Vec::new());
+        let (mut panes, mut x_titles) = (Vec::<Pane>::new(), Vec::new());
         let mut top = MARGIN + legend.height();
         for row in self.rows() {
-            let first = frames.len();
-            frames.extend((first..first + row.len()).map(|place| self.frame(place, left, width)));
-            let (is_last, row) = (frames.len() == chart.panels.len(), &mut frames[first..]);
+            let first = panes.len();
+            panes.extend((first..first + row.len()).map(|place| self.pane(place, left, width)));
+            let (is_last, row) = (panes.len() == chart.panels.len(), &mut panes[first..]);
             let lines = row.iter().map(|it| it.heading.len()).max().unwrap_or(0);
             top += ROW_GAP + LINE * lines as f64;
-            row.iter_mut().for_each(|frame| frame.corner[1] = top);
-            top += row[0].size[1] + row.iter().map(Frame::foot).fold(0.0, f64::max);
+            row.iter_mut().for_each(|pane| pane.corner[1] = top);
+            top += row[0].size[1] + row.iter().map(Pane::foot).fold(0.0, f64::max);
             let titled = match (shares_title, is_last) {
                 (true, true) => vec![(&row[0], left.midpoint(self.width - RIGHT_MARGIN))],
                 (true, false) => Vec::new(),
@@ -218,8 +218,8 @@ impl<'a> Grid<'a> {
                     width + GUTTER - 6.0
                 },
             );
-            for (frame, middle) in titled {
-                let lines = self.font.wrapped(&frame.x.title, span, MOST_LINES);
+            for (pane, middle) in titled {
+                let lines = self.font.wrapped(&pane.x.title, span, MOST_LINES);
                 let half = lines
                     .iter()
                     .map(|it| self.font.width(it) / 2.0)
@@ -235,7 +235,7 @@ impl<'a> Grid<'a> {
             }
         }
         let beside = |(lines, [first, last]): (Vec<String>, [usize; 2])| {
-            let (first, last) = (&frames[first * self.columns], &frames[last * self.columns]);
+            let (first, last) = (&panes[first * self.columns], &panes[last * self.columns]);
             (
                 lines,
                 first.corner[1].midpoint(last.corner[1] + last.size[1]),
@@ -252,18 +252,18 @@ impl<'a> Grid<'a> {
         } else {
             5.0 + LINE * notes.len() as f64
         };
-        Layout {
+        Arrangement {
             size: [self.width, top + MARGIN],
             legend_left: left.min(self.width - MARGIN - legend.width()).max(MARGIN),
             legend,
             y_titles: self.y_titles().into_iter().map(beside).collect(),
             x_titles,
-            frames,
+            panes,
             notes,
         }
     }
 
-    fn frame(&self, place: usize, left: f64, width: f64) -> Frame<'a> {
+    fn pane(&self, place: usize, left: f64, width: f64) -> Pane<'a> {
         let (panel, column) = (&self.chart.panels[place], place % self.columns);
         let corner = [left + (width + GUTTER) * column as f64, 0.0];
         let inner = GUTTER / 2.0 - 1.0;
@@ -281,7 +281,7 @@ impl<'a> Grid<'a> {
         let is_labelled_below = below.is_some_and(|it| it.x_with_room(width, self.font) == x_axis);
         let lines = |text: &String| self.font.wrapped(text, width + overhang[1], MOST_LINES);
         let y = self.y_ruler(panel);
-        Frame {
+        Pane {
             panel,
             corner,
             size: [width, self.height(panel)],

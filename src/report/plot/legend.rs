@@ -2,7 +2,7 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::{Colour, FAINT_INK, INK, Marker, Painted, Painter, Pen, Point};
+use super::painter::{Colour, FAINT_INK, INK, Marker, Painted, Painter, Pen, Xy};
 use super::text::LINE;
 use super::typeface::Font;
 
@@ -42,7 +42,7 @@ impl Swatch {
         }
     }
 
-    fn paint(&self, painter: &Painter, [x, y]: Point) -> Painted {
+    fn paint(&self, painter: &Painter, [x, y]: Xy) -> Painted {
         let right = x + self.width();
         match self {
             Self::Curve(pen, marker) => {
@@ -59,18 +59,18 @@ impl Swatch {
 }
 
 /// An entry with its name in lines, and its place from the legend's corner.
-struct Placed<'a> {
+struct PlacedItem<'a> {
     swatch: &'a Swatch,
     lines: Vec<String>,
     width: f64,
-    at: Point,
+    at: Xy,
 }
 
 /// Groups with a heading share as many aligned columns as fit. One without has its own.
 pub(super) struct Legend<'a> {
     /// Each with its distance from the top.
     headings: Vec<(&'static str, f64)>,
-    entries: Vec<Placed<'a>>,
+    entries: Vec<PlacedItem<'a>>,
     height: f64,
 }
 
@@ -90,7 +90,7 @@ impl<'a> Legend<'a> {
                 );
                 let text = lines.iter().map(|it| font.width(it)).fold(0.0, f64::max);
                 let width = swatch.width() + GAP + text;
-                Placed {
+                PlacedItem {
                     swatch,
                     lines,
                     width,
@@ -99,8 +99,8 @@ impl<'a> Legend<'a> {
             };
             (group.heading, group.entries.iter().map(entry).collect())
         };
-        let groups: Vec<(&str, Vec<Placed>)> = groups().map(measured).collect();
-        let headed: Vec<&[Placed]> = groups
+        let groups: Vec<(&str, Vec<PlacedItem>)> = groups().map(measured).collect();
+        let headed: Vec<&[PlacedItem]> = groups
             .iter()
             .filter(|it| !it.0.is_empty())
             .map(|it| &it.1[..])
@@ -144,7 +144,7 @@ impl<'a> Legend<'a> {
         self.height
     }
 
-    pub(super) fn paint(&self, painter: &Painter, [left, top]: Point) -> Painted {
+    pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) -> Painted {
         for &(heading, down) in &self.headings {
             painter.text(heading, [left, top + down], FAINT_INK, HPos::Left)?;
         }
@@ -162,7 +162,7 @@ impl<'a> Legend<'a> {
 }
 
 /// Each with the gap after it.
-fn column_widths(groups: &[&[Placed]], room: f64) -> Vec<f64> {
+fn column_widths(groups: &[&[PlacedItem]], room: f64) -> Vec<f64> {
     let widths = |count: usize| {
         let mut columns = vec![0.0; count];
         for (place, entry) in groups.iter().flat_map(|it| it.iter().enumerate()) {

@@ -2,35 +2,30 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::{Colour, Marker, Painted, Painter, Pen, Point};
+use super::painter::{Colour, Marker, Painted, Painter, Pen, Xy};
 
 /// From a point to the text beside it.
 pub(super) const GAP: f64 = 8.0;
 
 /// Its points are in the panel's units. Those past an axis's end are drawn at that end.
-pub(crate) enum Mark {
-    Line(Vec<Point>, Pen),
+pub(crate) enum Graphic {
+    Line(Vec<Xy>, Pen),
     /// An outline, filled with a colour of some opacity.
-    Area(Vec<Point>, Colour, f64),
-    Markers(Vec<Point>, Marker),
+    Area(Vec<Xy>, Colour, f64),
+    Markers(Vec<Xy>, Marker),
     /// An interval in a marker's colour and place, with a cap on each end that the panel shows.
-    Whisker([Point; 2], Marker),
+    Whisker([Xy; 2], Marker),
     /// Text to the right of a point. The x axis is lengthened for it.
-    Beside(Point, String, Colour),
+    Beside(Xy, String, Colour),
     /// Text midway between two points, if there is room for it.
-    Between(Point, Point, String, Colour),
+    Between(Xy, Xy, String, Colour),
     /// A marker's label, if there is room for it.
-    Tag(Point, String, Marker),
+    Tag(Xy, String, Marker),
 }
 
-impl Mark {
+impl Graphic {
     /// The rectangle with these opposite corners.
-    pub(crate) fn block(
-        [left, low]: Point,
-        [right, high]: Point,
-        colour: Colour,
-        opacity: f64,
-    ) -> Self {
+    pub(crate) fn block([left, low]: Xy, [right, high]: Xy, colour: Colour, opacity: f64) -> Self {
         let outline = vec![[left, low], [right, low], [right, high], [left, high]];
         Self::Area(outline, colour, opacity)
     }
@@ -39,11 +34,11 @@ impl Mark {
     pub(super) fn paint(
         &self,
         painter: &Painter,
-        place: &dyn Fn(Point) -> (Point, bool),
+        place: &dyn Fn(Xy) -> (Xy, bool),
         right: f64,
     ) -> Painted {
-        let pixel = |point: &Point| place(*point).0;
-        let pixels = |points: &[Point]| points.iter().map(pixel).collect::<Vec<_>>();
+        let pixel = |point: &Xy| place(*point).0;
+        let pixels = |points: &[Xy]| points.iter().map(pixel).collect::<Vec<_>>();
         match self {
             Self::Line(points, pen) => painter.line(&pixels(points), pen),
             Self::Area(outline, colour, opacity) => {
@@ -73,7 +68,7 @@ impl Mark {
     }
 }
 
-fn whisker(painter: &Painter, ends: [(Point, bool); 2], colour: Colour) -> Painted {
+fn whisker(painter: &Painter, ends: [(Xy, bool); 2], colour: Colour) -> Painted {
     const CAP: f64 = 3.0;
     let (pen, [(from, _), (to, _)]) = (Pen::solid(colour, 1.1), ends);
     if from == to {

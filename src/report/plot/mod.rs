@@ -5,21 +5,21 @@
 
 mod axis;
 mod chart;
-mod frame;
 mod layout;
 mod legend;
 mod marks;
 mod painter;
+mod pane;
 mod picture;
 mod tags;
 mod text;
 mod ticks;
 mod typeface;
 
-pub(super) use axis::{Axis, Scale};
-pub(super) use chart::{Chart, Height, Page, Panel};
+pub(super) use axis::{PlotAxis, Scale};
+pub(super) use chart::{Chart, Page, Panel, PanelHeight};
 pub(super) use legend::{Group, LegendItem, Swatch};
-pub(super) use marks::Mark;
-pub(super) use painter::{Colour, INK, Marker, Pen, Point, Shape, WHITE, css, hex};
+pub(super) use marks::Graphic;
+pub(super) use painter::{Colour, INK, Marker, Pen, Symbol, WHITE, Xy, css, hex};
 pub(super) use picture::Picture;
 pub(super) use typeface::Font;

@@ -15,11 +15,12 @@ use crate::support::words;
 /// plotters counts in whole units, so a pixel is ten of them.
 pub(super) const UNITS_PER_PIXEL: f64 = 10.0;
 
-/// From the top of a text to its middle. plotters' own middle depends on the viewer.
-const HALF_TEXT: f64 = 0.41 * TEXT;
+/// From a text's top to its baseline, and from its middle.
+const ASCENT: f64 = 0.76 * TEXT;
+const HALF_HEIGHT: f64 = 0.35 * TEXT;
 
 /// Across and up in a panel's units, or across and down in pixels.
-pub(crate) type Point = [f64; 2];
+pub(crate) type Xy = [f64; 2];
 
 pub(super) type Painted = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
@@ -50,16 +51,16 @@ pub(crate) struct Pen {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Marker {
-    pub shape: Shape,
+    pub shape: Symbol,
     pub colour: Colour,
     pub is_filled: bool,
     pub radius: f64,
     /// The pixels by which it stands aside from others in its place.
-    pub shift: Point,
+    pub shift: Xy,
 }
 
 impl Marker {
-    pub(crate) const fn new(shape: Shape, colour: Colour, is_filled: bool) -> Self {
+    pub(crate) const fn new(shape: Symbol, colour: Colour, is_filled: bool) -> Self {
         Self {
             shape,
             colour,
@@ -69,14 +70,14 @@ impl Marker {
         }
     }
 
-    pub(super) fn moved(&self, [x, y]: Point) -> Point {
+    pub(super) fn moved(&self, [x, y]: Xy) -> Xy {
         [x + self.shift[0], y + self.shift[1]]
     }
 }
 
 /// A regular polygon or star.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Shape {
+pub(crate) struct Symbol {
     corners: u32,
     /// Clockwise from upright, in turns.
     turn: f64,
@@ -84,7 +85,7 @@ pub(crate) struct Shape {
     reach: [f64; 2],
 }
 
-impl Shape {
+impl Symbol {
     pub(crate) const CIRCLE: Self = Self::new(20, 0.0, [1.0, 1.0]);
     pub(crate) const SQUARE: Self = Self::new(4, 0.125, [1.25, 1.25]);
     pub(crate) const DIAMOND: Self = Self::new(4, 0.0, [1.45, 1.1]);
@@ -130,14 +131,14 @@ pub(super) fn units(pixels: f64) -> i32 {
     (pixels * UNITS_PER_PIXEL).round() as i32
 }
 
-fn in_units(points: &[Point]) -> Vec<(i32, i32)> {
+fn in_units(points: &[Xy]) -> Vec<(i32, i32)> {
     let mut corners: Vec<_> = points.iter().map(|&[x, y]| (units(x), units(y))).collect();
     corners.dedup();
     corners
 }
 
 impl Painter<'_> {
-    pub(super) fn line(&self, points: &[Point], pen: &Pen) -> Painted {
+    pub(super) fn line(&self, points: &[Xy], pen: &Pen) -> Painted {
         let pieces = dashed(points, pen.dashes)
             .into_iter()
             .map(|it| in_units(&it));
@@ -145,13 +146,13 @@ impl Painter<'_> {
             .try_for_each(|corners| self.area.draw(&PathElement::new(corners, pen.style())))
     }
 
-    pub(super) fn fill(&self, outline: &[Point], colour: Colour, opacity: f64) -> Painted {
+    pub(super) fn fill(&self, outline: &[Xy], colour: Colour, opacity: f64) -> Painted {
         self.area
             .draw(&Polygon::new(in_units(outline), colour.mix(opacity)))
     }
 
-    pub(super) fn marker(&self, [x, y]: Point, marker: &Marker) -> Painted {
-        let Shape {
+    pub(super) fn marker(&self, [x, y]: Xy, marker: &Marker) -> Painted {
+        let Symbol {
             corners,
             turn,
             reach,
@@ -166,7 +167,7 @@ impl Painter<'_> {
             ]
         };
         // Past the start, so that the first corner is joined like the others.
-        let outline: Vec<Point> = (0..corners + 2).map(corner).collect();
+        let outline: Vec<Xy> = (0..corners + 2).map(corner).collect();
         let inside = if marker.is_filled {
             marker.colour
         } else {
@@ -179,15 +180,21 @@ impl Painter<'_> {
         )
     }
 
-    pub(super) fn text(&self, text: &str, [x, y]: Point, colour: Colour, side: HPos) -> Painted {
-        self.write(text, [x, y - HALF_TEXT], colour, side, FontTransform::None)
+    pub(super) fn text(&self, text: &str, [x, y]: Xy, colour: Colour, side: HPos) -> Painted {
+        self.write(
+            text,
+            [x, y + HALF_HEIGHT],
+            colour,
+            side,
+            FontTransform::None,
+        )
     }
 
     /// The first line is at the point, and the others below it.
     pub(super) fn lines(
         &self,
         lines: &[String],
-        [x, y]: Point,
+        [x, y]: Xy,
         colour: Colour,
         side: HPos,
     ) -> Painted {
@@ -198,16 +205,22 @@ impl Painter<'_> {
     }
 
     /// Text that reads upwards, centred on the point's height and to the right of it.
-    pub(super) fn upright_text(&self, text: &str, at: Point) -> Painted {
-        self.write(text, at, INK, HPos::Center, FontTransform::Rotate270)
+    pub(super) fn upright_text(&self, text: &str, [x, y]: Xy) -> Painted {
+        self.write(
+            text,
+            [x + ASCENT, y],
+            INK,
+            HPos::Center,
+            FontTransform::Rotate270,
+        )
     }
 
-    /// `top` is on the text's upper edge. Each typeface gets an element of its own, since `resvg`
+    /// `at` is on the baseline. Each typeface gets an element of its own, since `resvg`
     /// draws boxes where the typefaces of one differ in their ligatures.
     fn write(
         &self,
         text: &str,
-        top: Point,
+        at: Xy,
         colour: Colour,
         side: HPos,
         turn: FontTransform,
@@ -235,7 +248,7 @@ impl Painter<'_> {
             let font = (families.as_str(), 0).into_font().transform(turn.clone());
             let style = font.color(&colour).pos(Pos::new(side, VPos::Top));
             self.area
-                .draw_text(part.text, &style, (units(top[0]) + x, units(top[1]) + y))?;
+                .draw_text(part.text, &style, (units(at[0]) + x, units(at[1]) + y))?;
             start += part.width();
         }
         Ok(())
@@ -243,8 +256,8 @@ impl Painter<'_> {
 }
 
 /// The pieces of a line that a pattern of dashes leaves.
-fn dashed(points: &[Point], dashes: &[f64]) -> Vec<Vec<Point>> {
-    let length = |pair: &[Point]| libm::hypot(pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
+fn dashed(points: &[Xy], dashes: &[f64]) -> Vec<Vec<Xy>> {
+    let length = |pair: &[Xy]| libm::hypot(pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
     if dashes.is_empty() || points.windows(2).map(length).sum::<f64>() > LONGEST_DASHED {
         return vec![points.to_vec()];
     }

@@ -11,7 +11,7 @@ use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{self, Tree};
 
 use super::chart::{Chart, Page};
-use super::layout::Layout;
+use super::layout::Arrangement;
 use super::painter::{Painter, UNITS_PER_PIXEL, WHITE, units};
 use super::text::TEXT;
 use super::typeface::Font;
@@ -28,7 +28,7 @@ pub(crate) struct Picture {
 
 impl Picture {
     pub(crate) fn new(chart: &Chart, page: &Page) -> Result<Self, Error> {
-        let (layout, mut drawn, font) = (Layout::new(chart, page)?, String::new(), page.font);
+        let (layout, mut drawn, font) = (Arrangement::new(chart, page)?, String::new(), page.font);
         let size = layout.size.map(|pixels| units(pixels) as u32);
         let area = SVGBackend::with_string(&mut drawn, size.into()).into_drawing_area();
         (area.fill(&WHITE))
@@ -37,10 +37,12 @@ impl Picture {
         let points = |pixels: f64| (pixels * page.font_size / TEXT * 100.0).round() / 100.0;
         let [width, height] = layout.size.map(points);
         let [right, foot] = [width, height].map(|it| (page.pixels(it) * UNITS_PER_PIXEL) as f32);
-        // plotters' own first line has neither a size on paper nor round joins. An `opacity` would
-        // make each area a transparency group of its own in the PDF.
+        // plotters' own first line has neither a size on paper nor round joins.
         let elements = (drawn.split_once('\n').unwrap_or_default().1)
             .replace(" font-size=\"0\"", "")
+            // `resvg` would move only the first letter of text that runs leftwards.
+            .replace(" dy=\"0.76em\"", "")
+            // An `opacity` would make each area a transparency group of its own in the PDF.
             .replace(" opacity=\"1\"", "")
             .replace(" opacity=\"", " fill-opacity=\"");
         let svg = format!(

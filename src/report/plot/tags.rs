@@ -2,8 +2,8 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::marks::Mark;
-use super::painter::{Painted, Painter, Point};
+use super::marks::Graphic;
+use super::painter::{Painted, Painter, Xy};
 use super::text::TEXT;
 
 /// Left, top, right and bottom.
@@ -15,7 +15,7 @@ const CLEARANCE: f64 = 5.0;
 const LONGEST: f64 = 120.0;
 
 /// In the order of preference.
-const SIDES: [Point; 8] = [
+const SIDES: [Xy; 8] = [
     [0.0, -1.0],
     [1.0, 0.0],
     [-1.0, 0.0],
@@ -26,7 +26,7 @@ const SIDES: [Point; 8] = [
     [-1.0, 1.0],
 ];
 
-fn distance([left, top, right, bottom]: Outline, [x, y]: Point) -> f64 {
+fn distance([left, top, right, bottom]: Outline, [x, y]: Xy) -> f64 {
     libm::hypot(
         (left - x).max(x - right).max(0.0),
         (top - y).max(y - bottom).max(0.0),
@@ -36,24 +36,24 @@ fn distance([left, top, right, bottom]: Outline, [x, y]: Point) -> f64 {
 /// A label is left out if it would cover text, leave the `panel`, or seem to be another marker's.
 pub(super) fn paint(
     painter: &Painter,
-    marks: &[Mark],
-    pixel: &dyn Fn(Point) -> Point,
+    marks: &[Graphic],
+    pixel: &dyn Fn(Xy) -> Xy,
     panel: Outline,
 ) -> Painted {
     let (mut markers, mut ink, mut tags) = (Vec::new(), Vec::new(), Vec::new());
-    if !marks.iter().any(|it| matches!(it, Mark::Tag(..))) {
+    if !marks.iter().any(|it| matches!(it, Graphic::Tag(..))) {
         return Ok(());
     }
     for mark in marks {
         match mark {
-            Mark::Markers(points, marker) => {
+            Graphic::Markers(points, marker) => {
                 markers.extend(points.iter().map(|&it| marker.moved(pixel(it))))
             }
-            Mark::Line(points, _) => points
+            Graphic::Line(points, _) => points
                 .windows(2)
                 .for_each(|it| dot(pixel(it[0]), pixel(it[1]), &mut ink)),
-            Mark::Whisker(ends, ..) => dot(pixel(ends[0]), pixel(ends[1]), &mut ink),
-            Mark::Tag(point, text, marker) => {
+            Graphic::Whisker(ends, ..) => dot(pixel(ends[0]), pixel(ends[1]), &mut ink),
+            Graphic::Tag(point, text, marker) => {
                 tags.push((marker.moved(pixel(*point)), text, marker.colour))
             }
             _ => {}
@@ -63,7 +63,7 @@ pub(super) fn paint(
     for (point, text, colour) in tags {
         let text = painter.font.shortened(text, LONGEST);
         let half = [painter.font.width(&text) / 2.0, TEXT / 2.0];
-        let on = |side: Point| {
+        let on = |side: Xy| {
             let gap = if side.contains(&0.0) { 1.2 } else { 0.8 } * CLEARANCE;
             let [x, y] = [0, 1].map(|it| point[it] + side[it] * (half[it] + gap));
             [x - half[0], y - half[1], x + half[0], y + half[1]]
@@ -75,9 +75,8 @@ pub(super) fn paint(
                     && it[1] < other[3]
                     && other[1] < it[3]
             };
-            let is_rival = |&other: &Point| {
-                other != point && distance(*it, other) < distance(*it, point) + 1.0
-            };
+            let is_rival =
+                |&other: &Xy| other != point && distance(*it, other) < distance(*it, point) + 1.0;
             (0..2).all(|side| it[side] >= panel[side] && it[side + 2] <= panel[side + 2])
                 && !taken.iter().any(touches)
                 && !markers.iter().any(is_rival)
@@ -102,7 +101,7 @@ pub(super) fn paint(
 }
 
 /// Adds points along a line.
-fn dot(from: Point, to: Point, ink: &mut Vec<Point>) {
+fn dot(from: Xy, to: Xy, ink: &mut Vec<Xy>) {
     let count = (libm::hypot(to[0] - from[0], to[1] - from[1]) / 3.0).ceil();
     let along =
         |step: u32| [0, 1].map(|it| from[it] + (to[it] - from[it]) * f64::from(step) / count);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::axis::{Axis, Scale};
+use super::axis::{PlotAxis, Scale};
 use super::text::LINE;
 use super::typeface::Font;
 use crate::support::words::{self, shifted};
@@ -42,7 +42,7 @@ enum Notation {
 
 impl Ruler {
     /// It takes the unit that suits all the axes that are `alike`.
-    pub(super) fn new(axis: &Axis, alike: &[&Axis], room: Room, font: Font) -> Self {
+    pub(super) fn new(axis: &PlotAxis, alike: &[&PlotAxis], room: Room, font: Font) -> Self {
         let (notation, unit) = notation(axis, alike);
         let (title, notation) = match &axis.label {
             None => (titled(&axis.title, &unit), notation),
@@ -99,7 +99,7 @@ fn titled(title: &str, unit: &str) -> String {
 
 /// A user's title that ends in the axis's unit, under any prefix, has its numbers in that unit.
 /// Any other is followed by the unit, so that it cannot mislead.
-fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (String, Notation) {
+fn own_title(label: &str, axis: &PlotAxis, notation: Notation, unit: &str) -> (String, Notation) {
     let ending = label
         .trim_end()
         .strip_suffix([')', ']'])
@@ -125,9 +125,9 @@ fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (Strin
 }
 
 /// The notation, and the unit that goes with it.
-fn notation(axis: &Axis, alike: &[&Axis]) -> (Notation, String) {
+fn notation(axis: &PlotAxis, alike: &[&PlotAxis]) -> (Notation, String) {
     let unit = axis.unit.as_str();
-    let sizes = |axis: &Axis| match axis.scale {
+    let sizes = |axis: &PlotAxis| match axis.scale {
         Scale::Names(_) => (0.0, 0.0, 0.0),
         Scale::Log { low, high, .. } => (low, low.midpoint(high), high),
         Scale::Linear { low, high } => {
@@ -171,7 +171,7 @@ fn label(value: f64, notation: Notation) -> String {
 }
 
 /// The densest round ticks that leave room between their labels.
-fn numeric_ticks(axis: &Axis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
+fn numeric_ticks(axis: &PlotAxis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
     let tick = |value: f64| (axis.scale.share(value), vec![label(value, notation)]);
     let labelled = |values: Vec<f64>| values.into_iter().map(tick).collect::<Vec<_>>();
     let favoured = labelled(axis.favoured.clone());
@@ -320,7 +320,7 @@ impl Ranged for Ruler {
     }
 }
 
-/// Labels can have several lines, so the frame paints them.
+/// Labels can have several lines, so the pane paints them.
 impl ValueFormatter<f64> for Ruler {
     fn format_ext(&self, _: &f64) -> String {
         String::new()
@@ -333,7 +333,7 @@ mod tests {
 
     use super::*;
 
-    fn ruler(axis: &Axis, alike: &[&Axis]) -> Ruler {
+    fn ruler(axis: &PlotAxis, alike: &[&PlotAxis]) -> Ruler {
         Ruler::new(axis, alike, Room::Up(300.0, 100.0), Font::Sans)
     }
 
@@ -347,20 +347,20 @@ mod tests {
     }
 
     fn written(unit: &str, scale: Scale) -> String {
-        in_words(ruler(&Axis::new("x", unit, scale), &[]))
+        in_words(ruler(&PlotAxis::new("x", unit, scale), &[]))
     }
 
     #[test]
     fn axes_of_one_quantity_share_their_unit() {
         let [slow, fast] =
-            [400.0, 9e3].map(|top| Axis::new("", "bit/s", Scale::linear([0.0, top])));
+            [400.0, 9e3].map(|top| PlotAxis::new("", "bit/s", Scale::linear([0.0, top])));
         assert!(in_words(ruler(&slow, &[&slow, &fast])).starts_with("kbit/s: 0 0.05 0.1"));
     }
 
     #[test]
     fn a_users_title_never_has_the_wrong_unit() {
         let titled = |label: &str| {
-            let mut axis = Axis::new("x", "J", Scale::linear([0.0, 0.008]));
+            let mut axis = PlotAxis::new("x", "J", Scale::linear([0.0, 0.008]));
             axis.label = Some(label.into());
             in_words(ruler(&axis, &[]))
         };
@@ -409,7 +409,7 @@ mod tests {
                 for (scale, values) in [(Scale::linear(values), values), (Scale::log(sizes), sizes)] {
                     let is_within = |share: f64| (-1e-6..=1.000_001).contains(&share);
                     prop_assert!(values.iter().all(|&value| is_within(scale.share(value))));
-                    let ticks = ruler(&Axis::new("", "J", scale), &[]).ticks;
+                    let ticks = ruler(&PlotAxis::new("", "J", scale), &[]).ticks;
                     prop_assert!(ticks.len() > 1 && ticks.iter().all(|tick| is_within(tick.0)));
                     prop_assert!(ticks.windows(2).all(|pair| pair[0].1 != pair[1].1));
                 }

@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::Scale;
 use super::chart::Panel;
-use super::painter::{INK, Painted, Painter, Pen, Point, UNITS_PER_PIXEL, hex, units};
+use super::painter::{INK, Painted, Painter, Pen, UNITS_PER_PIXEL, Xy, hex, units};
 use super::tags;
 use super::text::LINE;
 use super::ticks::Ruler;
@@ -16,10 +16,10 @@ const AXIS_PEN: Pen = Pen::solid(hex(0x444444), 0.8);
 const GRID_PEN: Pen = Pen::solid(hex(0xe2e2e2), 0.7);
 const FINE_GRID_PEN: Pen = Pen::solid(hex(0xf1f1f1), 0.6);
 
-pub(super) struct Frame<'a> {
+pub(super) struct Pane<'a> {
     pub panel: &'a Panel,
-    pub corner: Point,
-    pub size: Point,
+    pub corner: Xy,
+    pub size: Xy,
     pub heading: Vec<String>,
     /// The panel's, with room for its labels.
     pub x_scale: Scale,
@@ -27,7 +27,7 @@ pub(super) struct Frame<'a> {
     pub y: Ruler,
 }
 
-impl Frame<'_> {
+impl Pane<'_> {
     /// What its ticks and their labels take below it.
     pub(super) fn foot(&self) -> f64 {
         let lines = self.x.ticks.iter().map(|it| it.1.len()).max().unwrap_or(0);
@@ -61,7 +61,7 @@ impl Frame<'_> {
             let (x, y) = chart.backend_coord(&(across.clamp(0.0, 1.0), up.clamp(0.0, 1.0)));
             [x, y].map(|units| f64::from(units) / UNITS_PER_PIXEL)
         };
-        let place = |[x, y]: Point| {
+        let place = |[x, y]: Xy| {
             let shares = [self.x_scale.share(x), panel.y.scale.share(y)];
             let is_within = shares.iter().all(|share| (0.0..=1.0).contains(share));
             (pixel(shares[0], shares[1]), is_within)
@@ -103,7 +103,7 @@ impl Frame<'_> {
 }
 
 /// Two slashes across an axis.
-fn paint_break(painter: &Painter, [x, y]: Point) -> Painted {
+fn paint_break(painter: &Painter, [x, y]: Xy) -> Painted {
     [-1.2, 1.2].into_iter().try_for_each(|shift: f64| {
         let [x, y] = [x + shift, y + shift];
         painter.line(&[[x - 3.5, y + 3.5], [x + 3.5, y - 3.5]], &AXIS_PEN)

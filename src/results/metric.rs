@@ -1,16 +1,16 @@
 //! The columns of `summary.csv`, which are also the things to plot, to tune for and to put
 //! conditions on.
 
-use super::cells::{Cell, Owner, Ownership, Rows};
+use super::cells::{Datum, Owner, Ownership, Rows};
 use super::statistics::Estimate;
-use super::summary::{Score, Summary};
+use super::summary::{CampaignSummary, Score};
 use crate::config::suggestion;
 use crate::model::Error;
 use crate::support::words;
 
 /// What a column's numbers are of. Their unit follows from it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Subject {
+pub(crate) enum Measurand {
     /// In a whole run, and so it means little without the run's length.
     Energy,
     EnergyPerBit,
@@ -34,7 +34,7 @@ pub(crate) enum Statistic {
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Reader {
+enum Readout {
     Flag(fn(&Score) -> bool),
     Count(fn(&Score) -> u64),
     Number(fn(&Score) -> Option<f64>),
@@ -47,8 +47,8 @@ enum Reader {
 #[derive(Debug, Clone, Copy)]
 struct Definition {
     name: &'static str,
-    subject: Subject,
-    reader: Reader,
+    subject: Measurand,
+    reader: Readout,
     statistic: Statistic,
     /// Its words for many trials and for one. Without any, it goes by its name.
     titles: Option<[&'static str; 2]>,
@@ -62,7 +62,7 @@ const DELAYS: &str = "completed packets, and results made after 0.1.0";
 
 #[rustfmt::skip]
 const COLUMNS: &[Definition] = {
-    use {Reader::*, Statistic::*, Subject::*};
+    use {Readout::*, Statistic::*, Measurand::*};
     &[
         column("trials", Plain, Count(|it| it.trials)),
         column("fails", Plain, Flag(|it| it.fails)),
@@ -100,7 +100,7 @@ const COLUMNS: &[Definition] = {
     ]
 };
 
-const fn column(name: &'static str, subject: Subject, reader: Reader) -> Definition {
+const fn column(name: &'static str, subject: Measurand, reader: Readout) -> Definition {
     Definition {
         name,
         subject,
@@ -135,13 +135,13 @@ impl Definition {
 
 /// A column of `summary.csv`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Measure {
+pub(crate) struct Metric {
     place: usize,
     /// Which end of the interval it is, if any.
     end: Option<usize>,
 }
 
-impl Measure {
+impl Metric {
     /// A numeric one.
     pub(crate) fn find(name: &str) -> Option<Self> {
         Self::numeric().find(|it| it.name().eq_ignore_ascii_case(name.trim()))
@@ -165,7 +165,7 @@ impl Measure {
     fn all() -> impl Iterator<Item = Self> {
         COLUMNS.iter().enumerate().flat_map(|(place, column)| {
             let ends: &[_] = match column.reader {
-                Reader::Interval(..) => &[None, Some(0), Some(1)],
+                Readout::Interval(..) => &[None, Some(0), Some(1)],
                 _ => &[None],
             };
             ends.iter().map(move |&end| Self { place, end })
@@ -173,12 +173,12 @@ impl Measure {
     }
 
     fn numeric() -> impl Iterator<Item = Self> {
-        Self::all().filter(|it| !matches!(COLUMNS[it.place].reader, Reader::Flag(_)))
+        Self::all().filter(|it| !matches!(COLUMNS[it.place].reader, Readout::Flag(_)))
     }
 
     pub(crate) fn name(self) -> &'static str {
         match (COLUMNS[self.place].reader, self.end) {
-            (Reader::Interval(names, _), Some(end)) => names[end],
+            (Readout::Interval(names, _), Some(end)) => names[end],
             _ => COLUMNS[self.place].name,
         }
     }
@@ -193,7 +193,7 @@ impl Measure {
         self.end.is_some()
     }
 
-    pub(crate) fn subject(self) -> Subject {
+    pub(crate) fn subject(self) -> Measurand {
         COLUMNS[self.place].subject
     }
 
@@ -204,35 +204,35 @@ impl Measure {
     /// The symbol of its SI unit, or nothing.
     pub(crate) fn unit(self) -> &'static str {
         match self.subject() {
-            Subject::Energy | Subject::EnergyPerBit => "J",
-            Subject::Life | Subject::Delay => "s",
-            Subject::Power => "W",
-            Subject::Ratio | Subject::Missed | Subject::Delivered | Subject::Plain => "",
+            Measurand::Energy | Measurand::EnergyPerBit => "J",
+            Measurand::Life | Measurand::Delay => "s",
+            Measurand::Power => "W",
+            Measurand::Ratio | Measurand::Missed | Measurand::Delivered | Measurand::Plain => "",
         }
     }
 
     /// Whether it says how much is lost.
     pub(crate) fn is_of_losses(self) -> bool {
-        matches!(self.subject(), Subject::Missed | Subject::Delivered)
+        matches!(self.subject(), Measurand::Missed | Measurand::Delivered)
     }
 
     pub(crate) fn read(self, score: &Score) -> Option<Estimate> {
         let found = match (COLUMNS[self.place].reader, self.end) {
-            (Reader::Flag(_), _) => return None,
-            (Reader::Count(read), _) => Estimate::exact(read(score) as f64),
-            (Reader::Number(read), _) => Estimate::exact(read(score)?),
-            (Reader::Interval(_, read), Some(end)) => {
+            (Readout::Flag(_), _) => return None,
+            (Readout::Count(read), _) => Estimate::exact(read(score) as f64),
+            (Readout::Number(read), _) => Estimate::exact(read(score)?),
+            (Readout::Interval(_, read), Some(end)) => {
                 Estimate::exact(<[f64; 2]>::from(read(score)?.interval?)[end])
             }
-            (Reader::Interval(_, read) | Reader::Estimate(read), _) => read(score)?,
+            (Readout::Interval(_, read) | Readout::Estimate(read), _) => read(score)?,
         };
         (!found.value.is_nan()).then_some(found)
     }
 
-    fn cell(self, score: &Score) -> Cell<'static> {
+    fn cell(self, score: &Score) -> Datum<'static> {
         match COLUMNS[self.place].reader {
-            Reader::Flag(read) => Cell::Flag(read(score)),
-            Reader::Count(read) => read(score).into(),
+            Readout::Flag(read) => Datum::Flag(read(score)),
+            Readout::Count(read) => read(score).into(),
             _ => self.read(score).map(|it| it.value).into(),
         }
     }
@@ -248,21 +248,21 @@ impl Measure {
 
     pub(crate) fn in_words(self, value: f64) -> String {
         match self.subject() {
-            Subject::Energy | Subject::EnergyPerBit => words::joules(value),
-            Subject::Life => words::lifetime(value),
-            Subject::Missed | Subject::Delivered => words::percent(value),
-            Subject::Power | Subject::Delay => words::quantity(value, self.unit(), 4),
-            Subject::Ratio | Subject::Plain => words::number(value, 4),
+            Measurand::Energy | Measurand::EnergyPerBit => words::joules(value),
+            Measurand::Life => words::lifetime(value),
+            Measurand::Missed | Measurand::Delivered => words::percent(value),
+            Measurand::Power | Measurand::Delay => words::quantity(value, self.unit(), 4),
+            Measurand::Ratio | Measurand::Plain => words::number(value, 4),
         }
     }
 }
 
-impl Summary {
+impl CampaignSummary {
     pub(crate) fn write(&self, out: &mut impl Rows) {
         let owner = |point, policy| Owner::new(&self.layout, point, policy, Ownership::Policy);
-        owner(0, 0).header(out, Measure::all().map(|it| Cell::Text(it.name())));
+        owner(0, 0).header(out, Metric::all().map(|it| Datum::Text(it.name())));
         for score in &self.scores {
-            owner(score.point, score.policy).row(out, Measure::all().map(|it| it.cell(score)));
+            owner(score.point, score.policy).row(out, Metric::all().map(|it| it.cell(score)));
         }
     }
 }
@@ -273,7 +273,7 @@ mod tests {
     use crate::model::Outcome;
     use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
 
-    fn lines(summary: &Summary) -> Vec<String> {
+    fn lines(summary: &CampaignSummary) -> Vec<String> {
         let mut table = crate::results::Csv::default();
         summary.write(&mut table);
         let text = String::from_utf8(table.bytes()).unwrap();
