@@ -11,7 +11,13 @@ import sys
 from pathlib import Path
 
 FIGURES = ["energy", "ratio", "split", "departure"]
-LABELS = {"online": "a<b & (c)\\", "heuristic1": "Σχήμα Схема", "heuristic2": "在线方案"}
+LABELS = {
+    "online": "a<b & (c)\\",
+    "heuristic1": "Σχήμα Схема",
+    # A ligature in one font, beside letters from another.
+    "heuristic2": "fixed 在线方案",
+    "heuristic3": "שלום",
+}
 
 
 def output(*words: object) -> str:
@@ -20,8 +26,11 @@ def output(*words: object) -> str:
 
 def faults(pdf: Path) -> list[str]:
     found = []
-    if not re.search(r"Page size: +252 x", output("pdfinfo", pdf)):
+    facts = output("pdfinfo", pdf)
+    if not re.search(r"Page size: +252 x", facts):
         found.append("it is not 3.5 in wide")
+    if not re.search(r"PDF version: +1\.4", facts):
+        found.append("it is not PDF 1.4")
     fonts = output("pdffonts", pdf).splitlines()[2:]
     if not fonts or not all(re.search("Identity-H +yes yes yes", it) for it in fonts):
         found.append(f"its fonts are not all embedded: {fonts}")
@@ -43,7 +52,12 @@ def main(program: str, out: str) -> None:
     for campaign, font in [("paper-static", "serif"), ("paper-fading", "sans")]:
         for plot in plots:
             pdf = Path(out, f"{campaign}-{plot[-1]}.pdf")
-            output(program, "plot", Path(out, campaign), *plot, *labels, "--font", font, "-o", pdf)
+            command = [program, "plot", Path(out, campaign), *plot, *labels, "--font", font]
+            output(*command, "-o", pdf)
+            first = pdf.read_bytes()
+            output(*command, "-o", pdf)
+            if pdf.read_bytes() != first:
+                sys.exit(f"paper: {pdf.name} differs from run to run")
             if found := faults(pdf):
                 sys.exit(f"paper: {pdf.name}: {found}")
     print("paper: the figures are vector PDF with embedded fonts, and no text collides")
