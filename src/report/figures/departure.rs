@@ -8,7 +8,7 @@ use super::tracks::{self, Course, Series, Track, TrackKind};
 use crate::model::{Error, Knowledge};
 use crate::report::options::{FigureOptions, find};
 use crate::report::plot::{
-    Chart, Graphic, Group, INK, LegendItem, Panel, PanelHeight, PlotAxis, Scale, Swatch, Xy,
+    Chart, Graphic, Group, INK, LegendItem, Marker, Panel, PanelHeight, PlotAxis, Scale, Swatch, Xy,
 };
 use crate::results::{Departure, RadioStates, TimeWindow};
 use crate::support::words;
@@ -41,33 +41,33 @@ pub(crate) fn chosen(
     all.push(TrackKind::Gain);
     all.extend(trial.level.steps.first().map(|_| TrackKind::Level));
     let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
-    let parts = options
+    let kinds = options
         .panels
         .iter()
         .map(|name| Ok(all[find(name, &names, "panel")?]));
-    let parts = parts.collect::<Result<Vec<TrackKind>, Error>>()?;
+    let kinds = kinds.collect::<Result<Vec<TrackKind>, Error>>()?;
     let mut shown = trial.clone();
     shown.senders = places.iter().map(|&it| trial.senders[it].clone()).collect();
     shown
         .policies
         .iter_mut()
         .for_each(|it| it.name = options.label(&it.name).to_owned());
-    Ok((shown, if parts.is_empty() { all } else { parts }))
+    Ok((shown, if kinds.is_empty() { all } else { kinds }))
 }
 
-pub(crate) fn departure(trial: &Departure, parts: &[TrackKind]) -> Chart {
+pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind]) -> Chart {
     let (TimeWindow(low, high), styles) = (trial.window, style::styles(&trial.policies));
-    let tracks = tracks::tracks(trial, parts);
+    let tracks = tracks::tracks(trial, kinds);
     let panel = |track: &Track| {
         let bounds = bounds(track, &tracks);
-        let (heading, title) = match track.part {
+        let (heading, title) = match track.kind {
             TrackKind::Data => (Vec::new(), track.title.as_str()),
             _ => (vec![track.title.clone()], ""),
         };
         Panel {
             heading,
             height: track
-                .part
+                .kind
                 .height()
                 .map_or(PanelHeight::Shapely, PanelHeight::Pixels),
             x: PlotAxis::new("time", "s", Scale::Linear { low, high }),
@@ -76,7 +76,7 @@ pub(crate) fn departure(trial: &Departure, parts: &[TrackKind]) -> Chart {
         }
     };
     let is_shown = |policy| {
-        parts.contains(&TrackKind::Data) && trial.senders.iter().any(|it| it.policy == policy)
+        kinds.contains(&TrackKind::Data) && trial.senders.iter().any(|it| it.policy == policy)
     };
     let mut legend = style::legend(&trial.policies, &styles, is_shown);
     legend.extend(keys(&tracks));
@@ -85,7 +85,7 @@ pub(crate) fn departure(trial: &Departure, parts: &[TrackKind]) -> Chart {
         legend,
         columns: 1,
         panels: tracks.iter().map(panel).collect(),
-        notes: notes(trial, parts),
+        notes: notes(trial, kinds),
     }
 }
 
@@ -125,9 +125,9 @@ fn heights(series: &Series) -> Vec<f64> {
 /// The policies' panels of one kind share a scale, as far as they can.
 fn bounds(track: &Track, all: &[Track]) -> Bounds {
     let values = |track: &Track| Vec::from_iter(track.series.iter().flat_map(heights));
-    let kin = all.iter().filter(|it| it.part == track.part).map(values);
-    let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.part.bar_share());
-    let scale = match track.part {
+    let kin = all.iter().filter(|it| it.kind == track.kind).map(values);
+    let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.kind.bar_share());
+    let scale = match track.kind {
         TrackKind::Data => Scale::linear(values(track)),
         TrackKind::Rate => {
             let peak = |rates: Vec<f64>| rates.into_iter().fold(0.0, f64::max);
@@ -166,72 +166,69 @@ fn bounds(track: &Track, all: &[Track]) -> Bounds {
 
 /// The areas, the lines over them, and the markers over those.
 fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) -> Vec<Graphic> {
-    let (window, span) = (trial.window, trial.window.1 - trial.window.0);
-    let (mut areas, mut lines, mut markers) = (Vec::new(), Vec::new(), Vec::new());
+    let (window, mut marks) = (trial.window, Vec::new());
     for series in &track.series {
-        let mut fill =
-            |outline| areas.extend(series.fill.map(|it| Graphic::Area(outline, it.0, it.1)));
-        let mut draw =
-            |corners: &[Xy]| lines.extend(series.pen.map(|it| Graphic::Line(corners.into(), it)));
+        let area = |outline| series.fill.map(|it| Graphic::Area(outline, it.0, it.1));
+        let line = |corners: &[Xy]| Some(Graphic::Line(corners.into(), series.pen?));
         match series.course {
             Course::Corridor([arrived, due]) => {
-                fill(arrived.iter().chain(due.iter().rev()).copied().collect());
-                [arrived, due].into_iter().for_each(draw);
+                let outline = arrived.iter().chain(due.iter().rev()).copied();
+                marks.extend([area(outline.collect()), line(arrived), line(due)]);
             }
             Course::Curve(corners) => {
-                draw(corners);
-                let own = trial
-                    .senders
-                    .iter()
-                    .enumerate()
-                    .find(|it| Some(it.1.policy) == series.policy);
-                markers.extend(own.map(|(place, sender)| {
-                    let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
-                    let points =
-                        percents.filter_map(|it| along(corners, window, it as f64 / 100.0));
-                    Graphic::Markers(points.collect(), styles[sender.policy].marker)
-                }));
+                let markers = |it| staggered(trial, it, corners, styles[it].marker);
+                marks.extend([line(corners), series.policy.and_then(markers)]);
             }
-            Course::Crosses(points) => markers.extend(
-                series
-                    .pen
-                    .map(|it| Graphic::Markers(points.into(), cross(it.colour))),
-            ),
+            Course::Crosses(points) => {
+                let crosses = series.pen.map(|it| cross(it.colour));
+                marks.push(crosses.map(|it| Graphic::Markers(points.into(), it)));
+            }
             Course::Steps(ref steps, between) => {
                 // Filled bursts stand on the axis, with no line between them.
-                let gap = between
-                    .filter(|_| series.fill.is_none())
-                    .unwrap_or(f64::NAN);
-                let corners = tracks::corners(steps, gap, window, TOUCHING * span);
-                for run in corners
-                    .split(|it| it[1].is_nan())
-                    .filter(|it| !it.is_empty())
-                {
-                    let run =
-                        Vec::from_iter(run.iter().map(|&[time, it]| [time, it.max(bounds.floor)]));
+                let are_bursts = between.is_some() && series.fill.is_some();
+                for run in runs(steps, between.filter(|_| !are_bursts), window, bounds.floor) {
                     let [first, last] = [run[0], run[run.len() - 1]].map(|it| [it[0], f64::MIN]);
                     let grounded = [&[first], &run[..], &[last]].concat();
-                    draw(if between.and(series.fill).is_some() {
-                        &grounded
-                    } else {
-                        &run
-                    });
-                    fill(grounded);
+                    marks.push(line(if are_bursts { &grounded } else { &run }));
+                    marks.push(area(grounded));
                 }
             }
             Course::Bars(spans, grows_backwards) => {
-                let (least, [foot, top]) = (THINNEST * span, bounds.bars);
+                let (least, [foot, top]) = (THINNEST * (window.1 - window.0), bounds.bars);
                 for &[from, to] in spans {
                     let [from, to] = match grows_backwards {
                         true => [from.min(to - least), to],
                         false => [from, to.max(from + least)],
                     };
-                    fill(vec![[from, foot], [to, foot], [to, top], [from, top]]);
+                    marks.push(area(vec![[from, foot], [to, foot], [to, top], [from, top]]));
                 }
             }
         }
     }
-    areas.into_iter().chain(lines).chain(markers).collect()
+    let mut marks: Vec<Graphic> = marks.into_iter().flatten().collect();
+    marks.sort_by_key(|it| {
+        (
+            matches!(it, Graphic::Markers(..)),
+            matches!(it, Graphic::Line(..)),
+        )
+    });
+    marks
+}
+
+/// The unbroken stretches of a line of steps, none lower than `floor`.
+fn runs(steps: &[[f64; 3]], between: Option<f64>, window: TimeWindow, floor: f64) -> Vec<Vec<Xy>> {
+    let corners = tracks::corners(steps, between, window, TOUCHING * (window.1 - window.0));
+    let runs = corners.split(|it| it[1].is_nan());
+    let raised = |run: &[Xy]| run.iter().map(|it| [it[0], it[1].max(floor)]).collect();
+    runs.filter(|it| !it.is_empty()).map(raised).collect()
+}
+
+/// A few markers on a policy's curve, at other times than those of the others.
+fn staggered(trial: &Departure, policy: usize, curve: &[Xy], marker: Marker) -> Option<Graphic> {
+    let place = trial.senders.iter().position(|it| it.policy == policy)?;
+    let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
+    let points = percents.filter_map(|it| along(curve, trial.window, it as f64 / 100.0));
+    Some(Graphic::Markers(points.collect(), marker))
 }
 
 /// The curve's point at a share of the window.
@@ -259,30 +256,24 @@ fn key(series: &Series) -> Option<LegendItem> {
 
 /// The legend's entries for all but the policies, with the states in a row of their own.
 fn keys(tracks: &[Track]) -> [Group; 2] {
-    let of = |are_states: bool| {
-        tracks
-            .iter()
-            .filter(move |it| (it.part == TrackKind::State) == are_states)
-    };
-    let mut others: Vec<&Series> = of(false).flat_map(|it| &it.series).collect();
-    others.sort_by_key(|it| matches!(it.course, Course::Bars(..)));
-    let mut states: Vec<_> = of(true)
-        .flat_map(|it| it.series.iter().rev().enumerate())
-        .collect();
-    states.sort_by_key(|it| it.0);
-    [
-        ("", others),
-        ("state", states.into_iter().map(|it| it.1).collect()),
-    ]
-    .map(|(heading, series)| {
-        let mut entries: Vec<LegendItem> = series.into_iter().filter_map(key).collect();
+    let [mut others, mut states] = [Vec::new(), Vec::new()];
+    for track in tracks {
+        let all = track.series.iter();
+        match track.kind {
+            TrackKind::State => states.extend(all.rev().enumerate()),
+            _ => others.extend(all.map(|it| (matches!(it.course, Course::Bars(..)).into(), it))),
+        }
+    }
+    [("", others), ("state", states)].map(|(heading, mut ranked)| {
+        ranked.sort_by_key(|it| it.0);
+        let mut entries: Vec<LegendItem> = ranked.iter().filter_map(|it| key(it.1)).collect();
         entries.dedup_by(|a, b| a.name == b.name);
         Group { heading, entries }
     })
 }
 
-fn notes(trial: &Departure, parts: &[TrackKind]) -> Vec<String> {
-    let has_data = parts.contains(&TrackKind::Data);
+fn notes(trial: &Departure, kinds: &[TrackKind]) -> Vec<String> {
+    let has_data = kinds.contains(&TrackKind::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
     let TimeWindow(start, end) = trial.window;
     let rates = trial.senders.iter().map(|sender| &sender.rate);
@@ -327,7 +318,7 @@ fn notes(trial: &Departure, parts: &[TrackKind]) -> Vec<String> {
     let states = trial
         .supply
         .iter()
-        .filter(|_| parts.contains(&TrackKind::State));
+        .filter(|_| kinds.contains(&TrackKind::State));
     let notes = notes.iter().filter(|it| it.0).map(|it| it.1.into());
     notes.chain(states.map(note_on_states)).collect()
 }

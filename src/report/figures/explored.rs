@@ -16,7 +16,7 @@ const BIT_STEP: f64 = 1.0 / 64.0;
 const MOST_STEPS: f64 = (1u64 << 50) as f64;
 
 /// The script first shows the window and the policies of `first`.
-pub(crate) fn explored(whole: &Departure, parts: &[TrackKind], first: &Departure) -> Value {
+pub(crate) fn explored(whole: &Departure, kinds: &[TrackKind], first: &Departure) -> Value {
     let (styles, window) = (style::styles(&whole.policies), whole.window);
     let policy = |it: &Sender| {
         let is_shown = first.senders.iter().any(|other| other.policy == it.policy);
@@ -27,21 +27,21 @@ pub(crate) fn explored(whole: &Departure, parts: &[TrackKind], first: &Departure
         })
     };
     let panel = |it: &Track| {
-        let series = Vec::from_iter(it.series.iter().flat_map(|own| lines(own, it.part, window)));
+        let series = Vec::from_iter(it.series.iter().flat_map(|own| lines(own, it.kind, window)));
         json!({
-            "part": it.part.name(), "title": it.title, "unit": it.unit, "policy": it.policy,
-            "height": it.part.height(), "series": series,
+            "part": it.kind.name(), "title": it.title, "unit": it.unit, "policy": it.policy,
+            "height": it.kind.height(), "series": series,
         })
     };
     json!({
         "whole": window, "first": first.window, "tick": tick(window),
         "policies": Vec::from_iter(whole.senders.iter().map(policy)),
-        "panels": Vec::from_iter(tracks::tracks(whole, parts).iter().map(panel)),
+        "panels": Vec::from_iter(tracks::tracks(whole, kinds).iter().map(panel)),
     })
 }
 
 /// The script knows only lines whose times never fall, and fills under them.
-fn lines(series: &Series, part: TrackKind, window: TimeWindow) -> Vec<Value> {
+fn lines(series: &Series, kind: TrackKind, window: TimeWindow) -> Vec<Value> {
     let (pen, fill) = (series.pen, series.fill);
     let line = |corners: &[Xy], step: Option<f64>| {
         json!({
@@ -51,7 +51,7 @@ fn lines(series: &Series, part: TrackKind, window: TimeWindow) -> Vec<Value> {
             "dashes": pen.map(|it| it.dashes),
             "fill": fill.map(|it| css(it.0)), "opacity": fill.map(|it| it.1),
             "isCrosses": matches!(series.course, Course::Crosses(_)),
-            "share": matches!(series.course, Course::Bars(..)).then(|| part.bar_share()),
+            "share": matches!(series.course, Course::Bars(..)).then(|| kind.bar_share()),
         })
     };
     let bits = |corners: &[Xy]| {
@@ -67,11 +67,8 @@ fn lines(series: &Series, part: TrackKind, window: TimeWindow) -> Vec<Value> {
         }
         Course::Curve(corners) | Course::Crosses(corners) => vec![bits(corners)],
         Course::Steps(ref steps, between) => {
-            let between = between.unwrap_or(f64::NAN);
-            vec![line(
-                &tracks::corners(steps, between, window, tick(window)),
-                None,
-            )]
+            let corners = tracks::corners(steps, between, window, tick(window));
+            vec![line(&corners, None)]
         }
         Course::Bars(spans, _) => {
             let bar = |&[from, to]: &[f64; 2]| [[from, 0.0], [from, 1.0], [to, 1.0], [to, 0.0]];

@@ -55,7 +55,7 @@ impl TrackKind {
 
 /// One panel.
 pub(super) struct Track<'a> {
-    pub part: TrackKind,
+    pub kind: TrackKind,
     pub title: String,
     pub unit: &'static str,
     /// The policy that the whole panel is of.
@@ -103,28 +103,26 @@ impl<'a> Course<'a> {
 }
 
 impl Series<'_> {
-    fn drawn(self, pen: Pen) -> Self {
-        Self {
-            pen: Some(pen),
-            ..self
-        }
+    fn drawn(mut self, pen: Pen) -> Self {
+        self.pen = Some(pen);
+        self
     }
 
-    fn filled(self, colour: Colour, opacity: f64) -> Self {
-        Self {
-            fill: Some((colour, opacity)),
-            ..self
-        }
+    fn filled(mut self, colour: Colour, opacity: f64) -> Self {
+        self.fill = Some((colour, opacity));
+        self
     }
 }
 
-/// The corners of `steps`, at the height `between` wherever more than `least_gap` parts two.
+/// The corners of `steps`, at the height `between` wherever more than `least_gap` parts two. Without
+/// one, the height there is NaN.
 pub(super) fn corners(
     steps: &[[f64; 3]],
-    between: f64,
+    between: Option<f64>,
     TimeWindow(mut last, end): TimeWindow,
     least_gap: f64,
 ) -> Vec<Xy> {
+    let between = between.unwrap_or(f64::NAN);
     let mut corners = Vec::with_capacity(2 * steps.len());
     for &[from, to, value] in steps {
         if from - last > least_gap {
@@ -140,7 +138,7 @@ pub(super) fn corners(
 }
 
 /// The trial's panels of these kinds, from the top down.
-pub(super) fn tracks<'a>(trial: &'a Departure, parts: &[TrackKind]) -> Vec<Track<'a>> {
+pub(super) fn tracks<'a>(trial: &'a Departure, kinds: &[TrackKind]) -> Vec<Track<'a>> {
     let styles = style::styles(&trial.policies);
     let mut tracks = vec![data(trial, &styles)];
     for sender in &trial.senders {
@@ -150,7 +148,7 @@ pub(super) fn tracks<'a>(trial: &'a Departure, parts: &[TrackKind]) -> Vec<Track
         tracks.extend(states.map(|(supply, own)| state(sender, name, supply, own)));
     }
     tracks.extend([gain(trial), level(trial)]);
-    tracks.retain(|it| parts.contains(&it.part));
+    tracks.retain(|it| kinds.contains(&it.kind));
     tracks
 }
 
@@ -191,7 +189,7 @@ fn data<'a>(trial: &'a Departure, styles: &[Style]) -> Track<'a> {
         }));
     }
     Track {
-        part: TrackKind::Data,
+        kind: TrackKind::Data,
         title: "cumulative data".into(),
         unit: "bit",
         policy: None,
@@ -203,7 +201,7 @@ fn rate<'a>(sender: &'a Sender, name: &'a str, colour: Colour) -> Track<'a> {
     let rate = Course::of(&sender.rate, Some(0.0)).named(name);
     let outages = Course::Bars(&sender.outages, false).named("outage");
     Track {
-        part: TrackKind::Rate,
+        kind: TrackKind::Rate,
         title: title(&format!("rate of {name}"), &sender.rate),
         unit: "bit/s",
         policy: Some(sender.policy),
@@ -235,7 +233,7 @@ fn state<'a>(
     });
     let (subject, unit) = draw_of(supply);
     Track {
-        part: TrackKind::State,
+        kind: TrackKind::State,
         title: title(&format!("{subject} and state of {name}"), &own.draw),
         unit,
         policy: Some(sender.policy),
@@ -245,7 +243,7 @@ fn state<'a>(
 
 fn gain(trial: &Departure) -> Track<'_> {
     Track {
-        part: TrackKind::Gain,
+        kind: TrackKind::Gain,
         title: title("channel gain: the SNR at 1 W", &trial.gain_db),
         unit: "dB",
         policy: None,
@@ -263,7 +261,7 @@ fn level(trial: &Departure) -> Track<'_> {
         .first()
         .map_or("", |_| ", over a bit's least cost (grey)");
     Track {
-        part: TrackKind::Level,
+        kind: TrackKind::Level,
         title: title("water level", &trial.level) + over,
         unit: "J/bit",
         policy: None,

@@ -81,8 +81,8 @@ pub(super) fn explorer(
     whole: &Departure,
     options: &FigureOptions,
 ) -> Result<String, Error> {
-    let (shown, parts) = figures::chosen(whole, options)?;
-    let mut data = figures::explored(&shown, &parts, trial);
+    let (shown, kinds) = figures::chosen(whole, options)?;
+    let mut data = figures::explored(&shown, &kinds, trial);
     let thinned = whole.is_thinned.then_some("It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
     data["note"] = [whole.caption.as_str()]
         .into_iter()

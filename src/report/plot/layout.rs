@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 use super::axis::{PlotAxis, Scale};
 use super::chart::{Chart, Page, Panel, PanelHeight};
 use super::legend::Legend;
-use super::painter::{FAINT_INK, INK, Painted, Painter, Xy};
+use super::painter::{FAINT_INK, INK, Painter, Xy};
 use super::pane::{Pane, TICK};
 use super::text::LINE;
 use super::ticks::{Room, Ruler};
@@ -83,15 +83,15 @@ impl<'a> Arrangement<'a> {
         Ok(layout)
     }
 
-    pub(super) fn paint(&self, painter: &Painter) -> Painted {
-        self.legend.paint(painter, [self.legend_left, MARGIN])?;
-        self.panes.iter().try_for_each(|it| it.paint(painter))?;
+    pub(super) fn paint(&self, painter: &Painter) {
+        self.legend.paint(painter, [self.legend_left, MARGIN]);
+        self.panes.iter().for_each(|it| it.paint(painter));
         for (lines, at) in &self.x_titles {
-            painter.lines(lines, *at, INK, HPos::Center)?;
+            painter.lines(lines, *at, INK, HPos::Center);
         }
         for (lines, middle) in &self.y_titles {
             for (text, line) in lines.iter().zip(0..) {
-                painter.upright_text(text, [MARGIN + LINE * f64::from(line), *middle])?;
+                painter.upright_text(text, [MARGIN + LINE * f64::from(line), *middle]);
             }
         }
         let top = self.size[1] - MARGIN - LINE * (self.notes.len() as f64 - 0.5);

@@ -2,7 +2,7 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::{Colour, FAINT_INK, INK, Marker, Painted, Painter, Pen, Xy};
+use super::painter::{Colour, FAINT_INK, INK, Marker, Painter, Pen, Xy};
 use super::text::LINE;
 use super::typeface::Font;
 
@@ -42,12 +42,12 @@ impl Swatch {
         }
     }
 
-    fn paint(&self, painter: &Painter, [x, y]: Xy) -> Painted {
+    fn paint(&self, painter: &Painter, [x, y]: Xy) {
         let right = x + self.width();
         match self {
             Self::Curve(pen, marker) => {
-                pen.map_or(Ok(()), |pen| painter.line(&[[x, y], [right, y]], &pen))?;
-                marker.map_or(Ok(()), |it| painter.marker([x.midpoint(right), y], &it))
+                pen.inspect(|it| painter.line(&[[x, y], [right, y]], it));
+                marker.inspect(|it| painter.marker([x.midpoint(right), y], it));
             }
             Self::Patch(colour, opacity) => {
                 let (top, bottom) = (y - 5.5, y + 5.5);
@@ -144,20 +144,16 @@ impl<'a> Legend<'a> {
         self.height
     }
 
-    pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) -> Painted {
+    pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) {
         for &(heading, down) in &self.headings {
-            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left)?;
+            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left);
         }
-        self.entries.iter().try_for_each(|entry| {
+        for entry in &self.entries {
             let [x, y] = [left + entry.at[0], top + entry.at[1]];
-            entry.swatch.paint(painter, [x, y])?;
-            painter.lines(
-                &entry.lines,
-                [x + entry.swatch.width() + GAP, y],
-                INK,
-                HPos::Left,
-            )
-        })
+            entry.swatch.paint(painter, [x, y]);
+            let start = [x + entry.swatch.width() + GAP, y];
+            painter.lines(&entry.lines, start, INK, HPos::Left);
+        }
     }
 }
 

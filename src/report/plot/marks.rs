@@ -2,7 +2,7 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::painter::{Colour, Marker, Painted, Painter, Pen, Xy};
+use super::painter::{Colour, Marker, Painter, Pen, Xy};
 
 /// From a point to the text beside it.
 pub(super) const GAP: f64 = 8.0;
@@ -31,12 +31,7 @@ impl Graphic {
     }
 
     /// `place` gives a point's pixel, and whether the point is within the axes, which end at `right`.
-    pub(super) fn paint(
-        &self,
-        painter: &Painter,
-        place: &dyn Fn(Xy) -> (Xy, bool),
-        right: f64,
-    ) -> Painted {
+    pub(super) fn paint(&self, painter: &Painter, place: &dyn Fn(Xy) -> (Xy, bool), right: f64) {
         let pixel = |point: &Xy| place(*point).0;
         let pixels = |points: &[Xy]| points.iter().map(pixel).collect::<Vec<_>>();
         match self {
@@ -44,8 +39,9 @@ impl Graphic {
             Self::Area(outline, colour, opacity) => {
                 painter.fill(&pixels(outline), *colour, *opacity)
             }
-            Self::Markers(points, marker) => (points.iter())
-                .try_for_each(|point| painter.marker(marker.moved(pixel(point)), marker)),
+            Self::Markers(points, marker) => {
+                (points.iter()).for_each(|point| painter.marker(marker.moved(pixel(point)), marker))
+            }
             Self::Whisker(ends, marker) => {
                 let moved = |(pixel, is_within)| (marker.moved(pixel), is_within);
                 whisker(painter, ends.map(place).map(moved), marker.colour)
@@ -57,22 +53,21 @@ impl Graphic {
             }
             Self::Between(from, to, text, colour) => {
                 let ([left, y], [right, _]) = (pixel(from), pixel(to));
-                if painter.font.width(text) + 4.0 > right - left {
-                    return Ok(());
+                if painter.font.width(text) + 4.0 <= right - left {
+                    painter.text(text, [left.midpoint(right), y], *colour, HPos::Center);
                 }
-                painter.text(text, [left.midpoint(right), y], *colour, HPos::Center)
             }
             // All of a panel's are placed together, last.
-            Self::Tag(..) => Ok(()),
+            Self::Tag(..) => {}
         }
     }
 }
 
-fn whisker(painter: &Painter, ends: [(Xy, bool); 2], colour: Colour) -> Painted {
+fn whisker(painter: &Painter, ends: [(Xy, bool); 2], colour: Colour) {
     const CAP: f64 = 3.0;
     let (pen, [(from, _), (to, _)]) = (Pen::solid(colour, 1.1), ends);
     if from == to {
-        return Ok(());
+        return;
     }
     let [across, down] = if from[0] == to[0] {
         [CAP, 0.0]
@@ -80,7 +75,7 @@ fn whisker(painter: &Painter, ends: [(Xy, bool); 2], colour: Colour) -> Painted 
         [0.0, CAP]
     };
     for ([x, y], _) in ends.into_iter().filter(|&(_, is_within)| is_within) {
-        painter.line(&[[x - across, y - down], [x + across, y + down]], &pen)?;
+        painter.line(&[[x - across, y - down], [x + across, y + down]], &pen);
     }
     painter.line(&[from, to], &pen)
 }

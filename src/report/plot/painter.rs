@@ -2,13 +2,12 @@
 
 use plotters::coord::Shift;
 use plotters::prelude::{
-    Color, DrawingArea, DrawingAreaErrorKind, FontTransform, IntoFont, PathElement, Polygon,
-    RGBColor, SVGBackend,
+    Color, DrawingArea, FontTransform as Turn, IntoFont, PathElement, Polygon, RGBColor, SVGBackend,
 };
 use plotters::style::ShapeStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::text::{LINE, Lettering, TEXT};
+use super::text::{LINE, TEXT};
 use super::typeface::Font;
 use crate::support::words;
 
@@ -22,7 +21,8 @@ const HALF_HEIGHT: f64 = 0.35 * TEXT;
 /// Across and up in a panel's units, or across and down in pixels.
 pub(crate) type Xy = [f64; 2];
 
-pub(super) type Painted = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+/// Why no drawing fails.
+pub(super) const IN_MEMORY: &str = "the SVG goes into a string";
 
 pub(crate) type Colour = RGBColor;
 
@@ -138,20 +138,21 @@ fn in_units(points: &[Xy]) -> Vec<(i32, i32)> {
 }
 
 impl Painter<'_> {
-    pub(super) fn line(&self, points: &[Xy], pen: &Pen) -> Painted {
-        let pieces = dashed(points, pen.dashes)
-            .into_iter()
-            .map(|it| in_units(&it));
-        (pieces.filter(|corners| corners.len() > 1))
-            .try_for_each(|corners| self.area.draw(&PathElement::new(corners, pen.style())))
+    pub(super) fn line(&self, points: &[Xy], pen: &Pen) {
+        for piece in dashed(points, pen.dashes).iter().map(|it| in_units(it)) {
+            if piece.len() > 1 {
+                let path = PathElement::new(piece, pen.style());
+                self.area.draw(&path).expect(IN_MEMORY);
+            }
+        }
     }
 
-    pub(super) fn fill(&self, outline: &[Xy], colour: Colour, opacity: f64) -> Painted {
-        self.area
-            .draw(&Polygon::new(in_units(outline), colour.mix(opacity)))
+    pub(super) fn fill(&self, outline: &[Xy], colour: Colour, opacity: f64) {
+        let polygon = Polygon::new(in_units(outline), colour.mix(opacity));
+        self.area.draw(&polygon).expect(IN_MEMORY);
     }
 
-    pub(super) fn marker(&self, [x, y]: Xy, marker: &Marker) -> Painted {
+    pub(super) fn marker(&self, [x, y]: Xy, marker: &Marker) {
         let Symbol {
             corners,
             turn,
@@ -168,90 +169,54 @@ impl Painter<'_> {
         };
         // Past the start, so that the first corner is joined like the others.
         let outline: Vec<Xy> = (0..corners + 2).map(corner).collect();
-        let inside = if marker.is_filled {
-            marker.colour
-        } else {
-            WHITE
+        let (inside, width) = match marker.is_filled {
+            true => (marker.colour, 0.6),
+            false => (WHITE, 1.3),
         };
-        self.fill(&outline[..corners as usize], inside, 1.0)?;
-        self.line(
-            &outline,
-            &Pen::solid(marker.colour, if marker.is_filled { 0.6 } else { 1.3 }),
-        )
+        self.fill(&outline[..corners as usize], inside, 1.0);
+        self.line(&outline, &Pen::solid(marker.colour, width));
     }
 
-    pub(super) fn text(&self, text: &str, [x, y]: Xy, colour: Colour, side: HPos) -> Painted {
-        self.write(
-            text,
-            [x, y + HALF_HEIGHT],
-            colour,
-            side,
-            FontTransform::None,
-        )
+    pub(super) fn text(&self, text: &str, [x, y]: Xy, colour: Colour, side: HPos) {
+        self.write(text, [x, y + HALF_HEIGHT], colour, side, Turn::None);
     }
 
     /// The first line is at the point, and the others below it.
-    pub(super) fn lines(
-        &self,
-        lines: &[String],
-        [x, y]: Xy,
-        colour: Colour,
-        side: HPos,
-    ) -> Painted {
-        let mut numbered = lines.iter().zip(0..);
-        numbered.try_for_each(|(text, line)| {
-            self.text(text, [x, y + LINE * f64::from(line)], colour, side)
-        })
+    pub(super) fn lines(&self, lines: &[String], [x, y]: Xy, colour: Colour, side: HPos) {
+        for (text, line) in lines.iter().zip(0..) {
+            self.text(text, [x, y + LINE * f64::from(line)], colour, side);
+        }
     }
 
     /// Text that reads upwards, centred on the point's height and to the right of it.
-    pub(super) fn upright_text(&self, text: &str, [x, y]: Xy) -> Painted {
-        self.write(
-            text,
-            [x + ASCENT, y],
-            INK,
-            HPos::Center,
-            FontTransform::Rotate270,
-        )
+    pub(super) fn upright_text(&self, text: &str, [x, y]: Xy) {
+        self.write(text, [x + ASCENT, y], INK, HPos::Center, Turn::Rotate270);
     }
 
-    /// `at` is on the baseline. Each typeface gets an element of its own, since `resvg`
-    /// draws boxes where the typefaces of one differ in their ligatures.
-    fn write(
-        &self,
-        text: &str,
-        at: Xy,
-        colour: Colour,
-        side: HPos,
-        turn: FontTransform,
-    ) -> Painted {
+    /// `at` is on the baseline. Each typeface gets an element of its own, since `resvg` draws
+    /// boxes where the typefaces of one differ in their ligatures.
+    fn write(&self, text: &str, at: Xy, colour: Colour, mut side: HPos, turn: Turn) {
         let text = words::printable(text);
-        let parts = self.font.letterings(&text);
-        let before = match side {
-            HPos::Left => 0.0,
-            HPos::Center => 0.5,
-            HPos::Right => 1.0,
-        };
-        let mut start = -before * parts.iter().map(Lettering::width).sum::<f64>();
-        for part in &parts {
-            // Only a whole text is anchored at its side: viewers drop the space at a part's end.
-            let (side, along) = if parts.len() == 1 {
-                (side, 0.0)
-            } else {
-                (HPos::Left, start)
+        let (parts, mut along) = (self.font.letterings(&text), 0.0);
+        // Parts are anchored at their start, as viewers drop the space at their end.
+        if parts.len() > 1 {
+            let before = match std::mem::replace(&mut side, HPos::Left) {
+                HPos::Left => 0.0,
+                HPos::Center => 0.5,
+                HPos::Right => 1.0,
             };
-            let (families, (x, y)) = (
-                self.font.families(part.typeface),
-                turn.transform(units(along), 0),
-            );
+            along = -before * self.font.width(&text);
+        }
+        for part in parts {
+            let families = self.font.families(part.typeface);
             // The picture states one size for all text.
             let font = (families.as_str(), 0).into_font().transform(turn.clone());
             let style = font.color(&colour).pos(Pos::new(side, VPos::Top));
-            self.area
-                .draw_text(part.text, &style, (units(at[0]) + x, units(at[1]) + y))?;
-            start += part.width();
+            let (x, y) = turn.transform(units(along), 0);
+            let start = (units(at[0]) + x, units(at[1]) + y);
+            (self.area.draw_text(part.text, &style, start)).expect(IN_MEMORY);
+            along += part.width();
         }
-        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::Scale;
 use super::chart::Panel;
-use super::painter::{INK, Painted, Painter, Pen, UNITS_PER_PIXEL, Xy, hex, units};
+use super::painter::{IN_MEMORY, INK, Painter, Pen, UNITS_PER_PIXEL, Xy, hex, units};
 use super::tags;
 use super::text::LINE;
 use super::ticks::Ruler;
@@ -34,7 +34,7 @@ impl Pane<'_> {
         2.0 * TICK + LINE * lines as f64
     }
 
-    pub(super) fn paint(&self, painter: &Painter) -> Painted {
+    pub(super) fn paint(&self, painter: &Painter) {
         let ([left, top], [width, height], panel) = (self.corner, self.size, self.panel);
         let (left_room, bottom_room) = (units(left), units(2.0 * TICK));
         let size = (left_room + units(width), units(height) + bottom_room);
@@ -42,7 +42,8 @@ impl Pane<'_> {
         let mut chart = ChartBuilder::on(&area)
             .y_label_area_size(left_room)
             .x_label_area_size(bottom_room)
-            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+            .build_cartesian_2d(self.x.clone(), self.y.clone())
+            .expect(IN_MEMORY);
         let mut mesh = chart.configure_mesh();
         if matches!(self.x_scale, Scale::Names(_)) {
             mesh.disable_x_mesh();
@@ -56,7 +57,8 @@ impl Pane<'_> {
             .set_all_tick_mark_size(units(TICK))
             // Its own labels are empty, and so leave no element.
             .label_style(&TRANSPARENT)
-            .draw()?;
+            .draw()
+            .expect(IN_MEMORY);
         let pixel = |across: f64, up: f64| {
             let (x, y) = chart.backend_coord(&(across.clamp(0.0, 1.0), up.clamp(0.0, 1.0)));
             [x, y].map(|units| f64::from(units) / UNITS_PER_PIXEL)
@@ -70,42 +72,35 @@ impl Pane<'_> {
             self.x_scale.break_share().map(|share| pixel(share, 0.0)),
             panel.y.scale.break_share().map(|share| pixel(0.0, share)),
         ];
-        breaks
-            .into_iter()
-            .flatten()
-            .try_for_each(|at| paint_break(painter, at))?;
-        panel
-            .marks
-            .iter()
-            .try_for_each(|mark| mark.paint(painter, &place, left + width))?;
-        tags::paint(
-            painter,
-            &panel.marks,
-            &|point| place(point).0,
-            [left, top, left + width, top + height],
-        )?;
+        for at in breaks.into_iter().flatten() {
+            paint_break(painter, at);
+        }
+        for mark in &panel.marks {
+            mark.paint(painter, &place, left + width);
+        }
+        let outline = [left, top, left + width, top + height];
+        tags::paint(painter, &panel.marks, &|point| place(point).0, outline);
         self.paint_labels(painter)
     }
 
-    fn paint_labels(&self, painter: &Painter) -> Painted {
+    fn paint_labels(&self, painter: &Painter) {
         let ([left, top], [width, height]) = (self.corner, self.size);
         let first = top - LINE * (self.heading.len() as f64 - 0.5) - 2.0;
-        painter.lines(&self.heading, [left, first], INK, HPos::Left)?;
+        painter.lines(&self.heading, [left, first], INK, HPos::Left);
         for (share, lines) in &self.x.ticks {
             let at = [left + share * width, top + height + TICK + 2.0 + LINE / 2.0];
-            painter.lines(lines, at, INK, HPos::Center)?;
+            painter.lines(lines, at, INK, HPos::Center);
         }
-        self.y.ticks.iter().try_for_each(|(share, lines)| {
+        for (share, lines) in &self.y.ticks {
             let first = top + (1.0 - share) * height - LINE * (lines.len() as f64 - 1.0) / 2.0;
-            painter.lines(lines, [left - 2.0 * TICK, first], INK, HPos::Right)
-        })
+            painter.lines(lines, [left - 2.0 * TICK, first], INK, HPos::Right);
+        }
     }
 }
 
 /// Two slashes across an axis.
-fn paint_break(painter: &Painter, [x, y]: Xy) -> Painted {
-    [-1.2, 1.2].into_iter().try_for_each(|shift: f64| {
-        let [x, y] = [x + shift, y + shift];
-        painter.line(&[[x - 3.5, y + 3.5], [x + 3.5, y - 3.5]], &AXIS_PEN)
-    })
+fn paint_break(painter: &Painter, [x, y]: Xy) {
+    for [x, y] in [-1.2, 1.2].map(|shift| [x + shift, y + shift]) {
+        painter.line(&[[x - 3.5, y + 3.5], [x + 3.5, y - 3.5]], &AXIS_PEN);
+    }
 }

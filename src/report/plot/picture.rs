@@ -12,7 +12,7 @@ use resvg::usvg::{self, Tree};
 
 use super::chart::{Chart, Page};
 use super::layout::Arrangement;
-use super::painter::{Painter, UNITS_PER_PIXEL, WHITE, units};
+use super::painter::{IN_MEMORY, Painter, UNITS_PER_PIXEL, WHITE, units};
 use super::text::TEXT;
 use super::typeface::Font;
 use crate::model::Error;
@@ -31,9 +31,8 @@ impl Picture {
         let (layout, mut drawn, font) = (Arrangement::new(chart, page)?, String::new(), page.font);
         let size = layout.size.map(|pixels| units(pixels) as u32);
         let area = SVGBackend::with_string(&mut drawn, size.into()).into_drawing_area();
-        (area.fill(&WHITE))
-            .and_then(|()| layout.paint(&Painter { area, font }))
-            .map_err(undrawn)?;
+        area.fill(&WHITE).expect(IN_MEMORY);
+        layout.paint(&Painter { area, font });
         let points = |pixels: f64| (pixels * page.font_size / TEXT * 100.0).round() / 100.0;
         let [width, height] = layout.size.map(points);
         let [right, foot] = [width, height].map(|it| (page.pixels(it) * UNITS_PER_PIXEL) as f32);

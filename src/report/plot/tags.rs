@@ -3,7 +3,7 @@
 use plotters::style::text_anchor::HPos;
 
 use super::marks::Graphic;
-use super::painter::{Painted, Painter, Xy};
+use super::painter::{Painter, Xy};
 use super::text::TEXT;
 
 /// Left, top, right and bottom.
@@ -39,10 +39,10 @@ pub(super) fn paint(
     marks: &[Graphic],
     pixel: &dyn Fn(Xy) -> Xy,
     panel: Outline,
-) -> Painted {
+) {
     let (mut markers, mut ink, mut tags) = (Vec::new(), Vec::new(), Vec::new());
     if !marks.iter().any(|it| matches!(it, Graphic::Tag(..))) {
-        return Ok(());
+        return;
     }
     for mark in marks {
         match mark {
@@ -93,11 +93,10 @@ pub(super) fn paint(
                 [best[0], best[1].midpoint(best[3])],
                 colour,
                 HPos::Left,
-            )?;
+            );
             taken.push(best);
         }
     }
-    Ok(())
 }
 
 /// Adds points along a line.
