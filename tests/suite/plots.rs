@@ -29,9 +29,10 @@ fn a_figure_has_the_size_that_is_asked_for_in_every_format() {
     );
     let pdf = String::from_utf8_lossy(&sandbox.bytes("new/a.pdf")).into_owned();
     assert!(
-        pdf.contains("/MediaBox [0 0 252 216]")
+        pdf.starts_with("%PDF-1.4")
+            && pdf.contains("/MediaBox[0 0 252 216]")
             && pdf.contains("/FontFile2")
-            && !pdf.contains("/Image")
+            && !pdf.contains("/XObject")
     );
     let png = png::Decoder::new(std::io::Cursor::new(sandbox.bytes("new/a.PNG")))
         .read_info()

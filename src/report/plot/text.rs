@@ -26,12 +26,12 @@ impl Lettering<'_> {
         let advance = |glyphs: GlyphBuffer| -> i32 {
             glyphs.glyph_positions().iter().map(|it| it.x_advance).sum()
         };
-        let units: i32 = self.shaped().map(|it| advance(it.1)).sum();
+        let units: i32 = self.shaped().map(advance).sum();
         TEXT * f64::from(units) / f64::from(self.typeface.face.units_per_em())
     }
 
-    /// Each stretch that runs one way, with its glyphs.
-    fn shaped(&self) -> impl Iterator<Item = (&str, GlyphBuffer)> {
+    /// The glyphs of each stretch that runs one way.
+    fn shaped(&self) -> impl Iterator<Item = GlyphBuffer> {
         let paragraph = ParagraphBidiInfo::new(self.text, Some(Level::ltr()));
         let (levels, runs) = paragraph.visual_runs(0..self.text.len());
         runs.into_iter().map(move |run| {
@@ -40,9 +40,8 @@ impl Lettering<'_> {
                 true => Direction::RightToLeft,
                 false => Direction::LeftToRight,
             });
-            let text = &self.text[run];
-            buffer.push_str(text);
-            (text, rustybuzz::shape(&self.typeface.face, &[], buffer))
+            buffer.push_str(&self.text[run]);
+            rustybuzz::shape(&self.typeface.face, &[], buffer)
         })
     }
 }
@@ -76,14 +75,15 @@ impl Font {
         order.into_iter().map(lettering).collect()
     }
 
-    /// The letters that come out as the box which stands for those that no font has.
+    /// The letters that no font has, unless they are all of the kind that is never drawn.
     pub(super) fn boxed(self, text: &str) -> Vec<char> {
-        let mut letters = Vec::new();
-        for (text, glyphs) in self.letterings(text).iter().flat_map(Lettering::shaped) {
-            let boxes = glyphs.glyph_infos().iter().filter(|it| it.glyph_id == 0);
-            letters.extend(boxes.filter_map(|it| text[it.cluster as usize..].chars().next()));
-        }
+        let has_box = |it: GlyphBuffer| it.glyph_infos().iter().any(|it| it.glyph_id == 0);
+        let parts = self.letterings(text).into_iter();
+        let boxed = parts.filter(|it| it.shaped().any(has_box));
+        let letters = boxed.flat_map(|it| it.text.chars());
         letters
+            .filter(|&it| self.typeface_with(it).is_none())
+            .collect()
     }
 
     /// The text, with its middle left out if it is wider than `room`.
