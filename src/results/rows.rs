@@ -11,8 +11,12 @@ pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("circuit_j", |it| it.circuit_j.into()),
     ("sleep_j", |it| it.sleep_j.into()),
     ("wake_j", |it| it.wake_j.into()),
+    ("idle_j", |it| it.idle_j.into()),
+    ("frame_j", |it| it.frame_j.into()),
+    ("probe_j", |it| it.probe_j.into()),
     ("lower_bound_j", |it| it.lower_bound_j.into()),
     ("on_time_s", |it| it.on_time_s.into()),
+    ("outage_s", |it| it.outage_s.into()),
     ("wakeups", |it| it.wakeups.into()),
     ("peak_power_w", |it| it.peak_power_w.into()),
     ("packets", |it| it.total.packets.into()),
@@ -20,10 +24,6 @@ pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("offered_bits", |it| it.total.offered_bits.into()),
     ("delivered_bits", |it| it.total.delivered_bits.into()),
     ("mean_delay_s", |it| it.total.mean_delay_s.into()),
-    ("idle_j", |it| it.idle_j.into()),
-    ("frame_j", |it| it.frame_j.into()),
-    ("probe_j", |it| it.probe_j.into()),
-    ("outage_s", |it| it.outage_s.into()),
 ];
 
 /// The energy, which is infinite and never NaN after an overflow.
@@ -72,10 +72,10 @@ mod tests {
         assert_eq!(
             String::from_utf8(table.bytes()).unwrap(),
             "point,horizon,trial,policy,knowledge,status,energy_j,transmit_j,circuit_j,sleep_j,\
-             wake_j,lower_bound_j,on_time_s,wakeups,peak_power_w,packets,missed,offered_bits,\
-             delivered_bits,mean_delay_s,idle_j,frame_j,probe_j,outage_s\n\
-             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,,0,0,0,10,0,1000,1000,0.5,0,0,0,0\n\
-             1,120,7,online,causal,ok,8,4,4,0,0,,0,0,0,10,0,1000,1000,0.5,0,0,0,0\n"
+             wake_j,idle_j,frame_j,probe_j,lower_bound_j,on_time_s,outage_s,wakeups,peak_power_w,\
+             packets,missed,offered_bits,delivered_bits,mean_delay_s\n\
+             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5\n\
+             1,120,7,online,causal,ok,8,4,4,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5\n"
         );
     }
 }

@@ -113,8 +113,12 @@ fn an_outcome_has_every_column_of_its_row() -> Result<(), Error> {
         it.circuit_j(),
         it.sleep_j(),
         it.wake_j(),
+        it.idle_j(),
+        it.frame_j(),
+        it.probe_j(),
         it.lower_bound().unwrap_or(f64::NAN),
         it.on_time_s(),
+        it.outage_s(),
         it.wakeups() as f64,
         it.peak_power_w(),
         it.packets() as f64,
@@ -122,10 +126,6 @@ fn an_outcome_has_every_column_of_its_row() -> Result<(), Error> {
         it.offered_bits() as f64,
         it.delivered_bits(),
         it.mean_delay_s().unwrap(),
-        it.idle_j(),
-        it.frame_j(),
-        it.probe_j(),
-        it.outage_s(),
     ];
     let (row, columns) = (
         15,
