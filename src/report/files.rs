@@ -1,10 +1,12 @@
 //! The figures and the pages, as files.
 
 use super::catalogue::KINDS;
+use super::figure::Files;
 use super::figures::Selection;
-use super::{About, FILE_NAMES, Figure, FigureOptions, Files, figures, page};
+use super::page::{self, About};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 
 /// The departure figure in each format, and a page on which the `whole` trial can be explored.
 pub(crate) fn departure_files(
@@ -25,7 +27,7 @@ pub(crate) fn departure_files(
 /// `report.html`, and the figures that have something to show. `trial` is the first one, as its
 /// figure shows it and as a whole.
 pub(crate) fn campaign_files(
-    summary: &Summary,
+    summary: &CampaignSummary,
     trial: Option<[&Departure; 2]>,
     about: &About,
 ) -> Result<Files, Error> {
@@ -50,7 +52,7 @@ pub(crate) fn campaign_files(
         files.extend(figure.files("departure", &["svg", "png"])?);
     }
     files.push((
-        FILE_NAMES[0].into(),
+        "report.html".into(),
         page::report(summary, figures, about).into_bytes(),
     ));
     Ok(files)

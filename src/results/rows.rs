@@ -1,18 +1,22 @@
 //! `trials.csv`.
 
-use super::Layout;
-use super::cells::{self, Cell, ColumnOf, Owner, Rows};
+use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
+use super::layout::CampaignLayout;
 use crate::model::{Outcome, Status};
 
-const COLUMNS: &[ColumnOf<Outcome>] = &[
-    ("status", |it| Cell::Text(it.status.name())),
+pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
+    ("status", |it| Datum::Text(it.status.name())),
     ("energy_j", |it| ranked_energy(it).into()),
     ("transmit_j", |it| it.transmit_j.into()),
     ("circuit_j", |it| it.circuit_j.into()),
     ("sleep_j", |it| it.sleep_j.into()),
     ("wake_j", |it| it.wake_j.into()),
+    ("idle_j", |it| it.idle_j.into()),
+    ("frame_j", |it| it.frame_j.into()),
+    ("probe_j", |it| it.probe_j.into()),
     ("lower_bound_j", |it| it.lower_bound_j.into()),
     ("on_time_s", |it| it.on_time_s.into()),
+    ("outage_s", |it| it.outage_s.into()),
     ("wakeups", |it| it.wakeups.into()),
     ("peak_power_w", |it| it.peak_power_w.into()),
     ("packets", |it| it.total.packets.into()),
@@ -20,10 +24,6 @@ const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("offered_bits", |it| it.total.offered_bits.into()),
     ("delivered_bits", |it| it.total.delivered_bits.into()),
     ("mean_delay_s", |it| it.total.mean_delay_s.into()),
-    ("idle_j", |it| it.idle_j.into()),
-    ("frame_j", |it| it.frame_j.into()),
-    ("probe_j", |it| it.probe_j.into()),
-    ("outage_s", |it| it.outage_s.into()),
 ];
 
 /// The energy, which is infinite and never NaN after an overflow.
@@ -34,31 +34,21 @@ pub(super) fn ranked_energy(outcome: &Outcome) -> f64 {
     }
 }
 
-pub(crate) fn trials_header(out: &mut impl Rows, layout: &Layout) {
-    cells::header(out, layout, true, COLUMNS);
-}
-
-/// The header, and one row, without the columns that say whose it is.
-pub(super) fn own_row(out: &mut impl Rows, outcome: &Outcome) {
-    out.row(COLUMNS.iter().map(|(name, _)| Cell::Text(name)));
-    out.row(COLUMNS.iter().map(|(_, read)| read(outcome)));
+pub(crate) fn trials_header(out: &mut impl Rows, layout: &CampaignLayout) {
+    Owner::new(layout, 0, 0, Ownership::Trial(0)).header(out, names(COLUMNS));
 }
 
 /// A row for each policy's outcome in one trial.
 pub(crate) fn trial_rows(
     out: &mut impl Rows,
-    layout: &Layout,
+    layout: &CampaignLayout,
     point: usize,
     trial: u64,
     outcomes: &[Outcome],
 ) {
     for (policy, outcome) in outcomes.iter().enumerate() {
-        let owner = Owner {
-            point,
-            trial: Some(trial),
-            policy,
-        };
-        cells::line(out, layout, owner, COLUMNS, outcome);
+        Owner::new(layout, point, policy, Ownership::Trial(trial))
+            .row(out, cells(COLUMNS, outcome));
     }
 }
 
@@ -80,12 +70,12 @@ mod tests {
             &[outcome(f64::INFINITY), outcome(8.0)],
         );
         assert_eq!(
-            String::from_utf8(table.bytes).unwrap(),
+            String::from_utf8(table.bytes()).unwrap(),
             "point,horizon,trial,policy,knowledge,status,energy_j,transmit_j,circuit_j,sleep_j,\
-             wake_j,lower_bound_j,on_time_s,wakeups,peak_power_w,packets,missed,offered_bits,\
-             delivered_bits,mean_delay_s,idle_j,frame_j,probe_j,outage_s\n\
-             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,,0,0,0,10,0,1000,1000,0.5,0,0,0,0\n\
-             1,120,7,online,causal,ok,8,4,4,0,0,,0,0,0,10,0,1000,1000,0.5,0,0,0,0\n"
+             wake_j,idle_j,frame_j,probe_j,lower_bound_j,on_time_s,outage_s,wakeups,peak_power_w,\
+             packets,missed,offered_bits,delivered_bits,mean_delay_s\n\
+             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5\n\
+             1,120,7,online,causal,ok,8,4,4,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5\n"
         );
     }
 }

@@ -1,30 +1,23 @@
-//! One trial: the departure curves, and under them the rates, the radio's states, the gain and the water level.
+//! One trial as a still figure: the departure curves, and under them the rates, the radio's states,
+//! the gain and the water level.
 
+use super::curves;
 use super::selection::chosen_policies;
 use super::style::{self, Style, cross};
-use super::{activity, curves};
+use super::tracks::{self, Course, Series, Track, TrackKind};
 use crate::model::{Error, Knowledge};
-use crate::report::FigureOptions;
-use crate::report::options::find;
+use crate::report::options::{FigureOptions, find};
 use crate::report::plot::{
-    Axis, Chart, Colour, Group, Height, INK, LegendItem, Mark, Panel, Pen, Point, Scale, Swatch,
-    hex,
+    Chart, Graphic, Group, INK, LegendItem, Marker, Panel, PanelHeight, PlotAxis, Scale, Swatch, Xy,
 };
-use crate::results::{Departure, Sender, Signal, Window};
+use crate::results::{Departure, RadioStates, TimeWindow};
 use crate::support::words;
 
-pub(super) const CORRIDOR: Colour = hex(0xe9f0f8);
-pub(super) const STAIRS: Pen = Pen::solid(hex(0x8da2bb), 1.0);
-pub(super) const IDEAL: Pen = Pen::solid(hex(0xb4b4b4), 3.2);
-pub(super) const GAIN: Pen = Pen::solid(hex(0x555555), 1.0);
-pub(super) const WATER: Pen = Pen::solid(hex(0x1f6fb0), 1.6);
-pub(super) const GROUND: Colour = hex(0xe0ddd6);
-pub(super) const OVERLOAD: (Colour, f64) = (hex(0xcc3311), 0.13);
+/// A bar that is shorter than this share of the window is drawn this wide, so that it shows.
+const THINNEST: f64 = 0.002;
 
-pub(super) const OUTAGE: (Colour, f64) = (hex(0x222222), 0.8);
-
-/// An outage is drawn over this share of its strip's height, and at least this share of its width.
-const OUTAGE_BAR: [f64; 2] = [0.3, 0.002];
+/// Only rounding parts two steps that are within this share of the window.
+const TOUCHING: f64 = 1e-7;
 
 /// Rates share one scale unless a peak is this many times another, which it would flatten.
 const SHARED_PEAKS: f64 = 5.0;
@@ -32,128 +25,67 @@ const SHARED_PEAKS: f64 = 5.0;
 /// A campaign's own figure has all its policies only if they are no more than this.
 const MOST_UNASKED: usize = 5;
 
-/// The kinds of panel.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Part {
-    Data,
-    Rate,
-    State,
-    Gain,
-    Level,
-}
-
-impl Part {
-    pub(super) fn name(self) -> &'static str {
-        ["data", "rate", "state", "gain", "level"][self as usize]
-    }
-
-    fn all_of(trial: &Departure) -> Vec<Self> {
-        let (state, level) = (
-            trial.supply.as_ref().map(|_| Self::State),
-            trial.level.steps.first().map(|_| Self::Level),
-        );
-        [
-            Some(Self::Data),
-            Some(Self::Rate),
-            state,
-            Some(Self::Gain),
-            level,
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
-}
-
 /// The trial with the policies and the labels of `options`, and the panels that they ask for.
 pub(crate) fn chosen(
     trial: &Departure,
     options: &FigureOptions,
-) -> Result<(Departure, Vec<Part>), Error> {
+) -> Result<(Departure, Vec<TrackKind>), Error> {
     let names: Vec<&str> = trial
         .senders
         .iter()
         .map(|it| trial.policies[it.policy].name.as_str())
         .collect();
-    let (places, all) = (chosen_policies(&names, options)?, Part::all_of(trial));
+    let places = chosen_policies(&names, options)?;
+    let mut all = vec![TrackKind::Data, TrackKind::Rate];
+    all.extend(trial.supply.as_ref().map(|_| TrackKind::State));
+    all.push(TrackKind::Gain);
+    all.extend(trial.level.steps.first().map(|_| TrackKind::Level));
     let names: Vec<&str> = all.iter().map(|it| it.name()).collect();
-    let parts = options
+    let kinds = options
         .panels
         .iter()
         .map(|name| Ok(all[find(name, &names, "panel")?]));
-    let parts = parts.collect::<Result<Vec<Part>, Error>>()?;
+    let kinds = kinds.collect::<Result<Vec<TrackKind>, Error>>()?;
     let mut shown = trial.clone();
     shown.senders = places.iter().map(|&it| trial.senders[it].clone()).collect();
     shown
         .policies
         .iter_mut()
         .for_each(|it| it.name = options.label(&it.name).to_owned());
-    Ok((shown, if parts.is_empty() { all } else { parts }))
+    Ok((shown, if kinds.is_empty() { all } else { kinds }))
 }
 
-pub(crate) fn departure(trial: &Departure, parts: &[Part]) -> Chart {
-    let (Window(low, high), styles) = (trial.window, style::styles(&trial.policies));
-    let mut panels = Vec::new();
-    let mut add = |part: Part, heading: String, height: Height, (y, marks)| {
-        panels.extend(parts.contains(&part).then(|| Panel {
-            heading: Vec::from_iter((!heading.is_empty()).then_some(heading)),
-            height,
-            x: Axis::new("time", "s", Scale::Linear { low, high }),
-            y,
-            marks,
-        }))
-    };
-    add(
-        Part::Data,
-        String::new(),
-        Height::Shapely,
-        data(trial, &styles),
-    );
-    for sender in &trial.senders {
-        let name = &trial.policies[sender.policy].name;
-        let of_rate = heading(&format!("rate of {name}"), &sender.rate);
-        add(
-            Part::Rate,
-            of_rate,
-            Height::Pixels(36.0),
-            rate(trial, sender, styles[sender.policy]),
-        );
-        if let Some((supply, own)) = trial.supply.as_ref().zip(sender.activity.as_ref()) {
-            let subject = heading(
-                &format!("{} and state of {name}", activity::subject(supply)),
-                &own.draw,
-            );
-            add(
-                Part::State,
-                subject,
-                Height::Pixels(64.0),
-                activity::panel(trial, supply, own),
-            );
+pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind]) -> Chart {
+    let (TimeWindow(low, high), styles) = (trial.window, style::styles(&trial.policies));
+    let tracks = tracks::tracks(trial, kinds);
+    let panel = |track: &Track| {
+        let bounds = bounds(track, &tracks);
+        let (heading, title) = match track.kind {
+            TrackKind::Data => (Vec::new(), track.title.as_str()),
+            _ => (vec![track.title.clone()], ""),
+        };
+        Panel {
+            heading,
+            height: track
+                .kind
+                .height()
+                .map_or(PanelHeight::Shapely, PanelHeight::Pixels),
+            x: PlotAxis::new("time", "s", Scale::Linear { low, high }),
+            marks: marks(trial, track, &bounds, &styles),
+            y: PlotAxis::new(title, track.unit, bounds.scale),
         }
-    }
-    add(
-        Part::Gain,
-        heading("channel gain: the SNR at 1 W", &trial.gain_db),
-        Height::Pixels(50.0),
-        gain(trial),
-    );
-    let ground = if trial.floor.steps.is_empty() {
-        ""
-    } else {
-        ", over a bit's least cost (grey)"
     };
-    add(
-        Part::Level,
-        heading("water level", &trial.level) + ground,
-        Height::Pixels(70.0),
-        water(trial),
-    );
+    let is_shown = |policy| {
+        kinds.contains(&TrackKind::Data) && trial.senders.iter().any(|it| it.policy == policy)
+    };
+    let mut legend = style::legend(&trial.policies, &styles, is_shown);
+    legend.extend(keys(&tracks));
     Chart {
         width: 720.0,
-        legend: legend(trial, &styles, parts),
+        legend,
         columns: 1,
-        panels,
-        notes: notes(trial, parts),
+        panels: tracks.iter().map(panel).collect(),
+        notes: notes(trial, kinds),
     }
 }
 
@@ -173,53 +105,134 @@ pub(crate) fn abridged(trial: &Departure) -> Departure {
     trial
 }
 
-pub(super) fn heading(subject: &str, signal: &Signal) -> String {
-    let mean = if signal.is_averaged {
-        " (averaged)"
-    } else {
-        ""
-    };
-    format!("{subject}{mean}")
+/// How far a panel reaches, up and down.
+struct Bounds {
+    scale: Scale,
+    /// No line is drawn below this.
+    floor: f64,
+    /// The foot and the top of its bars.
+    bars: [f64; 2],
 }
 
-fn data(trial: &Departure, styles: &[Style]) -> (Axis, Vec<Mark>) {
-    let heights = trial
-        .arrived
-        .iter()
-        .chain(&trial.due)
-        .map(|corner| corner[1]);
-    let corridor = trial.arrived.iter().chain(trial.due.iter().rev()).copied();
-    let mut marks = vec![Mark::Area(corridor.collect(), CORRIDOR, 1.0)];
-    marks.extend(trial.overloads.iter().map(|&[start, end]| {
-        Mark::block([start, f64::MIN], [end, f64::MAX], OVERLOAD.0, OVERLOAD.1)
-    }));
-    marks.extend([&trial.arrived, &trial.due].map(|it| Mark::Line(it.clone(), STAIRS)));
-    marks.push(Mark::Line(trial.ideal.clone(), IDEAL));
-    let (mut markers, count) = (Vec::new(), trial.senders.len());
-    for (place, sender) in trial.senders.iter().enumerate() {
-        let is_optimum = trial.policies[sender.policy].is_optimum;
-        let style = styles[sender.policy];
-        let pen = Pen {
-            width: if is_optimum { 2.0 } else { 1.5 },
-            ..style.pen
-        };
-        marks.push(Mark::Line(sender.departed.clone(), pen));
-        let percents = curves::staggered(100, place, count).into_iter();
-        let points =
-            percents.filter_map(|it| along(&sender.departed, trial.window, it as f64 / 100.0));
-        markers.push(Mark::Markers(points.collect(), style.marker));
-        markers.push(Mark::Markers(sender.misses.clone(), cross(pen.colour)));
+fn heights(series: &Series) -> Vec<f64> {
+    match &series.course {
+        Course::Corridor(sides) => sides.concat().iter().map(|it| it[1]).collect(),
+        Course::Steps(steps, between) => steps.iter().map(|it| it[2]).chain(*between).collect(),
+        _ => Vec::new(),
     }
+}
 
-    marks.extend(markers);
-    (
-        Axis::new("cumulative data", "bit", Scale::linear(heights)),
-        marks,
-    )
+/// The policies' panels of one kind share a scale, as far as they can.
+fn bounds(track: &Track, all: &[Track]) -> Bounds {
+    let values = |track: &Track| Vec::from_iter(track.series.iter().flat_map(heights));
+    let kin = all.iter().filter(|it| it.kind == track.kind).map(values);
+    let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.kind.bar_share());
+    let scale = match track.kind {
+        TrackKind::Data => Scale::linear(values(track)),
+        TrackKind::Rate => {
+            let peak = |rates: Vec<f64>| rates.into_iter().fold(0.0, f64::max);
+            let peaks = kin.map(peak).filter(|&it| it > 0.0);
+            let limit = SHARED_PEAKS * peaks.clone().fold(f64::INFINITY, f64::min);
+            let top = peaks
+                .filter(|&it| it <= limit)
+                .fold(peak(values(track)), f64::max);
+            bars[1] = share * top;
+            Scale::linear([0.0, top])
+        }
+        TrackKind::State => {
+            let draws = kin.flatten().filter(|&it| it > 0.0);
+            let top = draws.clone().fold(1e-12, f64::max);
+            // The last value is that of sleep. If it is 0, it lies a little under the least other.
+            floor = values(track)
+                .pop()
+                .filter(|&it| it > 0.0)
+                .unwrap_or_else(|| draws.fold(top, f64::min) / 10.0);
+            let range = (top / floor).max(3.0);
+            bars = [share + 0.12, 0.12].map(|it| floor / libm::pow(range, it / (1.0 - share)));
+            Scale::log([bars[0], top])
+        }
+        TrackKind::Gain => {
+            Scale::linear(values(track).iter().flat_map(|db| [db - 1.001, db + 1.001]))
+        }
+        TrackKind::Level => {
+            let [water, ground] = [0, 1].map(|it| heights(&track.series[it]).into_iter());
+            let water = water.filter(|&it| it > 0.0).flat_map(|it| [it, it * 1.2]);
+            let lowest = ground.reduce(f64::min).map(|it| it * 0.8);
+            Scale::fitted(&Vec::from_iter(water.chain(lowest)), 12.0)
+        }
+    };
+    Bounds { scale, floor, bars }
+}
+
+/// The areas, the lines over them, and the markers over those.
+fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) -> Vec<Graphic> {
+    let (window, mut marks) = (trial.window, Vec::new());
+    for series in &track.series {
+        let area = |outline| series.fill.map(|it| Graphic::Area(outline, it.0, it.1));
+        let line = |corners: &[Xy]| Some(Graphic::Line(corners.into(), series.pen?));
+        match series.course {
+            Course::Corridor([arrived, due]) => {
+                let outline = arrived.iter().chain(due.iter().rev()).copied();
+                marks.extend([area(outline.collect()), line(arrived), line(due)]);
+            }
+            Course::Curve(corners) => {
+                let markers = |it| staggered(trial, it, corners, styles[it].marker);
+                marks.extend([line(corners), series.policy.and_then(markers)]);
+            }
+            Course::Crosses(points) => {
+                let crosses = series.pen.map(|it| cross(it.colour));
+                marks.push(crosses.map(|it| Graphic::Markers(points.into(), it)));
+            }
+            Course::Steps(ref steps, between) => {
+                // Filled bursts stand on the axis, with no line between them.
+                let are_bursts = between.is_some() && series.fill.is_some();
+                for run in runs(steps, between.filter(|_| !are_bursts), window, bounds.floor) {
+                    let [first, last] = [run[0], run[run.len() - 1]].map(|it| [it[0], f64::MIN]);
+                    let grounded = [&[first], &run[..], &[last]].concat();
+                    marks.push(line(if are_bursts { &grounded } else { &run }));
+                    marks.push(area(grounded));
+                }
+            }
+            Course::Bars(spans, grows_backwards) => {
+                let (least, [foot, top]) = (THINNEST * (window.1 - window.0), bounds.bars);
+                for &[from, to] in spans {
+                    let [from, to] = match grows_backwards {
+                        true => [from.min(to - least), to],
+                        false => [from, to.max(from + least)],
+                    };
+                    marks.push(area(vec![[from, foot], [to, foot], [to, top], [from, top]]));
+                }
+            }
+        }
+    }
+    let mut marks: Vec<Graphic> = marks.into_iter().flatten().collect();
+    marks.sort_by_key(|it| {
+        (
+            matches!(it, Graphic::Markers(..)),
+            matches!(it, Graphic::Line(..)),
+        )
+    });
+    marks
+}
+
+/// The unbroken stretches of a line of steps, none lower than `floor`.
+fn runs(steps: &[[f64; 3]], between: Option<f64>, window: TimeWindow, floor: f64) -> Vec<Vec<Xy>> {
+    let corners = tracks::corners(steps, between, window, TOUCHING * (window.1 - window.0));
+    let runs = corners.split(|it| it[1].is_nan());
+    let raised = |run: &[Xy]| run.iter().map(|it| [it[0], it[1].max(floor)]).collect();
+    runs.filter(|it| !it.is_empty()).map(raised).collect()
+}
+
+/// A few markers on a policy's curve, at other times than those of the others.
+fn staggered(trial: &Departure, policy: usize, curve: &[Xy], marker: Marker) -> Option<Graphic> {
+    let place = trial.senders.iter().position(|it| it.policy == policy)?;
+    let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
+    let points = percents.filter_map(|it| along(curve, trial.window, it as f64 / 100.0));
+    Some(Graphic::Markers(points.collect(), marker))
 }
 
 /// The curve's point at a share of the window.
-fn along(curve: &[Point], Window(start, end): Window, share: f64) -> Option<Point> {
+fn along(curve: &[Xy], TimeWindow(start, end): TimeWindow, share: f64) -> Option<Xy> {
     let time = start + share * (end - start);
     let after = curve.partition_point(|corner| corner[0] <= time);
     let (from, to) = (curve.get(after.checked_sub(1)?)?, curve.get(after)?);
@@ -229,138 +242,40 @@ fn along(curve: &[Point], Window(start, end): Window, share: f64) -> Option<Poin
     ])
 }
 
-fn values(signal: &Signal) -> impl Iterator<Item = f64> {
-    signal.steps.iter().map(|&[_, _, value]| value)
-}
-
-/// The corners of each unbroken run of a signal's steps.
-fn runs(signal: &Signal, window: Window) -> impl Iterator<Item = Vec<Point>> {
-    let corners = |&[start, end, value]: &[f64; 3]| [[start, value], [end, value]];
-    let runs = signal.steps.chunk_by(move |a, b| window.touch(a[1], b[0]));
-    runs.map(move |run| run.iter().flat_map(corners).collect())
-}
-
-/// A run, with its ends dropped to the foot of the panel.
-fn grounded(run: &[Point]) -> Vec<Point> {
-    let foot = |corner: Option<&Point>| corner.map(|&[time, _]| [time, f64::MIN]);
-    foot(run.first())
-        .into_iter()
-        .chain(run.iter().copied())
-        .chain(foot(run.last()))
-        .collect()
-}
-
-fn rate(trial: &Departure, sender: &Sender, style: Style) -> (Axis, Vec<Mark>) {
-    let peak = |sender: &Sender| values(&sender.rate).fold(0.0, f64::max);
-    let peaks = || trial.senders.iter().map(peak).filter(|&peak| peak > 0.0);
-    let limit = SHARED_PEAKS * peaks().fold(f64::INFINITY, f64::min);
-    let top = peaks()
-        .filter(|&it| it <= limit)
-        .fold(peak(sender), f64::max);
-    let colour = style.pen.colour;
-    let burst = |run: Vec<Point>| {
-        let outline = grounded(&run);
-        [
-            Mark::Area(outline.clone(), colour, 0.25),
-            Mark::Line(outline, Pen::solid(colour, 0.9)),
-        ]
+/// A series' entry in the legend, unless it is empty or is named elsewhere.
+fn key(series: &Series) -> Option<LegendItem> {
+    let swatch = match series.course {
+        Course::Corridor(_) => Swatch::Patch(series.pen?.colour, 0.3),
+        Course::Curve(_) if series.policy.is_none() => Swatch::Curve(series.pen, None),
+        Course::Crosses([_, ..]) => Swatch::Curve(None, Some(cross(INK))),
+        Course::Bars([_, ..], _) => series.fill.map(|it| Swatch::Patch(it.0, it.1))?,
+        _ => return None,
     };
-    let least = OUTAGE_BAR[1] * (trial.window.1 - trial.window.0);
-    let outage = |&[start, end]: &[f64; 2]| {
-        Mark::block(
-            [start, f64::MIN],
-            [end.max(start + least), OUTAGE_BAR[0] * top],
-            OUTAGE.0,
-            OUTAGE.1,
-        )
-    };
-    let bursts = runs(&sender.rate, trial.window).flat_map(burst);
-    let marks = bursts.chain(sender.outages.iter().map(outage)).collect();
-    (Axis::new("", "bit/s", Scale::linear([0.0, top])), marks)
+    Some(LegendItem::new(series.name, swatch))
 }
 
-fn gain(trial: &Departure) -> (Axis, Vec<Mark>) {
-    let marks = runs(&trial.gain_db, trial.window).map(|run| Mark::Line(run, GAIN));
-    let with_room = values(&trial.gain_db).flat_map(|db| [db - 1.001, db + 1.001]);
-    (
-        Axis::new("", "dB", Scale::linear(with_room)),
-        marks.collect(),
-    )
+/// The legend's entries for all but the policies, with the states in a row of their own.
+fn keys(tracks: &[Track]) -> [Group; 2] {
+    let [mut others, mut states] = [Vec::new(), Vec::new()];
+    for track in tracks {
+        let all = track.series.iter();
+        match track.kind {
+            TrackKind::State => states.extend(all.rev().enumerate()),
+            _ => others.extend(all.map(|it| (matches!(it.course, Course::Bars(..)).into(), it))),
+        }
+    }
+    [("", others), ("state", states)].map(|(heading, mut ranked)| {
+        ranked.sort_by_key(|it| it.0);
+        let mut entries: Vec<LegendItem> = ranked.iter().filter_map(|it| key(it.1)).collect();
+        entries.dedup_by(|a, b| a.name == b.name);
+        Group { heading, entries }
+    })
 }
 
-/// The radio sends where the water stands above the ground.
-fn water(trial: &Departure) -> (Axis, Vec<Mark>) {
-    let levels = values(&trial.level).filter(|&level| level > 0.0);
-    let mut heights: Vec<f64> = levels.flat_map(|level| [level, level * 1.2]).collect();
-    heights.extend(
-        values(&trial.floor)
-            .reduce(f64::min)
-            .map(|lowest| lowest * 0.8),
-    );
-    let (mut marks, levels) = (Vec::new(), || runs(&trial.level, trial.window));
-    marks.extend(levels().map(|run| Mark::Area(grounded(&run), hex(0x7db4e0), 1.0)));
-    marks.extend(
-        runs(&trial.floor, trial.window).map(|run| Mark::Area(grounded(&run), GROUND, 1.0)),
-    );
-    marks.extend(levels().map(|run| Mark::Line(run, WATER)));
-    (Axis::new("", "J/bit", Scale::fitted(&heights, 12.0)), marks)
-}
-
-fn has_outages(trial: &Departure) -> bool {
-    trial
-        .senders
-        .iter()
-        .any(|sender| !sender.outages.is_empty())
-}
-
-fn legend(trial: &Departure, styles: &[Style], parts: &[Part]) -> Vec<Group> {
-    let has_data = parts.contains(&Part::Data);
-    let has_misses = trial.senders.iter().any(|sender| !sender.misses.is_empty());
-    let entries = [
-        (
-            has_data,
-            "arrived, not yet due",
-            Swatch::Patch(STAIRS.colour, 0.3),
-        ),
-        (
-            has_data,
-            "ideal-circuit string",
-            Swatch::Curve(Some(IDEAL), None),
-        ),
-        (
-            has_data && has_misses,
-            "missed",
-            Swatch::Curve(None, Some(cross(INK))),
-        ),
-        (
-            parts.contains(&Part::Rate) && has_outages(trial),
-            "outage",
-            Swatch::Patch(OUTAGE.0, OUTAGE.1),
-        ),
-        (
-            has_data && !trial.overloads.is_empty(),
-            "overload",
-            Swatch::Patch(OVERLOAD.0, OVERLOAD.1),
-        ),
-    ];
-    let is_shown = |policy| has_data && trial.senders.iter().any(|sender| sender.policy == policy);
-    let mut groups = style::legend(&trial.policies, styles, is_shown);
-    let entries = entries.into_iter().filter(|it| it.0);
-    groups.push(Group {
-        heading: "",
-        entries: entries
-            .map(|(_, name, swatch)| LegendItem::new(name, swatch))
-            .collect(),
-    });
-    let supply = trial.supply.iter().filter(|_| parts.contains(&Part::State));
-    groups.extend(supply.map(|supply| activity::legend(trial, supply)));
-    groups
-}
-
-fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
-    let has_data = parts.contains(&Part::Data);
+fn notes(trial: &Departure, kinds: &[TrackKind]) -> Vec<String> {
+    let has_data = kinds.contains(&TrackKind::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
-    let Window(start, end) = trial.window;
+    let TimeWindow(start, end) = trial.window;
     let rates = trial.senders.iter().map(|sender| &sender.rate);
     let is_averaged = rates
         .chain([&trial.gain_db, &trial.level])
@@ -388,7 +303,7 @@ fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
             "At a miss, the curve jumps by the bits dropped.",
         ),
         (
-            has_outages(trial),
+            trial.senders.iter().any(|it| !it.outages.is_empty()),
             "In an outage the radio sends, and the curve gains nothing.",
         ),
         (
@@ -400,16 +315,23 @@ fn notes(trial: &Departure, parts: &[Part]) -> Vec<String> {
             "Where steps are too many to draw, their means over short slices are shown.",
         ),
     ];
-    notes
+    let states = trial
+        .supply
         .iter()
-        .filter(|note| note.0)
-        .map(|note| note.1.into())
-        .chain(
-            trial
-                .supply
-                .iter()
-                .filter(|_| parts.contains(&Part::State))
-                .map(activity::note),
-        )
-        .collect()
+        .filter(|_| kinds.contains(&TrackKind::State));
+    let notes = notes.iter().filter(|it| it.0).map(|it| it.1.into());
+    notes.chain(states.map(note_on_states)).collect()
+}
+
+fn note_on_states(supply: &RadioStates) -> String {
+    let deepest = supply.states.last().map_or("", String::as_str);
+    let zero = if supply.sleep_power_w == 0.0 {
+        " That sleep draws nothing, which the log scale shows as the line's lowest level."
+    } else {
+        ""
+    };
+    format!(
+        "Under each {} runs a strip of the radio's states, blank for {deepest}; short ones are widened.{zero}",
+        tracks::draw_of(supply).0
+    )
 }

@@ -1,17 +1,29 @@
 //! `report.html` and `departure.html`: each one file that needs no network.
 
+mod markup;
 mod tables;
 
 use super::columns::{self, times};
 use super::finding::finding;
-use super::markup::escaped;
-use super::{About, Figure, FigureOptions, figures};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 use crate::support::words;
 use crate::verify::{MAX_GAP, is_open};
+use markup::escaped;
 
-pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
+/// What the report says besides the results.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct About {
+    pub config: String,
+    pub version: String,
+    /// Those that the summary does not give itself.
+    pub warnings: Vec<String>,
+    /// The command that shows the summary's worst trial.
+    pub replay: Option<String>,
+}
+
+pub(super) fn report(summary: &CampaignSummary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);
     let (finding, more) = finding(summary);
     let sections = [
@@ -69,8 +81,8 @@ pub(super) fn explorer(
     whole: &Departure,
     options: &FigureOptions,
 ) -> Result<String, Error> {
-    let (shown, parts) = figures::chosen(whole, options)?;
-    let mut data = figures::explored(&shown, &parts, trial);
+    let (shown, kinds) = figures::chosen(whole, options)?;
+    let mut data = figures::explored(&shown, &kinds, trial);
     let thinned = whole.is_thinned.then_some("It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
     data["note"] = [whole.caption.as_str()]
         .into_iter()
@@ -78,7 +90,6 @@ pub(super) fn explorer(
         .collect::<Vec<_>>()
         .join(" ")
         .into();
-    data["axis"] = "time (s)".into();
     let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
                    the radio sleeps. <code>tautlink show</code> draws any trial.";
     let data = format!(
@@ -108,7 +119,7 @@ pub(super) fn figure(name: &str, caption: &str, picture: &str) -> String {
     format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{picture}</figure>\n")
 }
 
-fn warnings(summary: &Summary, about: &About) -> String {
+fn warnings(summary: &CampaignSummary, about: &About) -> String {
     let warnings = about.warnings.iter().cloned().chain(summary.warnings());
     let item = |text: String| format!("<li>{}</li>\n", escaped(&text.replace('\n', " ")));
     match warnings.map(item).collect::<String>() {
@@ -117,7 +128,7 @@ fn warnings(summary: &Summary, about: &About) -> String {
     }
 }
 
-fn certificate(summary: &Summary) -> String {
+fn certificate(summary: &CampaignSummary) -> String {
     let Some(gap) = &summary.largest_gap else {
         return "<p>No trial has a certificate: only the optimum has one, where it meets every \
                 deadline with finite energy.</p>\n"
@@ -150,7 +161,7 @@ fn certificate(summary: &Summary) -> String {
     )
 }
 
-fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
+fn worst_trial(summary: &CampaignSummary, about: &About) -> Option<String> {
     let worst = summary.worst?;
     let cost = match worst.ratio {
         _ if worst.energy_j.is_infinite() => "overflowed".into(),
@@ -173,7 +184,7 @@ fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
     ))
 }
 
-fn trial_in_words(summary: &Summary, point: usize, trial: u64) -> String {
+fn trial_in_words(summary: &CampaignSummary, point: usize, trial: u64) -> String {
     match summary.layout.describe(point).as_str() {
         "" => format!("trial {trial}"),
         values => format!("trial {trial} of point {point} ({})", escaped(values)),

@@ -10,7 +10,7 @@ use zip::write::SimpleFileOptions;
 
 use super::*;
 
-type Table = [(&'static str, Vec<f64>)];
+type Case = [(&'static str, Vec<f64>)];
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
@@ -34,7 +34,7 @@ fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 /// Each row, as its cells with `between` them.
-fn rows(table: &Table, between: &str, cell: impl Fn(&str, f64) -> String) -> Vec<String> {
+fn rows(table: &Case, between: &str, cell: impl Fn(&str, f64) -> String) -> Vec<String> {
     let row = |row: usize| {
         table
             .iter()
@@ -60,7 +60,7 @@ fn npy(kind: &str, count: usize, data: &[u8]) -> Vec<u8> {
     .concat()
 }
 
-fn mat(table: &Table, is_packed: bool) -> Vec<u8> {
+fn mat(table: &Case, is_packed: bool) -> Vec<u8> {
     let words = |words: [u32; 2]| words.map(u32::to_le_bytes).concat();
     let element = |kind, data: &[u8]| {
         [
@@ -95,7 +95,7 @@ fn mat(table: &Table, is_packed: bool) -> Vec<u8> {
     file
 }
 
-fn xlsx(table: &Table) -> Vec<u8> {
+fn xlsx(table: &Case) -> Vec<u8> {
     let names: String = table
         .iter()
         .map(|it| format!("<c t=\"inlineStr\"><is><t>{}</t></is></c>", it.0))
@@ -132,7 +132,7 @@ fn xlsx(table: &Table) -> Vec<u8> {
 }
 
 /// The first is CSV.
-fn in_every_format(table: &Table) -> Vec<(&'static str, Vec<u8>)> {
+fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
     let each = |write: &dyn Fn(&str, &[f64]) -> String| {
         table
             .iter()
