@@ -83,18 +83,11 @@ impl Dice {
         let state = |index| {
             power *= self.pick(&[0.5, 0.2]);
             let state = SleepState::new(&format!("s{index}"), power).unwrap();
-            let [wake_time, after] = [[0.0, 0.01, 0.25], [0.0, 0.3, 2.0]].map(|secs| {
-                Time::from_secs(if is_timed && !is_free {
-                    self.pick(&secs)
-                } else {
-                    0.0
-                })
-            });
-            let joules = if is_free {
-                0.0
-            } else {
-                self.pick(&[0.0, 0.05, 0.3, 5.0])
-            };
+            let mut pick_if =
+                |applies, choices: &[f64]| if applies { self.pick(choices) } else { 0.0 };
+            let [wake_time, after] = [[0.0, 0.01, 0.25], [0.0, 0.3, 2.0]]
+                .map(|secs| Time::from_secs(pick_if(is_timed && !is_free, &secs)));
+            let joules = pick_if(!is_free, &[0.0, 0.05, 0.3, 5.0]);
             let state = state.with_wake_energy(joules).unwrap();
             state
                 .with_wake_time(wake_time)
@@ -164,9 +157,7 @@ impl Dice {
         let packets = self.packets(most_packets, secs, in_order);
         Instance::new(self.radio(), packets, self.channel(secs + 9)).unwrap()
     }
-}
 
-impl Dice {
     /// Whole seconds, round sizes and round rates, so that supply often meets demand exactly.
     pub(crate) fn round_instance(&mut self) -> Instance {
         let at = |secs: i64| Time::from_nanos(secs * 1_000_000_000);
@@ -237,6 +228,17 @@ pub(crate) fn on_radio(instance: &Instance, radio: Radio) -> Instance {
         instance.channel().clone(),
     )
     .unwrap()
+}
+
+#[track_caller]
+pub(crate) fn assert_says(text: impl ToString, words: &str) {
+    let text = text.to_string();
+    assert!(text.contains(words), "no {words:?} in: {text}");
+}
+
+#[track_caller]
+pub(crate) fn assert_close(a: f64, b: f64, tolerance: f64, seed: u64) {
+    assert!(close(a, b, tolerance), "seed {seed}: {a} for {b}");
 }
 
 /// Whether `a` and `b` agree to this relative `tolerance`.

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::*;
 use crate::model::{Error, Time};
+use crate::testing::assert_says;
 
 fn document(text: &str) -> Document {
     Document::parse(text, Path::new("link.toml")).unwrap()
@@ -54,49 +55,34 @@ fn ranges_take_units() {
         ("from = 0, to = '25 mW', step = '10 mW'", "W", "0 0.01 0.02"),
     ];
     for (range, unit, cells) in cases {
-        assert_eq!(
-            swept(&format!("radio.x = {{ {range} }}"), unit)
-                .unwrap()
-                .join(" "),
-            cells
-        );
+        let found = swept(&format!("radio.x = {{ {range} }}"), unit);
+        assert_eq!(found.unwrap().join(" "), cells);
     }
 }
 
 #[test]
 fn bad_sweeps_are_refused_at_their_line() {
-    let cases = [
-        (
-            "radio.x = { from = 0, to = 1e15, step = 1e-9 }",
-            "limit of 100000",
-        ),
-        (
-            "radio.x = { from = 0, to = 1e300, step = 1e-300 }",
-            "more digits",
-        ),
-        ("radio.x = { from = 0, to = 1, step = 0 }", "never moves"),
-        (
-            "radio.x = { from = '1 mW', to = '9 mW', step = 1 }",
-            "goes past",
-        ),
-        (
-            "radio.x = { from = '1 dBm', to = '9 W', step = 1 }",
-            "one unit",
-        ),
-        ("radio.x = { from = 0, to = 1, stp = 1 }", "`step`"),
-        ("radio.x = []", "at least one"),
-        ("radio.x = ['=1+1']", "formula"),
-        ("radio.x = [1, nan]", "finite"),
-        ("radio.y = [1]", "unknown key `y`"),
-        ("trials = [1]", "cannot be swept"),
+    let ranges = [
+        ("from = 0, to = 1e15, step = 1e-9", "limit of 100000"),
+        ("from = 0, to = 1e300, step = 1e-300", "more digits"),
+        ("from = 0, to = 1, step = 0", "never moves"),
+        ("from = '1 mW', to = '9 mW', step = 1", "goes past"),
+        ("from = '1 dBm', to = '9 W', step = 1", "one unit"),
+        ("from = 0, to = 1, stp = 1", "`step`"),
     ];
-    for (sweep, words) in cases {
-        let message = swept(sweep, "W").unwrap_err().to_string();
-        assert!(
-            message.contains(words) && message.contains("link.toml:2:"),
-            "{message}"
-        );
+    let check = |sweep: &str, words| {
+        let error = swept(sweep, "W").unwrap_err();
+        assert_says(&error, words);
+        assert_says(&error, "link.toml:2:");
+    };
+    for (range, words) in ranges {
+        check(&format!("radio.x = {{ {range} }}"), words);
     }
+    check("radio.x = []", "at least one");
+    check("radio.x = ['=1+1']", "formula");
+    check("radio.x = [1, nan]", "finite");
+    check("radio.y = [1]", "unknown key `y`");
+    check("trials = [1]", "cannot be swept");
 }
 
 #[test]
@@ -132,12 +118,9 @@ fn a_set_reaches_flows_and_policies_and_fixes_a_swept_key() {
         root.duration("horizon").unwrap(),
         Some(Time::from_secs(300.0))
     );
-    assert!(
-        document
-            .set("policies.nobody.x=1")
-            .unwrap_err()
-            .to_string()
-            .contains("Online, 2")
+    assert_says(
+        document.set("policies.nobody.x=1").unwrap_err(),
+        "Online, 2",
     );
 }
 
@@ -190,13 +173,7 @@ fn configs_load_in_any_encoding() {
     let file = tempfile::NamedTempFile::new().unwrap();
     for bytes in files {
         std::fs::write(&file, bytes).unwrap();
-        assert_eq!(
-            Document::load(file.path())
-                .unwrap()
-                .root()
-                .quantity("x", "W")
-                .unwrap(),
-            Some(5e-6)
-        );
+        let root = Document::load(file.path()).unwrap().root();
+        assert_eq!(root.quantity("x", "W").unwrap(), Some(5e-6));
     }
 }

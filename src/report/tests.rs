@@ -26,11 +26,7 @@ fn drawn(
     let summary = summarize(layout, trials, run);
     assert_nothing_collides(&summary, &[FigureOptions::screen(), FigureOptions::new()]);
     let files = campaign_files(&summary, None, &about).unwrap();
-    assert!(
-        files
-            .iter()
-            .all(|(name, _)| FILE_NAMES.contains(&name.as_str()))
-    );
+    assert!(files.iter().all(|it| FILE_NAMES.contains(&&*it.0)));
     let texts = files
         .into_iter()
         .filter(|(name, _)| !name.ends_with(".png"));
@@ -93,13 +89,10 @@ fn collisions(figure: &Figure) -> Vec<String> {
             found.extend(others.map(|(_, other)| format!("{words:?} touches {other:?}")));
             texts.push((outline, words));
         }
-        let room = [
-            tree.size().width() - outline.right(),
-            tree.size().height() - outline.bottom(),
-        ];
-        if [outline.left(), outline.top(), room[0], room[1]]
-            .iter()
-            .any(|&it| it < 0.0)
+        let size = tree.size();
+        if outline.left().min(outline.top()) < 0.0
+            || outline.right() > size.width()
+            || outline.bottom() > size.height()
         {
             found.push(format!("{outline:?} is off the page"));
         }
@@ -190,18 +183,13 @@ fn no_text_meets_other_text_at_any_size_or_with_any_labels() {
 
 #[test]
 fn a_saving_is_not_blamed_on_misses_that_its_trials_did_not_have() {
-    let files = drawn(
-        &CampaignLayout {
-            max_miss: 0.05,
-            ..layout(&["optimal", "online"], &[])
-        },
-        9,
-        |_, trial, policy| match (policy, trial) {
-            (0, _) => outcome(2.0),
-            (_, 0) => missing(3.0, 1),
-            _ => outcome(1.9),
-        },
-    );
+    let mut layout = layout(&["optimal", "online"], &[]);
+    layout.max_miss = 0.05;
+    let files = drawn(&layout, 9, |_, trial, policy| match (policy, trial) {
+        (0, _) => outcome(2.0),
+        (_, 0) => missing(3.0, 1),
+        _ => outcome(1.9),
+    });
     assert_says(
         &files["ratio.svg"],
         &["Below 1 with no miss", "online in 8 trials"],
@@ -228,21 +216,10 @@ fn words_of(bytes: Vec<u8>) -> String {
     assert!(bytes.len() < 3_000_000);
     let text = String::from_utf8(bytes).unwrap();
     let document = roxmltree::Document::parse(text.trim_start_matches("<!DOCTYPE html>")).unwrap();
-    assert!(
-        document
-            .descendants()
-            .filter(|it| it.has_tag_name("script"))
-            .count()
-            <= 1
-    );
-    let texts = document
-        .descendants()
-        .filter(|it| it.is_text())
-        .filter_map(|it| it.text());
-    texts
-        .flat_map(str::split_whitespace)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let nodes = || document.descendants();
+    assert!(nodes().filter(|it| it.has_tag_name("script")).count() <= 1);
+    let texts = nodes().filter(|it| it.is_text()).filter_map(|it| it.text());
+    Vec::from_iter(texts.flat_map(str::split_whitespace)).join(" ")
 }
 
 #[track_caller]
@@ -342,13 +319,10 @@ fn thousands_of_points_give_small_files_that_say_what_they_skip() {
         ("channel.gain", "", &values[..3]),
         ("horizon", "s", &values),
     ];
-    let files = drawn(
-        &layout(&["optimal", "online"], &sweep),
-        6,
-        |point, trial, policy| {
-            outcome(((point % 300 + 50) * (policy + 1)) as f64 + (trial * 20) as f64)
-        },
-    );
+    let layout = layout(&["optimal", "online"], &sweep);
+    let files = drawn(&layout, 6, |point, trial, policy| {
+        outcome(((point % 300 + 50) * (policy + 1)) as f64 + (trial * 20) as f64)
+    });
     assert_says(
         &files["energy.svg"],
         &["horizon (s)", "12 of 18 panels are shown"],

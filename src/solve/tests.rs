@@ -3,8 +3,8 @@
 use super::*;
 use crate::Registry;
 use crate::engine::replay;
-use crate::model::{Channel, Packet, Radio, Status, Time};
-use crate::testing::{Dice, close, instances};
+use crate::model::{Channel, Outcome, Packet, Radio, Status, Time};
+use crate::testing::{Dice, assert_close, close, instances};
 
 /// The bits that `schedule` has sent by `time`.
 fn sent_by(schedule: &Schedule, time: Time) -> f64 {
@@ -23,20 +23,24 @@ fn bits_where(instance: &Instance, counts: impl Fn(&Packet) -> bool) -> f64 {
         .sum()
 }
 
+/// `usual`, unless `TAUTLINK_SEEDS` says how many to try.
+fn seeds(usual: u64) -> u64 {
+    std::env::var("TAUTLINK_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
+fn in_order(count: u64) -> impl Iterator<Item = (u64, Instance)> {
+    instances(count, 12).filter(|(_, instance)| instance.deadlines_in_order())
+}
+
 fn assert_certified(instance: &Instance, label: impl std::fmt::Debug) {
     let outcome = Registry::new()
         .run("optimal", instance)
         .unwrap_or_else(|error| panic!("{label:?}: {error}"));
-    match outcome.status() {
-        Status::Ok => assert!(
-            outcome.missed() == 0 && outcome.lower_bound().is_some(),
-            "{label:?}: {outcome:?}"
-        ),
-        _ => assert!(
-            outcome.missed() > 0 && instance.radio().is_limited(),
-            "{label:?}: {outcome:?}"
-        ),
-    }
+    let is_sound = match outcome.status() {
+        Status::Ok => outcome.missed() == 0 && outcome.lower_bound().is_some(),
+        _ => outcome.missed() > 0 && instance.radio().is_limited(),
+    };
+    assert!(is_sound, "{label:?}: {outcome:?}");
 }
 
 #[test]
@@ -49,21 +53,14 @@ fn matches_the_slow_reference_also_when_infeasible() {
         let plan = convex_optimum(&instance, Levels::Wanted);
         assert_eq!(convex_schedule(&instance), plan.schedule, "seed {seed}");
         let outcome = replay(&instance, &plan.schedule).unwrap();
-        assert!(
-            close(outcome.energy(), joules, 1e-9),
-            "seed {seed}: {} for {joules}",
-            outcome.energy()
-        );
-        assert!(close(outcome.delivered_bits(), bits, 1e-9), "seed {seed}");
+        assert_close(outcome.energy(), joules, 1e-9, seed);
+        assert_close(outcome.delivered_bits(), bits, 1e-9, seed);
         let short: f64 = plan
             .overloads
             .iter()
             .map(|o| o.needed_bits as f64 - o.possible_bits)
             .sum();
-        assert!(
-            close(bits + short, instance.bits() as f64, 1e-9),
-            "seed {seed}"
-        );
+        assert_close(bits + short, instance.bits() as f64, 1e-9, seed);
         infeasible += usize::from(short > 0.0);
     }
     assert!((20..200).contains(&infeasible), "{infeasible}");
@@ -71,7 +68,7 @@ fn matches_the_slow_reference_also_when_infeasible() {
 
 #[test]
 fn the_certificate_closes() {
-    let count = std::env::var("TAUTLINK_SEEDS").map_or(2_000, |count| count.parse().unwrap());
+    let count = seeds(2_000);
     instances(count, 12)
         .chain(instances(count / 40, 300))
         .for_each(|(seed, instance)| assert_certified(&instance, seed));
@@ -79,7 +76,7 @@ fn the_certificate_closes() {
 
 #[test]
 fn the_certificate_closes_on_round_numbers() {
-    for seed in 0..std::env::var("TAUTLINK_SEEDS").map_or(20_000, |count| count.parse().unwrap()) {
+    for seed in 0..seeds(20_000) {
         let instance = Dice::new(seed).round_instance();
         assert_certified(&instance, (seed, &instance));
     }
@@ -87,7 +84,7 @@ fn the_certificate_closes_on_round_numbers() {
 
 #[test]
 fn the_certificate_closes_at_extreme_scales() {
-    for seed in 0..std::env::var("TAUTLINK_SEEDS").map_or(600, |count| count.parse().unwrap()) {
+    for seed in 0..seeds(600) {
         let mut dice = Dice::new(seed);
         let base = dice.instance(10);
         let radio = Radio::shannon(dice.pick(&[300.0, 2e7, 1e12, 1e18])).unwrap();
@@ -130,29 +127,19 @@ fn each_epoch_is_off_or_in_bursts_at_r_ee_or_on_above_it() {
 #[test]
 fn the_level_rises_only_at_an_empty_buffer_and_falls_only_at_a_tight_deadline() {
     let mut changes = 0;
-    for (seed, instance) in
-        instances(2_000, 12).filter(|(_, instance)| instance.deadlines_in_order())
-    {
+    for (seed, instance) in in_order(2_000) {
         let plan = convex_optimum(&instance, Levels::Wanted);
         for pair in plan.levels.windows(2).filter(|_| plan.overloads.is_empty()) {
             let (time, sent) = (pair[1].start, sent_by(&plan.schedule, pair[1].start));
-            let packets = instance.packets();
+            let has = |is_it: &dyn Fn(&Packet) -> bool| instance.packets().iter().any(is_it);
             let tight = if pair[1].joules_per_bit > pair[0].joules_per_bit {
-                assert!(
-                    packets.iter().any(|packet| packet.arrival() == time),
-                    "seed {seed}"
-                );
+                assert!(has(&|it| it.arrival() == time), "seed {seed}");
                 bits_where(&instance, |packet| packet.arrival() < time)
             } else {
-                assert!(
-                    packets
-                        .iter()
-                        .any(|packet| packet.deadline() == pair[0].end),
-                    "seed {seed}"
-                );
+                assert!(has(&|it| it.deadline() == pair[0].end), "seed {seed}");
                 bits_where(&instance, |packet| packet.deadline() <= time)
             };
-            assert!(close(sent, tight, 1e-11), "seed {seed}: {sent} for {tight}");
+            assert_close(sent, tight, 1e-11, seed);
             changes += 1;
         }
     }
@@ -162,9 +149,7 @@ fn the_level_rises_only_at_an_empty_buffer_and_falls_only_at_a_tight_deadline() 
 #[test]
 fn all_three_methods_give_one_schedule() {
     let mut strings = 0;
-    for (seed, instance) in
-        instances(2_000, 12).filter(|(_, instance)| instance.deadlines_in_order())
-    {
+    for (seed, instance) in in_order(2_000) {
         let spans = spans::of(&instance);
         let divided = by_division(&instance, &spans);
         let (string, swept) = (
@@ -211,14 +196,9 @@ fn a_table_that_is_searched_gives_what_its_listed_steps_give() {
         let [searched, listed] = plans
             .each_ref()
             .map(|plan| replay(&instance, &plan.schedule).unwrap());
-        assert!(
-            close(searched.energy(), listed.energy(), 1e-11),
-            "seed {seed}"
-        );
-        assert!(
-            close(searched.delivered_bits(), listed.delivered_bits(), 1e-11),
-            "seed {seed}"
-        );
+        for reading in [Outcome::energy, Outcome::delivered_bits] {
+            assert_close(reading(&searched), reading(&listed), 1e-11, seed);
+        }
         assert_eq!(
             plans[0].overloads.is_empty(),
             listed.missed() == 0,
@@ -226,11 +206,15 @@ fn a_table_that_is_searched_gives_what_its_listed_steps_give() {
         );
         if listed.missed() == 0 {
             let bound = crate::verify::lower_bound(&instance, &plans[0].levels);
-            assert!(close(bound, searched.energy(), 1e-9), "seed {seed}");
+            assert_close(bound, searched.energy(), 1e-9, seed);
         }
         infeasible += usize::from(listed.missed() > 0);
     }
     assert!((20..400).contains(&infeasible), "{infeasible}");
+}
+
+fn on_static_channel(radio: Radio, packets: &[Packet]) -> Instance {
+    Instance::new(radio, packets.to_vec(), Channel::constant(2.0).unwrap()).unwrap()
 }
 
 #[test]
@@ -242,12 +226,7 @@ fn among_equal_schedules_it_sends_earliest() {
     let at = Time::from_secs;
     let packets = [(0.0, 50.0, 4_000), (1.0, 9.0, 1_000)]
         .map(|(a, d, bits)| Packet::new(at(a), at(d), bits).unwrap());
-    let instance = Instance::new(
-        radio.clone(),
-        packets.into(),
-        Channel::constant(2.0).unwrap(),
-    )
-    .unwrap();
+    let instance = on_static_channel(radio.clone(), &packets);
     let done = at(5_000.0 / radio.efficient_rate(2.0));
     assert!(close(
         sent_by(&convex_schedule(&instance), done),
@@ -260,22 +239,11 @@ fn among_equal_schedules_it_sends_earliest() {
 fn the_string_in_any_order_is_the_static_optimum_without_circuit_power() {
     for (seed, instance) in instances(300, 12) {
         let ideal = Radio::shannon_nats(1e3).unwrap();
-        let instance = Instance::new(
-            ideal,
-            instance.packets().to_vec(),
-            Channel::constant(2.0).unwrap(),
-        )
-        .unwrap();
-        let bound = Registry::new()
-            .run("optimal", &instance)
-            .unwrap()
-            .lower_bound()
-            .unwrap();
+        let instance = on_static_channel(ideal, instance.packets());
+        let optimum = Registry::new().run("optimal", &instance).unwrap();
         let outcome = replay(&instance, &taut_string(&instance, 0.0)).unwrap();
-        assert!(
-            outcome.missed() == 0 && close(outcome.energy(), bound, 1e-9),
-            "seed {seed}"
-        );
+        assert_eq!(outcome.missed(), 0, "seed {seed}");
+        assert_close(outcome.energy(), optimum.lower_bound().unwrap(), 1e-9, seed);
     }
 }
 
@@ -313,7 +281,7 @@ fn rounding_does_not_pile_up_over_a_long_window() {
 #[test]
 fn the_sieve_rules_out_no_gain_that_the_optimum_uses() {
     let (mut held, mut all) = (0, 0);
-    for (seed, instance) in instances(1_000, 12).filter(|(_, it)| it.deadlines_in_order()) {
+    for (seed, instance) in in_order(1_000) {
         let spans = spans::of(&instance);
         let sieve = Sieve::new(&instance, &spans);
         for (start, ..) in by_division(&instance, &spans).schedule.iter() {

@@ -10,7 +10,7 @@ fn assert_settled(
     cases: &[(&str, &str, &str, &str)],
 ) {
     for (file, words, keys, expected) in cases {
-        assert_refused(read(file, ""), words);
+        read(file, "").assert_refused(words);
         assert_eq!(rows(read(file, keys)), *expected, "{file}");
     }
 }
@@ -22,53 +22,26 @@ fn those_of_packets() {
         "time,size\n0,10\n1,20\n2,3",
         "time,size,note\n0,1,\"a\n1,2,b\"\n2,3,c\n",
     );
+    let cut_pairs = "t=0 size=10\nt=1 size=20\nt=2 size=3";
+    let ragged = "time;room;size\n0;a;1\n1;b;2\n2;c;7;3\n";
+    let bare_line = "t=0 size=1\nt=1 size=2\n2 3\nt=3 size=4\n";
+    for (file, assumed, expected) in [
+        (cut, "cut-end", "0-1:10 1-2:20"),
+        (cut_pairs, "cut-end", "0-1:10 1-2:20"),
+        (cut, "whole-end", "0-1:10 1-2:20 2-3:3"),
+        ("{\"t\":0,\"size\":1}\n{\"t\":1,\"si", "cut-end", "0-1:1"),
+        (quoted, "stray-quotes", "0-1:1 1-2:2 2-3:3"),
+        (quoted, "quoted-lines", "0-1:1 2-3:3"),
+        (ragged, "extra-cells", "0-1:1 1-2:2 2-3:7"),
+        (bare_line, "other-lines", "0-1:1 1-2:2 3-4:4"),
+    ] {
+        read(file, "").assert_refused(&format!("\"{assumed}\""));
+        read(file, &format!("assume = '{assumed}'")).assert_packets(expected);
+    }
     assert_settled(
         read,
         packets,
         &[
-            (cut, "\"cut-end\"", "assume = 'cut-end'", "0-1:10 1-2:20"),
-            (
-                "t=0 size=10\nt=1 size=20\nt=2 size=3",
-                "\"cut-end\"",
-                "assume = 'cut-end'",
-                "0-1:10 1-2:20",
-            ),
-            (
-                cut,
-                "\"whole-end\"",
-                "assume = 'whole-end'",
-                "0-1:10 1-2:20 2-3:3",
-            ),
-            (
-                "{\"t\":0,\"size\":1}\n{\"t\":1,\"si",
-                "\"cut-end\"",
-                "assume = 'cut-end'",
-                "0-1:1",
-            ),
-            (
-                quoted,
-                "\"stray-quotes\"",
-                "assume = 'stray-quotes'",
-                "0-1:1 1-2:2 2-3:3",
-            ),
-            (
-                quoted,
-                "\"quoted-lines\"",
-                "assume = 'quoted-lines'",
-                "0-1:1 2-3:3",
-            ),
-            (
-                "time;room;size\n0;a;1\n1;b;2\n2;c;7;3\n",
-                "\"extra-cells\"",
-                "assume = 'extra-cells'",
-                "0-1:1 1-2:2 2-3:7",
-            ),
-            (
-                "t=0 size=1\nt=1 size=2\n2 3\nt=3 size=4\n",
-                "\"other-lines\"",
-                "assume = 'other-lines'",
-                "0-1:1 1-2:2 3-4:4",
-            ),
             (
                 "time,size\n0,1\n1000,2\n2000,3\n",
                 "a finer unit",
@@ -138,11 +111,8 @@ fn those_of_packets() {
         ],
     );
     let falling = "time,size\n0,5\n1,7\n2,1\n";
-    assert_refused(
-        read(falling, "size = { cumulative = true }"),
-        "falls at 2 s",
-    );
-    assert_refused(read(falling, "assume = 'all'"), "`assume` takes");
+    read(falling, "size = { cumulative = true }").assert_refused("falls at 2 s");
+    read(falling, "assume = 'all'").assert_refused("`assume` takes");
 }
 
 #[test]
@@ -179,19 +149,14 @@ fn those_of_levels() {
         ],
     );
     let labelled = "time,gain,which\n0,1,a\n0,9,b\n1,2,b\n1,8,a\n";
-    assert_refused(channel_trace(labelled, ""), "where = { \"which\" = ___ }");
-    assert_refused(
-        channel_trace("t,gain (dB)\n0,60\n1,-127\n", ""),
-        "placeholder",
-    );
+    channel_trace(labelled, "").assert_refused("where = { \"which\" = ___ }");
+    channel_trace("t,gain (dB)\n0,60\n1,-127\n", "").assert_refused("placeholder");
     let spaced = |keys| channel_trace("gain\n1\n\n3\n", &format!("interval = 2, {keys}"));
-    assert_refused(spaced(""), "\"blank-lines\"");
-    assert_eq!(steps(spaced("assume = 'blank-lines'")), "0:1 2:3");
+    spaced("").assert_refused("\"blank-lines\"");
+    spaced("assume = 'blank-lines'").assert_steps("0:1 2:3");
     let addressed = "0,02:00:00:00:00:01,1\n1,02:00:00:00:00:02,2\n";
-    assert_refused(
-        channel_trace(addressed, "time = 1, gain = { column = 3 }"),
-        "where = { 2 = ___ }",
-    );
+    channel_trace(addressed, "time = 1, gain = { column = 3 }")
+        .assert_refused("where = { 2 = ___ }");
 }
 
 #[test]
@@ -211,12 +176,6 @@ fn what_only_looks_doubtful_is_read() {
     ] {
         assert_eq!(steps(channel_trace(file, "")), expected, "{file}");
     }
-    assert_refused(
-        channel_trace("time,gain,note\n0,1.125,\"1,6\"\n", ""),
-        "add decimal",
-    );
-    assert_refused(
-        channel_trace("time,gain\n0,1\n\nlost,x\n2,3\n", ""),
-        "c:4:1",
-    );
+    channel_trace("time,gain,note\n0,1.125,\"1,6\"\n", "").assert_refused("add decimal");
+    channel_trace("time,gain\n0,1\n\nlost,x\n2,3\n", "").assert_refused("c:4:1");
 }

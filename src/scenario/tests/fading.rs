@@ -14,25 +14,19 @@ fn scenario(channel: &str, blocks: u32) -> Scenario {
 }
 
 fn gains(channel: &str, blocks: u32) -> Vec<f64> {
-    scenario(channel, blocks)
-        .draw(1, 0)
-        .unwrap()
-        .channel()
-        .gains()
-        .to_vec()
+    let instance = scenario(channel, blocks).draw(1, 0).unwrap();
+    instance.channel().gains().to_vec()
 }
 
 fn correlation(values: &[f64], lag: usize) -> f64 {
     let centre = mean(values.iter().copied());
-    let covariance = |lag| {
-        mean(
-            values
-                .iter()
-                .zip(&values[lag..])
-                .map(|(a, b)| (a - centre) * (b - centre)),
-        )
-    };
+    let product = |(a, b): (&f64, &f64)| (a - centre) * (b - centre);
+    let covariance = |lag| mean(values.iter().zip(&values[lag..]).map(product));
     covariance(lag) / covariance(0)
+}
+
+fn rayleigh_cdf(gain: f64) -> f64 {
+    -libm::expm1(-gain)
 }
 
 /// A Rician power gain is a Poisson mixture of gamma variables.
@@ -66,36 +60,29 @@ fn rayleigh_is_exponential_in_power_not_amplitude() {
     let gains = gains("kind = 'rayleigh', gain = 2", 1_000_000);
     assert_eq!(gains.len(), 1_000_000);
     assert_near(mean(gains.iter().copied()), 2.0, 0.007);
-    assert_near(
-        mean(gains.iter().map(|&gain| f64::from(gain < 0.2))),
-        0.0952,
-        0.001,
-    );
-    assert_near(
-        mean(gains.iter().map(|&gain| f64::from(gain > 16.0))),
-        libm::exp(-8.0),
-        6e-5,
-    );
+    let share = |is_in: fn(f64) -> bool| mean(gains.iter().map(|&gain| f64::from(is_in(gain))));
+    assert_near(share(|gain| gain < 0.2), 0.0952, 0.001);
+    assert_near(share(|gain| gain > 16.0), libm::exp(-8.0), 6e-5);
 }
 
 #[test]
 fn draws_and_briefings_follow_the_known_distributions() {
     type Cdf = fn(f64) -> f64;
     let cases: [(&str, Cdf); 8] = [
-        ("kind = 'rayleigh'", |gain| -libm::expm1(-gain)),
+        ("kind = 'rayleigh'", rayleigh_cdf),
         ("kind = 'rician', k_factor = 4", |gain| {
             rician_cdf(4.0, gain)
         }),
         ("kind = 'nakagami', m = 0.5", |gain| {
             gamma_lr(0.5, 0.5 * gain)
         }),
-        ("kind = 'nakagami', m = 1", |gain| -libm::expm1(-gain)),
+        ("kind = 'nakagami', m = 1", rayleigh_cdf),
         ("kind = 'nakagami', m = 3.5", |gain| {
             gamma_lr(3.5, 3.5 * gain)
         }),
         ("shadowing = '6 dB'", log_normal_cdf),
         ("kind = 'rayleigh', shadowing = '6 dB'", |gain| {
-            shadowed(|gain| -libm::expm1(-gain), gain)
+            shadowed(rayleigh_cdf, gain)
         }),
         (
             "kind = 'markov', good_time = 2, bad_time = 2, depth = '10 dB', shadowing = '6 dB'",
@@ -170,7 +157,7 @@ fn doppler_fading_is_rayleigh_and_its_power_correlates_as_j0_squared() {
     }
     let short = scenario("kind = 'rayleigh', gain = 1, doppler = 0.05", 1);
     let firsts = (0..4_000).map(|trial| short.draw(1, trial).unwrap().channel().gains()[0]);
-    assert_distributed(firsts.collect(), |gain| -libm::expm1(-gain));
+    assert_distributed(firsts.collect(), rayleigh_cdf);
 }
 
 #[test]

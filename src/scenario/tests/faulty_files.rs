@@ -147,17 +147,12 @@ fn each_gives_its_right_result() {
             }
             (&Packets(count, bits, span), Ok(scenario)) => {
                 let all = scenario.draw(1, 0).unwrap().packets().to_vec();
-                let found = (
-                    all.len(),
-                    all.iter().map(|it| it.bits()).sum::<u64>(),
-                    (all[all.len() - 1].arrival() - all[0].arrival()).to_string(),
-                );
-                (
-                    format!("{found:?}"),
-                    [0, found.0].contains(&count)
-                        && [0, found.1].contains(&bits)
-                        && ["", &found.2].contains(&span),
-                )
+                let sum: u64 = all.iter().map(|it| it.bits()).sum();
+                let secs = (all[all.len() - 1].arrival() - all[0].arrival()).to_string();
+                let is_right = [0, all.len()].contains(&count)
+                    && [0, sum].contains(&bits)
+                    && ["", &secs].contains(&span);
+                (format!("{:?}", (all.len(), sum, secs)), is_right)
             }
         };
         if !is_right || !warnings.is_empty() {

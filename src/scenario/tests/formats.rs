@@ -22,27 +22,23 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     compress_to_vec(bytes, CompressionLevel::Fastest)
 }
 
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+fn zip(files: &[(impl ToString, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         archive
-            .start_file(*name, SimpleFileOptions::default())
+            .start_file(name.to_string(), SimpleFileOptions::default())
             .unwrap();
-        archive.write_all(bytes).unwrap();
+        archive.write_all(bytes.as_ref()).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
 /// Each row, as its cells with `between` them.
 fn rows(table: &Case, between: &str, cell: impl Fn(&str, f64) -> String) -> Vec<String> {
-    let row = |row: usize| {
-        table
-            .iter()
-            .map(|(name, values)| cell(name, values[row]))
-            .collect::<Vec<_>>()
-            .join(between)
-    };
-    (0..table[0].1.len()).map(row).collect()
+    let cells = |row: usize| Vec::from_iter(table.iter().map(|it| cell(it.0, it.1[row])));
+    (0..table[0].1.len())
+        .map(|row| cells(row).join(between))
+        .collect()
 }
 
 fn doubles(values: impl IntoIterator<Item = f64>) -> Vec<u8> {
@@ -108,37 +104,25 @@ fn xlsx(table: &Case) -> Vec<u8> {
             "<Relationships><Relationship Id=\"a\" Type=\"{kind}\" Target=\"{to}\"/></Relationships>"
         )
     };
+    let book = "<workbook><sheets><sheet name=\"Log\" r:id=\"a\"/></sheets></workbook>";
+    let sheet = format!(
+        "<worksheet><sheetData><row>{names}</row><row>{body}</row></sheetData></worksheet>"
+    );
     zip(&[
-        (
-            "_rels/.rels",
-            link("officeDocument", "xl/workbook.xml").as_bytes(),
-        ),
-        (
-            "xl/workbook.xml",
-            b"<workbook><sheets><sheet name=\"Log\" r:id=\"a\"/></sheets></workbook>",
-        ),
+        ("_rels/.rels", link("officeDocument", "xl/workbook.xml")),
+        ("xl/workbook.xml", book.to_owned()),
         (
             "xl/_rels/workbook.xml.rels",
-            link("worksheet", "worksheets/a.xml").as_bytes(),
+            link("worksheet", "worksheets/a.xml"),
         ),
-        (
-            "xl/worksheets/a.xml",
-            format!(
-                "<worksheet><sheetData><row>{names}</row><row>{body}</row></sheetData></worksheet>"
-            )
-            .as_bytes(),
-        ),
+        ("xl/worksheets/a.xml", sheet),
     ])
 }
 
 /// The first is CSV.
 fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
     let each = |write: &dyn Fn(&str, &[f64]) -> String| {
-        table
-            .iter()
-            .map(|it| write(it.0, &it.1))
-            .collect::<Vec<_>>()
-            .join(",")
+        Vec::from_iter(table.iter().map(|it| write(it.0, &it.1))).join(",")
     };
     let csv = format!(
         "{}\n{}\n",
@@ -155,15 +139,17 @@ fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
     };
     let count = table[0].1.len();
     let records = doubles((0..count).flat_map(|row| table.iter().map(move |it| it.1[row])));
-    let arrays: Vec<_> = table
-        .iter()
-        .map(|it| {
-            (
-                format!("{}.npy", it.0),
-                npy("'<f8'", count, &doubles(it.1.clone())),
-            )
-        })
-        .collect();
+    let array = |values: &[f64]| npy("'<f8'", count, &doubles(values.to_vec()));
+    let arrays = Vec::from_iter(
+        table
+            .iter()
+            .map(|it| (format!("{}.npy", it.0), array(&it.1))),
+    );
+    let fields = each(&|name, _| format!("('{name}', '<f8')"));
+    let listed = format!("[{{{}}}]", objects.join("},\n{"));
+    let nested = objects.join("}]}, {\"rx\": [{");
+    let nested = format!("{{\"v\": [1], \"log\": {{\"rows\": [{{\"rx\": [{{{nested}}}]}}]}}}}");
+    let columns = each(&|name, values| format!("\"{name}\": {values:?}"));
     let (head, tail) = csv.split_at(csv.len() / 2);
     vec![
         ("CSV", csv.clone()),
@@ -171,28 +157,11 @@ fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
         ("zstd", [zstd(head), zstd(tail)].concat()),
         (
             "zip",
-            zip(&[("logs/a.csv", &csv), ("__MACOSX/logs/._a.csv", b"\0")]),
+            zip(&[("logs/a.csv", &csv[..]), ("__MACOSX/logs/._a.csv", b"\0")]),
         ),
-        (
-            "JSON",
-            format!("[{{{}}}]", objects.join("},\n{")).into_bytes(),
-        ),
-        (
-            "nested JSON",
-            format!(
-                "{{\"v\": [1], \"log\": {{\"rows\": [{{\"rx\": [{{{}}}]}}]}}}}",
-                objects.join("}]}, {\"rx\": [{")
-            )
-            .into_bytes(),
-        ),
-        (
-            "JSON columns",
-            format!(
-                "{{{}}}",
-                each(&|name, values| format!("\"{name}\": {values:?}"))
-            )
-            .into_bytes(),
-        ),
+        ("JSON", listed.into()),
+        ("nested JSON", nested.into()),
+        ("JSON columns", format!("{{{columns}}}").into()),
         (
             "JSON Lines, gzip, zip",
             zip(&[("a.jsonl.gz", &gzip(&lines))]),
@@ -206,21 +175,8 @@ fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
         ("pairs with commas", pairs(", ")),
         ("a pair to a line", pairs("\n")),
         ("xlsx", xlsx(table)),
-        (
-            "npy",
-            npy(
-                &format!("[{}]", each(&|name, _| format!("('{name}', '<f8')"))),
-                count,
-                &records,
-            ),
-        ),
-        (
-            "npz",
-            zip(&arrays
-                .iter()
-                .map(|it| (&it.0[..], &it.1[..]))
-                .collect::<Vec<_>>()),
-        ),
+        ("npy", npy(&format!("[{fields}]"), count, &records)),
+        ("npz", zip(&arrays)),
         ("mat", mat(table, false)),
         ("packed mat", mat(table, true)),
     ]
@@ -230,11 +186,8 @@ fn in_every_format(table: &Case) -> Vec<(&'static str, Vec<u8>)> {
 fn one_table_gives_one_result_in_every_format() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(16);
     for count in [2, 3, 7, 40, 350] {
-        let mut column = |draw: fn(f64) -> f64| {
-            (0..count)
-                .map(|_| draw(random.random()))
-                .collect::<Vec<_>>()
-        };
+        let mut column =
+            |draw: fn(f64) -> f64| Vec::from_iter((0..count).map(|_| draw(random.random())));
         let mut table = [
             ("time_ms", column(|it| 9e4 * it)),
             ("delay_s", column(|it| 0.001 + it)),
@@ -252,48 +205,27 @@ fn one_table_gives_one_result_in_every_format() {
                 "channel={ file = 'f', noise = 1, where = { node = '*' } }",
             ];
             let scenario =
-                read_with(&[("f", &file)], &sets).unwrap_or_else(|error| panic!("{form}: {error}"));
+                read_with("f", file, &sets).unwrap_or_else(|error| panic!("{form}: {error}"));
             let instance = scenario.draw(1, 0).unwrap();
+            let sizes = instance.packets().iter().map(|it| it.bits() as f64);
             assert!(
-                instance
-                    .packets()
-                    .iter()
-                    .map(|it| it.bits() as f64)
-                    .eq(chosen().map(|row| 8.0 * table[2].1[row])),
+                sizes.eq(chosen().map(|row| 8.0 * table[2].1[row])),
                 "{form}"
             );
-            assert!(
-                instance
-                    .channel()
-                    .iter()
-                    .map(|it| it.1)
-                    .eq(table[3].1.iter().copied()),
-                "{form}"
-            );
+            assert_eq!(instance.channel().gains(), table[3].1, "{form}");
             let result = (
                 packets(Ok(scenario)),
-                instance.channel().iter().collect::<Vec<_>>(),
+                Vec::from_iter(instance.channel().iter()),
             );
-            assert_eq!(
-                first.get_or_insert_with(|| result.clone()),
-                &result,
-                "{form}"
-            );
+            assert_eq!(first.get_or_insert(result.clone()), &result, "{form}");
         }
     }
 }
 
 /// NumPy, SciPy and openpyxl wrote those that are binary.
 fn sample(name: &str, keys: &str) -> Result<Scenario, Error> {
-    channel_trace(
-        std::fs::read(
-            Path::new(env!("CARGO_MANIFEST_DIR"))
-                .join("tests/data/formats")
-                .join(name),
-        )
-        .unwrap(),
-        keys,
-    )
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/formats");
+    channel_trace(std::fs::read(folder.join(name)).unwrap(), keys)
 }
 
 #[test]
@@ -326,38 +258,30 @@ fn what_other_programs_wrote_is_read() {
         ("columns.json", "sheet = 1", "`sheet` is for a workbook"),
         ("columns.json", "member = 'a'", "no zip archive"),
     ] {
-        assert_refused(sample(name, keys), words);
+        sample(name, keys).assert_refused(words);
     }
 }
 
 #[test]
 fn a_choice_of_lists_or_files_is_asked_about() {
     let json = r#"{"up": [{"t": 0, "gain": 1}, {"t": 1, "gain": 2}], "down": {"all": [{"t": 0, "gain": 3}, {"t": 1, "gain": 4}]}}"#;
-    assert_refused(
-        channel_trace(json, ""),
-        "\"up\" (2 rows), \"down.all\" (2 rows)",
-    );
-    assert_eq!(
-        steps(channel_trace(json, "records = 'down.all'")),
-        "0:3 1:4"
-    );
+    channel_trace(json, "").assert_refused("\"up\" (2 rows), \"down.all\" (2 rows)");
+    channel_trace(json, "records = 'down.all'").assert_steps("0:3 1:4");
     let archive = zip(&[
-        ("a/one.csv", b"t,gain\n0,1\n"),
-        ("a/two.csv", b"t,gain\n0,2\n"),
+        ("a/one.csv", "t,gain\n0,1\n"),
+        ("a/two.csv", "t,gain\n0,2\n"),
     ]);
-    assert_refused(channel_trace(&archive, ""), "`member` names one of");
-    assert_eq!(steps(channel_trace(&archive, "member = 'two.csv'")), "0:2");
+    channel_trace(&archive, "").assert_refused("`member` names one of");
+    channel_trace(&archive, "member = 'two.csv'").assert_steps("0:2");
 }
 
 #[test]
 fn a_fault_in_json_is_shown_at_its_own_line() {
-    assert_refused(
-        channel_trace(
-            "[\n{\"t\": 0,\n \"gain\": 1},\n{\"t\": 1, \"gain\": \"x\"}]",
-            "",
-        ),
-        "c:4:",
-    );
+    channel_trace(
+        "[\n{\"t\": 0,\n \"gain\": 1},\n{\"t\": 1, \"gain\": \"x\"}]",
+        "",
+    )
+    .assert_refused("c:4:");
 }
 
 #[test]
@@ -376,35 +300,26 @@ fn coefficients_give_their_squared_magnitude() {
     ] {
         assert_eq!(steps(channel_trace(file, keys)), "0:0.25 1:4", "{file}");
     }
-    assert_refused(
-        channel_trace("t,snr\n0,1+2i\n", "measured_at = 1"),
-        "go in `gain`",
-    );
+    channel_trace("t,snr\n0,1+2i\n", "measured_at = 1").assert_refused("go in `gain`");
 }
 
 #[test]
 fn limits_hold_for_what_is_unpacked_and_for_nesting() {
     let csv = b"t,gain\n0,1\n".to_vec();
     let packed = |times| (0..times).fold(csv.clone(), |bytes, _| gzip(&bytes));
-    assert_eq!(steps(channel_trace(packed(4), "")), "0:1");
-    assert_refused(channel_trace(packed(5), ""), "limit of 4 times");
-    assert_refused(channel_trace(&packed(1)[..20], ""), "damaged or cut short");
-    assert_refused(
-        channel_trace(gzip(&[b'\n'; 1 << 20]).repeat(49), ""),
-        "limit of 50000000 rows",
-    );
+    channel_trace(packed(4), "").assert_steps("0:1");
+    channel_trace(packed(5), "").assert_refused("limit of 4 times");
+    channel_trace(&packed(1)[..20], "").assert_refused("damaged or cut short");
+    channel_trace(gzip(&[b'\n'; 1 << 20]).repeat(49), "").assert_refused("limit of 50000000 rows");
     // A frame of 17,000 blocks, each of which says "128 KiB of x".
     let bomb = [
         b"\x28\xb5\x2f\xfd\0\x38".to_vec(),
         b"\x02\0\x10x".repeat(17_000),
     ]
     .concat();
-    assert_refused(
-        channel_trace(bomb, ""),
-        "unpacked, this is larger than the limit of 2 GiB",
-    );
+    channel_trace(bomb, "").assert_refused("unpacked, this is larger than the limit of 2 GiB");
     let deep = format!("{}1{}", "{\"a\":".repeat(100), "}".repeat(100));
-    assert_refused(channel_trace(deep, ""), "deeper than the limit of 32");
+    channel_trace(deep, "").assert_refused("deeper than the limit of 32");
 }
 
 #[test]
@@ -415,7 +330,7 @@ fn what_is_not_read_is_named_with_a_way_out() {
         (b"\xfd7zXZ\0", "xz -d"),
         (b"\x01\0\0\x02\x03", "export it as CSV"),
     ] {
-        assert_refused(channel_trace(head, ""), words);
+        channel_trace(head, "").assert_refused(words);
     }
 }
 
@@ -424,7 +339,7 @@ fn quoted_text_matches_as_text() {
     let file = "time,size,id\n0,1,1E02\n1,2,0100\n2,3,100.0\n3,4,0x64\n";
     let chosen =
         |value: &str| traffic_trace(file, &format!("delay = 1, where = {{ id = {value} }}"));
-    assert_eq!(packets(chosen("'1e02'")), "0-1:1");
-    assert_eq!(packets(chosen("100")), "0-1:1 1-2:2 2-3:3 3-4:4");
-    assert_refused(chosen("['0100', '100']"), "no row has \"100\"");
+    chosen("'1e02'").assert_packets("0-1:1");
+    chosen("100").assert_packets("0-1:1 1-2:2 2-3:3 3-4:4");
+    chosen("['0100', '100']").assert_refused("no row has \"100\"");
 }

@@ -117,5 +117,5 @@ fn each_source_of_gains_is_named_and_read() {
         assert!(told(read()).contains(source), "{source}");
     }
     let phone = "Time,CellID,IMSI,RNTI,RSRP,SINR\n0,1,1,1,-90,20\n";
-    assert_eq!(steps(channel_trace(phone, "measured_at = 1")), "0:100");
+    channel_trace(phone, "measured_at = 1").assert_steps("0:100");
 }

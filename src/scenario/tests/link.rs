@@ -39,13 +39,9 @@ fn a_link_budget_gives_the_median_of_the_shadowing() {
 
 #[test]
 fn the_facts_give_the_papers_efficient_rate() {
-    let facts = format!("{:?}", read(&["radio.law=Shannon_Nats"]).unwrap().facts());
-    assert!(
-        ["2 per W (3.01 dB)", "1.8146 kbit/s", "3.0692 mJ"]
-            .iter()
-            .all(|words| facts.contains(words)),
-        "{facts}"
-    );
+    for words in ["2 per W (3.01 dB)", "1.8146 kbit/s", "3.0692 mJ"] {
+        read(&["radio.law=Shannon_Nats"]).assert_tells(words);
+    }
 }
 
 #[test]
@@ -54,13 +50,8 @@ fn a_battery_holds_its_charge_times_its_voltage() {
         "capacity = '1000 mAh', voltage = '3 V'",
         "capacity = '3 Wh'",
     ] {
-        assert_eq!(
-            read(&[&format!("battery={{ {battery} }}")])
-                .unwrap()
-                .battery()
-                .map(|battery| battery.capacity_j),
-            Some(10_800.0)
-        );
+        let scenario = read(&[&format!("battery={{ {battery} }}")]).unwrap();
+        assert_eq!(scenario.battery().unwrap().capacity_j, 10_800.0);
     }
 }
 
@@ -71,74 +62,55 @@ fn a_kind_set_from_outside_leaves_the_other_kinds_keys_alone() {
         "kind = 'rician', k_factor = 3, block = 1, gain = 2",
     );
     assert!(read_in(Path::new(""), &config, &["channel.kind=static"]).is_ok());
-    assert_refused(
-        read_in(Path::new(""), &config.replace("rician", "rayleigh"), &[]),
-        "it goes with rician",
-    );
+    read_in(Path::new(""), &config.replace("rician", "rayleigh"), &[])
+        .assert_refused("it goes with rician");
 }
 
 #[test]
 fn what_cannot_work_is_refused_with_the_reason() {
-    let cases: [(&[&str], &str); 22] = [
+    let table = "radio={ law = 'table', table = [{ rate = 1, snr = 1 }], circuit_power = 1 }";
+    for (set, words) in [
+        (table, "needs `bandwidth`"),
+        ("channel.noise_figure=5", "not in dB"),
+        ("channel.carrier=868", "a bare number is in Hz"),
+        ("channel.distance=1 cm", "`reference_distance`"),
+    ] {
+        read(&[BUDGET, set]).assert_refused(words);
+    }
+    for (keys, words) in [
+        ("kind = 'nakagami', m = 0.2, block = 1", "from 0.5"),
         (
-            &["radio.table=[{ rate = 1, snr = 1 }]"],
-            "it goes with table",
-        ),
-        (
-            &[
-                "radio={ law = 'table', table = [{ rate = 1, snr = 1 }], circuit_power = 1 }",
-                BUDGET,
-            ],
-            "needs `bandwidth`",
-        ),
-        (&["radio={ bw = 1, circuit_power = 1 }"], "unknown key `bw`"),
-        (&["channel.distance=5"], "takes the place of `gain`"),
-        (&[BUDGET, "channel.noise_figure=5"], "not in dB"),
-        (&[BUDGET, "channel.carrier=868"], "a bare number is in Hz"),
-        (&[BUDGET, "channel.distance=1 cm"], "`reference_distance`"),
-        (&["channel.block=1"], "static channel has no blocks"),
-        (&["channel.shadowing=4 dB"], "needs `block`"),
-        (
-            &["channel={ kind = 'nakagami', m = 0.2, gain = 1, block = 1 }"],
-            "from 0.5",
-        ),
-        (
-            &["channel={ kind = 'nakagami', m = 2, doppler = 1, gain = 1, block = 1 }"],
+            "kind = 'nakagami', m = 2, doppler = 1, block = 1",
             "goes with rayleigh, rician",
         ),
         (
-            &["channel={ kind = 'markov', good_time = 1, bad_time = 9, gain = 1, block = 2 }"],
+            "kind = 'markov', good_time = 1, bad_time = 9, block = 2",
             "shorter than a block",
         ),
+        ("kind = 'rayleigh', block = '1 ns'", "lengthen `block`"),
+    ] {
+        read(&[&format!("channel={{ gain = 1, {keys} }}")]).assert_refused(words);
+    }
+    let paper = "traffic={ kind = 'paper', packets = 40, size = 1 }";
+    read(&[paper, "traffic.packets=4"]).assert_refused("raise `packets`");
+    read(&[paper, "horizon=9"]).assert_refused("10 or more");
+    for (set, words) in [
+        ("radio.table=[{ rate = 1, snr = 1 }]", "it goes with table"),
+        ("radio={ bw = 1, circuit_power = 1 }", "unknown key `bw`"),
+        ("channel.distance=5", "takes the place of `gain`"),
+        ("channel.block=1", "static channel has no blocks"),
+        ("channel.shadowing=4 dB", "needs `block`"),
+        ("traffic.period=1 ns", "past the limit of 50000000"),
+        ("traffic.batch=1e15", "past the limit of 50000000"),
+        ("traffic.size=1e15", "2^53"),
+        ("traffic.delay=100 years", "100 years"),
         (
-            &["channel={ kind = 'rayleigh', gain = 1, block = '1 ns' }"],
-            "lengthen `block`",
-        ),
-        (&["traffic.period=1 ns"], "past the limit of 50000000"),
-        (&["traffic.batch=1e15"], "past the limit of 50000000"),
-        (&["traffic.size=1e15"], "2^53"),
-        (&["traffic.delay=100 years"], "100 years"),
-        (
-            &[
-                "traffic={ kind = 'on-off', on_time = 1e-9, off_time = 1e-9, rate = 0, size = 1, delay = 1 }",
-            ],
+            "traffic={ kind = 'on-off', on_time = 1e-9, off_time = 1e-9, rate = 0, size = 1, delay = 1 }",
             "bursts",
         ),
-        (
-            &["traffic={ kind = 'paper', packets = 4, size = 1 }"],
-            "raise `packets`",
-        ),
-        (
-            &[
-                "traffic={ kind = 'paper', packets = 40, size = 1 }",
-                "horizon=9",
-            ],
-            "10 or more",
-        ),
-        (&["battery={ capacity = 225, voltage = 3 }"], "mAh"),
-        (&["battery={ capacity = '225 mAh' }"], "needs `voltage`"),
-    ];
-    for (sets, words) in cases {
-        assert_refused(read(sets), words);
+        ("battery={ capacity = 225, voltage = 3 }", "mAh"),
+        ("battery={ capacity = '225 mAh' }", "needs `voltage`"),
+    ] {
+        read(&[set]).assert_refused(words);
     }
 }

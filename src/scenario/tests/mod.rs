@@ -16,8 +16,9 @@ use std::path::Path;
 
 use super::{Cache, Scenario};
 use crate::config::Document;
-use crate::model::{Error, Instance};
+use crate::model::{Error, Instance, Packet};
 use crate::support::words;
+use crate::testing::assert_says;
 
 /// Each part is replaced by a `--set` of the same key.
 const BASE: &str = "horizon = 100
@@ -38,76 +39,50 @@ fn read(sets: &[&str]) -> Result<Scenario, Error> {
 }
 
 fn draw(sets: &[&str]) -> Instance {
-    read(sets).unwrap().draw(1, 0).unwrap()
+    read(sets).first_trial()
 }
 
-/// The base config with `sets`, beside `files`.
-fn read_with(files: &[(&str, &[u8])], sets: &[&str]) -> Result<Scenario, Error> {
+/// The base config with `sets`, beside a file called `name`.
+fn read_with(name: &str, file: impl AsRef<[u8]>, sets: &[&str]) -> Result<Scenario, Error> {
+    read_in(folder_with(name, file).path(), BASE, sets)
+}
+
+fn folder_with(name: &str, file: impl AsRef<[u8]>) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    files
-        .iter()
-        .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
-    read_in(folder.path(), BASE, sets)
+    std::fs::write(folder.path().join(name), file).unwrap();
+    folder
 }
 
 fn traffic_trace(file: impl AsRef<[u8]>, keys: &str) -> Result<Scenario, Error> {
-    read_with(
-        &[("t", file.as_ref())],
-        &[&format!("traffic={{ file = 't', {keys} }}")],
-    )
+    read_with("t", file, &[&format!("traffic={{ file = 't', {keys} }}")])
 }
 
 fn channel_trace(file: impl AsRef<[u8]>, keys: &str) -> Result<Scenario, Error> {
-    read_with(
-        &[("c", file.as_ref())],
-        &[&format!("channel={{ file = 'c', {keys} }}")],
-    )
+    read_with("c", file, &[&format!("channel={{ file = 'c', {keys} }}")])
 }
 
 /// Trial 0's packets, each as `arrival-deadline:bits`.
 #[track_caller]
 fn packets(scenario: Result<Scenario, Error>) -> String {
-    let instance = scenario
-        .unwrap_or_else(|error| panic!("{error}"))
-        .draw(1, 0)
-        .unwrap();
-    let packets = instance.packets().iter().map(|packet| {
-        format!(
-            "{}-{}:{}",
-            packet.arrival(),
-            packet.deadline(),
-            packet.bits()
-        )
-    });
-    packets.collect::<Vec<_>>().join(" ")
+    let instance = scenario.first_trial();
+    let text = |it: &Packet| format!("{}-{}:{}", it.arrival(), it.deadline(), it.bits());
+    Vec::from_iter(instance.packets().iter().map(text)).join(" ")
 }
 
 /// Trial 0's gains, each as `time:gain`.
 #[track_caller]
 fn steps(scenario: Result<Scenario, Error>) -> String {
-    let instance = scenario
-        .unwrap_or_else(|error| panic!("{error}"))
-        .draw(1, 0)
-        .unwrap();
-    let steps = instance
-        .channel()
-        .iter()
-        .map(|(time, gain)| format!("{time}:{}", words::precise(gain)));
-    steps.collect::<Vec<_>>().join(" ")
+    let instance = scenario.first_trial();
+    let text = |(time, gain)| format!("{time}:{}", words::precise(gain));
+    Vec::from_iter(instance.channel().iter().map(text)).join(" ")
 }
 
 /// All that `check` would say.
 fn told(scenario: Result<Scenario, Error>) -> String {
     let scenario = scenario.unwrap();
-    let facts = scenario
-        .facts()
-        .0
-        .into_iter()
-        .map(|fact| format!("{}: {}", fact.label, fact.value));
-    facts
-        .chain(scenario.warnings())
-        .collect::<Vec<_>>()
-        .join("\n")
+    let facts = scenario.facts().0.into_iter();
+    let facts = facts.map(|fact| format!("{}: {}", fact.label, fact.value));
+    Vec::from_iter(facts.chain(scenario.warnings())).join("\n")
 }
 
 /// Those of how a trace was read, and not of how it lies in the run.
@@ -132,11 +107,35 @@ fn assert_near(value: f64, expected: f64, tolerance: f64) {
     );
 }
 
-#[track_caller]
-fn assert_refused(result: Result<Scenario, Error>, words: &str) {
-    let message = result.map(drop).expect_err(words).to_string();
-    assert!(message.contains(words), "no {words:?} in: {message}");
+/// What the tests ask of a scenario that was read, or refused.
+trait Checks: Into<Result<Scenario, Error>> {
+    #[track_caller]
+    fn first_trial(self) -> Instance {
+        self.into().unwrap().draw(1, 0).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_packets(self, expected: &str) {
+        assert_eq!(packets(self.into()), expected);
+    }
+
+    #[track_caller]
+    fn assert_steps(self, expected: &str) {
+        assert_eq!(steps(self.into()), expected);
+    }
+
+    #[track_caller]
+    fn assert_tells(self, words: &str) {
+        assert_says(told(self.into()), words);
+    }
+
+    #[track_caller]
+    fn assert_refused(self, words: &str) {
+        assert_says(self.into().map(drop).expect_err(words), words);
+    }
 }
+
+impl Checks for Result<Scenario, Error> {}
 
 /// Kolmogorov and Smirnov's test at the 0.1% level, for independent draws.
 #[track_caller]

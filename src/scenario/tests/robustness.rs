@@ -9,7 +9,7 @@ use super::captures::{pcapng, plain_pcap};
 use super::*;
 use crate::config::{Dimension, Quantity};
 
-const PIECES: &[&str] = &[
+const NUMBERS: &[&str] = &[
     "0",
     "1",
     "7",
@@ -20,48 +20,13 @@ const PIECES: &[&str] = &[
     "99999999999999999999999999999999",
     "1e99",
     "1e-99",
-    "e",
-    "-",
-    "+",
-    ".",
-    ",",
-    ";",
-    ":",
-    "/",
-    "\t",
-    " ",
-    "  ",
-    "\"",
-    "\n",
-    "\n",
-    "\r",
-    "#",
-    "(",
-    ")",
-    "[",
-    "T",
-    "Z",
-    "PM",
-    "Mar",
-    "ms",
-    "dB",
-    "dBm",
-    "k",
-    "B",
-    "ps",
-    "\u{b5}",
-    "\u{130}",
-    "\u{a0}",
-    "\u{2212}",
-    "\u{feff}",
-    "NA",
-    "time",
-    "size",
-    "gain",
-    "2024-03-14",
-    "01/02/2024",
-    "12:00:00",
 ];
+const SIGNS_AND_WORDS: &[&str] = &[
+    "e", "-", "+", ".", ",", ";", ":", "/", "\t", " ", "  ", "\"", "\n", "\n", "\r", "#", "(", ")",
+    "[", "T", "Z", "PM", "Mar", "ms", "dB", "dBm", "k", "B", "ps", "\u{b5}", "\u{130}", "\u{a0}",
+    "\u{2212}", "\u{feff}", "NA", "time", "size", "gain",
+];
+const DATES: &[&str] = &["2024-03-14", "01/02/2024", "12:00:00"];
 
 const KEYS: &[&str] = &[
     "time = 1",
@@ -93,12 +58,13 @@ const SETTINGS: &[&str] = &[
 ];
 
 fn text(most: usize) -> impl Strategy<Value = String> {
-    prop::collection::vec(select(PIECES), 0..most).prop_map(|pieces| pieces.concat())
+    let piece = select([NUMBERS, SIGNS_AND_WORDS, DATES].concat());
+    prop::collection::vec(piece, 0..most).prop_map(|pieces| pieces.concat())
 }
 
 /// Rows of short cells, so that many files get past the first checks.
 fn table() -> impl Strategy<Value = String> {
-    let cell = || prop_oneof![3 => select(&PIECES[..10]).prop_map(str::to_owned), 1 => text(4)];
+    let cell = || prop_oneof![3 => select(NUMBERS).prop_map(str::to_owned), 1 => text(4)];
     let rows = prop::collection::vec((cell(), cell()), 0..5);
     (text(4), select(&[",", ";", " ", "\t"][..]), rows).prop_map(|(top, mark, rows)| {
         rows.iter()
@@ -158,16 +124,12 @@ fn configs_never_panic() {
 fn tables_never_panic() {
     let files = || (prop_oneof![1 => text(40), 3 => table()], select(KEYS));
     assert_mixed(files(), |(file, keys)| {
-        exercise(traffic_trace(
-            &file,
-            &format!("{keys}, size = {{ column = 2 }}, delay = 1"),
-        ))
+        let keys = format!("{keys}, size = {{ column = 2 }}, delay = 1");
+        exercise(traffic_trace(file, &keys))
     });
     assert_mixed(files(), |(file, keys)| {
-        exercise(channel_trace(
-            &file,
-            &format!("{keys}, gain = {{ column = 2 }}"),
-        ))
+        let keys = format!("{keys}, gain = {{ column = 2 }}");
+        exercise(channel_trace(file, &keys))
     });
 }
 
@@ -187,29 +149,19 @@ fn damaged_captures_never_panic() {
 
 #[test]
 fn oversized_files_and_lines_are_refused() {
-    assert_refused(
-        traffic_trace("1".repeat(2 << 20), ""),
-        "longer than the limit of 1 MiB",
-    );
+    traffic_trace("1".repeat(2 << 20), "").assert_refused("longer than the limit of 1 MiB");
     let folder = tempfile::tempdir().unwrap();
     std::fs::File::create(folder.path().join("t"))
         .unwrap()
         .set_len(3 << 30)
         .unwrap();
-    assert_refused(
-        read_in(folder.path(), BASE, &["traffic={ file = 't' }"]),
-        "limit of 2 GiB",
-    );
-    assert_refused(
-        read_in(folder.path(), BASE, &["traffic={ file = '.' }"]),
-        "not a regular file",
-    );
+    read_in(folder.path(), BASE, &["traffic={ file = 't' }"]).assert_refused("limit of 2 GiB");
+    read_in(folder.path(), BASE, &["traffic={ file = '.' }"]).assert_refused("not a regular file");
 }
 
 #[test]
 fn a_trace_that_is_loaded_needs_its_file_no_more() {
-    let (folder, cache) = (tempfile::tempdir().unwrap(), Cache::default());
-    std::fs::write(folder.path().join("t"), "time,size\n0,1\n2,3\n").unwrap();
+    let (folder, cache) = (folder_with("t", "time,size\n0,1\n2,3\n"), Cache::default());
     let mut document = Document::parse(BASE, &folder.path().join("link.toml")).unwrap();
     document.set("traffic={ file = 't', delay = 1 }").unwrap();
     let read = || packets(Scenario::read(&document.root(), &cache));

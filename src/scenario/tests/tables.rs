@@ -45,10 +45,7 @@ fn an_ordinary_file_reads_as_its_clean_twin() {
     }
     for top in ["", "Run 5\n"] {
         let bare = CLEAN.replace("arrival,deadline,size\n", top);
-        assert_eq!(
-            packets(traffic_trace(bare, "assume = 'usual-order'")),
-            PACKETS
-        );
+        traffic_trace(bare, "assume = 'usual-order'").assert_packets(PACKETS);
     }
 }
 
@@ -60,20 +57,14 @@ fn unicode_is_read_and_what_other_bytes_spoil_is_refused() {
     };
     let marked = format!("\u{feff}{text}");
     let narrow = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
-    assert_eq!(
-        steps(channel_trace(
-            narrow("t,gain,Stra\u{df}e\n0,2,\u{e4}\n"),
-            ""
-        )),
-        "0:2"
-    );
+    channel_trace(narrow("t,gain,Stra\u{df}e\n0,2,\u{e4}\n"), "").assert_steps("0:2");
     for (file, keys) in [
         (narrow(text), ""),
         (narrow("time_\u{b5}s,gain\n0,2\n"), "time = 1"),
         (narrow("t,gain,a\n0,2,\u{e4}\n"), "where = { a = '\u{e4}' }"),
         (wide(text, u16::to_le_bytes), ""),
     ] {
-        assert_refused(channel_trace(file, keys), "UTF-8");
+        channel_trace(file, keys).assert_refused("UTF-8");
     }
     for file in [
         text.into(),
@@ -81,10 +72,7 @@ fn unicode_is_read_and_what_other_bytes_spoil_is_refused() {
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
     ] {
-        assert_eq!(
-            steps(channel_trace(file, "where = { 'stra\u{df}e' = '\u{e4}' }")),
-            "0:2 0.0005:4"
-        );
+        channel_trace(file, "where = { 'stra\u{df}e' = '\u{e4}' }").assert_steps("0:2 0.0005:4");
     }
 }
 
@@ -93,53 +81,30 @@ fn columns_are_chosen_by_name_or_number() {
     let file = "No.,Time,Direction,Length\n1,0.5,UP,10\n2,0.7,down,20\n3,0.9,up,0\n4,1.5,up,30\n";
     let keys =
         "size = { column = 'length', unit = 'B' }, delay = '1 s', where = { Direction = 'up' }";
-    assert_eq!(packets(traffic_trace(file, keys)), "0.5-1.5:80 1.5-2.5:240");
-    assert!(
-        told(traffic_trace(file, keys))
-            .contains("2 used; skipped: 1 that `where` left out, 1 of size 0")
-    );
-    assert_eq!(
-        packets(traffic_trace(
-            file,
-            "time = 2, size = '1 kB', delay = 1, where = { 1 = [2.0, 4], Direction = '*' }"
-        )),
-        "0.7-1.7:8000 1.5-2.5:8000"
-    );
-    assert_eq!(packets(traffic_trace("arrival,deadline,size\n", "")), "");
+    traffic_trace(file, keys).assert_packets("0.5-1.5:80 1.5-2.5:240");
+    traffic_trace(file, keys).assert_tells("2 used; skipped: 1 that `where` left out, 1 of size 0");
+    traffic_trace(
+        file,
+        "time = 2, size = '1 kB', delay = 1, where = { 1 = [2.0, 4], Direction = '*' }",
+    )
+    .assert_packets("0.7-1.7:8000 1.5-2.5:8000");
+    traffic_trace("arrival,deadline,size\n", "").assert_packets("");
 }
 
 #[test]
 fn levels_become_gains() {
-    assert_eq!(steps(channel_trace("time,gaindB\n0,10\n", "")), "0:10");
-    assert_eq!(
-        steps(channel_trace("time,gain [dB]\n0,10\n1,\u{2212}10\n", "")),
-        "0:10 1:0.1"
-    );
-    assert_eq!(
-        steps(channel_trace(
-            "time,SNR\n0,10\n1,20\n",
-            "measured_at = '20 dBm'"
-        )),
-        "0:100 1:1000"
-    );
+    channel_trace("time,gaindB\n0,10\n", "").assert_steps("0:10");
+    channel_trace("time,gain [dB]\n0,10\n1,\u{2212}10\n", "").assert_steps("0:10 1:0.1");
+    channel_trace("time,SNR\n0,10\n1,20\n", "measured_at = '20 dBm'").assert_steps("0:100 1:1000");
     let keys = "noise = '-90 dBm', measured_at = '0 dBm'";
-    assert_eq!(
-        steps(channel_trace("time,snr,rssi\n0,1,-80\n1,1,-70 dBm\n", keys)),
-        "0:10000 1:100000"
-    );
-    assert_eq!(steps(channel_trace("time,RSSI (nW)\n0,1\n", keys)), "0:1e6");
-    assert_eq!(
-        steps(channel_trace("time,gain\n0,1\n1,9\n", "min_gain = 4")),
-        "0:4 1:9"
-    );
+    channel_trace("time,snr,rssi\n0,1,-80\n1,1,-70 dBm\n", keys).assert_steps("0:10000 1:100000");
+    channel_trace("time,RSSI (nW)\n0,1\n", keys).assert_steps("0:1e6");
+    channel_trace("time,gain\n0,1\n1,9\n", "min_gain = 4").assert_steps("0:4 1:9");
 }
 
 #[test]
 fn rows_of_one_time_give_the_mean_of_their_linear_gains() {
-    assert_eq!(
-        steps(channel_trace("time,gain (dB)\n1,20\n0,0\n1,10\n1,10\n", "")),
-        "0:1 1:40"
-    );
+    channel_trace("time,gain (dB)\n1,20\n0,0\n1,10\n1,10\n", "").assert_steps("0:1 1:40");
 }
 
 #[test]
@@ -147,49 +112,49 @@ fn rows_without_a_real_value_are_skipped_and_counted() {
     let file = "time,rssi\n0,-80\n1,\n2,-\n3,NA\n4,#N/A\n5,-200\n6\n7,nan\n8,-70\n";
     let keys = "noise = '-90 dBm', measured_at = '30 dBm'";
     let ranged = format!("{keys}, rssi = {{ range = [-120, 0] }}");
-    assert_eq!(steps(channel_trace(file, &ranged)), "0:10 8:100");
-    assert!(
-        told(channel_trace(file, &ranged))
-            .contains("c: rows were skipped: 6 with no value, 1 outside `range`")
-    );
-    assert_refused(channel_trace(file, keys), "if it is a placeholder");
+    channel_trace(file, &ranged).assert_steps("0:10 8:100");
+    channel_trace(file, &ranged)
+        .assert_tells("c: rows were skipped: 6 with no value, 1 outside `range`");
+    channel_trace(file, keys).assert_refused("if it is a placeholder");
 }
 
 #[test]
 fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
     let file = "arrival;deadline;size\n0;1,234;8\n";
-    assert_refused(traffic_trace(file, ""), "add decimal = ");
-    assert_eq!(packets(traffic_trace(file, "decimal = ','")), "0-1.234:8");
-    assert_eq!(packets(traffic_trace(file, "decimal = '.'")), "0-1234:8");
+    traffic_trace(file, "").assert_refused("add decimal = ");
+    traffic_trace(file, "decimal = ','").assert_packets("0-1.234:8");
+    traffic_trace(file, "decimal = '.'").assert_packets("0-1234:8");
+    for (rows, words) in [
+        ("0,1,8\n1,2,1,500\n", "comma may be inside a number"),
+        ("0,1,8\nsoon,1,8\n", "\"soon\" is not a number"),
+        ("0,1,8\n#REF!,1,8\n", "t:3:1"),
+        ("0,1,NaN\n", "t:2:5"),
+        ("0,1,-8\n", "cannot be negative"),
+        ("1,1,8\n", "is not after the arrival"),
+        ("-1,1,8\n", "offset = \"1 s\""),
+        ("0,1,8,\"a\n1,2,8\n", "never closed"),
+    ] {
+        traffic_trace(format!("arrival,deadline,size\n{rows}"), "").assert_refused(words);
+    }
+    for (header, words) in [
+        ("arrival,deadline,size_kb", "not clearly a unit"),
+        ("arrival (ticks),deadline,size", "not clearly a unit"),
+        (
+            "arrival,deadline,size (ms)",
+            "is in ms, but `size` is a size",
+        ),
+    ] {
+        traffic_trace(format!("{header}\n0,1,8\n"), "").assert_refused(words);
+    }
     let cases = [
         ("arrival;deadline;size\n0;1;12.000\n", "", "add decimal = "),
         ("arrival;deadline;size\n0.5;1;8\n0,5;1;8\n", "", "t:3:1"),
-        (
-            "arrival,deadline,size\n0,1,8\n1,2,1,500\n",
-            "",
-            "comma may be inside a number",
-        ),
         (
             "arrival,deadline,size,note\n0,1,8,a\n1,2,1,500,b\n",
             "",
             "comma may be inside a number",
         ),
         ("arrival deadline size\n0 1 8\n1          2\n", "", "t:3"),
-        (
-            "arrival,deadline,size_kb\n0,1,8\n",
-            "",
-            "not clearly a unit",
-        ),
-        (
-            "arrival (ticks),deadline,size\n0,1,8\n",
-            "",
-            "not clearly a unit",
-        ),
-        (
-            "arrival,deadline,size (ms)\n0,1,8\n",
-            "",
-            "is in ms, but `size` is a size",
-        ),
         (
             "arrival,deadline,size,size\n0,1,8,9\n",
             "",
@@ -199,25 +164,6 @@ fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
             "about 0,1,8\n1,2,8\n2,3,8\n3,4,8\n",
             "assume = 'usual-order'",
             "t:1:1",
-        ),
-        (
-            "arrival,deadline,size\n0,1,8\nsoon,1,8\n",
-            "",
-            "\"soon\" is not a number",
-        ),
-        ("arrival,deadline,size\n0,1,8\n#REF!,1,8\n", "", "t:3:1"),
-        ("arrival,deadline,size\n0,1,NaN\n", "", "t:2:5"),
-        ("arrival,deadline,size\n0,1,-8\n", "", "cannot be negative"),
-        (
-            "arrival,deadline,size\n1,1,8\n",
-            "",
-            "is not after the arrival",
-        ),
-        ("arrival,deadline,size\n-1,1,8\n", "", "offset = \"1 s\""),
-        (
-            "arrival,deadline,size\n0,1,8,\"a\n1,2,8\n",
-            "",
-            "never closed",
         ),
         (
             "when,len\n0.5,8\n",
@@ -244,21 +190,12 @@ fn what_could_be_misread_is_refused_with_the_key_that_settles_it() {
         ("PK\x03\x04", "", "save the sheet as CSV"),
     ];
     for (file, keys, words) in cases {
-        assert_refused(traffic_trace(file, keys), words);
+        traffic_trace(file, keys).assert_refused(words);
     }
-    assert_refused(
-        channel_trace("time,gain\n0,-3\n", ""),
-        "if it is in decibels",
-    );
-    assert_refused(channel_trace("time,rssi\n0,-3\n", ""), "needs `noise`");
-    assert_refused(
-        channel_trace("time,gain\n0,3\n", "measured_at = 1"),
-        "no meaning",
-    );
-    assert_refused(
-        channel_trace("time,gain\n0,\n", ""),
-        "no row has a usable value",
-    );
+    channel_trace("time,gain\n0,-3\n", "").assert_refused("if it is in decibels");
+    channel_trace("time,rssi\n0,-3\n", "").assert_refused("needs `noise`");
+    channel_trace("time,gain\n0,3\n", "measured_at = 1").assert_refused("no meaning");
+    channel_trace("time,gain\n0,\n", "").assert_refused("no row has a usable value");
 }
 
 #[test]
@@ -269,35 +206,25 @@ fn a_unit_above_the_header_is_not_ignored() {
         "time (ms),size\nsome,note\n",
     ] {
         let read = |time| traffic_trace(format!("{top}1,8\n"), &format!("{keys}, {time}"));
-        assert_refused(read("time = 1"), "line 1 speaks of ms");
-        assert_eq!(
-            packets(read("time = { column = 1, unit = 'ms' }")),
-            "0.001-1.001:8"
-        );
+        read("time = 1").assert_refused("line 1 speaks of ms");
+        read("time = { column = 1, unit = 'ms' }").assert_packets("0.001-1.001:8");
     }
 }
 
 #[test]
 fn the_form_can_be_given() {
     let file = "9,9\ntime,1,2\n0,3,4\n5,6,7\n";
-    assert_eq!(
-        steps(channel_trace(file, "header = 2, gain = { column = '2' }")),
-        "0:4 5:7"
-    );
-    assert_eq!(
-        steps(channel_trace(
-            file,
-            "skip = 2, header = false, time = 1, gain = { column = 2 }"
-        )),
-        "0:3 5:6"
-    );
-    assert_eq!(
-        packets(traffic_trace(
-            "0,5\n1,5\n",
-            "separator = ';', time = 1, size = 100, delay = 1"
-        )),
-        "0.5-1.5:100 1.5-2.5:100"
-    );
+    channel_trace(file, "header = 2, gain = { column = '2' }").assert_steps("0:4 5:7");
+    channel_trace(
+        file,
+        "skip = 2, header = false, time = 1, gain = { column = 2 }",
+    )
+    .assert_steps("0:3 5:6");
+    traffic_trace(
+        "0,5\n1,5\n",
+        "separator = ';', time = 1, size = 100, delay = 1",
+    )
+    .assert_packets("0.5-1.5:100 1.5-2.5:100");
 }
 
 #[test]
@@ -321,10 +248,7 @@ fn no_row_is_lost_to_a_header_and_no_number_to_a_comma() {
     ] {
         assert_eq!(steps(channel_trace(file, keys)), expected, "{file}");
     }
-    assert_eq!(
-        packets(traffic_trace("time,deadline,size\n10 ms,20,8\n", "")),
-        "0.01-0.02:8"
-    );
+    traffic_trace("time,deadline,size\n10 ms,20,8\n", "").assert_packets("0.01-0.02:8");
 }
 
 #[test]
@@ -342,26 +266,18 @@ fn a_long_file_loses_no_row_among_odd_ones() {
         "traffic={ file = 't', delay = 1, size = { cumulative = false } }",
         "horizon=2e5",
     ];
-    let instance = read_with(&[("t", file.as_bytes())], &sets)
-        .unwrap()
-        .draw(1, 0)
-        .unwrap();
+    let instance = read_with("t", &file, &sets).first_trial();
     let read = instance
         .packets()
         .iter()
         .map(|it| (it.arrival().as_secs(), it.bits()));
     assert!(read.eq((1..=150_000).map(|row| (row as f64 + 0.5, row))));
-    assert_refused(
-        traffic_trace(file.replace(",140000\n", ",x\n"), "delay = 1"),
-        ":140016:",
-    );
+    traffic_trace(file.replace(",140000\n", ",x\n"), "delay = 1").assert_refused(":140016:");
 }
 
 #[test]
 fn rounds_a_time_to_the_nearest_nanosecond() {
     let file = "time,size\n0,1\n0.0000000015,2\n0.30000000000000004,3\n1.5e-08,4\n";
-    assert_eq!(
-        packets(traffic_trace(file, "delay = 1, time = { order = 'sort' }")),
-        "0-1:1 0.000000002-1.000000002:2 0.000000015-1.000000015:4 0.3-1.3:3"
-    );
+    traffic_trace(file, "delay = 1, time = { order = 'sort' }")
+        .assert_packets("0-1:1 0.000000002-1.000000002:2 0.000000015-1.000000015:4 0.3-1.3:3");
 }

@@ -7,14 +7,14 @@ fn arrivals(cells: &[&str], spec: &str) -> Result<(Vec<String>, String), Error> 
         "horizon=400 d",
         &format!("traffic={{ file = 't', delay = 1, time = {{ {spec} }} }}"),
     ];
-    let scenario = read_with(&[("t", file.as_bytes())], &sets)?;
-    let arrivals = scenario
-        .draw(1, 0)?
-        .packets()
-        .iter()
-        .map(|packet| packet.arrival().to_string())
-        .collect();
-    Ok((arrivals, told(Ok(scenario))))
+    let scenario = read_with("t", file, &sets)?;
+    let instance = scenario.draw(1, 0)?;
+    let arrivals = instance.packets().iter().map(|it| it.arrival().to_string());
+    Ok((arrivals.collect(), told(Ok(scenario))))
+}
+
+fn refusal(cells: &[&str]) -> String {
+    arrivals(cells, "").unwrap_err().to_string()
 }
 
 #[test]
@@ -77,12 +77,7 @@ fn no_nanosecond_of_an_absolute_time_is_lost() {
 fn any_row_may_settle_whether_the_day_comes_first() {
     let mut cells = vec!["01/02/2024"; 400];
     cells.push("02/02/2024");
-    assert!(
-        arrivals(&cells, "")
-            .unwrap_err()
-            .to_string()
-            .contains("format = \"%d/%m/%Y\" or")
-    );
+    assert_says(refusal(&cells), "format = \"%d/%m/%Y\" or");
     assert_eq!(
         arrivals(&cells, "format = '%d/%m/%Y'").unwrap().0[400],
         "86400"
@@ -90,12 +85,7 @@ fn any_row_may_settle_whether_the_day_comes_first() {
     cells.push("02/13/2024");
     assert_eq!(arrivals(&cells, "").unwrap().0[400], "2678400");
     cells.push("13/02/2024");
-    assert!(
-        arrivals(&cells, "")
-            .unwrap_err()
-            .to_string()
-            .contains("t:404:1")
-    );
+    assert_says(refusal(&cells), "t:404:1");
 }
 
 #[test]
@@ -104,14 +94,9 @@ fn the_format_that_is_suggested_reads_the_dates() {
         ["1/2/2025 11:59 AM", "1/2/2025 1:00 PM"],
         ["01-02-2025 11:59:00.5", "01-02-2025 13:00:00.5"],
     ] {
-        let message = arrivals(&cells, "").unwrap_err().to_string();
-        let format = message
-            .lines()
-            .next()
-            .unwrap()
-            .rsplit(" or ")
-            .next()
-            .unwrap();
+        let message = refusal(&cells);
+        let first_line = message.lines().next().unwrap();
+        let (_, format) = first_line.rsplit_once(" or ").unwrap();
         assert_eq!(arrivals(&cells, format).unwrap().0, ["0", "3660"]);
     }
 }
@@ -127,8 +112,7 @@ fn doubtful_times_are_refused() {
         (&["2024-02-30 10:00"], "t:2:1"),
         (&["2024-02-03 10:00 IST"], "t:2:1"),
     ] {
-        let message = arrivals(cells, "").unwrap_err().to_string();
-        assert!(message.contains(words), "{message}");
+        assert_says(refusal(cells), words);
     }
 }
 
@@ -159,43 +143,28 @@ fn a_date_and_a_time_of_day_may_stand_in_two_columns() {
 #[test]
 fn gaps_run_to_the_next_row_or_from_the_previous() {
     let file = "gap (ms),size\n100,1\n200,2\n300,3\n";
-    let read = |keys: &str| packets(traffic_trace(file, &format!("delay = 1, {keys}")));
-    assert_eq!(
-        read("gap = { column = 1, to = 'next' }"),
-        "0-1:1 0.1-1.1:2 0.3-1.3:3"
-    );
-    assert_eq!(
-        read("gap = { column = 1, to = 'previous' }"),
-        "0.1-1.1:1 0.3-1.3:2 0.6-1.6:3"
-    );
-    assert_eq!(
-        read("gap = { column = 1, to = 'next' }, where = { size = 3 }"),
-        "0.3-1.3:3"
-    );
-    assert!(
-        read("gap = { column = 1, to = 'next' }, repeat = true")
-            .starts_with("0-1:1 0.1-1.1:2 0.3-1.3:3 0.6-1.6:1")
-    );
-    assert_refused(traffic_trace(file, "delay = 1, gap = 1"), "to = \"next\"");
-    assert_refused(
-        traffic_trace(
-            file.replace("200", ""),
-            "delay = 1, gap = { column = 1, to = 'next' }",
-        ),
-        "missing gap",
-    );
+    let read = |to: &str, keys: &str| {
+        let keys = format!("delay = 1, gap = {{ column = 1, to = '{to}' }}, {keys}");
+        traffic_trace(file, &keys)
+    };
+    read("next", "").assert_packets("0-1:1 0.1-1.1:2 0.3-1.3:3");
+    read("previous", "").assert_packets("0.1-1.1:1 0.3-1.3:2 0.6-1.6:3");
+    read("next", "where = { size = 3 }").assert_packets("0.3-1.3:3");
+    let repeated = packets(read("next", "repeat = true"));
+    assert!(repeated.starts_with("0-1:1 0.1-1.1:2 0.3-1.3:3 0.6-1.6:1"));
+    traffic_trace(file, "delay = 1, gap = 1").assert_refused("to = \"next\"");
+    traffic_trace(
+        file.replace("200", ""),
+        "delay = 1, gap = { column = 1, to = 'next' }",
+    )
+    .assert_refused("missing gap");
 }
 
 #[test]
 fn gaps_finer_than_a_nanosecond_do_not_drift() {
     let file = format!("gap,size\n{}", "0.0333333333333,8\n".repeat(300));
-    assert!(
-        packets(traffic_trace(
-            file,
-            "delay = 1, gap = { column = 1, to = 'previous' }"
-        ))
-        .ends_with(" 10-11:8")
-    );
+    let keys = "delay = 1, gap = { column = 1, to = 'previous' }";
+    assert!(packets(traffic_trace(file, keys)).ends_with(" 10-11:8"));
 }
 
 #[test]
@@ -207,8 +176,7 @@ fn a_date_of_digits_alone_is_refused_until_its_format_is_given() {
         (["20250314085959", "20250314090000"], "%Y%m%d%H%M%S", "1"),
     ] {
         let setting = format!("format = \"{format}\"");
-        let error = arrivals(&cells, "").unwrap_err().to_string();
-        assert!(error.contains(&setting), "{error}");
+        assert_says(refusal(&cells), &setting);
         assert_eq!(arrivals(&cells, &setting).unwrap().0, ["0", apart]);
     }
     let millis = arrivals(&["20250314", "20250315"], "unit = 'us'")
@@ -224,12 +192,7 @@ fn a_clock_that_was_not_set_is_refused_and_a_long_silence_is_told() {
         "2025-03-14 08:15:00",
         "2025-03-14 08:16:00",
     ];
-    assert!(
-        arrivals(&stray, "")
-            .unwrap_err()
-            .to_string()
-            .contains("one gap of 20161 days")
-    );
+    assert_says(refusal(&stray), "one gap of 20161 days");
     let (_, told) = arrivals(&stray[1..], "").unwrap();
     assert!(
         told.contains("it ends at 120 s") && !told.contains("one gap"),

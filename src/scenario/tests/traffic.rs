@@ -1,25 +1,30 @@
 use super::*;
-use crate::model::{Packet, Time};
+use crate::model::Time;
 
-const POISSON: &str =
-    "kind = 'poisson', rate = 2, size = { kind = 'uniform', min = 1, max = 999 }, delay = 1";
+const FLOW: &str =
+    "kind =  'poisson', rate = 2, size = { kind = 'uniform', min = 1, max = 999 },  delay = 1";
+
+fn poisson() -> String {
+    format!("traffic={{ {FLOW} }}")
+}
 
 fn sizes(distribution: &str) -> Vec<f64> {
-    let instance = draw(&[
-        "horizon=30000",
-        &format!("traffic.size={{ {distribution} }}"),
-    ]);
-    instance
-        .packets()
-        .iter()
-        .map(|packet| packet.bits() as f64 / 1e6)
-        .collect()
+    let size = format!("traffic.size={{ {distribution} }}");
+    let instance = draw(&["horizon=30000", &size]);
+    let sizes = instance.packets().iter().map(|it| it.bits() as f64 / 1e6);
+    sizes.collect()
+}
+
+/// The seconds from each packet's `instant` to the next one's.
+fn gaps(packets: &[Packet], instant: fn(&Packet) -> Time) -> Vec<f64> {
+    let gap = |pair: &[Packet]| (instant(&pair[1]) - instant(&pair[0])).as_secs();
+    packets.windows(2).map(gap).collect()
 }
 
 #[test]
 fn seeded_draws_never_change() {
     let instance = draw(&[
-        &format!("traffic={{ {POISSON} }}"),
+        &poisson(),
         "channel={ kind = 'rayleigh', gain = 2, block = 1 }",
     ]);
     let first: Vec<_> = instance.packets()[..3]
@@ -44,54 +49,35 @@ fn seeded_draws_never_change() {
 #[test]
 fn another_flow_or_a_longer_horizon_shifts_no_draw() {
     let channel = "channel={ kind = 'rayleigh', gain = 2, block = 1 }";
-    let alone = draw(&[&format!("traffic={{ {POISSON} }}"), channel]);
+    let alone = draw(&[&poisson(), channel]);
     let joined = draw(&[
-        &format!("traffic=[{{ name = 'new', {POISSON} }}, {{ {POISSON} }}]"),
+        &format!("traffic=[{{ name = 'new', {FLOW} }}, {{ {FLOW} }}]"),
         channel,
         "horizon=200",
     ]);
-    let of_flow = |flow| {
-        joined
-            .packets()
-            .iter()
-            .filter(move |packet| packet.flow() == flow)
-            .map(|packet| packet.in_flow(0))
-    };
     let first = |flow| {
-        of_flow(flow)
-            .take(alone.packets().len())
-            .collect::<Vec<_>>()
+        let own = joined.packets().iter().filter(|it| it.flow() == flow);
+        Vec::from_iter(own.map(|it| it.in_flow(0)).take(alone.packets().len()))
     };
     assert_eq!(first(1), alone.packets());
     assert_ne!(first(0), alone.packets());
-    assert!(
-        joined
-            .channel()
-            .gains()
-            .starts_with(alone.channel().gains())
-    );
+    let [short, long] = [&alone, &joined].map(|it| it.channel().gains());
+    assert!(long.starts_with(short));
 }
 
 #[test]
 fn each_seed_and_trial_has_its_own_draws() {
-    let scenario = read(&[&format!("traffic={{ {POISSON} }}")]).unwrap();
+    let scenario = read(&[&poisson()]).unwrap();
     let first = |seed, trial| scenario.draw(seed, trial).unwrap().packets()[0];
     assert!(first(1, 2) == first(1, 2) && first(1, 2) != first(2, 1) && first(1, 2) != first(1, 3));
 }
 
 #[test]
 fn poisson_gaps_are_exponential_at_any_rate() {
-    let instance = draw(&["horizon=15000", &format!("traffic={{ {POISSON} }}")]);
-    let gaps = instance
-        .packets()
-        .windows(2)
-        .map(|pair| (pair[1].arrival() - pair[0].arrival()).as_secs());
-    assert_distributed(gaps.collect(), |gap| -libm::expm1(-2.0 * gap));
-    let dense = draw(&[
-        "horizon=10 us",
-        &format!("traffic={{ {POISSON} }}"),
-        "traffic.rate=3e9",
-    ]);
+    let instance = draw(&["horizon=15000", &poisson()]);
+    let gaps = gaps(instance.packets(), Packet::arrival);
+    assert_distributed(gaps, |gap| -libm::expm1(-2.0 * gap));
+    let dense = draw(&["horizon=10 us", &poisson(), "traffic.rate=3e9"]);
     assert_near(dense.packets().len() as f64, 30_000.0, 600.0);
 }
 
@@ -99,12 +85,9 @@ fn poisson_gaps_are_exponential_at_any_rate() {
 fn a_period_of_a_tenth_never_drifts_and_stops_before_the_horizon() {
     let instance = draw(&["horizon=10000", "traffic.period=0.1", "traffic.delay=0.1"]);
     assert_eq!(instance.packets().len(), 100_000);
-    assert!(
-        instance
-            .packets()
-            .windows(2)
-            .all(|pair| pair[0].deadline() == pair[1].arrival())
-    );
+    for pair in instance.packets().windows(2) {
+        assert_eq!(pair[0].deadline(), pair[1].arrival());
+    }
     assert_eq!(instance.end(), Time::from_secs(1e4));
 }
 
@@ -128,37 +111,27 @@ fn on_off_traffic_has_its_mean_rate_and_its_burstiness() {
 
 #[test]
 fn sizes_follow_their_distributions() {
-    assert_distributed(
-        sizes("kind = 'uniform', min = '1 Mbit', max = '3 Mbit'"),
-        |x| (x - 1.0) / 2.0,
-    );
-    assert_distributed(sizes("kind = 'exponential', mean = 2e6"), |x| {
+    let follows = |keys, cdf: fn(f64) -> f64| assert_distributed(sizes(keys), cdf);
+    follows("kind = 'uniform', min = '1 Mbit', max = '3 Mbit'", |x| {
+        (x - 1.0) / 2.0
+    });
+    follows("kind = 'exponential', mean = 2e6", |x| {
         -libm::expm1(-x / 2.0)
     });
-    assert_distributed(sizes("kind = 'normal', mean = 9e6, deviation = 1e6"), |x| {
+    follows("kind = 'normal', mean = 9e6, deviation = 1e6", |x| {
         normal_cdf(x - 9.0)
     });
-    assert_distributed(
-        sizes("kind = 'pareto', shape = 1.5, min = 1e6, max = 1e10"),
-        |x| 1.0 - libm::pow(x, -1.5),
-    );
-    let variance = libm::log(2.0);
-    assert_distributed(
-        sizes("kind = 'lognormal', mean = 1e6, deviation = 1e6"),
-        |x| normal_cdf((libm::log(x) + variance / 2.0) / variance.sqrt()),
-    );
-    assert_near(
-        mean(sizes(
-            "kind = 'choice', values = [1e6, '1 MB'], weights = [3, 1]",
-        )),
-        2.75,
-        0.06,
-    );
-    assert!(
-        sizes("kind = 'exponential', mean = 2e6, min = 1e6, max = 3e6")
-            .iter()
-            .all(|x| (1.0..=3.0).contains(x))
-    );
+    follows("kind = 'pareto', shape = 1.5, min = 1e6, max = 1e10", |x| {
+        1.0 - libm::pow(x, -1.5)
+    });
+    follows("kind = 'lognormal', mean = 1e6, deviation = 1e6", |x| {
+        let variance = libm::log(2.0);
+        normal_cdf((libm::log(x) + variance / 2.0) / variance.sqrt())
+    });
+    let chosen = sizes("kind = 'choice', values = [1e6, '1 MB'], weights = [3, 1]");
+    assert_near(mean(chosen), 2.75, 0.06);
+    let bounded = sizes("kind = 'exponential', mean = 2e6, min = 1e6, max = 3e6");
+    assert!(bounded.iter().all(|x| (1.0..=3.0).contains(x)));
 }
 
 #[test]
@@ -167,12 +140,10 @@ fn a_batch_arrives_at_once_and_each_packet_draws_its_delay() {
         "traffic.batch=50",
         "traffic.delay={ kind = 'uniform', min = '1 s', max = '3 s' }",
     ]);
-    assert!(
-        instance
-            .packets()
-            .chunk_by(|a, b| a.arrival() == b.arrival())
-            .all(|batch| batch.len() == 50)
-    );
+    let mut batches = instance
+        .packets()
+        .chunk_by(|a, b| a.arrival() == b.arrival());
+    assert!(batches.all(|batch| batch.len() == 50));
     let delays = instance
         .packets()
         .iter()
@@ -196,10 +167,8 @@ fn paper_traffic_has_the_papers_form() {
             (Time::ZERO, Time::from_secs(60.0))
         );
         for instant in [Packet::arrival, Packet::deadline] {
-            let mut gaps = packets
-                .windows(2)
-                .map(|pair| (instant(&pair[1]) - instant(&pair[0])).as_secs());
-            assert!(gaps.all(|gap| gap.fract() == 0.0 && gap <= 11.0));
+            let gaps = gaps(packets, instant);
+            assert!(gaps.iter().all(|&gap| gap.fract() == 0.0 && gap <= 11.0));
         }
     }
 }

@@ -2,12 +2,8 @@
 
 use crate::model::{Instance, Packet, Status};
 use crate::solve::reference;
-use crate::testing::{Dice, close, instances, real_instances};
+use crate::testing::{Dice, assert_close, instances, real_instances};
 use crate::{Registry, replay, solve};
-
-fn with_packets(instance: &Instance, packets: impl Iterator<Item = Packet>) -> Instance {
-    instance.part(&packets.collect::<Vec<_>>())
-}
 
 /// By Hall's condition on every interval.
 fn fits(instance: &Instance, packets: &[Packet]) -> bool {
@@ -75,10 +71,7 @@ fn completes_the_most_packets_and_spends_the_least_on_them() {
         );
         let kept = instance.without(solution.schedule().left_out.iter().map(|it| it.0));
         let least = solve(&kept.clone().with_horizon(instance.end())).unwrap();
-        assert!(
-            close(outcome.energy(), least.lower_bound().unwrap(), 1e-9),
-            "seed {seed}"
-        );
+        assert_close(outcome.energy(), least.lower_bound().unwrap(), 1e-9, seed);
         assert_eq!(outcome.delivered_bits(), kept.bits() as f64, "seed {seed}");
         infeasible += usize::from(outcome.missed() > 0);
     }
@@ -94,7 +87,7 @@ fn streams_get_all_the_room_that_whole_packets_leave() {
             let is_partial = dice.below(2) == 0;
             it.with_partial(is_partial).in_flow(is_partial.into())
         });
-        let instance = with_packets(&instance, mixed).with_flows(2);
+        let instance = instance.part(&Vec::from_iter(mixed)).with_flows(2);
         let mut whole = instance.packets().to_vec();
         whole.retain(|it| !it.is_partial());
         let solution = solve(&instance).unwrap();
@@ -105,8 +98,8 @@ fn streams_get_all_the_room_that_whole_packets_leave() {
         let kept = instance.without(dropped.filter(|&it| !instance.packets()[it].is_partial()));
         if !kept.packets().is_empty() {
             let (joules, bits) = reference::optimum(&kept.clone().with_horizon(instance.end()));
-            assert!(close(outcome.delivered_bits(), bits, 1e-9), "seed {seed}");
-            assert!(close(outcome.energy(), joules, 1e-8), "seed {seed}");
+            assert_close(outcome.delivered_bits(), bits, 1e-9, seed);
+            assert_close(outcome.energy(), joules, 1e-8, seed);
         }
         shared += usize::from(completed > 0 && outcome.flows()[1].missed() > 0);
     }
