@@ -9,7 +9,7 @@ struct PlainEpoch {
 }
 
 /// A packet's bits, and its window as a range of epochs.
-struct Reach {
+struct PlainDemand {
     start: usize,
     end: usize,
     bits: f64,
@@ -47,7 +47,7 @@ pub(super) fn optimum(instance: &Instance) -> (f64, f64) {
     (joules, delivered)
 }
 
-fn cut(instance: &Instance) -> (Vec<PlainEpoch>, Vec<Reach>) {
+fn cut(instance: &Instance) -> (Vec<PlainEpoch>, Vec<PlainDemand>) {
     let packets = instance.packets();
     let mut edges: Vec<Time> = packets
         .iter()
@@ -61,7 +61,7 @@ fn cut(instance: &Instance) -> (Vec<PlainEpoch>, Vec<Reach>) {
         gain: instance.channel().gain_at(pair[0]),
     };
     let place = |time| edges.binary_search(&time).unwrap();
-    let windows = packets.iter().map(|p| Reach {
+    let windows = packets.iter().map(|p| PlainDemand {
         start: place(p.arrival()),
         end: place(p.deadline()),
         bits: p.bits() as f64,

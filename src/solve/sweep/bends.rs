@@ -11,41 +11,41 @@ const FEW_BENDS: usize = 64;
 
 /// A step, or what a cut has left of one.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Bend {
+pub(super) struct SupplyBend {
     pub foot: Mark,
     pub jump: f64,
     pub slope: i64,
 }
 
-impl Ord for Bend {
+impl Ord for SupplyBend {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.foot.order(&other.foot)
     }
 }
 
-impl PartialOrd for Bend {
+impl PartialOrd for SupplyBend {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Bend {
+impl PartialEq for SupplyBend {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Bend {}
+impl Eq for SupplyBend {}
 
 pub(super) enum Bends {
     /// Sorted. Those before `first` have been taken.
     Few {
-        list: Vec<Bend>,
+        list: Vec<SupplyBend>,
         first: usize,
     },
-    Many(MinMaxHeap<Bend>),
+    Many(MinMaxHeap<SupplyBend>),
 }
 
 impl Bends {
@@ -65,7 +65,7 @@ impl Bends {
     }
 
     #[inline(always)]
-    pub(super) fn insert(&mut self, bend: Bend) {
+    pub(super) fn insert(&mut self, bend: SupplyBend) {
         match self {
             Self::Few { list, first } if list.len() < FEW_BENDS => {
                 list.push(bend);
@@ -82,7 +82,7 @@ impl Bends {
     }
 
     #[inline(never)]
-    fn insert_among_many(&mut self, bend: Bend) {
+    fn insert_among_many(&mut self, bend: SupplyBend) {
         match self {
             Self::Few { list, first } if *first >= FEW_BENDS / 4 => {
                 list.drain(..std::mem::take(first));
@@ -96,7 +96,7 @@ impl Bends {
     }
 
     #[inline]
-    pub(super) fn lowest(&self) -> Option<&Bend> {
+    pub(super) fn lowest(&self) -> Option<&SupplyBend> {
         match self {
             Self::Few { list, first } => list.get(*first),
             Self::Many(heap) => heap.peek_min(),
@@ -104,7 +104,7 @@ impl Bends {
     }
 
     #[inline]
-    pub(super) fn highest(&self) -> Option<&Bend> {
+    pub(super) fn highest(&self) -> Option<&SupplyBend> {
         match self {
             Self::Few { list, first } => list[*first..].last(),
             Self::Many(heap) => heap.peek_max(),
@@ -131,7 +131,7 @@ impl Bends {
 
     /// Puts `bend` in the place that the last `remove_lowest` left.
     #[inline]
-    pub(super) fn restore_lowest(&mut self, bend: Bend) {
+    pub(super) fn restore_lowest(&mut self, bend: SupplyBend) {
         match self {
             Self::Few { list, first } => {
                 *first -= 1;
@@ -143,7 +143,7 @@ impl Bends {
 
     /// Puts `bend` in the place that the last `remove_highest` left.
     #[inline]
-    pub(super) fn restore_highest(&mut self, bend: Bend) {
+    pub(super) fn restore_highest(&mut self, bend: SupplyBend) {
         match self {
             Self::Few { list, .. } => list.push(bend),
             Self::Many(heap) => heap.push(bend),

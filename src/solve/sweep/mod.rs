@@ -11,7 +11,7 @@ use super::spans::Span;
 use super::supply::{DUST, HEADROOM, Mark, Step, Supply};
 use crate::model::Sum;
 use crate::support::interrupt::checkpoint_at;
-use bends::{Bend, Bends};
+use bends::{Bends, SupplyBend};
 
 /// The bits sent beyond those already due, as a function of the level. It is flat at both ends.
 struct Sent<'a> {
@@ -47,7 +47,7 @@ impl Sent<'_> {
         for (index, step) in steps.iter().enumerate() {
             let foot = step.foot();
             if step.jump >= left {
-                self.bends.insert(Bend {
+                self.bends.insert(SupplyBend {
                     foot,
                     jump: left,
                     slope: -slope,
@@ -55,7 +55,7 @@ impl Sent<'_> {
                 self.most += room;
                 return Some(foot.taking(left));
             }
-            self.bends.insert(Bend {
+            self.bends.insert(SupplyBend {
                 foot,
                 jump: step.jump,
                 slope: step.slope,
@@ -65,7 +65,7 @@ impl Sent<'_> {
             let climb = self.supply.climb(slope, step.height, next.height);
             if climb >= left {
                 let full = self.supply.along(slope, step.height, left).min(next);
-                self.bends.insert(Bend {
+                self.bends.insert(SupplyBend {
                     foot: full,
                     jump: 0.0,
                     slope: -slope,
@@ -92,7 +92,7 @@ impl Sent<'_> {
             if climb > excess {
                 let cut = self.supply.along(slope, above.height, -excess);
                 above = cut.max(bend.foot.taking(bend.jump)).min(above);
-                self.bends.restore_highest(Bend {
+                self.bends.restore_highest(SupplyBend {
                     foot: above,
                     jump: 0.0,
                     slope: -slope,
@@ -103,7 +103,7 @@ impl Sent<'_> {
             self.bends.remove_highest();
             if bend.jump > excess {
                 let jump = bend.jump - excess;
-                self.bends.restore_highest(Bend {
+                self.bends.restore_highest(SupplyBend {
                     jump,
                     slope: -slope,
                     ..bend
@@ -124,7 +124,7 @@ impl Sent<'_> {
             let mut left = taken.short_of(due);
             if climb >= left {
                 below = self.supply.along(slope, below.height, left).min(bend.foot);
-                self.bends.restore_lowest(Bend {
+                self.bends.restore_lowest(SupplyBend {
                     foot: below,
                     jump: 0.0,
                     slope,
@@ -135,7 +135,7 @@ impl Sent<'_> {
             below = bend.foot.taking(left.min(bend.jump));
             self.bends.remove_lowest();
             if bend.jump >= left - DUST * due {
-                self.bends.restore_lowest(Bend {
+                self.bends.restore_lowest(SupplyBend {
                     foot: below,
                     jump: (bend.jump - left).max(0.0),
                     slope,
