@@ -53,6 +53,11 @@ impl Filter {
         Ok(filters)
     }
 
+    /// A mark for each value, for [`Self::passes`] to set.
+    pub(super) fn none_seen(&self) -> Vec<bool> {
+        vec![false; self.values.len()]
+    }
+
     /// Whether the cell is one of the values, which is then marked in `seen`.
     pub(super) fn passes(&self, cell: &str, seen: &mut [bool]) -> bool {
         let matching = self.values.iter().zip(seen).filter(|it| it.0.is(cell));

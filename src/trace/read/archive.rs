@@ -6,13 +6,13 @@ use zip::ZipArchive;
 use zip::read::ZipFile;
 
 use super::form::Form;
-use super::source::{Limited, Origin, Shared, TraceFile};
+use super::source::{ByteSource, Limited, Origin, Shared};
 use crate::config::suggestion;
 use crate::model::Error;
 use crate::support::words::{excerpt, quoted};
 
 pub(super) struct Archive {
-    source: TraceFile,
+    source: ByteSource,
     zip: ZipArchive<Cursor<Vec<u8>>>,
     /// Of its files, each with its place. What a system adds of itself is left out.
     pub names: Vec<(String, usize)>,
@@ -21,7 +21,7 @@ pub(super) struct Archive {
 }
 
 impl Archive {
-    pub(super) fn open(source: &TraceFile) -> Result<Self, Error> {
+    pub(super) fn open(source: &ByteSource) -> Result<Self, Error> {
         let zip = ZipArchive::new(Cursor::new(source.bytes()?));
         let zip = zip.map_err(|cause| damaged(source, cause))?;
         let is_own = |name: &str| {
@@ -60,7 +60,7 @@ impl Archive {
     }
 
     /// The file of this name, with or without its folder, or else the only one.
-    pub(super) fn member(&mut self, wanted: Option<&str>) -> Result<TraceFile, Error> {
+    pub(super) fn member(&mut self, wanted: Option<&str>) -> Result<ByteSource, Error> {
         let (all, names) = (self.names.iter(), self.names.iter().map(|it| it.0.as_str()));
         let is_it = |it: &&(String, usize)| wanted.is_none_or(|name| name == it.0);
         let mut found: Vec<_> = all.clone().filter(is_it).cloned().collect();
@@ -77,7 +77,7 @@ impl Archive {
             return Err(Error::invalid("member", message));
         };
         let name = format!("{}/{}", self.source.name, excerpt(name));
-        Ok(TraceFile::new(
+        Ok(ByteSource::new(
             name,
             Origin::Memory(Shared(self.bytes(*place)?.into())),
         ))
@@ -110,7 +110,7 @@ impl Archive {
     }
 }
 
-fn damaged(source: &TraceFile, cause: impl std::fmt::Display) -> Error {
+fn damaged(source: &ByteSource, cause: impl std::fmt::Display) -> Error {
     source.error(format!(
         "this zip archive or workbook cannot be read ({cause}): unpack it, or save the sheet as CSV"
     ))

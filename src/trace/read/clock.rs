@@ -12,8 +12,8 @@ use super::tally::Skip;
 use super::zone::Zone;
 use crate::config::{Dimension, Quantity, Unit};
 use crate::model::{Error, Time};
-use crate::trace::Timed;
 use crate::trace::column::{ColumnChoice, Spec, TimeOrder};
+use crate::trace::{Timed, Trace, Trials};
 
 pub(super) struct Clock {
     /// That of its column, if it has one.
@@ -48,7 +48,7 @@ impl Clock {
             let interval = to_attos(Quantity { unit, ..interval });
             let interval = interval.map_err(|it| Error::invalid(spec.key, it))?;
             let fact = "from 0, with `interval` between one row of the file and the next";
-            sheet.notes.facts.detail("time", fact);
+            sheet.fact("time", fact);
             let kind = ClockKind::Gaps(Gaps {
                 interval,
                 to_next: true,
@@ -93,14 +93,9 @@ impl Clock {
         else {
             return "s".into();
         };
-        let first = sheet.table.examples(self.position).next();
-        let first = first.map(Cell::shown).unwrap_or_default();
+        let first = sheet.table.first_text(self.position);
         let own = &first[first.trim_end_matches(char::is_alphabetic).len()..];
         Unit::parse(own).map_or(&*cells.unit_text, |_| own).into()
-    }
-
-    pub(super) fn is_dated(&self) -> bool {
-        matches!(self.kind, ClockKind::Dates(_))
     }
 
     fn cycle(&self) -> Cycle {
@@ -111,12 +106,19 @@ impl Clock {
         }
     }
 
-    /// Where the last gap ends, once all rows are read.
-    pub(super) fn end(&self) -> Option<Time> {
-        match &self.kind {
+    /// The trace of all the rows that it has read.
+    pub(super) fn trace<R: Timed>(
+        &self,
+        sheet: Sheet,
+        rows: Vec<R>,
+        trials: Trials,
+    ) -> Result<Trace<R>, Error> {
+        let is_dated = matches!(self.kind, ClockKind::Dates(_));
+        let end = match &self.kind {
             ClockKind::Gaps(gaps) if gaps.to_next => from_attos(gaps.sum).ok(),
             _ => None,
-        }
+        };
+        Trace::new(sheet.request, (rows, trials), is_dated, end, sheet.notes)
     }
 
     /// From one of its times to a `later` one as written, before which it may have come round.

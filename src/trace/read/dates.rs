@@ -1,7 +1,7 @@
 //! A column of dates or times of day, or one of each.
 
 use super::jumps::{Cycle, is_falling};
-use super::moment::{DAY, DayOrder, FROM_1904_1970, MATLAB_1970, Moment, SPREADSHEET_1970};
+use super::moment::{DAY, DayOrder, MATLAB_1970, Moment};
 use super::number::Numbers;
 use super::quantities::UNCOMPUTED;
 use super::row::{Cell, Row};
@@ -44,11 +44,7 @@ impl Dates {
             );
             return Err(Error::invalid(key, message));
         }
-        let first = table
-            .examples(position)
-            .next()
-            .map(Cell::shown)
-            .unwrap_or_default();
+        let first = table.first_text(position);
         let fits = |format: &&String| Moment::parse_as(&first, format).is_ok();
         let format = spec
             .format
@@ -57,14 +53,9 @@ impl Dates {
         let pair = find_pair(table, position)
             .filter(|_| !format.is_some_and(|it| fits(&it) && has_clock(it)));
         let (position, clock) = pair.map_or((position, None), |(day, clock)| (day, Some(clock)));
-        let origin = if table.is_from_1904 {
-            FROM_1904_1970
-        } else {
-            SPREADSHEET_1970
-        };
         let (writing, words) = match format.map(|it| (it, it.to_lowercase())) {
             Some((_, name)) if name == "spreadsheet" => (
-                Writing::DayNumbers(sheet.numbers(position), origin),
+                Writing::DayNumbers(sheet.numbers(position), table.day_origin),
                 "a spreadsheet's day numbers".into(),
             ),
             Some((_, name)) if name == "datenum" => (
@@ -75,15 +66,14 @@ impl Dates {
                 Writing::Format(format.clone()),
                 format!("dates as {format:?}"),
             ),
-            None => match find_order(table, position, key)? {
-                order @ DayOrder::MonthFirst => {
-                    (Writing::Usual(order), "dates with the month first".into())
-                }
-                order => (
-                    Writing::Usual(order),
-                    format!("dates or times such as {first:?}"),
-                ),
-            },
+            None => {
+                let order = find_order(table, position, key)?;
+                let words = match order {
+                    DayOrder::MonthFirst => "dates with the month first".into(),
+                    DayOrder::DayFirst => format!("dates or times such as {first:?}"),
+                };
+                (Writing::Usual(order), words)
+            }
         };
         let mut dates = Self {
             position,
@@ -102,7 +92,7 @@ impl Dates {
             "{}{second}, {words}, in {zone} unless they say otherwise",
             table.title(position)
         );
-        sheet.notes.facts.detail(key, fact);
+        sheet.fact(key, fact);
         sheet.helping.extend(clock.into_iter().chain([position]));
         Ok(dates)
     }

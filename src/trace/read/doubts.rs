@@ -16,8 +16,7 @@ use crate::trace::{Arrival, Level, Measure};
 pub(super) fn bare_times(sheet: &Sheet, spec: &Spec, times: &Quantities) -> Result<(), Error> {
     let key = spec.key;
     let (table, position) = (&sheet.table, times.position);
-    let (title, first) = (table.title(position), table.examples(position).next());
-    let first = first.map(Cell::shown).unwrap_or_default();
+    let (title, first) = (table.title(position), table.first_text(position));
     // A spreadsheet saves a long number as it shows it: 1.74194E+12.
     let (digits, power) = first.split_once("E+").unwrap_or_default();
     if digits.len() <= 7 && power.parse().is_ok_and(|it: u8| it >= 9) {
@@ -114,10 +113,8 @@ pub(super) fn fraction_beside(sheet: &Sheet, position: usize) -> Result<Option<u
     if other.bare == own.bare && is_in_seconds {
         return Ok(Some(next));
     }
-    let (title, key) = (
-        table.title(next),
-        format!("fraction = {{ column = {} }}", next + 1),
-    );
+    let title = table.title(next);
+    let key = format!("fraction = {{ column = {} }}", next + 1);
     let cause = format!("{title} may hold the fractions of the times: give `time` {key}, or");
     sheet.doubt(cause, "right-column").map(|()| None)
 }

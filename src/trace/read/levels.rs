@@ -26,38 +26,25 @@ pub(super) fn load(
     sheet.assume_order(vec![&mut columns.time, &mut spec])?;
     let mut clock = Clock::new(&mut sheet, &columns.time, "s")?;
     let (mut values, mut rows) = (LevelCells::new(&mut sheet, measure, &spec)?, Vec::new());
-    let numbers = scan(
-        &mut sheet,
-        columns.time.interval.is_some(),
-        |row, chosen| {
-            Ok(match clock.read(row, chosen)? {
-                Ok(time) => values
-                    .read(row)?
-                    .map(|value| rows.push(Level { time, value })),
-                Err(skip) => Err(skip),
-            })
-        },
-    )?;
+    let numbers = scan(&mut sheet, &columns.time, |row, chosen| {
+        Ok(match clock.read(row, chosen)? {
+            Ok(time) => values
+                .read(row)?
+                .map(|value| rows.push(Level { time, value })),
+            Err(skip) => Err(skip),
+        })
+    })?;
     if rows.is_empty() {
         let title = sheet.table.title(values.cells.position);
-        return Err(sheet
-            .request
-            .file
-            .error(format!("no row has a usable value in {title}")));
+        let message = format!("no row has a usable value in {title}");
+        return Err(sheet.request.file.error(message));
     }
     clock.settle(&mut rows, &numbers, &columns.time, &mut sheet)?;
     if values.cells.unit.decibel {
         doubts::placeholders(&rows, values.measure, &spec)?;
     }
     let trials = Trials::group(&mut rows, numbers, merge_repeated);
-    let trace = Trace::new(
-        sheet.request,
-        (rows, trials),
-        clock.is_dated(),
-        clock.end(),
-        sheet.notes,
-    )?;
-    Ok((trace, values.measure))
+    Ok((clock.trace(sheet, rows, trials)?, values.measure))
 }
 
 /// Reads what was measured, as a linear ratio or in watts.
@@ -76,16 +63,10 @@ impl LevelCells {
             return Err(sheet.lacks(spec.key, cause, keys));
         }
         let position = sheet.position(spec)?;
-        let (cells, mut parts) = (
-            Quantities::new(sheet, spec, position, measure.column().2)?,
-            Vec::new(),
-        );
-        if spec.second.is_some()
-            || sheet
-                .table
-                .examples(position)
-                .any(|it| parts_of(it).is_some())
-        {
+        let cells = Quantities::new(sheet, spec, position, measure.column().2)?;
+        let mut parts = Vec::new();
+        let is_complex = |cell| parts_of(cell).is_some();
+        if spec.second.is_some() || sheet.table.examples(position).any(is_complex) {
             if measure != Measure::Gain || cells.unit.decibel {
                 let title = sheet.table.title(position);
                 let message = format!(
@@ -95,20 +76,13 @@ impl LevelCells {
             }
             measure = Measure::Coefficient;
             let fact = "each gain is a coefficient's squared magnitude";
-            sheet.notes.facts.detail("complex", fact);
+            sheet.fact("complex", fact);
             parts.push(cells.clone());
             parts[0].range = None;
             if let Some(second) = &spec.second {
-                let (position, scale) = (sheet.position(second)?, second.scale.or(spec.scale));
-                parts.push(Quantities::new(
-                    sheet,
-                    &Spec {
-                        scale,
-                        ..*second.clone()
-                    },
-                    position,
-                    "linear",
-                )?);
+                let (position, mut second) = (sheet.position(second)?, second.clone());
+                second.scale = second.scale.or(spec.scale);
+                parts.push(Quantities::new(sheet, &second, position, "linear")?);
             }
         }
         doubts::loss_as_gain(sheet, spec, position)?;

@@ -21,10 +21,8 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
     let is_stream = sheet.known.is_stream;
     columns.time.order = columns.time.order.or(is_stream.then_some(TimeOrder::Sort));
     let clock = Clock::new(&mut sheet, &columns.time, "s")?;
-    let (unit, cumulative) = (
-        clock.unit(&sheet),
-        columns.size.as_ref().and_then(|it| it.cumulative),
-    );
+    let unit = clock.unit(&sheet);
+    let cumulative = columns.size.as_ref().and_then(|it| it.cumulative);
     let size = columns.size.map(|spec| {
         let position = sheet.position(&spec)?;
         Quantities::new(&mut sheet, &spec, position, "bit")
@@ -41,33 +39,22 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
         untimed: is_stream.then_some(0),
         rows: Vec::new(),
     };
-    let is_spaced_evenly = columns.time.interval.is_some();
-    let numbers = scan(&mut sheet, is_spaced_evenly, |row, chosen| {
+    let numbers = scan(&mut sheet, &columns.time, |row, chosen| {
         reader.take(row, chosen)
     })?;
-    let PacketReader {
-        clock,
-        size,
-        due,
-        untimed,
-        mut rows,
-        ..
-    } = reader;
-    if untimed.is_some_and(|it| it > 0 && it == rows.len()) {
+    let (clock, size, mut rows) = (reader.clock, reader.size, reader.rows);
+    if reader.untimed.is_some_and(|it| it > 0 && it == rows.len()) {
         return Err(sheet.lacks("time", "no packet has a time", ""));
     }
     clock.settle(&mut rows, &numbers, &columns.time, &mut sheet)?;
-    if let Some(Due::Deadline(clock)) = &due {
+    if let Some(Due::Deadline(clock)) = &reader.due {
         clock.check(&sheet)?;
     }
     // A video with B-frames is decoded from before its first picture is shown.
     let first = rows.iter().map(|it| it.time).min().unwrap_or_default();
     if is_stream && first < Time::ZERO && !sheet.request.dialect.has_offset {
         rows.iter_mut().for_each(|it| it.time = it.time - first);
-        sheet
-            .notes
-            .facts
-            .detail("start", format!("moved to 0 from {first} s"));
+        sheet.fact("start", format!("moved to 0 from {first} s"));
     }
     let heading = size.as_ref().map_or("", |it| sheet.table.name(it.position));
     let mut fault = None;
@@ -87,13 +74,7 @@ pub(super) fn load(mut sheet: Sheet, mut columns: PacketColumns) -> Result<Trace
             format!("{} {fault}", sheet.table.title(size.position)),
         ));
     }
-    Trace::new(
-        sheet.request,
-        (rows, trials),
-        clock.is_dated(),
-        clock.end(),
-        sheet.notes,
-    )
+    clock.trace(sheet, rows, trials)
 }
 
 /// Each packet is what a total grew by since the row before, so the first row gives none.

@@ -8,6 +8,7 @@ use super::table::{NOT_UTF_8, SPOILT, error_at};
 use super::tally::{Skip, Tally};
 use crate::model::Error;
 use crate::support::words::count;
+use crate::trace::column::Spec;
 
 /// What labels a row that sums up the others.
 const TOTALS: &str =
@@ -26,20 +27,14 @@ pub(super) type ScanReading<T> = Result<Result<T, Skip>, Fault>;
 /// taken, if there is such a column.
 pub(super) fn scan(
     sheet: &mut Sheet,
-    is_spaced_evenly: bool,
+    time: &Spec,
     mut take: impl FnMut(&Row, bool) -> ScanReading<()>,
 ) -> Result<Vec<i64>, Error> {
     let (table, filters) = (&sheet.table, &sheet.request.filters);
-    let unless = sheet
-        .known
-        .unless
-        .as_ref()
-        .and_then(|it| names::named(table, it).pop());
+    let unless = sheet.known.unless.as_ref();
+    let unless = unless.and_then(|it| names::named(table, it).pop());
     let (mut senders, mut tally, mut numbers) = (Senders::new(sheet), Tally::default(), Vec::new());
-    let mut seen: Vec<_> = filters
-        .iter()
-        .map(|it| vec![false; it.values.len()])
-        .collect();
+    let mut seen: Vec<_> = filters.iter().map(|it| it.none_seen()).collect();
     let mut labelled: Vec<usize> = sheet.taken.iter().map(|it| it.0).chain([0]).collect();
     let mut wanted = [
         &labelled[..],
@@ -51,11 +46,7 @@ pub(super) fn scan(
     .concat();
     wanted.sort_unstable();
     wanted.dedup();
-    labelled = wanted
-        .iter()
-        .copied()
-        .filter(|it| labelled.contains(it) && !sheet.filtered.contains(it))
-        .collect();
+    labelled.retain(|it| !sheet.filtered.contains(it));
     let (mut rows, mut blanks) = (0, 0);
     let mut count_in = |row: &Row| -> Result<(), Fault> {
         let is_own = unless.is_none_or(|it| row.shown(it) != "true");
@@ -105,16 +96,12 @@ pub(super) fn scan(
         Ok(left > 0)
     })?;
     if tally.none_chosen() {
-        let is_spoilt = filters
-            .iter()
-            .flat_map(|it| &it.values)
-            .any(|it| it.text.contains(SPOILT));
-        let cause = if is_spoilt {
-            format!(". In the config, {NOT_UTF_8}")
-        } else {
-            String::new()
-        };
-        return Err(sheet.fault("where", &format!("no row matches `where`{cause}")));
+        let mut message = "no row matches `where`".to_owned();
+        let mut values = filters.iter().flat_map(|it| &it.values);
+        if values.any(|it| it.text.contains(SPOILT)) {
+            message += &format!(". In the config, {NOT_UTF_8}");
+        }
+        return Err(sheet.fault("where", &message));
     }
     for (filter, seen) in filters.iter().zip(&seen).filter(|_| rows > 0) {
         filter
@@ -123,7 +110,7 @@ pub(super) fn scan(
     }
     senders.check(sheet)?;
     // An empty line after every row is a way to end lines.
-    if is_spaced_evenly && blanks > 0 && (blanks + 1 != rows || rows < 4) {
+    if time.interval.is_some() && blanks > 0 && (blanks + 1 != rows || rows < 4) {
         let lines = count(blanks, "empty line");
         let cause = format!(
             "with `interval`, {lines} between the rows may stand for lost values: write NaN in each, or"
@@ -132,10 +119,7 @@ pub(super) fn scan(
     }
     if !notes.is_empty() {
         let lines = count(notes.len() as u64, "line");
-        sheet
-            .notes
-            .facts
-            .detail("notes", format!("{lines} of text under the table"));
+        sheet.fact("notes", format!("{lines} of text under the table"));
     }
     tally.note(&mut sheet.notes);
     Ok(numbers)

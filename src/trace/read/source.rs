@@ -19,7 +19,7 @@ use crate::trace::file::{MOST_BYTES, TOO_LARGE, unreadable};
 pub(super) const MOST_LINES: usize = limits::PACKETS + 10_000;
 
 #[derive(Clone)]
-pub(super) struct TraceFile {
+pub(super) struct ByteSource {
     /// What messages call it.
     pub name: String,
     origin: Origin,
@@ -45,7 +45,7 @@ impl AsRef<[u8]> for Shared {
 
 type Bytes = Box<dyn BufRead + Send>;
 
-impl TraceFile {
+impl ByteSource {
     pub(super) fn new(name: String, origin: Origin) -> Self {
         Self {
             name,

@@ -1,8 +1,11 @@
 //! What each format makes of a file.
 
+use std::borrow::Cow;
+
 use super::heading::Heading;
+use super::moment::SPREADSHEET_1970;
 use super::row::{Cell, Row};
-use super::source::TraceFile;
+use super::source::ByteSource;
 use crate::config::error_in;
 use crate::model::Error;
 
@@ -27,7 +30,7 @@ pub(super) type Visit<'a> = dyn FnMut(&Row) -> Result<bool, Error> + 'a;
 type Scan<'a> = dyn Fn(&[usize], &mut Visit) -> Result<(), Error> + 'a;
 
 pub(super) struct TraceTable<'a> {
-    pub source: &'a TraceFile,
+    pub source: &'a ByteSource,
     pub form: String,
     /// Empty if there is no header.
     pub headings: Vec<Heading>,
@@ -43,13 +46,13 @@ pub(super) struct TraceTable<'a> {
     pub has_paths: bool,
     /// Whether its form is that of a country with decimal commas.
     pub has_semicolons: bool,
-    /// Whether its day numbers count from 1904.
-    pub is_from_1904: bool,
+    /// The day number that it has for 1 January 1970.
+    pub day_origin: i128,
 }
 
 impl<'a> TraceTable<'a> {
     pub(super) fn new(
-        source: &'a TraceFile,
+        source: &'a ByteSource,
         form: String,
         names: Vec<String>,
         sample: Vec<Row>,
@@ -68,7 +71,7 @@ impl<'a> TraceTable<'a> {
             remarks: Vec::new(),
             has_paths: false,
             has_semicolons: false,
-            is_from_1904: false,
+            day_origin: SPREADSHEET_1970,
         }
     }
 
@@ -76,6 +79,14 @@ impl<'a> TraceTable<'a> {
     pub(super) fn examples(&self, column: usize) -> impl Iterator<Item = Cell<'_>> {
         let cells = self.sample.iter().map(move |row| row.cell(column));
         cells.filter(|it| !it.is_missing())
+    }
+
+    /// The first of them as text, or nothing.
+    pub(super) fn first_text(&self, column: usize) -> Cow<'_, str> {
+        self.examples(column)
+            .next()
+            .map(Cell::shown)
+            .unwrap_or_default()
     }
 
     pub(super) fn heading(&self, column: usize) -> Option<&Heading> {
@@ -96,7 +107,7 @@ impl<'a> TraceTable<'a> {
 }
 
 /// An error at a row, which points at the cell if the row is text.
-pub(super) fn error_at(source: &TraceFile, row: &Row, column: usize, message: &str) -> Error {
+pub(super) fn error_at(source: &ByteSource, row: &Row, column: usize, message: &str) -> Error {
     let (name, end) = (&source.name, row.text.len());
     let message = match row.shown(column).contains(SPOILT) {
         true => format!("{message} ({NOT_UTF_8})"),

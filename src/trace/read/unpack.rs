@@ -4,7 +4,7 @@ use std::io::{BufRead, Read};
 
 use super::archive::Archive;
 use super::form::Form;
-use super::source::{MOST_LINES, Origin, TraceFile};
+use super::source::{ByteSource, MOST_LINES, Origin};
 use crate::model::Error;
 use crate::trace::TraceRequest;
 
@@ -13,9 +13,9 @@ const HEAD_BYTES: u64 = 1024;
 /// Of compressed files and archives inside one another.
 const MOST_WRAPPERS: usize = 4;
 
-pub(super) fn source(request: &TraceRequest) -> Result<TraceFile, Error> {
+pub(super) fn source(request: &TraceRequest) -> Result<ByteSource, Error> {
     let (file, mut member) = (&request.file, request.dialect.member.as_deref());
-    let mut source = TraceFile::new(file.name(), Origin::File(file.path.clone()));
+    let mut source = ByteSource::new(file.name(), Origin::File(file.path.clone()));
     for wrappers in 0..=MOST_WRAPPERS {
         let mut head = Vec::new();
         let read = source.open()?.take(HEAD_BYTES).read_to_end(&mut head);
@@ -56,7 +56,7 @@ fn line_ends(bytes: &[u8]) -> usize {
 }
 
 /// That finds an excess far sooner than reading the rows would.
-fn count_lines(source: &TraceFile) -> Result<(), Error> {
+fn count_lines(source: &ByteSource) -> Result<(), Error> {
     let (mut reader, mut lines) = (source.open()?, 0);
     while let piece @ [_, ..] = reader.fill_buf().map_err(|it| source.unreadable(&it))? {
         let length = piece.len();

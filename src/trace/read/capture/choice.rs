@@ -11,7 +11,7 @@ use crate::model::{Error, Time, limits};
 use crate::support::words::count;
 use crate::trace::filter::Filter;
 use crate::trace::read::moment::on_clock;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::tally::{Skip, Tally};
 use crate::trace::{Notes, TraceRequest};
 
@@ -26,15 +26,12 @@ const MORE_FIELDS: [&str; 2] = ["port", "interface"];
 /// the channel, but no new packet.
 pub(super) fn rows<R>(
     request: &TraceRequest,
-    source: &TraceFile,
+    source: &ByteSource,
     is_channel: bool,
     read: impl Fn(Time, &Frame) -> Result<R, Skip>,
 ) -> Result<(Vec<R>, Notes), Error> {
     let filters = filters(request)?;
-    let mut seen: Vec<_> = filters
-        .iter()
-        .map(|it| vec![false; it.1.values.len()])
-        .collect();
+    let mut seen: Vec<_> = filters.iter().map(|it| it.1.none_seen()).collect();
     let (mut rows, mut tally, mut flows) = (Vec::new(), Tally::default(), BTreeMap::new());
     // Up to two of those who sent the rows: by radio, and on a wire.
     let (mut radios, mut hosts, mut copies) = (BTreeSet::new(), BTreeSet::new(), Copies::default());
@@ -127,15 +124,13 @@ pub(super) fn rows<R>(
         );
         request.dialect.doubt(cause, &["lone-fragments"])?;
     }
-    let (mut notes, form) = (
-        Notes::default(),
-        match is_channel {
-            true => "a packet capture, of which each frame's signal strength is the RSSI",
-            false => {
-                "a packet capture; a packet's size is its frame's original length, less any pseudo-header"
-            }
-        },
-    );
+    let form = match is_channel {
+        true => "a packet capture, of which each frame's signal strength is the RSSI",
+        false => {
+            "a packet capture; a packet's size is its frame's original length, less any pseudo-header"
+        }
+    };
+    let mut notes = Notes::default();
     notes.facts.detail("form", form);
     busiest
         .into_iter()

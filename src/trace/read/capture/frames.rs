@@ -10,7 +10,7 @@ use super::links;
 use crate::model::Error;
 use crate::trace::dialect::Dialect;
 use crate::trace::read::moment::SECOND;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 
 /// Room for the largest block.
 const BUFFER_BYTES: usize = 4 << 20;
@@ -67,7 +67,7 @@ impl Read for Filling<'_> {
 
 /// Gives each frame to `visit`.
 pub(super) fn read(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     visit: impl FnMut(Frame) -> Result<(), String>,
 ) -> Result<(), Error> {

@@ -13,7 +13,7 @@ use super::doubts;
 use super::formats::check_keys;
 use super::jumps::{self, Cycle};
 use super::levels::merge_repeated;
-use super::source::TraceFile;
+use super::source::ByteSource;
 use super::tally::Skip;
 use crate::config::{Decimal, Dimension, Unit};
 use crate::model::{Error, Time};
@@ -24,7 +24,7 @@ use crate::trace::{
 
 pub(super) fn packets(
     request: &TraceRequest,
-    source: &TraceFile,
+    source: &ByteSource,
     columns: &PacketColumns,
 ) -> Result<Trace<Arrival>, Error> {
     if columns.due.is_some() {
@@ -60,7 +60,7 @@ pub(super) fn packets(
 
 pub(super) fn levels(
     request: &TraceRequest,
-    source: &TraceFile,
+    source: &ByteSource,
     columns: &LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
     let value = columns.value.as_ref();
@@ -99,7 +99,7 @@ pub(super) fn levels(
 /// `other` is a key of the config that only a table can have.
 fn check(
     request: &TraceRequest,
-    source: &TraceFile,
+    source: &ByteSource,
     time: &Spec,
     other: Option<&Spec>,
 ) -> Result<(), Error> {

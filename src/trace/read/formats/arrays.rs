@@ -6,7 +6,7 @@ use crate::support::words::{excerpt, quoted};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::moment::Moment;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::source::{ByteSource, MOST_LINES};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable};
 
 #[derive(Clone, Copy)]
@@ -126,7 +126,7 @@ impl Array<'_> {
 /// A vector is a column, and a matrix's are `name.0`, `name.1` and so on. `unread` are the names of
 /// what else the file holds, and `advice` says how to save such things.
 pub(super) fn table<'a>(
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     dialect: &'a Dialect,
     form: &str,
     arrays: &'a [Array],

@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use crate::model::Error;
 use crate::support::words::excerpt;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::source::{ByteSource, MOST_LINES};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit};
 
 const LONGEST_NAME: usize = 2_000;
 
 pub(super) struct Fields<'a, 'v> {
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     /// The columns by their names, and whatever else tells them apart.
     places: FxHashMap<String, usize>,
     is_first_pass: bool,
@@ -25,7 +25,7 @@ pub(super) struct Fields<'a, 'v> {
 
 /// `walk` gives the fields of every row, from the start.
 pub(super) fn table<'a>(
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     form: String,
     walk: impl Fn(&mut Fields) -> Result<(), Error> + 'a,
 ) -> Result<TraceTable<'a>, Error> {

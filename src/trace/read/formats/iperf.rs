@@ -3,7 +3,7 @@
 use super::fields;
 use super::text::Lines;
 use crate::model::Error;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::TraceTable;
 
 /// Its header comes within so many lines.
@@ -18,7 +18,7 @@ struct Interval<'a> {
 }
 
 /// `None` for any other text.
-pub(super) fn table(source: &TraceFile) -> Result<Option<TraceTable<'_>>, Error> {
+pub(super) fn table(source: &ByteSource) -> Result<Option<TraceTable<'_>>, Error> {
     let (mut lines, mut text) = (Lines::open(source, false)?, String::new());
     while !(text.contains("[ ID]") && text.contains("Interval") && text.contains("Transfer")) {
         if lines.next(&mut text)?.is_none_or(|line| line > MOST_ABOVE) {

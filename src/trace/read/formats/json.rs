@@ -15,7 +15,7 @@ use crate::support::words::{count, excerpt};
 use crate::trace::dialect::Dialect;
 use crate::trace::read::known;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::source::{ByteSource, MOST_LINES};
 use crate::trace::read::table::{
     MOST_COLUMNS, MOST_DEPTH, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit,
 };
@@ -52,7 +52,7 @@ struct List {
 }
 
 pub(super) fn table<'a>(
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     dialect: &'a Dialect,
 ) -> Result<TraceTable<'a>, Error> {
     let (mut json, mut lists) = (open(source)?, Vec::new());
@@ -111,7 +111,7 @@ pub(super) fn table<'a>(
     }
 }
 
-fn open(source: &TraceFile) -> Result<JsonRows, Error> {
+fn open(source: &ByteSource) -> Result<JsonRows, Error> {
     let settings = ReaderSettings {
         allow_multiple_top_level: true,
         track_path: false,
@@ -126,7 +126,7 @@ fn open(source: &TraceFile) -> Result<JsonRows, Error> {
 }
 
 impl Stop {
-    fn error(self, source: &TraceFile) -> Error {
+    fn error(self, source: &ByteSource) -> Error {
         match self {
             Self::Fault(error) => error,
             Self::Json(ReaderError::IoError { error, .. }) => source.unreadable(&error),
@@ -196,7 +196,7 @@ fn cell(json: &mut JsonRows) -> Result<Cell<'static>, Stop> {
 
 /// Finds the lists of the next value.
 fn outline(
-    source: &TraceFile,
+    source: &ByteSource,
     json: &mut JsonRows,
     keys: &mut Vec<String>,
     lists: &mut Vec<List>,
@@ -302,7 +302,7 @@ fn no_records(cause: &str, lists: &[&List]) -> Error {
 }
 
 /// An object that has a list of values for each column. Each that is wanted has a reader of its own.
-fn columns(source: &TraceFile, lists: Vec<List>) -> Result<TraceTable<'_>, Error> {
+fn columns(source: &ByteSource, lists: Vec<List>) -> Result<TraceTable<'_>, Error> {
     let names: Vec<String> = lists.iter().map(|it| it.keys.join(".")).collect();
     let lengths: Vec<usize> = lists.iter().map(|it| it.length).collect();
     let rows = lengths

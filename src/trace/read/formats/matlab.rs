@@ -10,7 +10,7 @@ use flate2::bufread::ZlibDecoder;
 use super::arrays::{self, Array, ElementKind, Values};
 use crate::model::Error;
 use crate::trace::dialect::Dialect;
-use crate::trace::read::source::{Limited, TraceFile};
+use crate::trace::read::source::{ByteSource, Limited};
 use crate::trace::read::table::{MOST_COLUMNS, MOST_DEPTH, TraceTable};
 
 const ADVICE: &str = "save numeric vectors or matrices, or export a table with `writetable`";
@@ -34,7 +34,7 @@ struct MatReader<'a> {
 }
 
 pub(super) fn read<T>(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {

@@ -14,14 +14,14 @@ mod workbook;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::form::Form;
-use super::source::TraceFile;
+use super::source::ByteSource;
 use super::table::TraceTable;
 use crate::model::Error;
 use crate::trace::dialect::{Dialect, Header};
 
 /// What `load` makes of the file's table, which may borrow from what only lives meanwhile.
 pub(super) fn read<T>(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {

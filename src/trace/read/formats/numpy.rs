@@ -10,7 +10,7 @@ use crate::support::words::excerpt;
 use crate::trace::dialect::Dialect;
 use crate::trace::read::archive::Archive;
 use crate::trace::read::form::Form;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::TraceTable;
 
 const ADVICE: &str = "save vectors or matrices of floats, integers, complex numbers, times or text";
@@ -20,7 +20,7 @@ const LONGEST_HEADER: usize = 1 << 16;
 const MOST_BRACKETS: i32 = 5;
 
 pub(super) fn read<T>(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     load: impl FnOnce(TraceTable) -> Result<T, Error>,
 ) -> Result<T, Error> {

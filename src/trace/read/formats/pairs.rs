@@ -9,7 +9,7 @@ use crate::model::Error;
 use crate::trace::dialect::{Dialect, Header};
 use crate::trace::read::number::is_value;
 use crate::trace::read::remark::is_remark;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::TraceTable;
 
 const SAMPLE_LINES: usize = 100;
@@ -68,7 +68,7 @@ pub(super) fn table_or<'a>(
 
 /// If `is_stacked`, each line has one pair, and a row ends where a key comes again.
 fn walk(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     separator: char,
     is_stacked: bool,
@@ -121,7 +121,7 @@ fn walk(
 
 /// `visit` gets each line's number and text, and whether it has no end.
 fn for_each_line(
-    source: &TraceFile,
+    source: &ByteSource,
     dialect: &Dialect,
     mut visit: impl FnMut(usize, &str, bool) -> Result<bool, Error>,
 ) -> Result<(), Error> {

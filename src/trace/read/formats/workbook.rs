@@ -14,32 +14,38 @@ use crate::trace::read::archive::Archive;
 use crate::trace::read::moment::{FROM_1904_1970, HOUR, Moment, SPREADSHEET_1970};
 use crate::trace::read::remark::is_remark;
 use crate::trace::read::row::{Cell, Row};
-use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::source::{ByteSource, MOST_LINES};
 use crate::trace::read::table::{MOST_COLUMNS, SAMPLE_CELLS, SAMPLE_ROWS, TraceTable, Visit};
 
 type Book = Xlsx<std::io::Cursor<Vec<u8>>>;
 
 struct Worksheet<'a> {
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     book: RefCell<Book>,
     name: String,
+    day_origin: i128,
     /// The rows and columns of its first formulas that have no stored value.
     uncomputed: BTreeSet<(u32, u32)>,
 }
 
-pub(super) fn table<'a>(source: &'a TraceFile, dialect: &Dialect) -> Result<TraceTable<'a>, Error> {
+pub(super) fn table<'a>(
+    source: &'a ByteSource,
+    dialect: &Dialect,
+) -> Result<TraceTable<'a>, Error> {
     let mut book =
         Xlsx::new(Archive::open(source)?.checked()?).map_err(|it| damaged(source, it))?;
-    let (name, is_from_1904) = (
-        sheet(&mut book, dialect.sheet.as_deref())?,
-        book.has_1904_epoch(),
-    );
+    let name = sheet(&mut book, dialect.sheet.as_deref())?;
+    let day_origin = match book.has_1904_epoch() {
+        true => FROM_1904_1970,
+        false => SPREADSHEET_1970,
+    };
     let uncomputed = uncomputed(&mut book, &name).map_err(|it| damaged(source, it))?;
     let form = format!("a workbook's sheet {:?}", excerpt(&name));
     let sheet = Worksheet {
         source,
         book: RefCell::new(book),
         name,
+        day_origin,
         uncomputed,
     };
 
@@ -84,12 +90,12 @@ pub(super) fn table<'a>(source: &'a TraceFile, dialect: &Dialect) -> Result<Trac
         })
     });
     Ok(TraceTable {
-        is_from_1904,
+        day_origin,
         ..table
     })
 }
 
-fn damaged(source: &TraceFile, cause: XlsxError) -> Error {
+fn damaged(source: &ByteSource, cause: XlsxError) -> Error {
     source.error(format!(
         "this workbook cannot be read ({cause}): save the sheet as CSV"
     ))
@@ -99,11 +105,6 @@ impl Worksheet<'_> {
     /// Gives each row that holds anything to `visit`, with the `wanted` columns or else all.
     fn rows(&self, wanted: Option<&[usize]>, visit: &mut Visit) -> Result<(), Error> {
         let (mut book, damaged) = (self.book.borrow_mut(), |it| damaged(self.source, it));
-        let origin = if book.has_1904_epoch() {
-            FROM_1904_1970
-        } else {
-            SPREADSHEET_1970
-        };
         let mut cells = book.worksheet_cells_reader(&self.name).map_err(damaged)?;
         let formats = cells.styles().iter().map(|it| it.number_format.as_ref());
         let units: Vec<_> = formats.map(|it| unit_of_format(&it?.format_code)).collect();
@@ -116,11 +117,8 @@ impl Worksheet<'_> {
                     .source
                     .error("this workbook's cells are out of order: save it again"));
             }
-            let cell = match cell(
-                found.get_value(),
-                units.get(style).copied().flatten(),
-                origin,
-            ) {
+            let unit = units.get(style).copied().flatten();
+            let cell = match cell(found.get_value(), unit, self.day_origin) {
                 _ if self.uncomputed.contains(&place) => Cell::Uncomputed,
                 Some(cell) => cell,
                 None => continue,
@@ -132,17 +130,14 @@ impl Worksheet<'_> {
                 (row.blanks, row.line) = ((line - row.line - 1) as u64, line);
                 row.typed.clear();
             }
-            row.typed.extend(
-                wanted
-                    .is_none_or(|it| it.contains(&column))
-                    .then_some((column, cell)),
-            );
+            if wanted.is_none_or(|it| it.contains(&column)) {
+                row.typed.push((column, cell));
+            }
         }
         if row.line > 0 {
-            visit(&row).map(drop)
-        } else {
-            Ok(())
+            visit(&row)?;
         }
+        Ok(())
     }
 }
 

@@ -10,7 +10,7 @@ use crate::trace::dialect::{Header, Separator};
 use crate::trace::read::heading::unit_of;
 use crate::trace::read::number::{is_missing, is_value};
 use crate::trace::read::row::Row;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::{TraceTable, Visit};
 
 #[derive(Debug, Clone, Default)]
@@ -150,7 +150,7 @@ impl Layout {
     /// The table whose rows `scan` gives by this layout.
     pub(crate) fn table<'a>(
         self,
-        source: &'a TraceFile,
+        source: &'a ByteSource,
         form: String,
         sample: Vec<Row>,
         scan: impl Fn(&Self, &[usize], &mut Visit) -> Result<(), Error> + 'a,

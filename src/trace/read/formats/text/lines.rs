@@ -4,12 +4,12 @@ use std::io::BufRead;
 
 use crate::model::Error;
 use crate::trace::read::remark::comment;
-use crate::trace::read::source::{MOST_LINES, TraceFile};
+use crate::trace::read::source::{ByteSource, MOST_LINES};
 
 const LONGEST_LINE: usize = 1 << 20;
 
 pub(crate) struct Lines<'a> {
-    pub(super) source: &'a TraceFile,
+    pub(super) source: &'a ByteSource,
     reader: Box<dyn BufRead>,
     joins_quotes: bool,
     bytes: Vec<u8>,
@@ -21,7 +21,7 @@ pub(crate) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     /// With `joins_quotes`, a record has several lines if a quoted cell runs on.
-    pub(crate) fn open(source: &'a TraceFile, joins_quotes: bool) -> Result<Self, Error> {
+    pub(crate) fn open(source: &'a ByteSource, joins_quotes: bool) -> Result<Self, Error> {
         Ok(Self {
             source,
             reader: Box::new(source.text()?),

@@ -8,7 +8,7 @@ mod split;
 
 use crate::model::Error;
 use crate::trace::dialect::Dialect;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::TraceTable;
 
 pub(super) use layout::Layout;
@@ -16,15 +16,12 @@ pub(super) use lines::Lines;
 pub(super) use sample::TextSample;
 
 pub(super) fn table<'a>(
-    source: &'a TraceFile,
+    source: &'a ByteSource,
     dialect: &'a Dialect,
 ) -> Result<TraceTable<'a>, Error> {
     let joins_quotes = !dialect.assumes("stray-quotes");
-    let (mut lines, mut text, mut sample) = (
-        Lines::open(source, joins_quotes)?,
-        String::new(),
-        TextSample::default(),
-    );
+    let open = move || Lines::open(source, joins_quotes);
+    let (mut lines, mut text, mut sample) = (open()?, String::new(), TextSample::default());
     while let Some(line) = lines.next(&mut text)?
         && sample.take(line, &text, dialect)
     {}
@@ -33,15 +30,8 @@ pub(super) fn table<'a>(
     }
     let (layout, rows) = Layout::find(sample, dialect.separator, dialect.header);
     let form = format!("{}-separated", layout.separator.name());
-    Ok(
-        layout.table(source, form, rows, move |layout, wanted, visit| {
-            rows::scan(
-                Lines::open(source, joins_quotes)?,
-                layout,
-                dialect,
-                wanted,
-                visit,
-            )
-        }),
-    )
+    let table = layout.table(source, form, rows, move |layout, wanted, visit| {
+        rows::scan(open()?, layout, dialect, wanted, visit)
+    });
+    Ok(table)
 }

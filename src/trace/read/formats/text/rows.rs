@@ -7,7 +7,7 @@ use crate::trace::dialect::{DecimalMark, Dialect, Separator};
 use crate::trace::read::number::is_value;
 use crate::trace::read::remark::{is_empty, is_remark};
 use crate::trace::read::row::Row;
-use crate::trace::read::source::TraceFile;
+use crate::trace::read::source::ByteSource;
 use crate::trace::read::table::{Visit, error_at};
 
 /// After so many rows, a last value that is shorter than any before is odd, even if they differ.
@@ -65,7 +65,7 @@ pub(super) fn scan(
 
 /// For a row of several lines.
 fn check_quote(
-    source: &TraceFile,
+    source: &ByteSource,
     row: &Row,
     is_well_formed: bool,
     layout: &Layout,
@@ -91,7 +91,7 @@ fn check_quote(
 
 /// For a row with too few or too many cells.
 fn fit_ragged(
-    source: &TraceFile,
+    source: &ByteSource,
     row: &mut Row,
     layout: &Layout,
     dialect: &Dialect,
