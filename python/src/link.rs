@@ -203,32 +203,22 @@ impl Instance {
     }
 
     fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (all, packets, gains) = (PyDict::new(py), self.instance.packets().iter(), || {
-            self.instance.channel().iter()
-        });
-        all.set_item(
-            "arrival",
-            arrays::numbers(py, packets.clone().map(|it| it.arrival().as_secs()))?,
-        )?;
-        all.set_item(
-            "deadline",
-            arrays::numbers(py, packets.clone().map(|it| it.deadline().as_secs()))?,
-        )?;
-        all.set_item(
-            "size",
-            arrays::counts(py, packets.clone().map(Packet::payload_bits))?,
-        )?;
-        all.set_item(
-            "flow",
-            arrays::counts(py, packets.clone().map(|it| it.flow() as u64))?,
-        )?;
-        let partial = arrays::counts(py, packets.map(|it| it.is_partial().into()))?;
+        let (all, packets) = (PyDict::new(py), self.instance.packets().iter());
+        let secs = |of: fn(&Packet) -> Time| {
+            arrays::numbers(py, packets.clone().map(|it| of(it).as_secs()))
+        };
+        let counts = |of: fn(&Packet) -> u64| arrays::counts(py, packets.clone().map(of));
+        all.set_item("arrival", secs(Packet::arrival)?)?;
+        all.set_item("deadline", secs(Packet::deadline)?)?;
+        all.set_item("size", counts(Packet::payload_bits)?)?;
+        all.set_item("flow", counts(|it| it.flow() as u64)?)?;
+        let partial = counts(|it| it.is_partial().into())?;
         all.set_item("partial", partial.call_method1("astype", ("bool",))?)?;
-        all.set_item("gain", arrays::numbers(py, gains().map(|it| it.1))?)?;
-        all.set_item(
-            "gain_time",
-            arrays::numbers(py, gains().map(|it| it.0.as_secs()))?,
-        )?;
+        let steps = |of: fn((Time, f64)) -> f64| {
+            arrays::numbers(py, self.instance.channel().iter().map(of))
+        };
+        all.set_item("gain", steps(|it| it.1)?)?;
+        all.set_item("gain_time", steps(|it| it.0.as_secs())?)?;
         Ok(all)
     }
 }

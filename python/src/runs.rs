@@ -46,12 +46,12 @@ impl Done {
     fn of(job: &Job) -> Result<Self, Error> {
         match is_quick(&job.1) {
             true => Ok(Self::Metered(Box::new((job.0.run(&job.1)?, job.clone())))),
-            false => job
-                .0
-                .run_in_detail(&job.1)
-                .map(Box::new)
-                .map(Self::InDetail),
+            false => Self::in_detail(job),
         }
+    }
+
+    fn in_detail((policy, instance): &Job) -> Result<Self, Error> {
+        Ok(Self::InDetail(Box::new(policy.run_in_detail(instance)?)))
     }
 
     fn outcome(&self) -> &Outcome {
@@ -118,15 +118,9 @@ impl Run {
             .iter()
             .find(|it| it.name().eq_ignore_ascii_case(&self.name));
         let knowledge = listing.map_or(Knowledge::Causal, |it| it.knowledge());
-        py.detach(|| {
-            drawn(
-                &self
-                    .done
-                    .detail()?
-                    .figure(&self.name, knowledge, &FigureOptions::screen())?,
-            )
-        })
-        .map_err(to_python)
+        let (name, options) = (&self.name, FigureOptions::screen());
+        py.detach(|| drawn(&self.done.detail()?.figure(name, knowledge, &options)?))
+            .map_err(to_python)
     }
 }
 
@@ -262,14 +256,9 @@ pub(crate) fn run_own(
     const OWN: &str = "own";
     let mut registry = BUILT_IN.clone();
     policy::register(&mut registry, OWN, starter, policy::Stop::default()).map_err(to_python)?;
-    let run = |(policy, instance): Job| {
-        py.check_signals().and_then(|()| {
-            policy
-                .run_in_detail(&instance)
-                .map(Box::new)
-                .map(Done::InDetail)
-                .map_err(to_python)
-        })
+    let run = |job: Job| {
+        py.check_signals()?;
+        Done::in_detail(&job).map_err(to_python)
     };
     let jobs = jobs(&registry, OWN, keys, &instances)?;
     if !jobs.iter().all(|it| is_quick(&it.1)) {

@@ -88,9 +88,7 @@ pub(super) fn claim(
             folder.remove_store()?;
             folder.write_manifest(&campaign.manifest)?;
             let path = folder.path().display();
-            options
-                .progress
-                .note(&format!("{path} {reason}; replaced them"));
+            options.note(format!("{path} {reason}; replaced them"));
         }
         drop(alone);
         let moved = reason.map_or(Ok(()), |it| set_aside(folder.path(), &aside, it, options));
@@ -101,7 +99,6 @@ pub(super) fn claim(
     })?;
     if !lock.enforced {
         options
-            .progress
             .note("this file system has no locks: do not run one shard or campaign twice at once");
     } else if access == Access::Alone {
         folder.remove_drafts()?;
@@ -159,9 +156,7 @@ pub(super) fn set_aside(
 ) -> Result<(), Error> {
     rename(path, aside)?;
     let (path, aside) = (path.display(), aside.display());
-    options
-        .progress
-        .warn(&format!("{path} {reason}; moved it to {aside}"));
+    options.warn(format!("{path} {reason}; moved it to {aside}"));
     Ok(())
 }
 
@@ -169,7 +164,7 @@ pub(super) fn set_aside(
 fn describe(campaign: &Campaign, folder: &Folder, options: &Options) -> Result<(), Error> {
     if folder.has_manifest() && folder.manifest()?.is_none() {
         let path = folder.path().display();
-        options.progress.warn(&format!(
+        options.warn(format!(
             "{path}/manifest.json was damaged, and is written again"
         ));
     }

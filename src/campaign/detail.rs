@@ -7,22 +7,20 @@ use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Time};
-use crate::results::{CampaignLayout, CsvFile, Departure, run_tables};
+use crate::results::{CsvFile, Departure, run_tables};
 use crate::run::Run;
 use crate::store::{Description, TrialId};
 use crate::support::files::create_folder;
 use crate::support::words::shell_command;
 use crate::{report, verify};
 
-/// Runs, each with its policy's place in the campaign.
-type Runs = Vec<(usize, Run)>;
-
 /// All that some policies did in one trial. It prints as `tautlink show` prints it.
 pub struct TrialDetail<'a> {
     pub(super) campaign: &'a Campaign,
     pub(super) id: TrialId,
     pub(super) instance: Instance,
-    pub(super) runs: Runs,
+    /// Each with its policy's place in the campaign.
+    pub(super) runs: Vec<(usize, Run)>,
     warnings: Vec<String>,
     pub(super) window: Option<(Time, Time)>,
 }
@@ -46,13 +44,26 @@ impl Campaign {
         Need::of(id.point, &point)
             .in_detail(chosen.clone().count())
             .copies(self, options.memory)?;
-        let instance = point.draw(id)?;
+        let mut detail = self.in_detail(&point, id, point.draw(id)?, chosen)?;
+        detail.warnings = point.scenario.warnings();
+        Ok(detail)
+    }
+
+    /// Runs the policies at these `places` on `instance`.
+    pub(super) fn in_detail(
+        &self,
+        point: &Point,
+        id: TrialId,
+        instance: Instance,
+        places: impl Iterator<Item = usize>,
+    ) -> Result<TrialDetail<'_>, Error> {
+        let run = |place: usize| Ok((place, point.policies[place].run(id, &instance, true)?));
         Ok(TrialDetail {
             campaign: self,
             id,
-            runs: run_in_detail(&point, id, &instance, chosen)?,
+            runs: places.map(run).collect::<Result<_, Error>>()?,
             instance,
-            warnings: point.scenario.warnings(),
+            warnings: Vec::new(),
             window: None,
         })
     }
@@ -130,56 +141,27 @@ impl TrialDetail<'_> {
         })?;
         write("states.csv", &|out| run_tables::states(out, &runs))
     }
+
+    pub(super) fn departure(&self, window: Option<(Time, Time)>, most: Option<usize>) -> Departure {
+        let (layout, id) = (self.campaign.layout(), self.id);
+        let shown = Vec::from_iter(
+            self.runs
+                .iter()
+                .map(|(policy, run)| (*policy, &run.timeline)),
+        );
+        let optimum = self.runs.iter().find_map(|(_, run)| run.solution());
+        let policies = layout.policies_at(id.point);
+        Departure {
+            caption: format!("Trial {}{}.", id.trial, layout.place(" at ", id.point, "")),
+            ..Departure::new(&self.instance, &policies, &shown, optimum, window, most)
+        }
+    }
 }
 
 impl fmt::Display for TrialDetail<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&report::trial(
-            self.campaign.layout(),
-            self.id,
-            &self.instance,
-            &self.runs,
-        ))
-    }
-}
-
-pub(super) fn run_in_detail(
-    point: &Point,
-    id: TrialId,
-    instance: &Instance,
-    places: impl Iterator<Item = usize>,
-) -> Result<Runs, Error> {
-    let run = |place: usize| Ok((place, point.policies[place].run(id, instance, true)?));
-    places.map(run).collect()
-}
-
-pub(super) fn departure(
-    layout: &CampaignLayout,
-    id: TrialId,
-    instance: &Instance,
-    runs: &Runs,
-    window: Option<(Time, Time)>,
-    most: Option<usize>,
-) -> Departure {
-    let shown: Vec<_> = runs
-        .iter()
-        .map(|(policy, run)| (*policy, &run.timeline))
-        .collect();
-    let optimum = runs.iter().find_map(|(_, run)| run.solution());
-    let caption = match layout.describe(id.point) {
-        point if point.is_empty() => format!("Trial {}.", id.trial),
-        point => format!("Trial {} at {point}.", id.trial),
-    };
-    Departure {
-        caption,
-        ..Departure::new(
-            instance,
-            &layout.policies_at(id.point),
-            &shown,
-            optimum,
-            window,
-            most,
-        )
+        let layout = self.campaign.layout();
+        f.write_str(&report::trial(layout, self.id, &self.instance, &self.runs))
     }
 }
 

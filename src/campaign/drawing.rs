@@ -1,8 +1,10 @@
 //! A campaign's figures and pages.
 
-use super::detail::{departure, replay_command};
+use std::path::Path;
+
+use super::detail::replay_command;
 use super::{Options, Results, TrialDetail};
-use crate::model::{Error, Knowledge, Time};
+use crate::model::{Error, Knowledge};
 use crate::report::{self, About, Figure, FigureOptions};
 use crate::results::{Departure, PolicyLabel};
 use crate::run::Run;
@@ -11,6 +13,11 @@ use crate::support::files::write_file;
 
 /// `show`'s page holds about this many corners, over all its policies' curves of one kind.
 const MOST_CORNERS: usize = 3_000_000;
+
+fn write_all(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
+    let write = |(name, bytes): &(String, Vec<u8>)| write_file(&folder.join(name), bytes);
+    files.iter().try_for_each(write)
+}
 
 impl Results {
     /// One of the report's figures: `energy`, `ratio`, `misses`, `battery`, `knowledge`, `split`, or
@@ -32,7 +39,7 @@ impl Results {
     pub(super) fn write_report(&self, folder: &Folder, options: &Options) -> Result<(), Error> {
         let trial = self.first_trial()?;
         if trial.is_none() {
-            options.progress.warn(&self.no_departure());
+            options.warn(self.no_departure());
         }
         let replay = |point, trial| replay_command(&self.description, TrialId { point, trial });
         let version = self.stored.as_ref().map(|it| it.1.program_version.as_str());
@@ -47,9 +54,7 @@ impl Results {
             .map(|(figure, whole)| [figure, whole.as_ref().unwrap_or(figure)]);
         let files = report::campaign_files(&self.summary, trial, &about)?;
         folder.remove(&report::FILE_NAMES)?;
-        files
-            .iter()
-            .try_for_each(|(name, bytes)| write_file(&folder.path().join(name), bytes))
+        write_all(folder.path(), &files)
     }
 
     /// As its figure shows it, and whole.
@@ -61,17 +66,13 @@ impl Results {
 
     fn no_departure(&self) -> String {
         let command = replay_command(&self.description, TrialId::default());
-        format!(
-            "no departure figure is stored{}{}",
-            if self.stored.is_some() {
-                ", or store/departure.json is damaged"
-            } else {
-                " in memory"
-            },
-            command
-                .map(|it| format!("; this draws one: {it}"))
-                .unwrap_or_default()
-        )
+        let mut message = match self.stored {
+            Some(_) => "no departure figure is stored, or store/departure.json is damaged",
+            None => "no departure figure is stored in memory",
+        }
+        .to_owned();
+        message.extend(command.map(|it| format!("; this draws one: {it}")));
+        message
     }
 }
 
@@ -84,13 +85,11 @@ impl TrialDetail<'_> {
     /// Writes its tables into `folder`, with its figure in each format and as a page to explore.
     pub fn write(
         &self,
-        folder: impl AsRef<std::path::Path>,
+        folder: impl AsRef<Path>,
         options: &FigureOptions,
     ) -> Result<Figure, Error> {
-        let (trial, most) = (
-            self.departure(self.window, None),
-            Some(MOST_CORNERS / (2 + self.runs.len())),
-        );
+        let trial = self.departure(self.window, None);
+        let most = Some(MOST_CORNERS / (2 + self.runs.len()));
         let figure = Figure::departure(&trial, options)?;
         let mut whole = self.departure(None, most);
         let is_averaged =
@@ -100,21 +99,7 @@ impl TrialDetail<'_> {
         }
         let files = report::departure_files(&figure, &trial, &whole, options)?;
         self.write_tables(&folder)?;
-        files
-            .iter()
-            .try_for_each(|(name, bytes)| write_file(&folder.as_ref().join(name), bytes))?;
-        Ok(figure)
-    }
-
-    fn departure(&self, window: Option<(Time, Time)>, most: Option<usize>) -> Departure {
-        departure(
-            self.campaign.layout(),
-            self.id,
-            &self.instance,
-            &self.runs,
-            window,
-            most,
-        )
+        write_all(folder.as_ref(), &files).map(|()| figure)
     }
 }
 
@@ -137,16 +122,8 @@ impl Run {
             is_optimum: self.solution().is_some(),
         };
         let shown = [(0, &self.timeline)];
-        Figure::departure(
-            &Departure::new(
-                &self.instance,
-                &[label],
-                &shown,
-                self.solution(),
-                None,
-                None,
-            ),
-            options,
-        )
+        let (instance, optimum) = (&self.instance, self.solution());
+        let trial = Departure::new(instance, &[label], &shown, optimum, None, None);
+        Figure::departure(&trial, options)
     }
 }

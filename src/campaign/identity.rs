@@ -57,14 +57,12 @@ impl Identity {
 /// Each swept key with its distinct values, in SI units.
 fn sweep(layout: &CampaignLayout) -> Map<String, Value> {
     let values = |key: usize| {
-        let mut seen = std::collections::HashSet::new();
-        let values = layout.points.iter().map(|point| &point.values[key]);
-        let distinct = values.filter(|value| seen.insert(&value.text));
-        let json = |value: &crate::results::SweptValue| {
+        let json = |point: usize| {
+            let value = &layout.points[point].values[key];
             let number = value.number.and_then(|_| value.text.parse().ok());
             number.map_or_else(|| value.text.clone().into(), Value::Number)
         };
-        distinct.map(json).collect()
+        layout.firsts(key).into_iter().map(json).collect()
     };
     let keys = layout.keys.iter().enumerate();
     keys.map(|(at, key)| (key.name.clone(), values(at)))

@@ -40,24 +40,14 @@ impl Results {
         check_complete(folder, &inventory)?;
         for file in (inventory.files.iter()).filter(|file| file.condition == Soundness::Foreign) {
             let path = file.path.display();
-            options
-                .progress
-                .warn(&format!("ignoring {path}, from another campaign"));
+            options.warn(format!("ignoring {path}, from another campaign"));
         }
-        description
-            .warnings
-            .iter()
-            .for_each(|it| options.progress.warn(it));
+        description.warnings.iter().for_each(|it| options.warn(it));
         if is_alone {
             folder.remove_drafts()?;
         }
-        Self::publish(
-            folder,
-            &manifest,
-            description,
-            inventory.into_records(),
-            options,
-        )
+        let records = inventory.into_records();
+        Self::publish(folder, &manifest, description, records, options)
     }
 }
 

@@ -112,7 +112,7 @@ impl Campaign {
     }
 
     fn place_of(&self, name: &str) -> Result<usize, Error> {
-        place_among(name, &self.policies().collect::<Vec<_>>())
+        place_among(name, &self.layout().policy_names())
     }
 
     fn layout(&self) -> &CampaignLayout {

@@ -62,10 +62,9 @@ impl<'a> Options<'a> {
         Self {
             threads: machine::threads().min(limits::THREADS),
             memory: machine::memory(),
-            progress: &Silent,
             tables: true,
             report: cfg!(feature = "figures"),
-            max_miss: None,
+            ..Self::MINIMAL
         }
     }
 
@@ -112,6 +111,14 @@ impl<'a> Options<'a> {
             max_miss: Some(checked_max_miss(share)?),
             ..self
         })
+    }
+
+    pub(super) fn warn(&self, message: impl AsRef<str>) {
+        self.progress.warn(message.as_ref());
+    }
+
+    pub(super) fn note(&self, message: impl AsRef<str>) {
+        self.progress.note(message.as_ref());
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Error> {

@@ -138,7 +138,7 @@ fn add_to_layout(layout: &mut CampaignLayout, point: &Point, root: &Params) -> R
         return Err(Error::input(format!(
             "the sweep over {} changes which policies or flows there are, and a table needs \
                  the same at every point: list them all, or use a config for each",
-            list(&layout.keys.iter().map(|key| &key.name).collect::<Vec<_>>())
+            list(&layout.key_names())
         )));
     }
     let value = |key: &mut SweptKey| {

@@ -37,9 +37,7 @@ pub struct Results {
 impl Results {
     /// `summary.csv`: a row for each point and policy.
     pub fn summary(&self) -> Table {
-        let mut table = TableBuilder::default();
-        self.summary.write(&mut table);
-        table.finish()
+        Table::of(|out| self.summary.write(out))
     }
 
     /// `trials.csv`: a row for each point, trial and policy. A store is read again for it.

@@ -32,13 +32,8 @@ impl Campaign {
         let records = self
             .complete(&folder, Shard::WHOLE, options)?
             .into_records();
-        Results::publish(
-            &folder,
-            &self.manifest,
-            self.description.clone(),
-            records,
-            options,
-        )
+        let description = self.description.clone();
+        Results::publish(&folder, &self.manifest, description, records, options)
     }
 
     /// Runs those of one shard's trials that are not stored yet. [`Results::merge`] joins the shards.
@@ -91,7 +86,7 @@ impl Campaign {
         let wanted = options.with_threads(options.threads.min(trials as usize));
         let threads = self.threads_that_fit(&wanted, keeps_rows)?;
         if threads < wanted.threads {
-            options.progress.note(&format!(
+            options.note(format!(
                 "{}: a trial needs about {} of memory, so {} can run at once",
                 self.name(),
                 in_bytes(self.memory_per_trial() as f64),
@@ -108,7 +103,7 @@ impl Campaign {
         options: &Options,
     ) -> Result<Inventory, Error> {
         let mut inventory = self.take_stock(folder, shard, options)?;
-        let writer = ShardWriter::resume(folder, shard, &self.manifest.id, &mut inventory)?;
+        let writer = ShardWriter::resume(folder, shard, &mut inventory)?;
         let sampler = Sampler::unless_stored(self, folder, &inventory, options.report)?;
         let is_sampled = |id| id == TrialId::default() && sampler.is_some();
         let pending =
@@ -117,9 +112,7 @@ impl Campaign {
         let (name, workers) = (self.name(), self.fitted(options, left, false)?);
         if left < total {
             let (stored, total) = (grouped(total - left), count(total, "trial"));
-            options
-                .progress
-                .note(&format!("{name}: {stored} of {total} are stored already"));
+            options.note(format!("{name}: {stored} of {total} are stored already"));
         }
         options.progress.begin(name, total - left, total);
         run_trials(self, pending, sampler.as_ref(), &writer, &workers)?;
@@ -147,11 +140,11 @@ impl Campaign {
                         options,
                     )?;
                 }
-                Soundness::Foreign => options
-                    .progress
-                    .warn(&format!("ignoring {path}, from another campaign")),
+                Soundness::Foreign => {
+                    options.warn(format!("ignoring {path}, from another campaign"))
+                }
                 Soundness::Damaged if file.shard == shard => {
-                    options.progress.note(&format!(
+                    options.note(format!(
                         "{path} was cut short; its lost trials are run again"
                     ));
                 }

@@ -1,7 +1,6 @@
 //! Storing the first trial for the departure figure, at next to no cost however long it is.
 
 use super::Campaign;
-use super::detail::{departure, run_in_detail};
 use super::point::Point;
 use crate::model::{Error, Instance, Outcome};
 use crate::results::Departure;
@@ -53,11 +52,11 @@ impl<'a> Sampler<'a> {
         let part = (1..all)
             .contains(&short)
             .then(|| whole.part(&whole.packets()[..short]));
-        let id = TrialId::default();
-        let instance = part.as_ref().unwrap_or(whole);
-        let runs = run_in_detail(point, id, instance, 0..point.policies.len())?;
+        let (id, all_policies) = (TrialId::default(), 0..point.policies.len());
+        let instance = part.as_ref().unwrap_or(whole).clone();
+        let detail = self.campaign.in_detail(point, id, instance, all_policies)?;
         let drawn = |most| {
-            let mut departure = departure(self.campaign.layout(), id, instance, &runs, None, most);
+            let mut departure = detail.departure(None, most);
             if part.is_some() {
                 departure.end_s = whole.end().as_secs();
                 let (short, all) = (grouped(short as u64), grouped(all as u64));
@@ -67,10 +66,12 @@ impl<'a> Sampler<'a> {
             }
             Some(departure)
         };
-        self.write(drawn(None), drawn(Some(MOST_CORNERS / (2 + runs.len()))))?;
-        Ok(part
-            .is_none()
-            .then(|| runs.into_iter().map(|(_, run)| run.outcome).collect()))
+        self.write(
+            drawn(None),
+            drawn(Some(MOST_CORNERS / (2 + detail.runs.len()))),
+        )?;
+        let outcomes = detail.runs.into_iter().map(|(_, run)| run.outcome);
+        Ok(part.is_none().then(|| outcomes.collect()))
     }
 
     fn write(&self, departure: Option<Departure>, whole: Option<Departure>) -> Result<(), Error> {

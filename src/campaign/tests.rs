@@ -23,8 +23,8 @@ fn an_open_certificate_is_a_fault_that_keeps_the_results() {
     let options = Options::new().with_report(false);
     campaign.prepare_shards(&store, &options).unwrap();
     let (folder, id) = (Folder::new(store.folder(&campaign)), &campaign.manifest.id);
-    let mut inventory = Inventory::empty(campaign.grid());
-    let writer = ShardWriter::resume(&folder, Shard::WHOLE, id, &mut inventory).unwrap();
+    let mut inventory = Inventory::scan(&folder, id, campaign.grid(), |_| true).unwrap();
+    let writer = ShardWriter::resume(&folder, Shard::WHOLE, &mut inventory).unwrap();
     let mut block = Block::default();
     for (trial, bound) in (0..).zip([1.0, 1.0 - 1e-8, 1.0 - 1e-10]) {
         let outcome = Outcome {

@@ -23,11 +23,10 @@ pub(crate) struct Document {
 
 impl Document {
     pub(crate) fn load(path: &Path) -> Result<Self, Error> {
-        let mut text = String::new();
+        let (mut text, name) = (String::new(), path.display().to_string());
         File::open(path)
             .and_then(|file| as_text(file.take(MOST_BYTES + 1)).read_to_string(&mut text))
             .map_err(|error| {
-                let name = path.display().to_string();
                 Error::input(format!("cannot read {name}: {error}"))
                     .placed_in(&name)
                     .with_cause(error)
@@ -39,7 +38,6 @@ impl Document {
                     "this has NUL bytes, as UTF-16 with no byte-order mark has: save it as UTF-8"
                 }
             };
-            let name = path.display().to_string();
             return Err(Error::input(message).within(&name).placed_in(&name));
         }
         Self::parse(&text, path)
@@ -90,13 +88,7 @@ impl Document {
             edit::keep_definitions(&self.root, &mut entry.node);
         }
         match entry.key.strip_prefix("sweep.") {
-            Some(swept) => sweep::set(
-                &mut self.root,
-                Entry {
-                    key: swept.into(),
-                    ..entry.clone()
-                },
-            )?,
+            Some(swept) => sweep::set(&mut self.root, entry.renamed(swept))?,
             None => put(&mut self.root, &entry)?,
         }
         Arc::make_mut(&mut self.overrides).push(entry);
@@ -114,7 +106,7 @@ impl Document {
 
     /// Removes `[sweep]`, and gives its axes in the file's order.
     pub(crate) fn take_sweep(&mut self) -> Result<Vec<Axis>, Error> {
-        let Some(table) = self.root.entry("sweep").map(|entry| entry.node.clone()) else {
+        let Some(table) = self.root.get("sweep").cloned() else {
             return Ok(Vec::new());
         };
         if let Value::Table(entries) = &mut self.root.value {
@@ -128,12 +120,8 @@ impl Document {
         let mut point = self.clone();
         put(&mut point.root, &axis.entry(index))?;
         // A `--set` of a key inside a swept table holds for each of its values.
-        let inside = |entry: &&Entry| {
-            entry
-                .key
-                .strip_prefix(axis.key())
-                .is_some_and(|rest| rest.starts_with('.'))
-        };
+        let table = format!("{}.", axis.key());
+        let inside = |entry: &&Entry| entry.key.starts_with(&table);
         self.overrides
             .iter()
             .filter(inside)

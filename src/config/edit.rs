@@ -29,10 +29,7 @@ pub(super) fn put(root: &mut Node, entry: &Entry) -> Result<(), Error> {
 
 /// Lets each bare name in `list`, which is to replace `policies`, keep the table that it has there.
 pub(super) fn keep_definitions(root: &Node, list: &mut Node) {
-    let defined = root
-        .entry("policies")
-        .map(|it| it.node.items())
-        .unwrap_or_default();
+    let defined = root.get("policies").map(Node::items).unwrap_or_default();
     let is_bare = |place: usize| match &list.value {
         Value::List(items) => matches!(items[place].value, Value::Text(_)),
         value => matches!(value, Value::Text(_)),
@@ -55,14 +52,9 @@ pub(super) fn keep_definitions(root: &Node, list: &mut Node) {
 pub(super) fn list_policies(root: &mut Node, names: &[&str]) -> Result<(), Error> {
     let place = Place::whole("", "");
     let listed = root.entry("policies").cloned();
-    let mut entry = listed.unwrap_or_else(|| {
-        let node = Node {
-            value: Value::List(Arc::default()),
-            place: place.clone(),
-        };
-        Entry::new("policies", place.clone(), node)
-    });
-    let mut items = entry.node.items();
+    let mut items = root.get("policies").map(Node::items).unwrap_or_default();
+    let fresh = || Entry::new("policies", place.clone(), Node::text("", place.clone()));
+    let mut entry = listed.unwrap_or_else(fresh);
     for name in names {
         let is_it = |item: &Node| {
             let kind = item.entry("kind").or(item.entry("name"));
@@ -117,10 +109,7 @@ fn put_under(node: &mut Node, parts: &[&str], entry: &Entry) -> Result<(), Error
             if parts.len() > 1 {
                 return put_under(&mut entries[at].node, &parts[1..], entry);
             }
-            entries[at] = Entry {
-                key: parts[0].into(),
-                ..entry.clone()
-            };
+            entries[at] = entry.renamed(parts[0]);
             Ok(())
         }
         Value::List(items) => match split_item(items, parts) {
@@ -141,14 +130,9 @@ fn put_under(node: &mut Node, parts: &[&str], entry: &Entry) -> Result<(), Error
 }
 
 fn item_names(items: &[Node]) -> String {
-    let name = |(at, item): (usize, &Node)| {
-        let name = item.entry("name").and_then(|entry| entry.node.scalar());
-        name.map_or_else(|| (at + 1).to_string(), str::to_owned)
+    let name = |(item, number): (&Node, usize)| {
+        let name = item.get("name").and_then(Node::scalar);
+        name.map_or_else(|| number.to_string(), str::to_owned)
     };
-    items
-        .iter()
-        .enumerate()
-        .map(name)
-        .collect::<Vec<_>>()
-        .join(", ")
+    Vec::from_iter(items.iter().zip(1..).map(name)).join(", ")
 }

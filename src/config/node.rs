@@ -99,6 +99,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
+    /// A copy under another key.
+    pub(super) fn renamed(&self, key: &str) -> Self {
+        Self {
+            key: key.into(),
+            ..self.clone()
+        }
+    }
+
     pub(super) fn new(key: &str, key_place: Place, node: Node) -> Self {
         Self {
             key: key.into(),
@@ -114,7 +122,7 @@ impl Node {
     pub(super) fn parse(place: &Place) -> Result<Self, Error> {
         match DeTable::parse(&place.source.text) {
             Ok(table) => Ok(Self {
-                value: table_value(table.get_ref(), place),
+                value: table_value(table.get_ref(), &|span| place.at(span)),
                 place: place.at(0..0),
             }),
             Err(error) => {
@@ -128,7 +136,7 @@ impl Node {
     pub(super) fn parse_argument(place: &Place) -> Option<Self> {
         let text = place.source.text[place.span.clone()].trim();
         match DeValue::parse(text) {
-            Ok(value) => Some(Self::convert(&value, place).moved_to(place)),
+            Ok(value) => Some(Self::convert(&value, &|_| place.clone())),
             Err(_) if text.starts_with(['[', '{']) => None,
             Err(_) => Some(Self::text(text, place.clone())),
         }
@@ -148,55 +156,27 @@ impl Node {
         }
     }
 
-    fn convert(toml: &Spanned<DeValue<'_>>, file: &Place) -> Self {
+    fn convert(toml: &Spanned<DeValue<'_>>, place_of: &PlaceOf) -> Self {
         let value = match toml.get_ref() {
             DeValue::String(text) => Value::Text(text.as_ref().into()),
             DeValue::Integer(integer) => {
                 let value = i128::from_str_radix(integer.as_str(), integer.radix());
-                Value::Number(
-                    value
-                        .map_or_else(|_| integer.to_string(), |value| value.to_string())
-                        .into(),
-                )
+                let digits = value.map_or_else(|_| integer.to_string(), |value| value.to_string());
+                Value::Number(digits.into())
             }
             DeValue::Float(float) => Value::Number(float.as_str().into()),
             DeValue::Boolean(flag) => Value::Flag(*flag),
             DeValue::Datetime(date) => Value::Text(date.to_string().into()),
-            DeValue::Array(items) => Value::List(Arc::new(
-                items.iter().map(|item| Self::convert(item, file)).collect(),
-            )),
-            DeValue::Table(table) => table_value(table, file),
+            DeValue::Array(items) => {
+                let items = items.iter().map(|item| Self::convert(item, place_of));
+                Value::List(Arc::new(items.collect()))
+            }
+            DeValue::Table(table) => table_value(table, place_of),
         };
         Self {
             value,
-            place: file.at(toml.span()),
+            place: place_of(toml.span()),
         }
-    }
-
-    fn moved_to(mut self, place: &Place) -> Self {
-        self.place = place.clone();
-        match &mut self.value {
-            Value::List(items) => {
-                *items = Arc::new(
-                    items
-                        .iter()
-                        .map(|item| item.clone().moved_to(place))
-                        .collect(),
-                )
-            }
-            Value::Table(entries) => {
-                let moved = |entry: &Entry| {
-                    Entry::new(
-                        &entry.key,
-                        place.clone(),
-                        entry.node.clone().moved_to(place),
-                    )
-                };
-                *entries = Arc::new(entries.iter().map(moved).collect());
-            }
-            _ => {}
-        }
-        self
     }
 
     /// A table's entries; none for anything else.
@@ -209,6 +189,10 @@ impl Node {
 
     pub(super) fn entry(&self, key: &str) -> Option<&Entry> {
         self.entries().iter().find(|entry| &*entry.key == key)
+    }
+
+    pub(super) fn get(&self, key: &str) -> Option<&Self> {
+        self.entry(key).map(|entry| &entry.node)
     }
 
     /// The text of a string or a number.
@@ -224,12 +208,8 @@ impl Node {
     /// A lone table is a list of one, and so is a string, or of several with commas between them.
     pub(super) fn items(&self) -> Vec<Self> {
         let named = |name: &str, place: &Place| {
-            let entry = Entry::new(
-                "name",
-                place.clone(),
-                Self::text(name.trim(), place.clone()),
-            );
-            Self::table(vec![entry], place.clone())
+            let name = Self::text(name.trim(), place.clone());
+            Self::table(vec![Entry::new("name", place.clone(), name)], place.clone())
         };
         match &self.value {
             Value::Text(names) => names
@@ -250,7 +230,7 @@ impl Node {
 
 /// The position of the item that a dotted key calls `word`: by its name, its kind or its number.
 pub(super) fn find_item(items: &[Node], word: &str) -> Option<usize> {
-    let field = |at: usize, key| items[at].entry(key).and_then(|entry| entry.node.scalar());
+    let field = |at: usize, key| items[at].get(key).and_then(Node::scalar);
     let unnamed = || (0..items.len()).filter(|&at| field(at, "name").is_none());
     let is_word = |text: Option<&str>| text.is_some_and(|text| text.eq_ignore_ascii_case(word));
     let number = |text: &str| text.parse::<usize>().ok()?.checked_sub(1);
@@ -263,13 +243,13 @@ pub(super) fn find_item(items: &[Node], word: &str) -> Option<usize> {
         .or_else(|| number(word).filter(|&at| at < items.len()))
 }
 
-fn table_value(table: &DeTable<'_>, file: &Place) -> Value {
+/// Where to blame a part of some TOML, by its span.
+type PlaceOf<'a> = dyn Fn(Range<usize>) -> Place + 'a;
+
+fn table_value(table: &DeTable<'_>, place_of: &PlaceOf) -> Value {
     let entries = table.iter().map(|(key, value)| {
-        Entry::new(
-            key.get_ref(),
-            file.at(key.span()),
-            Node::convert(value, file),
-        )
+        let node = Node::convert(value, place_of);
+        Entry::new(key.get_ref(), place_of(key.span()), node)
     });
     Value::Table(Arc::new(entries.collect()))
 }

@@ -52,11 +52,8 @@ impl Params {
 
     /// An error that points at the line of `key`, or at the table if the key is absent.
     pub fn error(&self, key: &str, message: impl Into<String>) -> Error {
-        self.node()
-            .entry(key)
-            .map_or(self.node(), |entry| &entry.node)
-            .place
-            .error(message.into())
+        let node = self.node().get(key).unwrap_or(self.node());
+        node.place.error(message.into())
     }
 
     /// `error` as bad input at the line of the key that it blames, or else at the table.
@@ -81,7 +78,6 @@ impl Params {
     pub(crate) fn missing(&self, key: &str, advice: &str) -> Error {
         if let Some(slip) = self
             .unread()
-            .into_iter()
             .find(|entry| &*entry.key != key && is_slip(&entry.key, key))
         {
             return self.unknown(slip, [key]);
@@ -96,11 +92,7 @@ impl Params {
     /// Refuses any key but `keys` and those already read. Called first, it makes an unknown key
     /// win over the missing one that it causes.
     pub(crate) fn only(&self, keys: &[&str]) -> Result<(), Error> {
-        match self
-            .unread()
-            .into_iter()
-            .find(|entry| !keys.contains(&&*entry.key))
-        {
+        match self.unread().find(|entry| !keys.contains(&&*entry.key)) {
             Some(entry) => Err(self.unknown(entry, keys.iter().copied())),
             None => Ok(()),
         }
@@ -125,9 +117,7 @@ impl Params {
     }
 
     pub(crate) fn has_table(&self, key: &str) -> bool {
-        self.node()
-            .entry(key)
-            .is_some_and(|entry| matches!(entry.node.value, Value::Table(_)))
+        matches!(self.value(key), Some(Value::Table(_)))
     }
 
     /// A string or a number as it was written, without marking it read.
@@ -136,15 +126,13 @@ impl Params {
     }
 
     pub(crate) fn has_number(&self, key: &str) -> bool {
-        self.node()
-            .entry(key)
-            .is_some_and(|entry| matches!(entry.node.value, Value::Number(_)))
+        matches!(self.value(key), Some(Value::Number(_)))
     }
 
     /// For each item of a list, or for one value, whether it is text.
     pub(crate) fn quoted(&self, key: &str) -> Vec<bool> {
         let is_text = |value: &Value| matches!(value, Value::Text(_));
-        match self.node().entry(key).map(|entry| &entry.node.value) {
+        match self.value(key) {
             Some(Value::List(items)) => items.iter().map(|it| is_text(&it.value)).collect(),
             value => value.into_iter().map(is_text).collect(),
         }
@@ -210,13 +198,17 @@ impl Params {
         &self.0.node
     }
 
+    fn value(&self, key: &str) -> Option<&Value> {
+        self.node().get(key).map(|node| &node.value)
+    }
+
     /// Makes `key` known, and gives its value.
     pub(super) fn ask(&self, key: &str) -> Option<&Node> {
         let mut readings = self.readings();
         if !readings.iter().any(|(known, _)| known == key) {
             readings.push((key.to_owned(), Reading::Nothing));
         }
-        self.node().entry(key).map(|entry| &entry.node)
+        self.node().get(key)
     }
 
     pub(super) fn record(&self, key: &str, reading: Reading) {
@@ -238,13 +230,9 @@ impl Params {
         lock(&self.0.readings)
     }
 
-    fn unread(&self) -> Vec<&Entry> {
-        let readings = self.readings();
-        self.node()
-            .entries()
-            .iter()
-            .filter(|entry| !readings.iter().any(|(known, _)| **known == *entry.key))
-            .collect()
+    fn unread(&self) -> impl Iterator<Item = &Entry> {
+        let entries = self.node().entries().iter();
+        entries.filter(|entry| self.reading(&entry.key).is_none())
     }
 
     fn unknown<'a>(&self, entry: &Entry, also_known: impl IntoIterator<Item = &'a str>) -> Error {

@@ -61,13 +61,7 @@ pub(super) fn set(root: &mut Node, entry: Entry) -> Result<(), Error> {
         .iter_mut()
         .find(|old| &*old.key == range && RANGE_KEYS.contains(&part))
     {
-        put(
-            &mut old.node,
-            &Entry {
-                key: part.into(),
-                ..entry.clone()
-            },
-        )?;
+        put(&mut old.node, &entry.renamed(part))?;
     } else if let Some(old) = entries.iter_mut().find(|old| old.key == entry.key) {
         *old = entry.clone();
     } else {
@@ -206,10 +200,7 @@ fn flattened(table: &Node, prefix: &str) -> Vec<Entry> {
                 .iter()
                 .any(|part| RANGE_KEYS.contains(&&*part.key) && part.node.scalar().is_some())
         {
-            vec![Entry {
-                key: key.into(),
-                ..entry.clone()
-            }]
+            vec![entry.renamed(&key)]
         } else {
             flattened(&entry.node, &format!("{key}."))
         }
@@ -255,23 +246,17 @@ fn range(table: &Node) -> Result<Vec<Node>, Error> {
         )));
     }
     let fault = |message: &str| table.place.error(message);
-    let (numbers, unit) = match RANGE_KEYS.map(|key| table.entry(key).map(|entry| &entry.node)) {
+    let (numbers, unit) = match RANGE_KEYS.map(|key| table.get(key)) {
         [Some(from), Some(to), Some(step), None] => {
             let (ends, unit) = in_one_unit(&[from, to, step])?;
-            let step = if ends[2].signum() < 0 {
-                ends[2].negated()
-            } else {
+            let is_falling = ends[1].to_f64() < ends[0].to_f64();
+            let step = if (ends[2].signum() < 0) == is_falling {
                 ends[2]
-            };
-            let step = if ends[1].to_f64() < ends[0].to_f64() {
-                step.negated()
             } else {
-                step
+                ends[2].negated()
             };
-            (
-                walk(ends[0], ends[1], |value| value.plus(step), &table.place)?,
-                unit,
-            )
+            let next = |value: Decimal| value.plus(step);
+            (walk(ends[0], ends[1], next, &table.place)?, unit)
         }
         [Some(from), Some(to), None, Some(factor)] => {
             let (ends, unit) = in_one_unit(&[from, to])?;
@@ -280,15 +265,8 @@ fn range(table: &Node) -> Result<Vec<Node>, Error> {
                 .and_then(Decimal::parse)
                 .filter(|factor| factor.signum() > 0);
             let factor = factor.ok_or_else(|| fault("a range's factor is a positive number"))?;
-            (
-                walk(
-                    ends[0],
-                    ends[1],
-                    |value| Decimal::parse(&value.times(factor)?.to_string()),
-                    &table.place,
-                )?,
-                unit,
-            )
+            let next = |value: Decimal| Decimal::parse(&value.times(factor)?.to_string());
+            (walk(ends[0], ends[1], next, &table.place)?, unit)
         }
         _ => {
             return Err(fault(
@@ -354,11 +332,9 @@ fn in_one_unit(nodes: &[&Node]) -> Result<(Vec<Decimal>, String), Error> {
             .map_err(|fault| node.place.error(fault))
     };
     let parts = nodes.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let as_written = parts.iter().map(|part| part.number).collect();
     let Some(unit) = parts.iter().find_map(|part| part.unit) else {
-        return Ok((
-            parts.iter().map(|part| part.number).collect(),
-            String::new(),
-        ));
+        return Ok((as_written, String::new()));
     };
     let fits = |(at, part): (usize, &Quantity)| {
         let in_decibels = part
@@ -372,10 +348,7 @@ fn in_one_unit(nodes: &[&Node]) -> Result<(Vec<Decimal>, String), Error> {
             .scalar()
             .and_then(|text| Decimal::parse_start(text.trim()));
         let text = written.map_or("", |(_, unit)| unit.trim());
-        return Ok((
-            parts.iter().map(|part| part.number).collect(),
-            text.to_owned(),
-        ));
+        return Ok((as_written, text.to_owned()));
     }
     let exact = |(part, node): (&Quantity, &&Node)| {
         let number = match part.unit {

@@ -67,11 +67,7 @@ impl Figure {
         trial: impl FnOnce() -> Result<Departure, Error>,
         options: &FigureOptions,
     ) -> Result<Self, Error> {
-        let names: Vec<&str> = KINDS
-            .iter()
-            .map(|it| it.name)
-            .chain(["departure"])
-            .collect();
+        let names = Vec::from_iter(KINDS.iter().map(|it| it.name).chain(["departure"]));
         let Some(kind) = KINDS.get(find(name, &names, "figure")?) else {
             return match trial()? {
                 trial if options.policies.is_empty() => {
@@ -102,10 +98,8 @@ impl Figure {
 
     pub(crate) fn departure(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {
         let (shown, panels) = figures::chosen(trial, options)?;
-        let mut chart = figures::departure(&shown, &panels);
         let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
-        options.relabel(&mut chart, &names)?;
-        Self::new(chart, &options.page)
+        options.draw(figures::departure(&shown, &panels), &names)
     }
 
     pub(crate) fn sensitivity(
@@ -117,13 +111,9 @@ impl Figure {
                 "the sensitivity figure has one policy and one panel, so there are none to choose",
             ));
         }
-        let mut chart = figures::sensitivity(found, options);
         let keys = found.rows.iter().map(|it| it.key.as_str());
-        options.relabel(
-            &mut chart,
-            &keys.chain([found.policy.as_str()]).collect::<Vec<_>>(),
-        )?;
-        Self::new(chart, &options.page)
+        let names = Vec::from_iter(keys.chain([found.policy.as_str()]));
+        options.draw(figures::sensitivity(found, options), &names)
     }
 
     fn of_summary(
@@ -134,9 +124,6 @@ impl Figure {
         let (selection, layout) = (Selection::new(summary, options)?, &summary.layout);
         let mut chart = chart(&selection)?;
         chart.notes.extend(selection.fixed_values());
-        let names = (layout.policies.iter().map(|it| &it.name))
-            .chain(layout.keys.iter().map(|it| &it.name));
-        options.relabel(&mut chart, &names.map(String::as_str).collect::<Vec<_>>())?;
-        Self::new(chart, &options.page)
+        options.draw(chart, &[layout.policy_names(), layout.key_names()].concat())
     }
 }

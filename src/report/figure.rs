@@ -18,14 +18,12 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn new(chart: Chart, page: &Page) -> Result<Self, Error> {
+    pub(super) fn new(mut chart: Chart, page: &Page) -> Result<Self, Error> {
+        let picture = Picture::new(&chart, page)?;
+        chart.notes.retain(|it| !it.is_empty());
         Ok(Self {
-            picture: Picture::new(&chart, page)?,
-            notes: chart
-                .notes
-                .into_iter()
-                .filter(|it| !it.is_empty())
-                .collect(),
+            picture,
+            notes: chart.notes,
         })
     }
 

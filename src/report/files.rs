@@ -17,10 +17,8 @@ pub(crate) fn departure_files(
 ) -> Result<Files, Error> {
     let mut files = figure.files("departure", &["svg", "png", "pdf"])?;
     let explorer = page::explorer(figure, trial, whole, options)?;
-    files.push((
-        "departure.html".into(),
-        page::trial_page(&explorer).into_bytes(),
-    ));
+    let page = page::document("tautlink: one trial", &explorer);
+    files.push(("departure.html".into(), page.into()));
     Ok(files)
 }
 
@@ -32,15 +30,12 @@ pub(crate) fn campaign_files(
     about: &About,
 ) -> Result<Files, Error> {
     let options = FigureOptions::screen();
-    let (selection, mut files, mut figures) = (
-        Selection::new(summary, &options)?,
-        Files::new(),
-        String::new(),
-    );
-    for (kind, chart) in KINDS
-        .iter()
-        .filter_map(|it| Some((it, (it.chart)(&selection)?)))
-    {
+    let selection = Selection::new(summary, &options)?;
+    let (mut files, mut figures) = (Files::new(), String::new());
+    for kind in &KINDS {
+        let Some(chart) = (kind.chart)(&selection) else {
+            continue;
+        };
         let figure = Figure::new(chart, &options.page)?;
         figures += &page::figure(kind.name, kind.caption, &figure.svg());
         files.extend(figure.files(kind.name, &["svg", "png"])?);
@@ -51,9 +46,7 @@ pub(crate) fn campaign_files(
         figures += &page::explorer(&figure, &trial, whole, &options)?;
         files.extend(figure.files("departure", &["svg", "png"])?);
     }
-    files.push((
-        "report.html".into(),
-        page::report(summary, figures, about).into_bytes(),
-    ));
+    let page = page::report(summary, figures, about);
+    files.push(("report.html".into(), page.into()));
     Ok(files)
 }

@@ -1,5 +1,7 @@
 //! A campaign's result in a sentence or two.
 
+use std::collections::HashSet;
+
 use crate::model::Knowledge;
 use crate::results::{CampaignSummary, Score};
 use crate::support::words::{self, range};
@@ -17,11 +19,8 @@ struct Rivalry<'a> {
 /// life, and what best means.
 pub(super) fn finding(summary: &CampaignSummary) -> (String, String) {
     let of = |knowledge| Rivalry::of(summary, knowledge);
-    let mut contests = Vec::from_iter(
-        [Knowledge::Causal, Knowledge::Lookahead]
-            .into_iter()
-            .filter_map(of),
-    );
+    let online = [Knowledge::Causal, Knowledge::Lookahead];
+    let mut contests = Vec::from_iter(online.into_iter().filter_map(of));
     contests.extend(of(Knowledge::Offline).filter(|_| contests.is_empty()));
     let Some((first, others)) = contests.split_first() else {
         return ("No trial was run.".into(), String::new());
@@ -89,11 +88,8 @@ impl<'a> Rivalry<'a> {
     fn in_words(&self) -> String {
         let (winners, kind) = (self.winners(), self.knowledge.name());
         let name = |score: &Score| self.summary.policy(score).name.clone();
-        let mut leaders: Vec<&Score> = Vec::new();
-        for score in &winners {
-            leaders
-                .extend(Some(score).filter(|_| leaders.iter().all(|it| it.policy != score.policy)));
-        }
+        let (mut leaders, mut seen) = (winners.clone(), HashSet::new());
+        leaders.retain(|it| seen.insert(it.policy));
         let subject = match leaders[..] {
             [] => return self.failure(),
             [only] if self.has_rivals() => format!("{}, the best {kind} policy,", name(only)),
@@ -239,6 +235,7 @@ mod tests {
     use super::*;
     use crate::model::{KnowledgeModel, Time};
     use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
+    use crate::testing::assert_says;
 
     #[test]
     fn a_policy_does_not_win_by_dropping_data_or_by_knowing_the_future() {
@@ -251,12 +248,9 @@ mod tests {
         });
         let expected = "online, the best causal policy, uses 1.5 to 2 times the energy of optimal \
                         in the median trial, and misses no deadline.";
-        assert_eq!(finding(&summary).0, expected);
-        assert!(
-            finding(&summary)
-                .1
-                .ends_with("the policies that miss at most 1%.")
-        );
+        let (sentence, more) = finding(&summary);
+        assert_eq!(sentence, expected);
+        assert!(more.ends_with("the policies that miss at most 1%."));
     }
 
     #[test]
@@ -292,10 +286,7 @@ mod tests {
             sentence.starts_with("online uses 3 times the energy"),
             "{sentence}"
         );
-        assert!(
-            more.contains("With a look-ahead, online uses 1.5 times"),
-            "{more}"
-        );
+        assert_says(more, "With a look-ahead, online uses 1.5 times");
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::Figure;
 use super::plot::{Chart, Font, Page};
 use crate::config::{Decimal, suggestion};
 use crate::model::Error;
@@ -132,38 +133,31 @@ impl FigureOptions {
         label.map_or(name, |it| &it.1)
     }
 
-    /// Gives the chart its axes' titles and its legend's labels. `named` are the things whose labels
-    /// it has already.
-    pub(super) fn relabel(&self, chart: &mut Chart, named: &[&str]) -> Result<(), Error> {
+    /// Draws the chart with these axes' titles and legend's labels. `named` are the things whose
+    /// labels it has already.
+    pub(super) fn draw(&self, mut chart: Chart, named: &[&str]) -> Result<Figure, Error> {
         let is_labelled = |text: &str| named.iter().any(|it| self.label(it) == text);
         let entries = chart.legend.iter_mut().flat_map(|it| &mut it.entries);
         let entries: Vec<_> = entries.filter(|it| !is_labelled(&it.name)).collect();
-        let known: Vec<&str> = named
-            .iter()
-            .copied()
-            .chain(entries.iter().map(|it| &*it.name))
-            .collect();
+        let mut known = named.to_vec();
+        known.extend(entries.iter().map(|it| &*it.name));
         for (name, _) in &self.labels {
             find(name, &known, "thing to label called")?;
         }
         for entry in entries {
             entry.name = self.label(&entry.name).to_owned();
         }
-        let [x, y] = chart
-            .panels
-            .first()
-            .map(|it| [it.x.title.clone(), it.y.title.clone()])
-            .unwrap_or_default();
-        let first_unit = chart.panels.first().map(|it| it.y.unit.clone());
+        // A chart has at least one panel.
+        let (x, y) = (chart.panels[0].x.clone(), chart.panels[0].y.clone());
         for panel in &mut chart.panels {
-            if panel.x.title == x {
+            if panel.x.title == x.title {
                 panel.x.label = self.axis_labels[0].clone();
             }
-            if panel.y.title == y && Some(&panel.y.unit) == first_unit.as_ref() {
+            if panel.y.title == y.title && panel.y.unit == y.unit {
                 panel.y.label = self.axis_labels[1].clone();
             }
         }
-        Ok(())
+        Figure::new(chart, &self.page)
     }
 }
 

@@ -85,10 +85,7 @@ fn titles(columns: &[ShownColumn]) -> Vec<String> {
 }
 
 fn row(policy: &PolicyLabel, cells: impl Iterator<Item = String>) -> Vec<String> {
-    let names = [
-        words::printable(&policy.name),
-        policy.knowledge.name().into(),
-    ];
+    let names = [&policy.name, policy.knowledge.name()].map(words::printable);
     names.into_iter().chain(cells).collect()
 }
 

@@ -26,18 +26,13 @@ pub(crate) fn trial(
 }
 
 fn heading(layout: &CampaignLayout, id: TrialId, instance: &Instance) -> String {
-    let swept = match layout.describe(id.point) {
-        values if values.is_empty() => values,
-        values => format!(" ({values})"),
-    };
+    let swept = layout.place(" (", id.point, ")");
+    let bits = instance.packets().iter().map(|it| it.payload_bits()).sum();
     format!(
         "{}, {id}{swept}: {} with {} in {} s",
         layout.name,
         count(instance.packets().len() as u64, "packet"),
-        count(
-            instance.packets().iter().map(|it| it.payload_bits()).sum(),
-            "bit"
-        ),
+        count(bits, "bit"),
         instance.end()
     )
 }

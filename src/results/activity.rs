@@ -85,23 +85,17 @@ pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<StateStep> {
 
 impl Activity {
     pub(super) fn new(radio: &Radio, timeline: &Timeline, lens: &Lens) -> Self {
-        let window = lens.window;
-        let spans = steps(radio, timeline).into_iter().map(|it| {
-            (
-                it.state,
-                [it.start.as_secs(), it.start.as_secs() + it.secs, it.watts],
-            )
-        });
-        let steps: Vec<_> = spans
-            .filter(|&(_, [start, end, _])| start <= window.1 && end >= window.0)
-            .collect();
+        let span = |it: &StateStep| [it.start.as_secs(), it.start.as_secs() + it.secs];
+        let mut steps = steps(radio, timeline);
+        steps.retain(|it| span(it)[0] <= lens.window.1 && span(it)[1] >= lens.window.0);
         let spans = |state| {
-            let own = steps.iter().filter(move |it| it.0 == state);
-            lens.spans(own.map(|&(_, [start, end, _])| [start, end.max(start.next_up())]))
+            let own = steps.iter().filter(move |it| it.state == state).map(span);
+            lens.spans(own.map(|[start, end]| [start, end.max(start.next_up())]))
         };
-        let lasting = steps.iter().filter(|(_, [start, end, _])| start < end);
-        let draws =
-            lasting.map(|&(_, [start, end, watts])| [start, end, watts - radio.sleep_power()]);
+        let draws = steps.iter().filter_map(|it| {
+            let [start, end] = span(it);
+            (start < end).then_some([start, end, it.watts - radio.sleep_power()])
+        });
         Self {
             states: (0..2 + radio.rests().deepest()).map(spans).collect(),
             draw: lens.signal(draws, BetweenSteps::Zero),

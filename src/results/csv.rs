@@ -21,6 +21,13 @@ impl Default for Csv {
 }
 
 impl Csv {
+    /// The bytes of the rows that `fill` writes.
+    pub(crate) fn of(fill: impl FnOnce(&mut Self)) -> Vec<u8> {
+        let mut csv = Self::default();
+        fill(&mut csv);
+        csv.bytes()
+    }
+
     pub(crate) fn bytes(self) -> Vec<u8> {
         self.writer.into_inner().expect("memory takes any bytes")
     }

@@ -77,13 +77,10 @@ impl Departure {
         let (levels, overloads) =
             optimum.map_or((&[][..], &[][..]), |it| (it.levels(), it.overloads()));
         // Where waking has a cost, the level no longer tells when the radio sends.
-        let levels = if instance.radio().rests().is_costly {
-            &[]
-        } else {
-            levels
-        };
-        let levels =
-            (levels.iter()).map(|it| [it.start.as_secs(), it.end.as_secs(), it.joules_per_bit]);
+        let levels = levels
+            .iter()
+            .filter(|_| !instance.radio().rests().is_costly);
+        let levels = levels.map(|it| [it.start.as_secs(), it.end.as_secs(), it.joules_per_bit]);
         let of_gain = |function: &dyn Fn(f64) -> f64| {
             let steps =
                 gains(instance, from).map(|[start, end, gain]| [start, end, function(gain)]);
@@ -97,6 +94,9 @@ impl Departure {
         let floor = (!gain_db.is_averaged && wall > 0.0)
             .then(|| of_gain(&|gain| instance.radio().least_energy_per_bit(gain).min(wall)));
         let supply = RadioStates::of(instance.radio());
+        let radio = supply.as_ref().map(|_| instance.radio());
+        let sender = |&(policy, timeline)| Sender::new(policy, timeline, lens, radio);
+        let overloads = overloads.iter().map(|it| [it.start, it.end]);
         Self {
             caption: String::new(),
             window,
@@ -108,22 +108,9 @@ impl Departure {
             gain_db,
             level,
             floor: floor.unwrap_or_default(),
-            overloads: lens.spans(
-                overloads
-                    .iter()
-                    .map(|it| [it.start.as_secs(), it.end.as_secs()]),
-            ),
+            overloads: lens.spans(overloads.map(|it| it.map(Time::as_secs))),
             policies: policies.to_vec(),
-            senders: (shown.iter())
-                .map(|&(policy, timeline)| {
-                    Sender::new(
-                        policy,
-                        timeline,
-                        lens,
-                        supply.as_ref().map(|_| instance.radio()),
-                    )
-                })
-                .collect(),
+            senders: shown.iter().map(sender).collect(),
             supply,
             is_thinned: lens.has_thinned.get(),
         }
@@ -204,11 +191,12 @@ fn gains(instance: &Instance, from: Time) -> impl Iterator<Item = [f64; 3]> + Cl
     (channel.step_at(from.max(Time::ZERO), 0)..channel.gains().len())
         .take_while(move |&step| channel.start_of(step) < known)
         .map(move |step| {
-            let (start, end) = (
-                channel.start_of(step),
-                channel.start_of(step + 1).min(known),
-            );
-            [start.as_secs(), end.as_secs(), channel.gains()[step]]
+            let end = channel.start_of(step + 1).min(known);
+            [
+                channel.start_of(step).as_secs(),
+                end.as_secs(),
+                channel.gains()[step],
+            ]
         })
 }
 
@@ -272,15 +260,8 @@ mod tests {
     }
 
     fn departure(packets: u32, timeline: &Timeline, window: Option<(Time, Time)>) -> Departure {
-        let policies = [policy("online")];
-        Departure::new(
-            &periodic(packets),
-            &policies,
-            &[(0, timeline)],
-            None,
-            window,
-            None,
-        )
+        let (instance, policies) = (periodic(packets), [policy("online")]);
+        Departure::new(&instance, &policies, &[(0, timeline)], None, window, None)
     }
 
     #[test]

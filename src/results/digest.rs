@@ -164,9 +164,9 @@ impl Digest {
             } else {
                 tally.costliest
             };
-            worst
-                .into_iter()
-                .for_each(|it| keep_worse(&mut self.summary.worst, it));
+            if let Some(worst) = worst {
+                keep_worse(&mut self.summary.worst, worst);
+            }
             let mut score = self.score(policy, tally, ratios, fails);
             if let Some(score) = score.as_mut().filter(|_| is_one_sample) {
                 score.forget_intervals();
@@ -223,11 +223,7 @@ impl Digest {
         let point = &self.summary.layout.points[self.point];
         let counted: f64 = tally.shares.iter().sum();
         let power = |joules| point.baseline()?.mean_power(joules, mean_duration_s);
-        let margin = self
-            .t
-            .1
-            .zip(tally.waking_j.error())
-            .map(|(t, error)| t * error);
+        let margin = self.t.1.and_then(|t| Some(t * tally.waking_j.error()?));
         let delays = tally.delays.delays();
         let undercuts = ratios.as_ref().map(|_| tally.undercuts).unwrap_or_default();
         Some(Score {
@@ -271,18 +267,11 @@ fn keep_worse(worst: &mut Option<Worst>, trial: Worst) {
 
 impl Score {
     fn forget_intervals(&mut self) {
-        let ratio = self.ratios.as_mut().map(|it| &mut it.median);
-        let estimates = [
-            Some(&mut self.median),
-            Some(&mut self.mean),
-            self.mean_power_w.as_mut(),
-            ratio,
-        ];
-        estimates
-            .into_iter()
-            .flatten()
-            .for_each(|it| it.interval = None);
-        self.miss_interval = None;
+        (self.median.interval, self.mean.interval, self.miss_interval) = (None, None, None);
+        let ratio = self.ratios.iter_mut().map(|it| &mut it.median);
+        for estimate in ratio.chain(&mut self.mean_power_w) {
+            estimate.interval = None;
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Made-up results, for tests.
 
 use super::{
-    CampaignLayout, CampaignSummary, Digest, PointLabel, PolicyLabel, SweptKey, SweptValue,
+    CampaignLayout, CampaignSummary, Csv, Digest, PointLabel, PolicyLabel, SweptKey, SweptValue,
 };
 use crate::model::{Baseline, Battery, FlowOutcome, Knowledge, Outcome, Status};
 
@@ -100,6 +100,12 @@ pub(crate) fn missing(joules: f64, missed: u64) -> Outcome {
     outcome.total.missed = missed;
     outcome.total.delivered_bits -= 100.0 * missed as f64;
     outcome
+}
+
+/// The lines of the table that `fill` writes.
+pub(crate) fn lines(fill: impl FnOnce(&mut Csv)) -> Vec<String> {
+    let text = String::from_utf8(Csv::of(fill)).unwrap();
+    text.lines().map(String::from).collect()
 }
 
 /// The summary of the outcomes that `run(point, trial, policy)` gives.

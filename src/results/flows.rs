@@ -94,7 +94,7 @@ impl<'a, R: Rows> FlowRows<'a, R> {
 mod tests {
     use super::*;
     use crate::results::Csv;
-    use crate::results::fixtures::{layout, missing, outcome};
+    use crate::results::fixtures::{layout, missing};
 
     #[test]
     fn a_flows_delay_is_the_mean_over_its_completed_packets() {
@@ -102,17 +102,10 @@ mod tests {
         layout.flows = vec!["control".into(), "bulk".into()];
         let mut rows = FlowRows::new(&layout, 2, Csv::default());
         for (trial, delay) in [(0, 1.0), (1, 7.0)] {
-            let mut control = missing(1.0, 8 * trial).total;
-            control.mean_delay_s = Some(delay);
-            let flows = vec![control, FlowOutcome::default()];
-            rows.add(
-                0,
-                trial,
-                &[Outcome {
-                    flows,
-                    ..outcome(1.0)
-                }],
-            );
+            let mut outcome = missing(1.0, 8 * trial);
+            outcome.total.mean_delay_s = Some(delay);
+            outcome.flows = vec![outcome.total, FlowOutcome::default()];
+            rows.add(0, trial, &[outcome]);
         }
         assert_eq!(
             String::from_utf8(rows.out.bytes()).unwrap(),

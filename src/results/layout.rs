@@ -94,12 +94,9 @@ impl CampaignLayout {
 
     /// What a policy knows at one point.
     pub(crate) fn knowledge(&self, point: usize, policy: usize) -> Knowledge {
-        match (
-            self.policies[policy].knowledge,
-            self.points[point].knowledge,
-        ) {
-            (Knowledge::Offline, _) => Knowledge::Offline,
-            (_, Some(model)) if model.looks_ahead() => Knowledge::Lookahead,
+        match self.points[point].knowledge {
+            _ if self.policies[policy].knowledge == Knowledge::Offline => Knowledge::Offline,
+            Some(model) if model.looks_ahead() => Knowledge::Lookahead,
             _ => Knowledge::Causal,
         }
     }
@@ -126,13 +123,39 @@ impl CampaignLayout {
 
     /// A point's swept values, as in `horizon = 60 s, radio.bandwidth = 1 MHz`.
     pub(crate) fn describe(&self, point: usize) -> String {
-        let settings = (0..self.keys.len()).map(|key| self.describe_key(point, key));
-        settings.collect::<Vec<_>>().join(", ")
+        let setting = |(key, it): (usize, &SweptKey)| {
+            let name = words::printable(&it.name);
+            format!("{name} = {}", self.value_in_words(point, key))
+        };
+        Vec::from_iter(self.keys.iter().enumerate().map(setting)).join(", ")
     }
 
-    pub(crate) fn describe_key(&self, point: usize, key: usize) -> String {
-        let name = words::printable(&self.keys[key].name);
-        format!("{name} = {}", self.value_in_words(point, key))
+    /// A point's swept values between two texts, or nothing if nothing is swept.
+    pub(crate) fn place(&self, before: &str, point: usize, after: &str) -> String {
+        match self.describe(point) {
+            values if values.is_empty() => values,
+            values => format!("{before}{values}{after}"),
+        }
+    }
+
+    /// A key's value at each point.
+    pub(crate) fn values(&self, key: usize) -> impl Iterator<Item = &SweptValue> {
+        self.points.iter().map(move |point| &point.values[key])
+    }
+
+    /// The first point with each of a key's values.
+    pub(crate) fn firsts(&self, key: usize) -> Vec<usize> {
+        let mut seen = std::collections::HashSet::new();
+        let is_new = |&point: &usize| seen.insert(&self.points[point].values[key].text);
+        (0..self.points.len()).filter(is_new).collect()
+    }
+
+    pub(crate) fn policy_names(&self) -> Vec<&str> {
+        self.policies.iter().map(|it| it.name.as_str()).collect()
+    }
+
+    pub(crate) fn key_names(&self) -> Vec<&str> {
+        self.keys.iter().map(|it| it.name.as_str()).collect()
     }
 
     /// One swept value with its unit.

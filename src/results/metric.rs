@@ -269,16 +269,8 @@ impl CampaignSummary {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::model::Outcome;
-    use crate::results::fixtures::{battery, layout, missing, outcome, summarize};
-
-    fn lines(summary: &CampaignSummary) -> Vec<String> {
-        let mut table = crate::results::Csv::default();
-        summary.write(&mut table);
-        let text = String::from_utf8(table.bytes()).unwrap();
-        text.lines().map(String::from).collect()
-    }
+    use crate::results::fixtures::{battery, layout, lines, missing, outcome, summarize};
 
     #[test]
     fn has_the_documented_columns() {
@@ -297,7 +289,7 @@ mod tests {
             "0,\"a,b\",optimal,offline,1,false,2,,,2,,,2,2,1,false,0.002,0.2,500,,,1,,,1,1,,0,,,1,0.5,,",
             "0,\"a,b\",online,causal,1,false,5,,,5,,,5,5,1,false,0.01,0.5,200,,,2.5,,,2.5,2.5,,0.5,,,0.5,0.5,,",
         ];
-        assert_eq!(lines(&summary), expected);
+        assert_eq!(lines(|out| summary.write(out)), expected);
     }
 
     #[test]
@@ -309,6 +301,6 @@ mod tests {
             "0,optimal,offline,2,false,0,,,0,0,0,0,0,,false,,0,,,,,,,,,,,,,,,,",
             "0,online,causal,2,false,inf,,,inf,,,inf,inf,,true,inf,inf,,,,,,,,,,0,0,0.841886116991581,1,0.5,,",
         ];
-        assert_eq!(lines(&summary)[1..], expected);
+        assert_eq!(lines(|out| summary.write(out))[1..], expected);
     }
 }

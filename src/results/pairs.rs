@@ -44,12 +44,8 @@ pub(crate) fn pair_rows(
                 owner.row(out, COLUMNS.iter().map(|_| Datum::Number(f64::NAN)));
                 continue;
             }
-            let trials = || {
-                digest
-                    .energies(policy)
-                    .iter()
-                    .zip(digest.energies(baseline))
-            };
+            let [own, other] = [policy, baseline].map(|it| digest.energies(it));
+            let trials = || own.iter().zip(other);
             let mut contest = contests[baseline * count + policy]
                 .map_or_else(|| Contest::of(trials(), &mut scratch), Contest::reversed);
             contests[policy * count + baseline] = Some(contest);
@@ -112,26 +108,22 @@ impl Contest {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Csv;
-    use crate::results::fixtures::{layout, outcome};
+    use crate::results::fixtures::{self, layout, outcome};
 
     fn lines(
         layout: &CampaignLayout,
         trials: u64,
         energy: impl Fn(u64, usize) -> f64,
     ) -> Vec<String> {
-        let (mut digest, mut out) = (Digest::new(layout), Csv::default());
+        let mut digest = Digest::new(layout);
         for trial in 0..trials {
             let outcomes = (0..layout.policies.len()).map(|it| outcome(energy(trial, it)));
             digest.add(0, trial, &outcomes.collect::<Vec<_>>());
         }
-        pairs_header(&mut out, layout);
-        pair_rows(&mut out, layout, 0, &digest);
-        String::from_utf8(out.bytes())
-            .unwrap()
-            .lines()
-            .map(String::from)
-            .collect()
+        fixtures::lines(|out| {
+            pairs_header(out, layout);
+            pair_rows(out, layout, 0, &digest);
+        })
     }
 
     #[test]

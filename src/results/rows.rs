@@ -55,22 +55,18 @@ pub(crate) fn trial_rows(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::fixtures::{layout, outcome};
+    use crate::results::fixtures::{layout, lines, outcome};
 
     #[test]
     fn has_the_documented_columns() {
         let layout = layout(&["optimal", "online"], &[("horizon", "s", &["60", "120"])]);
-        let mut table = crate::results::Csv::default();
-        trials_header(&mut table, &layout);
-        trial_rows(
-            &mut table,
-            &layout,
-            1,
-            7,
-            &[outcome(f64::INFINITY), outcome(8.0)],
-        );
+        let outcomes = [outcome(f64::INFINITY), outcome(8.0)];
+        let lines = lines(|out| {
+            trials_header(out, &layout);
+            trial_rows(out, &layout, 1, 7, &outcomes);
+        });
         assert_eq!(
-            String::from_utf8(table.bytes()).unwrap(),
+            lines.join("\n") + "\n",
             "point,horizon,trial,policy,knowledge,status,energy_j,transmit_j,circuit_j,sleep_j,\
              wake_j,idle_j,frame_j,probe_j,lower_bound_j,on_time_s,outage_s,wakeups,peak_power_w,\
              packets,missed,offered_bits,delivered_bits,mean_delay_s\n\

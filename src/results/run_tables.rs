@@ -3,7 +3,7 @@
 use super::activity::{self, RadioStates, StateStep};
 use super::cells::{self, ColumnOf, Datum, Rows, cells, names};
 use super::rows;
-use super::table::{Table, TableBuilder};
+use super::table::Table;
 use crate::model::{Instance, Outcome, Packet, Stretch, Time, WaterLevel};
 use crate::run::Run;
 
@@ -16,18 +16,13 @@ fn write<'a, Row, Own: IntoIterator<Item = Row>>(
     columns: &[ColumnOf<Row>],
     rows: impl Fn(&'a Run) -> Own,
 ) {
-    let policy = runs
-        .first()
-        .and_then(|it| it.0)
-        .map(|_| Datum::Text("policy"));
+    let is_named = runs.first().is_some_and(|it| it.0.is_some());
+    let policy = is_named.then_some(Datum::Text("policy"));
     out.row(policy.into_iter().chain(names(columns)));
     for &(name, run) in runs {
+        let name = name.map(Datum::Text);
         for row in rows(run) {
-            out.row(
-                name.map(Datum::Text)
-                    .into_iter()
-                    .chain(cells(columns, &row)),
-            );
+            out.row(name.into_iter().chain(cells(columns, &row)));
         }
     }
 }
@@ -133,41 +128,32 @@ fn with_sleep(run: &Run, deepest: usize) -> Vec<StateStep> {
     steps
 }
 
-fn table(fill: impl FnOnce(&mut TableBuilder)) -> Table {
-    let mut table = TableBuilder::default();
-    fill(&mut table);
-    table.finish()
-}
-
 /// The tables are those that `tautlink show` writes, without their `policy` column.
 impl Run {
     /// When it sent: `start_s`, `duration_s`, `rate_bps` and `power_w`.
     pub fn schedule_table(&self) -> Table {
-        table(|out| schedule(out, &[(None, self)]))
+        Table::of(|out| schedule(out, &[(None, self)]))
     }
 
     /// The optimum's water levels: `start_s`, `duration_s` and `joules_per_bit`. Others have no rows.
     pub fn levels_table(&self) -> Table {
-        table(|out| levels(out, &[(None, self)]))
+        Table::of(|out| levels(out, &[(None, self)]))
     }
 
     /// Each packet: `flow`, `arrival`, `deadline`, `size`, and `completed_s` unless it was missed.
     pub fn deliveries_table(&self) -> Table {
-        table(|out| deliveries(out, &[(None, self)], &[]))
+        Table::of(|out| deliveries(out, &[(None, self)], &[]))
     }
 
     /// What the radio did: `start_s`, `duration_s`, `state`, and the `power_w` that it drew.
     pub fn states_table(&self) -> Table {
-        table(|out| states(out, &[(None, self)]))
+        Table::of(|out| states(out, &[(None, self)]))
     }
 }
 
 impl Outcome {
     /// Its row of `trials.csv`, from `status` on.
     pub fn row(&self) -> Table {
-        table(|out| {
-            out.row(names(rows::COLUMNS));
-            out.row(cells(rows::COLUMNS, self));
-        })
+        Table::of(|out| cells::write(out, rows::COLUMNS, [self.clone()]))
     }
 }

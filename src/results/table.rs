@@ -26,6 +26,13 @@ pub enum Column {
 }
 
 impl Table {
+    /// The table of the rows that `fill` writes.
+    pub(crate) fn of(fill: impl FnOnce(&mut TableBuilder)) -> Self {
+        let mut table = TableBuilder::default();
+        fill(&mut table);
+        table.finish()
+    }
+
     /// The columns' names, in order.
     pub fn names(&self) -> &[String] {
         &self.names

@@ -25,7 +25,7 @@ impl CampaignSummary {
              weak. There {} completes as many packets as it can, and has no lower bound.",
             grouped(infeasible),
             count(scores.map(|score| score.trials).sum(), "trial"),
-            self.place(", first at ", first),
+            self.layout.place(", first at ", first.point, ""),
             self.policy(first).name,
         ))
     }
@@ -40,7 +40,7 @@ impl CampaignSummary {
             self.policy(worst).name,
             grouped(worst.overflows),
             count(worst.trials, "trial"),
-            self.place(" at ", worst),
+            self.layout.place(" at ", worst.point, ""),
         ))
     }
 
@@ -63,7 +63,7 @@ impl CampaignSummary {
             grouped(worst.trials),
             percent(worst.top_share?),
             self.policy(worst).name,
-            self.place(" at ", worst),
+            self.layout.place(" at ", worst.point, ""),
         ))
     }
 
@@ -74,7 +74,7 @@ impl CampaignSummary {
              between lower_bound_j and energy_j, and another policy's ratio to it may be that much below 1.",
             self.policy(worst).name,
             percent(worst.max_gap?),
-            self.place(", at ", worst),
+            self.layout.place(", at ", worst.point, ""),
         ))
     }
 
@@ -87,14 +87,6 @@ impl CampaignSummary {
         let cases = (self.scores.iter().rev()).filter_map(|score| Some((severity(score)?, score)));
         let (_, worst) = cases.max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some((list(&names), worst))
-    }
-
-    /// The score's point after `lead`, or nothing if nothing is swept.
-    fn place(&self, lead: &str, score: &Score) -> String {
-        match self.layout.describe(score.point) {
-            point if point.is_empty() => point,
-            point => format!("{lead}{point}"),
-        }
     }
 }
 

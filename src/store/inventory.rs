@@ -3,7 +3,7 @@
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::reader::BlockPlace;
+use super::reader::{BlockPlace, Medium};
 use super::{Block, CampaignId, Codec, Folder, Grid, Records, Shard, TrialId, shard_file};
 use crate::model::Error;
 use crate::support::files::failed;
@@ -33,23 +33,12 @@ pub(crate) struct Inventory {
     pub(super) places: Vec<BlockPlace>,
     /// That of every file which counts, once one has been read.
     codec: Option<Codec>,
-    id: Option<CampaignId>,
+    pub(super) id: CampaignId,
     /// For each point, a bit for each trial that was found.
     found: Vec<Vec<u64>>,
 }
 
 impl Inventory {
-    pub(crate) fn empty(grid: Grid) -> Self {
-        Self {
-            files: Vec::new(),
-            grid,
-            places: Vec::new(),
-            codec: None,
-            id: None,
-            found: vec![Vec::new(); grid.points],
-        }
-    }
-
     /// Reads the files of the shards that are `wanted`, one at a time.
     pub(crate) fn scan(
         folder: &Folder,
@@ -57,28 +46,29 @@ impl Inventory {
         grid: Grid,
         wanted: impl Fn(Shard) -> bool,
     ) -> Result<Self, Error> {
-        let mut inventory = Self::empty(grid);
-        inventory.id = Some(id.clone());
+        let mut inventory = Self {
+            files: Vec::new(),
+            grid,
+            places: Vec::new(),
+            codec: None,
+            id: id.clone(),
+            found: vec![Vec::new(); grid.points],
+        };
         for shard in folder.shards()?.into_iter().filter(|&shard| wanted(shard)) {
             let path = folder.shard_path(shard);
             let number = inventory.number_of(shard, &path);
-            let found = inventory.scan_file(&path, number, id)?;
+            let found = inventory.scan_file(&path, number)?;
             let file = &mut inventory.files[number];
             (file.condition, file.sound_bytes) = found;
         }
         Ok(inventory)
     }
 
-    fn scan_file(
-        &mut self,
-        path: &Path,
-        number: usize,
-        id: &CampaignId,
-    ) -> Result<(Soundness, u64), Error> {
+    fn scan_file(&mut self, path: &Path, number: usize) -> Result<(Soundness, u64), Error> {
         let (file, Some(header)) = shard_file::open(path)? else {
             return Ok((Soundness::Damaged, 0));
         };
-        if header.id != *id
+        if header.id != self.id
             || *self.codec.get_or_insert_with(|| header.codec.clone()) != header.codec
         {
             return Ok((Soundness::Foreign, 0));
@@ -89,15 +79,10 @@ impl Inventory {
             self.note(&block, number, offset);
             offset += block.len() as u64;
         }
-        let whole = offset >= length;
-        Ok((
-            if whole {
-                Soundness::Sound
-            } else {
-                Soundness::Damaged
-            },
-            offset,
-        ))
+        match offset >= length {
+            true => Ok((Soundness::Sound, offset)),
+            false => Ok((Soundness::Damaged, offset)),
+        }
     }
 
     fn note(&mut self, block: &Block, file: usize, offset: u64) {
@@ -132,12 +117,8 @@ impl Inventory {
     /// The trials, of which none may be lacking.
     pub(crate) fn into_records(self) -> Records {
         let paths = self.files.into_iter().map(|file| file.path).collect();
-        Records::in_files(
-            self.grid,
-            self.codec.unwrap_or_else(Codec::own),
-            (paths, self.id),
-            self.places,
-        )
+        let codec = self.codec.unwrap_or_else(Codec::own);
+        Records::new(self.grid, codec, Medium::Files(paths, self.id), self.places)
     }
 
     /// Whether the scan found this trial.

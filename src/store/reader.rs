@@ -26,9 +26,9 @@ pub(crate) struct Records {
 }
 
 #[derive(Debug)]
-enum Medium {
+pub(super) enum Medium {
     /// With their campaign, since another may take their place before they are read.
-    Files(Vec<PathBuf>, Option<CampaignId>),
+    Files(Vec<PathBuf>, CampaignId),
     Memory(Vec<Block>),
 }
 
@@ -41,10 +41,10 @@ pub(super) struct BlockPlace {
 }
 
 impl Records {
-    pub(super) fn in_files(
+    pub(super) fn new(
         grid: Grid,
         codec: Codec,
-        (paths, id): (Vec<PathBuf>, Option<CampaignId>),
+        medium: Medium,
         mut places: Vec<BlockPlace>,
     ) -> Self {
         places.sort_unstable_by_key(|place| place.first);
@@ -52,7 +52,7 @@ impl Records {
             grid,
             codec,
             places,
-            medium: Medium::Files(paths, id),
+            medium,
         }
     }
 
@@ -65,10 +65,7 @@ impl Records {
             })
         };
         let places = blocks.iter().enumerate().filter_map(place).collect();
-        Self {
-            medium: Medium::Memory(blocks),
-            ..Self::in_files(grid, Codec::own(), (Vec::new(), None), places)
-        }
+        Self::new(grid, Codec::own(), Medium::Memory(blocks), places)
     }
 
     pub(crate) fn reader(&self) -> Reader<'_> {
@@ -179,7 +176,7 @@ impl Reader<'_> {
         let mut file = match self.open_file.take() {
             Some((number, file)) if number == place.file => file,
             _ => match shard_file::open(path)? {
-                (file, Some(header)) if id.as_ref().is_none_or(|id| *id == header.id) => file,
+                (file, Some(header)) if *id == header.id => file,
                 _ => {
                     return Err(Error::new(format!(
                         "{} no longer holds this campaign: open the folder that it was moved to",

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use super::reader::BlockPlace;
 use super::shard_file::header;
-use super::{Block, CampaignId, Folder, Inventory, Shard, Soundness};
+use super::{Block, Folder, Inventory, Shard, Soundness};
 use crate::model::Error;
 use crate::support::files::{failed, sync_folder_of};
 use crate::support::threads::lock;
@@ -36,13 +36,12 @@ impl ShardWriter {
     pub(crate) fn resume(
         folder: &Folder,
         shard: Shard,
-        id: &CampaignId,
         inventory: &mut Inventory,
     ) -> Result<Self, Error> {
         let path = folder.shard_path(shard);
         let number = inventory.number_of(shard, &path);
         let found = &mut inventory.files[number];
-        let (header, sound) = (header(id), found.sound_bytes);
+        let (header, sound) = (header(&inventory.id), found.sound_bytes);
         let end = sound.max(header.len() as u64);
         (found.condition, found.sound_bytes) = (Soundness::Sound, end);
         let open = || {
@@ -78,7 +77,7 @@ impl ShardWriter {
             return Ok(());
         };
         let bytes = block.seal();
-        let mut tail = self.tail();
+        let mut tail = lock(&self.tail);
         if tail.failure.is_none() {
             let written = (&self.file).write_all(bytes);
             tail.failure = written.map_err(failed("write", &self.path)).err();
@@ -97,7 +96,7 @@ impl ShardWriter {
 
     /// Waits until what was appended would survive a power cut. Appending goes on meanwhile.
     pub(crate) fn sync_file(&self) -> Result<(), Error> {
-        let mut tail = self.tail();
+        let mut tail = lock(&self.tail);
         if tail.synced == tail.end {
             return Ok(());
         }
@@ -108,10 +107,6 @@ impl ShardWriter {
 
     /// Tells the inventory where the new blocks lie, so that the file need not be scanned again.
     pub(crate) fn finish(self, inventory: &mut Inventory) {
-        inventory.places.append(&mut self.tail().places);
-    }
-
-    fn tail(&self) -> std::sync::MutexGuard<'_, Tail> {
-        lock(&self.tail)
+        inventory.places.append(&mut lock(&self.tail).places);
     }
 }

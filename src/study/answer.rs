@@ -5,10 +5,10 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::bench::Showing;
+use super::bench::{Bench, Showing};
 use super::goal::{Problem, Target};
 use crate::model::Error;
-use crate::results::{Csv, Datum, Estimate, Metric, Rows, Table, TableBuilder};
+use crate::results::{Csv, Datum, Estimate, Metric, Rows, Table};
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::{aligned, count, list, range};
 
@@ -41,20 +41,6 @@ pub(super) struct Finding {
     pub is_certain: bool,
     /// The key that a condition holds back, and the ends of its interval that lie in its range.
     pub limit: Option<(usize, [Option<usize>; 2])>,
-}
-
-impl Finding {
-    pub(super) fn nothing(closest: Option<usize>) -> Self {
-        Self::found(closest, None)
-    }
-
-    pub(super) fn found(searched: Option<usize>, confirmed: Option<usize>) -> Self {
-        Self {
-            searched,
-            confirmed,
-            ..Self::default()
-        }
-    }
 }
 
 /// The best values of the varied keys, or word that none meets the conditions. It prints as
@@ -104,24 +90,21 @@ impl Answer {
 
     pub(super) fn new(
         problem: &Problem,
-        [name, policy]: [&str; 2],
-        place: Option<String>,
-        tried: Vec<Attempt>,
+        bench: &Bench,
+        tried: &[Attempt],
         finding: Finding,
         refusal: Option<Error>,
     ) -> Self {
+        let (name, policy) = (bench.first.name(), &bench.policy);
+        let place = bench.place(&problem.keys());
         let best = finding.confirmed.or(finding.searched).map(|it| &tried[it]);
         let account = Account {
             problem,
-            tried: &tried,
+            tried,
             finding: &finding,
             best,
         };
-        let conditions: Vec<&str> = problem
-            .conditions
-            .iter()
-            .map(|it| it.text.as_str())
-            .collect();
+        let conditions = Vec::from_iter(problem.conditions.iter().map(|it| it.text.as_str()));
         let subject = if conditions.is_empty() {
             String::new()
         } else {
@@ -149,15 +132,15 @@ impl Answer {
             ("warnings", warnings.clone().into()),
         ]);
         more.for_each(|(key, value)| json[key] = value);
-        let (mut table, mut csv) = (TableBuilder::default(), Csv::default());
-        account.rows(&mut table);
-        account.rows(&mut csv);
         Self {
             name: name.to_owned(),
             json,
             text,
             warnings,
-            tried: (table.finish(), csv.bytes()),
+            tried: (
+                Table::of(|out| account.rows(out)),
+                Csv::of(|out| account.rows(out)),
+            ),
         }
     }
 }
@@ -210,31 +193,21 @@ impl Account<'_> {
     }
 
     fn fields(&self) -> Vec<(&'static str, Value)> {
-        let keys = || {
-            self.problem
-                .ranges
-                .iter()
-                .map(|it| it.key.clone())
-                .enumerate()
-        };
-        let values = self.best.map(|it| {
-            keys()
-                .map(|(key, name)| (name, it.values[key].into()))
-                .collect::<Map<_, _>>()
-        });
-        let interval = |(key, name)| {
-            Some((
-                name,
-                json!(self.ends(key)?.map(|end| end.map(|it| it.values[key]))),
-            ))
+        let keys = || self.problem.keys().into_iter().map(String::from).zip(0..);
+        let values =
+            |it: &Attempt| Map::from_iter(keys().map(|(name, key)| (name, it.values[key].into())));
+        let interval = |(name, key)| {
+            let ends = self.ends(key)?.map(|end| end.map(|it| it.values[key]));
+            Some((name, json!(ends)))
         };
         let column = |it: Metric| {
             let found = self.column(it)?;
-            Some((
-                it.name().to_owned(),
-                json!({ "value": found.value, "low": found.low(), "high": found.high() }),
-            ))
+            let fields = json!({ "value": found.value, "low": found.low(), "high": found.high() });
+            Some((it.name().to_owned(), fields))
         };
+        let intervals = Map::from_iter(keys().filter_map(interval));
+        let columns = Map::from_iter(self.problem.measures().into_iter().filter_map(column));
+        let values = self.best.map(values);
         let (values, closest) = if self.is_found() {
             (values, None)
         } else {
@@ -243,26 +216,20 @@ impl Account<'_> {
         vec![
             ("found", self.is_found().into()),
             ("values", values.into()),
-            (
-                "intervals",
-                keys().filter_map(interval).collect::<Map<_, _>>().into(),
-            ),
+            ("intervals", intervals.into()),
             ("closest", closest.into()),
-            (
-                "columns",
-                self.problem
-                    .measures()
-                    .into_iter()
-                    .filter_map(column)
-                    .collect::<Map<_, _>>()
-                    .into(),
-            ),
+            ("columns", columns.into()),
             ("trials", self.trials(Draws::Search).into()),
             ("fresh_trials", self.trials(Draws::Fresh).into()),
         ]
     }
 
     fn table(&self) -> String {
+        let row = |name: &str, value: &str, interval: Option<String>| {
+            let mut cells = vec![name.to_owned(), value.to_owned()];
+            cells.extend((!self.finding.is_certain).then(|| interval.unwrap_or_default()));
+            cells
+        };
         let key = |(key, range): (usize, &super::range::Range)| {
             let text = |it: &Attempt| range.text(it.numbers[key]);
             let interval = self
@@ -273,46 +240,23 @@ impl Account<'_> {
                     [None, Some(high)] => format!("up to {high}"),
                     [None, None] => "the whole range".into(),
                 });
-            Some([
-                range.key.clone(),
-                text(self.best?),
-                interval.unwrap_or_default(),
-            ])
+            Some(row(&range.key, &text(self.best?), interval))
         };
         let column = |it: Metric| {
             let found = self.column(it)?;
             let interval = found
                 .interval
                 .map(|(low, high)| range(&it.in_words(low), &it.in_words(high)));
-            Some([
-                it.name().to_owned(),
-                it.in_words(found.value),
-                interval.unwrap_or_default(),
-            ])
+            Some(row(it.name(), &it.in_words(found.value), interval))
         };
-        let titles = [
-            "",
-            if self.is_found() { "answer" } else { "closest" },
-            "95% interval",
-        ]
-        .map(str::to_owned);
-        let rows = [titles]
-            .into_iter()
-            .chain(self.problem.ranges.iter().enumerate().filter_map(key));
-        let rows = rows.chain(self.problem.measures().into_iter().filter_map(column));
-        let shown = if self.finding.is_certain { 2 } else { 3 };
-        let verdict = if self.is_found() {
-            ""
-        } else {
-            "Nothing in the range meets the conditions.\n\n"
+        let (verdict, title) = match self.is_found() {
+            true => ("", "answer"),
+            false => ("Nothing in the range meets the conditions.\n\n", "closest"),
         };
-        verdict.to_owned()
-            + &aligned(
-                &rows.map(|it| it[..shown].to_vec()).collect::<Vec<_>>(),
-                "  ",
-                1,
-            )
-            .concat()
+        let mut rows = vec![row("", title, Some("95% interval".into()))];
+        rows.extend(self.problem.ranges.iter().enumerate().filter_map(key));
+        rows.extend(self.problem.measures().into_iter().filter_map(column));
+        verdict.to_owned() + &aligned(&rows, "  ", 1).concat()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -329,12 +273,8 @@ impl Account<'_> {
             return notes;
         };
         let fresh = count(self.trials(Draws::Fresh), "fresh trial");
-        let moved = self
-            .problem
-            .ranges
-            .iter()
-            .enumerate()
-            .find(|(key, _)| first.numbers[*key] != best.numbers[*key]);
+        let ranges = || self.problem.ranges.iter().enumerate();
+        let moved = ranges().find(|(key, _)| first.numbers[*key] != best.numbers[*key]);
         notes.push(match moved {
             _ if self.finding.is_certain && self.is_lone() => "One trial gives no interval, and confirms nothing that is drawn at random.".into(),
             _ if self.finding.is_certain => "Every trial is the same, so there is no interval.".into(),
@@ -342,25 +282,13 @@ impl Account<'_> {
             Some((key, range)) => format!("The search's {} failed on {fresh}, so the answer was moved back until it held there.", range.text(first.numbers[key])),
             None => format!("Confirmed on {fresh}, from which the figures above are."),
         });
-        for (key, range) in self
-            .problem
-            .ranges
-            .iter()
-            .enumerate()
-            .filter(|_| best.holds)
-        {
-            if [0.0, 1.0]
-                .map(|end| range.number(end))
-                .contains(&best.numbers[key])
-            {
+        for (key, range) in ranges().filter(|_| best.holds) {
+            if [range.number(0.0), range.number(1.0)].contains(&best.numbers[key]) {
                 notes.push(format!(
                     "{} is at the end of its range, so a wider one may do better.",
                     range.key
                 ));
-            } else if self
-                .ends(key)
-                .is_some_and(|ends| ends.iter().any(Option::is_none))
-            {
+            } else if let Some([None, _] | [_, None]) = self.ends(key) {
                 notes.push(format!(
                     "These trials are too few to bound {} on both sides. Raise --trials.",
                     range.key
@@ -377,24 +305,24 @@ impl Account<'_> {
         notes
     }
 
+    /// `tried.csv`.
     fn rows(&self, out: &mut impl Rows) {
-        let (keys, measures) = (
-            self.problem.ranges.iter().map(|it| it.key.as_str()),
-            self.problem.measures(),
-        );
-        let names = keys.chain(measures.iter().map(|it| it.name()));
-        out.row(
-            names
-                .chain(["meets_conditions", "draws", "trials"])
-                .map(Datum::Text),
-        );
-        for it in self.tried {
-            let columns = measures
-                .iter()
-                .map(|&measure| it.reading.of(measure).map(|it| it.value).into());
-            let draws = Datum::Text(["search", "fresh"][it.draws as usize]);
-            let cells = it.values.iter().map(|&value| value.into()).chain(columns);
-            out.row(cells.chain([Datum::Flag(it.holds), draws, it.reading.score.trials.into()]));
+        type Read = Box<dyn Fn(&Attempt) -> Datum<'static>>;
+        let mut columns: Vec<(&str, Read)> = Vec::new();
+        for (key, name) in self.problem.keys().into_iter().enumerate() {
+            columns.push((name, Box::new(move |it| it.values[key].into())));
+        }
+        for measure in self.problem.measures() {
+            let read = move |it: &Attempt| it.reading.of(measure).map(|it| it.value).into();
+            columns.push((measure.name(), Box::new(read)));
+        }
+        let draws = |it: &Attempt| Datum::Text(["search", "fresh"][it.draws as usize]);
+        columns.push(("meets_conditions", Box::new(|it| Datum::Flag(it.holds))));
+        columns.push(("draws", Box::new(draws)));
+        columns.push(("trials", Box::new(|it| it.reading.score.trials.into())));
+        out.row(columns.iter().map(|column| Datum::Text(column.0)));
+        for attempt in self.tried {
+            out.row(columns.iter().map(|column| column.1(attempt)));
         }
     }
 }

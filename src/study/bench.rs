@@ -41,10 +41,8 @@ impl<'a> Bench<'a> {
         measures: &[Metric],
         minds_misses: bool,
     ) -> Result<Self, Error> {
-        let (mut config, with_optimum) = (
-            study.config.clone(),
-            measures.iter().any(|it| it.subject() == Measurand::Ratio),
-        );
+        let mut config = study.config.clone();
+        let with_optimum = measures.iter().any(|it| it.subject() == Measurand::Ratio);
         let wanted = [study.policy.as_str()]
             .into_iter()
             .chain(with_optimum.then_some("optimal"));
@@ -91,19 +89,12 @@ impl<'a> Bench<'a> {
 
     /// Which values the swept keys have, apart from those that are `varied`.
     pub(super) fn place(&self, varied: &[&str]) -> Option<String> {
-        let fixed = self
-            .swept()
-            .into_iter()
-            .filter(|it| !varied.contains(&it.0.as_str()));
-        let values: Vec<String> = fixed
-            .map(|(key, value)| format!("{key} = {value}"))
-            .collect();
-        (!values.is_empty()).then(|| match self.scope.point {
-            Some(point) => format!("At point {point} of the sweep: {}.", values.join(", ")),
-            None => format!(
-                "At {}, as the config has it without its sweep.",
-                values.join(", ")
-            ),
+        let mut fixed = self.swept();
+        fixed.retain(|it| !varied.contains(&it.0.as_str()));
+        let values = in_words(&fixed);
+        (!fixed.is_empty()).then(|| match self.scope.point {
+            Some(point) => format!("At point {point} of the sweep: {values}."),
+            None => format!("At {values}, as the config has it without its sweep."),
         })
     }
 
@@ -125,11 +116,7 @@ impl<'a> Bench<'a> {
         settings: &Settings,
         options: &Options,
     ) -> Result<Showing, Error> {
-        let place: Vec<String> = settings
-            .iter()
-            .map(|(key, value)| format!("{key} = {value}"))
-            .collect();
-        let (mut warnings, place) = (campaign.warnings().to_vec(), place.join(", "));
+        let (mut warnings, place) = (campaign.warnings().to_vec(), in_words(settings));
         let is_drawn = campaign.is_drawn();
         let stage = if place.is_empty() {
             self.first.name()
@@ -147,6 +134,13 @@ impl<'a> Bench<'a> {
             warnings,
         })
     }
+}
+
+fn in_words(settings: &Settings) -> String {
+    let each = settings
+        .iter()
+        .map(|(key, value)| format!("{key} = {value}"));
+    Vec::from_iter(each).join(", ")
 }
 
 fn read(

@@ -61,12 +61,8 @@ impl Goal {
         if !(1..=MOST_KEYS).contains(&keys.len()) {
             return Err(Error::input(format!("vary from 1 to {MOST_KEYS} keys")));
         }
-        if let Some((_, key)) = keys
-            .iter()
-            .enumerate()
-            .find(|(place, key)| keys[..*place].contains(key))
-        {
-            return Err(Error::input(format!("{key} is varied twice")));
+        if let Some(again) = (0..keys.len()).find(|&it| keys[..it].contains(&keys[it])) {
+            return Err(Error::input(format!("{} is varied twice", keys[again])));
         }
         let key = keys.iter().position(|it| *it == self.what).map(Target::Key);
         let target = key.or(Metric::find(&self.what).map(Target::Column));
@@ -98,11 +94,21 @@ pub(super) enum Target {
 }
 
 impl Problem {
+    /// Those that are varied.
+    pub(super) fn keys(&self) -> Vec<&str> {
+        self.ranges.iter().map(|it| it.key.as_str()).collect()
+    }
+
     /// Whether the user's own condition on misses takes the place of `max_miss`.
     pub(super) fn minds_misses(&self) -> bool {
         self.conditions
             .iter()
             .any(|it| it.measure.is_of_losses() && !it.is_rule)
+    }
+
+    /// Whether the user gave any condition.
+    pub(super) fn is_conditional(&self) -> bool {
+        self.conditions.iter().any(|it| !it.is_rule)
     }
 
     /// Adds the condition that the policy does not fail.
@@ -132,14 +138,10 @@ impl Problem {
             Target::Key(key) => &self.ranges[key].key,
             Target::Column(measure) => measure.name(),
         };
-        format!(
-            "{} {what}",
-            if self.sign > 0.0 {
-                "minimize"
-            } else {
-                "maximize"
-            }
-        )
+        match self.sign > 0.0 {
+            true => format!("minimize {what}"),
+            false => format!("maximize {what}"),
+        }
     }
 }
 
@@ -191,13 +193,8 @@ impl Condition {
         match value.map(|it| self.sign * (it - self.limit)) {
             None => f64::INFINITY,
             Some(beyond) if beyond < 0.0 || (beyond == 0.0 && !self.is_strict) => 0.0,
-            Some(beyond) => (beyond
-                / if self.limit == 0.0 {
-                    1.0
-                } else {
-                    self.limit.abs()
-                })
-            .max(f64::MIN_POSITIVE),
+            Some(beyond) if self.limit == 0.0 => beyond.max(f64::MIN_POSITIVE),
+            Some(beyond) => (beyond / self.limit.abs()).max(f64::MIN_POSITIVE),
         }
     }
 }

@@ -39,14 +39,9 @@ pub(super) fn best(
 ) -> Result<Ranked, Error> {
     let pivot = pivot.filter(|_| axes > 1);
     let axes: Vec<usize> = (0..axes).filter(|&it| Some(it) != pivot).collect();
-    let (middle, finest) = (
-        vec![0.5; axes.len() + pivot.iter().len()],
-        if pivot.is_none() && axes.len() == 1 {
-            FINEST
-        } else {
-            FINE
-        },
-    );
+    let middle = vec![0.5; axes.len() + pivot.iter().len()];
+    let is_lone = pivot.is_none() && axes.len() == 1;
+    let finest = if is_lone { FINEST } else { FINE };
     let mut search = Searcher {
         land,
         axes: &axes,
@@ -199,11 +194,10 @@ pub(super) fn edge(
     }
     while (far - near).abs() > finest {
         let middle = near.midpoint(far);
-        *if holds(middle)? == starts_inside {
-            &mut near
-        } else {
-            &mut far
-        } = middle;
+        match holds(middle)? == starts_inside {
+            true => near = middle,
+            false => far = middle,
+        }
     }
     Ok(Some(if starts_inside { near } else { far }))
 }

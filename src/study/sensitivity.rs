@@ -8,9 +8,7 @@ use super::bench::{Bench, Showing, margin};
 use crate::campaign::Options;
 use crate::config::NumericKey;
 use crate::model::Error;
-use crate::results::{
-    Csv, Elasticities, Elasticity, Estimate, Metric, Site, Table, TableBuilder, spread,
-};
+use crate::results::{Csv, Elasticities, Elasticity, Estimate, Metric, Site, Table, spread};
 use crate::support::files::{create_folder, write_file};
 use crate::support::words::{self, aligned, list, scientific, shifted};
 
@@ -58,11 +56,8 @@ impl Study {
                 asked.as_slice(),
                 asked.is_some_and(Metric::is_of_losses),
             )?;
-            let base = bench.run(
-                bench.campaign(&[], &(0..bench.first.trials()))?,
-                &[],
-                options,
-            )?;
+            let campaign = bench.campaign(&[], &(0..bench.first.trials()))?;
+            let base = bench.run(campaign, &[], options)?;
             if base.score.fails {
                 let place = bench
                     .place(&[])
@@ -128,14 +123,8 @@ impl Sensitivity {
 
     /// Tries each key at the last site, and keeps its largest effect so far.
     fn add_keys(&mut self, bench: &Bench, base: &Showing, options: &Options) -> Result<(), Error> {
-        let Elasticities {
-            measure,
-            sites,
-            rows,
-            ..
-        } = &mut self.found;
-        let (measure, site, mut stuck) = (*measure, sites.len() - 1, Vec::new());
-        let mut near_edge = Vec::new();
+        let (measure, sites, rows) = (self.found.measure, &self.found.sites, &mut self.found.rows);
+        let (site, mut stuck, mut near_edge) = (sites.len() - 1, Vec::new(), Vec::new());
         for key in bench.first.numeric_keys(&bench.policy) {
             let mut is_near_edge = false;
             let mut side = |factor: f64| {
@@ -169,13 +158,8 @@ impl Sensitivity {
                 None => stuck.push(key.key),
             }
         }
-        rows.sort_by(|a, b| {
-            b.elasticity
-                .value
-                .abs()
-                .total_cmp(&a.elasticity.value.abs())
-                .then(a.key.cmp(&b.key))
-        });
+        let size = |it: &Elasticity| it.elasticity.value.abs();
+        rows.sort_by(|a, b| size(b).total_cmp(&size(a)).then(a.key.cmp(&b.key)));
         let mut seen = std::collections::HashSet::new();
         rows.retain(|it| seen.insert(it.key.clone()));
         let stuck = stuck.first().map(|_| {
@@ -272,9 +256,7 @@ impl Sensitivity {
 
     /// `sensitivity.csv`: a row for each key, the largest effect first.
     pub fn table(&self) -> Table {
-        let mut table = TableBuilder::default();
-        self.found.write(&mut table);
-        table.finish()
+        Table::of(|out| self.found.write(out))
     }
 
     /// What a reader must know before trusting it.
@@ -290,10 +272,9 @@ impl Sensitivity {
 
     /// Writes `sensitivity.csv` into `folder`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let mut csv = Csv::default();
-        self.found.write(&mut csv);
+        let csv = Csv::of(|out| self.found.write(out));
         create_folder(folder.as_ref())?;
-        write_file(&folder.as_ref().join("sensitivity.csv"), &csv.bytes())
+        write_file(&folder.as_ref().join("sensitivity.csv"), &csv)
     }
 }
 

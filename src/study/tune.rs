@@ -6,6 +6,7 @@ use super::Study;
 use super::answer::{Answer, Attempt, Draws, Finding};
 use super::bench::{Bench, Showing};
 use super::goal::{Condition, Goal, Problem, Target};
+use super::range::Range;
 use super::search::{self, FINEST, Landscape, Rank};
 use crate::campaign::{Options, limits};
 use crate::model::Error;
@@ -46,18 +47,12 @@ impl Study {
     /// The sweep is left out, unless the config cannot do without: it is then at point 0.
     pub fn tune(&self, goal: &Goal, options: &Options) -> Result<Answer, Error> {
         let mut tuner = Tuner::new(self, goal.checked()?, options)?;
-        let Problem {
-            ranges,
-            conditions,
-            target,
-            ..
-        } = &tuner.problem;
-        let (axes, has_conditions) = (ranges.len(), conditions.iter().any(|it| !it.is_rule));
-        let pivot = Some(if let Target::Key(key) = target {
-            *key
-        } else {
-            0
-        });
+        let axes = tuner.problem.ranges.len();
+        let has_conditions = tuner.problem.is_conditional();
+        let pivot = match tuner.problem.target {
+            Target::Key(key) => Some(key),
+            Target::Column(_) => Some(0),
+        };
         let mut best = search::best(&mut tuner, axes, pivot.filter(|_| has_conditions))?;
         // A pivot takes many more runs, so the rule gets one only if it holds the answer back.
         if !has_conditions
@@ -72,52 +67,26 @@ impl Study {
                 return Err(Error::input(measure.why_empty()));
             }
         }
-        let finding = if best.rank.shortfall > 0.0 {
-            Finding::nothing(tuner.attempt(&best.at, Draws::Search)?)
-        } else {
-            tuner.confirm(best.at)?
+        let mut finding = Finding {
+            searched: tuner.attempt(&best.at, Draws::Search)?,
+            ..Finding::default()
         };
-        let keys: Vec<&str> = tuner
-            .problem
-            .ranges
-            .iter()
-            .map(|it| it.key.as_str())
-            .collect();
-        let place = tuner.bench.place(&keys);
-        let Tuner {
-            problem,
-            bench,
-            tried,
-            refusal,
-            ..
-        } = tuner;
-        Ok(Answer::new(
-            &problem,
-            [bench.first.name(), &bench.policy],
-            place,
-            tried,
-            finding,
-            refusal,
-        ))
+        if best.rank.shortfall == 0.0 {
+            tuner.confirm(best.at, &mut finding)?;
+        }
+        let (problem, bench, tried) = (&tuner.problem, &tuner.bench, &tuner.tried);
+        Ok(Answer::new(problem, bench, tried, finding, tuner.refusal))
     }
 }
 
 fn settings(problem: &Problem, numbers: &[f64]) -> Vec<(String, String)> {
-    problem
-        .ranges
-        .iter()
-        .zip(numbers)
-        .map(|(range, &number)| (range.key.clone(), range.text(number)))
-        .collect()
+    let setting = |(range, &number): (&Range, _)| (range.key.clone(), range.text(number));
+    problem.ranges.iter().zip(numbers).map(setting).collect()
 }
 
 fn numbers(problem: &Problem, at: &[f64]) -> Vec<f64> {
-    problem
-        .ranges
-        .iter()
-        .zip(at)
-        .map(|(range, &share)| range.number(share))
-        .collect()
+    let number = |(range, &share): (&Range, _)| range.number(share);
+    problem.ranges.iter().zip(at).map(number).collect()
 }
 
 impl<'a> Tuner<'a> {
@@ -156,19 +125,16 @@ impl<'a> Tuner<'a> {
                     .campaign(&settings(&problem, &numbers), &trials[0])
                     .is_ok()
             };
-            let (name, whole) = (
-                &problem.ranges[key].key,
-                problem.ranges[key].number(0.5).floor(),
-            );
+            let range = &problem.ranges[key];
+            let (name, whole) = (&range.key, range.number(0.5).floor());
             if bench.first.resolved(name).0.is_empty() {
                 return Err(Error::input(format!(
                     "{name} has no effect on this link, so it cannot be varied"
                 )));
             }
-            let is_inside = whole >= problem.ranges[key].number(0.0)
-                && whole + 1.0 <= problem.ranges[key].number(1.0);
+            let is_inside = whole >= range.number(0.0) && whole + 1.0 <= range.number(1.0);
             let is_whole = is_inside && !is_taken(whole + 0.5) && is_taken(whole + 1.0);
-            let refuses_zero = problem.ranges[key].number(0.0) == 0.0 && !is_taken(0.0);
+            let refuses_zero = range.number(0.0) == 0.0 && !is_taken(0.0);
             problem.ranges[key].is_whole |= is_whole;
             if refuses_zero {
                 problem.ranges[key].leave_out_zero();
@@ -202,19 +168,11 @@ impl<'a> Tuner<'a> {
                 return Ok(None);
             }
         };
-        let value = |(range, &number): (&super::range::Range, &f64)| {
-            campaign
-                .resolved(&range.key)
-                .1
-                .unwrap_or_else(|| range.in_si_units(number))
+        let value = |(range, &number): (&Range, &f64)| {
+            let (_, resolved, _) = campaign.resolved(&range.key);
+            resolved.unwrap_or_else(|| range.in_si_units(number))
         };
-        let values = self
-            .problem
-            .ranges
-            .iter()
-            .zip(&numbers)
-            .map(value)
-            .collect();
+        let values = Vec::from_iter(self.problem.ranges.iter().zip(&numbers).map(value));
         let reading = self.bench.run(campaign, &settings, self.options)?;
         let holds = self.shortfall(&reading, Sureness::Likely) == 0.0;
         self.tried.push(Attempt {
@@ -258,9 +216,8 @@ impl<'a> Tuner<'a> {
 
     /// The key that a condition holds back, and the end of its range that it is held back from.
     fn binding(&mut self, at: &[f64]) -> Result<Option<(usize, f64)>, Error> {
-        let is_asked = self.problem.conditions.iter().any(|it| !it.is_rule);
         if let Target::Key(key) = self.problem.target
-            && is_asked
+            && self.problem.is_conditional()
         {
             return Ok(Some((key, f64::from(self.problem.sign < 0.0))));
         }
@@ -276,28 +233,16 @@ impl<'a> Tuner<'a> {
         Ok(None)
     }
 
-    fn confirm(&mut self, mut at: Vec<f64>) -> Result<Finding, Error> {
-        let searched = self.attempt(&at, Draws::Search)?;
-        let mut finding = Finding::found(searched, self.attempt(&at, Draws::Fresh)?);
-        let scores = [finding.searched, finding.confirmed]
-            .into_iter()
-            .flatten()
-            .map(|it| &self.tried[it].reading.score);
-        let marks: Vec<_> = scores
-            .map(|it| {
-                (
-                    it.p05,
-                    it.p95,
-                    it.total.miss_rate(),
-                    it.mean.low().unwrap_or(it.p05),
-                )
-            })
-            .collect();
-        finding.is_certain = marks
-            .iter()
-            .all(|it| (it.0, it.1, it.2, it.3) == (marks[0].0, marks[0].0, marks[0].2, marks[0].0));
+    fn confirm(&mut self, mut at: Vec<f64>, finding: &mut Finding) -> Result<(), Error> {
+        finding.confirmed = self.attempt(&at, Draws::Fresh)?;
+        let places = [finding.searched, finding.confirmed].into_iter().flatten();
+        let scores = Vec::from_iter(places.map(|it| &self.tried[it].reading.score));
+        finding.is_certain = scores.iter().all(|it| {
+            let energies = [it.p05, it.p95, it.mean.low().unwrap_or(it.p05)];
+            energies == [scores[0].p05; 3] && it.total.miss_rate() == scores[0].total.miss_rate()
+        });
         let Some((key, outward)) = self.binding(&at)?.filter(|_| !finding.is_certain) else {
-            return Ok(finding);
+            return Ok(());
         };
         let mut edge = |at: &[f64], sureness: Sureness, finest: f64| {
             let along = |share: f64| [&at[..key], &[share], &at[key + 1..]].concat();
@@ -317,19 +262,15 @@ impl<'a> Tuner<'a> {
             edge(&at, Sureness::Surely, 10.0 * FINEST)?,
             edge(&at, Sureness::Possibly, 10.0 * FINEST)?,
         );
-        let ends = [
+        let mut ends = [
             sure.and_then(|it| it.1),
             possible.filter(|it| it.0 != outward).and_then(|it| it.1),
         ];
-        finding.limit = Some((
-            key,
-            if outward == 1.0 {
-                ends
-            } else {
-                [ends[1], ends[0]]
-            },
-        ));
-        Ok(finding)
+        if outward != 1.0 {
+            ends.reverse();
+        }
+        finding.limit = Some((key, ends));
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! A view as a few numbers near 1, and such numbers as an action. `docs/python.md` defines both.
 
-use tautlink::{Action, Briefing, Instance, Time, View};
+use tautlink::{Action, Briefing, Instance, SleepState, Time, View};
 
 pub(super) const FEATURES: usize = 12;
 
@@ -50,20 +50,16 @@ impl Scales {
         let needed = load.max(bits / delay);
         let rate = radio.efficient_rate(gain).max(2.0 * needed);
         let watts = radio.power(rate, gain) / radio.efficiency() + radio.circuit_power();
-        let tail = radio
-            .sleep_states()
-            .iter()
-            .map(|it| it.after().as_secs())
-            .fold(0.0, f64::max);
+        let longest = |of: fn(&SleepState) -> Time| {
+            let spans = radio.sleep_states().iter().map(|it| of(it).as_secs());
+            spans.fold(0.0, f64::max)
+        };
+        let tail = longest(SleepState::after);
         Self {
             gain,
             delay,
             rate,
-            longest_wake: radio
-                .sleep_states()
-                .iter()
-                .map(|it| it.wake_time().as_secs())
-                .fold(0.0, f64::max),
+            longest_wake: longest(SleepState::wake_time),
             joules_per_bit: watts / rate
                 + (radio.wake_energy() + radio.idle_power() * tail + radio.frame_energy()) / bits,
             has_estimates: knowledge.has_estimates(),

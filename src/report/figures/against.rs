@@ -21,17 +21,12 @@ pub(crate) enum Variable {
 
 impl Variable {
     pub(crate) fn find(layout: &CampaignLayout, name: &str) -> Result<Self, Error> {
-        let key = layout
-            .keys
-            .iter()
-            .position(|it| [&it.name, it.column()].contains(&name.trim()));
-        let found = key.map(Self::Key).or(Metric::find(name).map(Self::Column));
+        let mut keys = layout.keys.iter();
+        let key = keys.position(|it| [&it.name, it.column()].contains(&name.trim()));
+        let found = key.map(Self::Key).or(Self::column(name));
         found
             .or((name == "policy").then_some(Self::Policy))
-            .ok_or_else(|| {
-                let keys = layout.keys.iter().map(|it| it.name.as_str());
-                Metric::unknown(name, &keys.chain(["policy"]).collect::<Vec<_>>())
-            })
+            .ok_or_else(|| Metric::unknown(name, &[layout.key_names(), vec!["policy"]].concat()))
     }
 
     fn column(name: &str) -> Option<Self> {
@@ -81,36 +76,22 @@ pub(crate) fn battery(selection: &Selection) -> Option<Chart> {
         it.lifetime_s()
             .is_some_and(|life| life.is_finite() && life > 0.0)
     };
-    selection.summary.scores.iter().find(is_shown)?;
+    selection.scores().find(is_shown)?;
     let x = Variable::Key(facets::leading_key(selection)?);
     against(selection, [x, Variable::column("lifetime_s")?]).ok()
 }
 
 /// Miss rate against energy, if any packet was missed. Intervals would hide its curves.
 pub(crate) fn misses(selection: &Selection) -> Option<Chart> {
-    selection
-        .summary
-        .scores
-        .iter()
-        .find(|it| it.total.missed > 0)?;
-    Some(curves(
-        selection,
-        [
-            Variable::column("median_j")?,
-            Variable::column("miss_rate")?,
-        ],
-        false,
-    ))
+    let [x, y] = ["median_j", "miss_rate"].map(Variable::column);
+    selection.scores().find(|it| it.total.missed > 0)?;
+    Some(curves(selection, [x?, y?], false))
 }
 
 pub(crate) fn against(selection: &Selection, variables: [Variable; 2]) -> Result<Chart, Error> {
     for variable in variables {
         if let Variable::Column(measure) = variable
-            && selection
-                .summary
-                .scores
-                .iter()
-                .all(|it| measure.read(it).is_none())
+            && selection.scores().all(|it| measure.read(it).is_none())
         {
             return Err(Error::input(measure.why_empty()));
         }
@@ -141,10 +122,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         || Facets::one_each(selection, MOST_PANELS),
         |key| Facets::along(selection, key, &keys),
     );
-    let scores: Vec<&Score> = facets
-        .points()
-        .flat_map(|point| summary.at(point))
-        .collect();
+    let scores = facets.scores(summary);
     let sides = variables.map(|variable| match variable {
         Variable::Column(measure) => {
             Side::Column(Gauge::new(selection, measure, &scores, DrawnAs::Points))
@@ -159,10 +137,9 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
             ..it
         }))
     };
-    let (is_joined, mut is_moved) = (
-        along.is_some_and(|key| has_order(&key)) && keys.len() < 2,
-        false,
-    );
+    let is_joined = along.is_some_and(|key| has_order(&key)) && keys.len() < 2;
+    let mut is_moved = false;
+    let scales = sides.each_ref().map(|it| &it.axis().scale);
     let panel = |facet: &Facet| {
         let curve = |(policy, &style): (usize, _)| {
             let score = |index: usize| &summary.at(facet.points[index])[policy];
@@ -177,12 +154,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
                 .any(|it| it == index))
             .then(|| summary.layout.value_in_words(facet.points[index], key)),
         };
-        let marks = curves::marks(
-            &curves,
-            sides.each_ref().map(|it| &it.axis().scale),
-            is_joined,
-            &tag,
-        );
+        let marks = curves::marks(&curves, scales, is_joined, &tag);
         is_moved |= marks
             .iter()
             .any(|it| matches!(it, Graphic::Markers(_, marker) if marker.shift != [0.0; 2]));
@@ -202,11 +174,8 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         .filter_map(|it| spot(it).filter(|_| !it.fails))
         .flatten()
         .any(|it| it.interval.is_some());
-    let mut notes = vec![notes::method(
-        summary,
-        notes::statistic(gauges().map(|it| it.measure)),
-        shows_interval,
-    )];
+    let statistic = notes::statistic(gauges().map(|it| it.measure));
+    let mut notes = vec![notes::method(summary, statistic, shows_interval)];
     if let Some(key) = along.filter(|_| keys.is_empty()) {
         let line = &facets.panels[0].points;
         let [from, to] =

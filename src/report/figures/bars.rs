@@ -4,35 +4,26 @@ use super::facets::{Facet, Facets};
 use super::gauge::{DrawnAs, Gauge};
 use super::style::{self, Style};
 use super::{Selection, notes};
-use crate::report::plot::{Chart, Graphic, INK, Marker, Panel, PanelHeight, Pen, PlotAxis};
+use crate::report::plot::{Chart, Graphic, INK, Marker, Panel, PanelHeight, Pen};
 use crate::results::{Measurand, Metric, Score};
 use crate::support::words;
 
 const MOST_PANELS: usize = 6;
 
 pub(super) fn bars(selection: &Selection, measure: Metric) -> Chart {
-    let (summary, facets) = (
-        &*selection.summary,
-        Facets::one_each(selection, MOST_PANELS),
-    );
-    let scores: Vec<&Score> = facets
-        .points()
-        .flat_map(|point| summary.at(point))
-        .collect();
+    let summary = &*selection.summary;
+    let facets = Facets::one_each(selection, MOST_PANELS);
+    let scores = facets.scores(summary);
     let gauge = Gauge::new(selection, measure, &scores, DrawnAs::Bars);
     let (scale, rows) = (&gauge.axis.scale, selection.styles.len());
     let row = |score: &Score| {
-        let (style, row) = (
-            selection.styles[score.policy],
-            (rows - 1 - score.policy) as f64,
-        );
+        let style = selection.styles[score.policy];
+        let row = (rows - 1 - score.policy) as f64;
         let (mut marks, mut end) = (Vec::new(), 0.0);
         if let Some(found) = gauge.read(score).filter(|_| score.fails) {
             end = found.value;
-            marks.push(Graphic::Markers(
-                vec![[end, row]],
-                style::cross(style.pen.colour),
-            ));
+            let cross = style::cross(style.pen.colour);
+            marks.push(Graphic::Markers(vec![[end, row]], cross));
         } else if let Some(found) = gauge.read(score) {
             let (low, high) = found.interval.unwrap_or((found.value, found.value));
             end = high.min(scale.end());
@@ -58,23 +49,13 @@ pub(super) fn bars(selection: &Selection, measure: Metric) -> Chart {
         heading: facet.heading.clone(),
         height: PanelHeight::Rows(if scores.len() > 12 { 18.0 } else { 26.0 }),
         x: gauge.axis.clone(),
-        y: PlotAxis::rows(
-            summary
-                .layout
-                .policies_at(facet.points[0])
-                .iter()
-                .map(style::full_name),
-        ),
+        y: style::rows(&summary.layout.policies_at(facet.points[0])),
         marks: summary.at(facet.points[0]).iter().flat_map(row).collect(),
     };
     let has_intervals = scores
         .iter()
         .any(|it| !it.fails && gauge.read(it).is_some_and(|it| it.interval.is_some()));
-    let method = notes::method(
-        summary,
-        notes::statistic([measure].into_iter()),
-        has_intervals,
-    );
+    let method = notes::method(summary, notes::statistic([measure]), has_intervals);
     Chart {
         width: 680.0,
         legend: Vec::new(),

@@ -58,13 +58,9 @@ impl PolicyCurve {
     /// The ends of an interval across the page, or up it.
     fn interval(&self, index: usize, side: usize) -> Option<[Xy; 2]> {
         let (point, interval) = (self.point(index)?, self.spots[index]?[side].interval?);
-        Some(<[f64; 2]>::from(interval).map(|end| {
-            if side == 0 {
-                [end, point[1]]
-            } else {
-                [point[0], end]
-            }
-        }))
+        let mut ends = [point; 2];
+        (ends[0][side], ends[1][side]) = interval;
+        Some(ends)
     }
 
     /// Whether no line reaches the point, so that only a marker can show it.
@@ -79,14 +75,8 @@ impl PolicyCurve {
             .collect();
         let band = |stretch: &[Option<[Xy; 2]>]| {
             let edge = |end: usize| thinned(stretch.iter().flatten().map(|it| it[end]).collect());
-            Graphic::Area(
-                edge(0)
-                    .into_iter()
-                    .chain(edge(1).into_iter().rev())
-                    .collect(),
-                self.style.pen.colour,
-                0.18,
-            )
+            let outline = edge(0).into_iter().chain(edge(1).into_iter().rev());
+            Graphic::Area(outline.collect(), self.style.pen.colour, 0.18)
         };
         intervals
             .split(Option::is_none)
@@ -116,26 +106,14 @@ pub(super) fn marks(
             over.extend(tag(place, index).map(|text| Graphic::Tag(point, text, marker)));
         }
         let stretches = points.split(Option::is_none).filter(|_| is_joined);
-        lines.extend(stretches.map(|it| {
-            Graphic::Line(
-                thinned(it.iter().flatten().copied().collect()),
-                curve.style.pen,
-            )
-        }));
-        let (marks_all, sparse) = (
-            !is_joined || count <= MOST_MARKERS,
-            staggered(count, place, curves.len()),
-        );
-        under.extend(
-            (0..2)
-                .filter(|_| !marks_all)
-                .flat_map(|side| curve.bands(side)),
-        );
-        for (index, point) in points
-            .iter()
-            .enumerate()
-            .filter_map(|(index, it)| Some((index, (*it)?)))
-        {
+        let corners = stretches.map(|it| thinned(it.iter().flatten().copied().collect()));
+        lines.extend(corners.map(|it| Graphic::Line(it, curve.style.pen)));
+        let marks_all = !is_joined || count <= MOST_MARKERS;
+        let sparse = staggered(count, place, curves.len());
+        if !marks_all {
+            under.extend((0..2).flat_map(|side| curve.bands(side)));
+        }
+        for (index, point) in (0..count).filter_map(|it| Some((it, points[it]?))) {
             let (mut marker, tag) = (curve.style.marker, tag(place, index));
             if marks_all {
                 marker = aside(curves, place, index, scales);

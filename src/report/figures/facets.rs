@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::notes::some_of;
-use super::selection::{Selection, firsts, varied_keys};
+use super::selection::{Selection, varied_keys};
 use crate::report::plot::{PlotAxis, Scale};
-use crate::results::{CampaignLayout, spread};
+use crate::results::{CampaignLayout, CampaignSummary, Score, spread};
 use crate::support::words;
 
 pub(super) const MOST_PANELS: usize = 12;
@@ -27,11 +27,8 @@ pub(super) struct Facet {
 /// Whether `key` has one value for each of the `leader`'s, as when they are swept together.
 pub(super) fn follows(layout: &CampaignLayout, key: usize, leader: usize) -> bool {
     let mut seen = HashMap::new();
-    let mut values = layout
-        .points
-        .iter()
-        .map(|it| (&it.values[leader].text, &it.values[key].text));
-    values.all(|(leader, own)| *seen.entry(leader).or_insert(own) == own)
+    let mut values = layout.values(leader).zip(layout.values(key));
+    values.all(|(leader, own)| *seen.entry(&leader.text).or_insert(&own.text) == &own.text)
 }
 
 impl Facets {
@@ -84,10 +81,8 @@ impl Facets {
 
     /// A panel for each of at most `most` points.
     pub(super) fn one_each(selection: &Selection, most: usize) -> Self {
-        let (keys, all) = (
-            varied_keys(selection.layout()),
-            selection.layout().points.len(),
-        );
+        let layout = selection.layout();
+        let (keys, all) = (varied_keys(layout), layout.points.len());
         let facet = |point| Facet {
             heading: selection.heading(point, &keys),
             points: vec![point],
@@ -98,21 +93,18 @@ impl Facets {
         }
     }
 
-    pub(super) fn points(&self) -> impl Iterator<Item = usize> {
-        self.panels.iter().flat_map(|it| &it.points).copied()
+    /// Those of all its points.
+    pub(super) fn scores<'a>(&self, summary: &'a CampaignSummary) -> Vec<&'a Score> {
+        let points = self.panels.iter().flat_map(|it| &it.points);
+        points.flat_map(|&point| summary.at(point)).collect()
     }
 }
 
 /// The first numeric key that leaves few enough panels, or else the key that leaves fewest.
 pub(super) fn leading_key(selection: &Selection) -> Option<usize> {
     let layout = selection.layout();
-    let panels = |key: usize| layout.points.len() / firsts(layout, key).len();
-    let is_text = |key: usize| {
-        layout
-            .points
-            .iter()
-            .any(|it| it.values[key].number.is_none())
-    };
+    let panels = |key: usize| layout.points.len() / layout.firsts(key).len();
+    let is_text = |key| layout.values(key).any(|it| it.number.is_none());
     let keys = varied_keys(layout)
         .into_iter()
         .filter(|key| !selection.panel_keys.contains(key));
@@ -130,34 +122,23 @@ pub(super) struct KeyAxis<'a> {
 impl<'a> KeyAxis<'a> {
     pub(super) fn new(selection: &'a Selection, key: usize) -> Self {
         let (layout, name) = (selection.layout(), selection.key_name(key));
-        let firsts = firsts(layout, key);
-        let values = || {
-            firsts
-                .iter()
-                .map(|&point| &layout.points[point].values[key])
-        };
+        let firsts = layout.firsts(key);
+        let values = || firsts.iter().map(|&it| &layout.points[it].values[key]);
         let texts = values().map(|value| value.text.as_str());
         let numbers = values().map(|value| value.number.filter(|it| it.is_finite()));
         let (axis, places) = match numbers.collect::<Option<Vec<f64>>>() {
-            Some(numbers) => (
-                numeric_axis(name, &layout.keys[key].unit, numbers.clone()),
-                texts.zip(numbers).collect(),
-            ),
+            Some(all) => (numeric_axis(name, &layout.keys[key].unit, all.clone()), all),
             None => {
-                let names = firsts
-                    .iter()
-                    .map(|&point| layout.value_in_words(point, key));
-                (
-                    PlotAxis::new(name, "", Scale::Names(names.collect())),
-                    texts.zip((0..).map(f64::from)).collect(),
-                )
+                let names = firsts.iter().map(|&it| layout.value_in_words(it, key));
+                let axis = PlotAxis::new(name, "", Scale::Names(names.collect()));
+                (axis, (0..firsts.len()).map(|it| it as f64).collect())
             }
         };
         Self {
             axis,
             layout,
             key,
-            places,
+            places: texts.zip(places).collect(),
         }
     }
 

@@ -48,12 +48,7 @@ impl Gauge {
             },
             notes: Vec::new(),
         };
-        let shown = |gauge: &Self| {
-            scores
-                .iter()
-                .filter_map(|it| gauge.read(it))
-                .collect::<Vec<_>>()
-        };
+        let shown = |gauge: &Self| Vec::from_iter(scores.iter().filter_map(|it| gauge.read(it)));
         if measure.subject() == Life {
             let (length, name) =
                 words::unit_of_life(shown(&gauge).iter().map(|it| it.value).fold(0.0, f64::max));
@@ -100,17 +95,18 @@ impl Gauge {
             "Left out as off the scale, above {}",
             measure.in_words(self.ceiling)
         );
-        let unsure = scores
-            .iter()
-            .filter(|it| measure.subject() == Life && !it.fails && it.has_heavy_tail());
+        let those = |applies: &dyn Fn(&Score) -> bool| {
+            Vec::from_iter(scores.iter().copied().filter(|it| applies(it)))
+        };
+        let unsure = those(&|it| measure.subject() == Life && !it.fails && it.has_heavy_tail());
+        let compared = those(&|_| matches!(measure.subject(), Life | Ratio));
         let endless = if measure.subject() == Life {
             "Left out as unlimited"
         } else {
             "Left out as the energy overflowed"
         };
-        let unseen = scores
-            .iter()
-            .filter(|it| measure.subject() == Missed && !measure.is_end() && it.total.missed == 0);
+        let is_of_misses = measure.subject() == Missed && !measure.is_end();
+        let unseen = those(&|it| is_of_misses && it.total.missed == 0).into_iter();
         let unseen = unseen
             .filter_map(|it| Some(it.miss_interval?.1))
             .reduce(f64::max);
@@ -128,14 +124,8 @@ impl Gauge {
             note(&too_large, &|_, value| {
                 value.is_finite() && value > self.ceiling
             }),
-            failures(
-                summary,
-                scores
-                    .iter()
-                    .copied()
-                    .filter(|_| matches!(measure.subject(), Life | Ratio)),
-            ),
-            tally(summary, unsure.copied())
+            failures(summary, compared.into_iter()),
+            tally(summary, unsure.into_iter())
                 .map(|it| format!("Left out, as a few trials dominate the mean: {it}.")),
             note("Zero energy, set apart from the log scale", &|_, value| {
                 value == 0.0 && is_zero_apart && measure.subject() == Energy
@@ -193,12 +183,9 @@ fn scale(measure: Metric, shown: &[Estimate], form: DrawnAs) -> Scale {
         .iter()
         .filter_map(|it| it.interval)
         .flat_map(<[f64; 2]>::from);
+    let positive = values.iter().copied().filter(|&it| it > 0.0);
     let lowest = if is_log {
-        values
-            .iter()
-            .copied()
-            .filter(|&it| it > 0.0)
-            .fold(most, f64::min)
+        positive.fold(most, f64::min)
     } else {
         least
     };

@@ -35,24 +35,14 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
     } else {
         "median_j"
     };
-    let measures = [cost].into_iter().chain(
-        scores
-            .iter()
-            .find(|it| it.total.missed > 0)
-            .map(|_| "miss_rate"),
-    );
-    let gauges: Vec<Gauge> = measures
-        .filter_map(Metric::find)
-        .map(|it| Gauge::new(selection, it, &scores, DrawnAs::Points))
-        .collect();
+    let has_misses = scores.iter().any(|it| it.total.missed > 0);
+    let measures = [cost].into_iter().chain(has_misses.then_some("miss_rate"));
+    let gauge = |it| Gauge::new(selection, it, &scores, DrawnAs::Points);
+    let gauges: Vec<Gauge> = measures.filter_map(Metric::find).map(gauge).collect();
     let panel = |gauge: &Gauge| {
         let curve = |(policy, &style): (usize, _)| {
-            let point = |row| {
-                Some([
-                    gauge.read(score(policy, row)?)?.value,
-                    (count - 1 - row) as f64,
-                ])
-            };
+            let value = |row| Some(gauge.read(score(policy, row)?)?.value);
+            let point = |row| Some([value(row)?, (count - 1 - row) as f64]);
             let fails = |row| score(policy, row).is_some_and(|it| it.fails);
             PolicyCurve::through(style, (0..count).map(point)).failing(fails)
         };
@@ -84,12 +74,8 @@ pub(crate) fn knowledge(selection: &Selection) -> Option<Chart> {
             .filter(|it| it.heading == Knowledge::Lookahead.name());
         shown.for_each(|it| it.heading = "causal, or lookahead");
     }
-    legend.extend(
-        scores
-            .iter()
-            .find(|it| it.fails)
-            .map(|_| selection.key_to_failure()),
-    );
+    let has_failures = scores.iter().any(|it| it.fails);
+    legend.extend(has_failures.then(|| selection.key_to_failure()));
     Some(Chart {
         width: 760.0,
         legend,

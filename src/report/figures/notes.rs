@@ -29,18 +29,12 @@ pub(super) fn tally<'a>(
 ) -> Option<String> {
     let mut counts = vec![0; summary.layout.policies.len()];
     scores.for_each(|score| counts[score.policy] += 1);
-    let counted = summary
-        .layout
-        .policies
-        .iter()
-        .zip(counts)
-        .filter(|&(_, count)| count > 0);
-    let parts: Vec<String> = counted
-        .map(|(policy, count)| match summary.layout.points.len() {
-            1 => policy.name.clone(),
-            _ => format!("{} at {}", policy.name, words::count(count, "point")),
-        })
-        .collect();
+    let part = |(name, count): (&str, u64)| match summary.layout.points.len() {
+        1 => name.to_owned(),
+        _ => format!("{name} at {}", words::count(count, "point")),
+    };
+    let counted = summary.layout.policy_names().into_iter().zip(counts);
+    let parts: Vec<String> = counted.filter(|it| it.1 > 0).map(part).collect();
     (!parts.is_empty()).then(|| words::list(&parts))
 }
 
@@ -63,15 +57,14 @@ pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
 }
 
 /// The word for what the trials were reduced to.
-pub(super) fn statistic(measures: impl Iterator<Item = Metric>) -> &'static str {
+pub(super) fn statistic(measures: impl IntoIterator<Item = Metric>) -> &'static str {
     let word = |it: Metric| match it.statistic() {
         Statistic::Median if !it.is_end() => "Medians",
         Statistic::Mean if it.subject() == Measurand::Life => "From the mean energy",
         Statistic::Mean => "Means",
         _ => "Results",
     };
-    measures
-        .map(word)
-        .reduce(|a, b| if a == b { a } else { "Results" })
-        .unwrap_or("Results")
+    let words = measures.into_iter().map(word);
+    let shared = words.reduce(|a, b| if a == b { a } else { "Results" });
+    shared.unwrap_or("Results")
 }

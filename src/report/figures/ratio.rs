@@ -22,10 +22,8 @@ type RatioPanel = (Vec<String>, Vec<Vec<f64>>);
 /// `None` unless some policy has several ratios in one panel.
 pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
     let (summary, layout) = (&*selection.summary, selection.layout());
-    let (title, mut sheets) = (
-        format!("energy / {}", selection.optimum.as_ref()?),
-        sheets(selection),
-    );
+    let title = format!("energy / {}", selection.optimum.as_ref()?);
+    let mut sheets = sheets(selection);
     sheets.retain(|(_, samples)| samples.iter().any(|it| !it.is_empty()));
     sheets
         .iter()
@@ -40,14 +38,7 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
             height: PanelHeight::Shapely,
             marks: marks(selection, samples, &scale),
             x: PlotAxis::new(&title, "", scale),
-            y: PlotAxis::new(
-                "trials at or below",
-                "%",
-                Scale::Linear {
-                    low: 0.0,
-                    high: 102.0,
-                },
-            ),
+            y: PlotAxis::percent("trials at or below", 102.0),
         }
     };
     let panels: Vec<Panel> = sheets.iter().map(panel).collect();
@@ -96,22 +87,15 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
 }
 
 fn undercuts(summary: &CampaignSummary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
+    let names = summary.layout.policy_names();
     let part = |policy: usize| {
         let trials: u64 = summary
             .of_policy(policy)
             .map(|it| count(it.undercuts))
             .sum();
-        (trials > 0).then(|| {
-            format!(
-                "{} in {}",
-                summary.layout.policies[policy].name,
-                words::count(trials, "trial")
-            )
-        })
+        (trials > 0).then(|| format!("{} in {}", names[policy], words::count(trials, "trial")))
     };
-    let parts: Vec<String> = (0..summary.layout.policies.len())
-        .filter_map(part)
-        .collect();
+    let parts: Vec<String> = (0..names.len()).filter_map(part).collect();
     (!parts.is_empty()).then(|| format!("{lead}: {}.", words::list(&parts)))
 }
 
@@ -159,13 +143,10 @@ fn scale(samples: Vec<&Vec<f64>>) -> Scale {
     match high {
         _ if high - low < 0.01 => Scale::linear([0.95, 1.05]),
         ..4.0 => Scale::linear([low, high]),
-        _ => Scale::log(
-            samples
-                .iter()
-                .flat_map(|it| it.iter().copied())
-                .filter(|&it| it <= high)
-                .chain([1.0]),
-        ),
+        _ => {
+            let ratios = samples.into_iter().flatten().copied();
+            Scale::log(ratios.filter(|&it| it <= high).chain([1.0]))
+        }
     }
 }
 
@@ -187,10 +168,7 @@ fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Grap
         Pen::solid(hex(0x888888), 0.9),
     );
     let percent = Scale::linear([0.0, 100.0]);
-    [parity]
-        .into_iter()
-        .chain(curves::marks(&curves, [scale, &percent], true, &|_, _| {
-            None
-        }))
-        .collect()
+    let mut marks = curves::marks(&curves, [scale, &percent], true, &|_, _| None);
+    marks.insert(0, parity);
+    marks
 }

@@ -1,7 +1,6 @@
 //! The part of a summary that a figure is to show, under the names that it is to have.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
 use super::style::{self, Style};
 use crate::config::{Dimension, Quantity};
@@ -31,7 +30,7 @@ impl<'a> Selection<'a> {
         options: &'a FigureOptions,
     ) -> Result<Self, Error> {
         let layout = &summary.layout;
-        let names: Vec<&str> = layout.policies.iter().map(|it| it.name.as_str()).collect();
+        let names = layout.policy_names();
         let policies = chosen_policies(&names, options)?;
         let (points, panel_keys) = chosen_points(layout, &options.panels)?;
         let is_whole = points.len() == layout.points.len()
@@ -62,19 +61,18 @@ impl<'a> Selection<'a> {
         &self.summary.layout
     }
 
+    pub(super) fn scores(&self) -> impl Iterator<Item = &Score> {
+        self.summary.scores.iter()
+    }
+
     pub(super) fn key_name(&self, key: usize) -> &str {
         self.options.label(&self.layout().keys[key].name)
     }
 
     /// A line for each of `keys`, with its value at `point`.
     pub(super) fn heading(&self, point: usize, keys: &[usize]) -> Vec<String> {
-        let line = |&key: &usize| {
-            format!(
-                "{} = {}",
-                self.key_name(key),
-                self.layout().value_in_words(point, key)
-            )
-        };
+        let value = |key| self.layout().value_in_words(point, key);
+        let line = |&key: &usize| format!("{} = {}", self.key_name(key), value(key));
         keys.iter().map(line).collect()
     }
 
@@ -86,12 +84,10 @@ impl<'a> Selection<'a> {
     pub(super) fn key_to_failure(&self) -> Group {
         let most = words::percent(self.layout().max_miss);
         let swatch = Swatch::Curve(None, Some(style::cross(INK)));
+        let entry = LegendItem::new(&format!("fails: over {most} missed"), swatch);
         Group {
             heading: "",
-            entries: vec![LegendItem::new(
-                &format!("fails: over {most} missed"),
-                swatch,
-            )],
+            entries: vec![entry],
         }
     }
 
@@ -109,11 +105,10 @@ pub(super) fn chosen_policies(
     for name in &options.policies {
         places.extend(Some(find(name, names, "policy")?).filter(|it| !places.contains(it)));
     }
-    Ok(if places.is_empty() {
-        (0..names.len()).collect()
-    } else {
-        places
-    })
+    if places.is_empty() {
+        places.extend(0..names.len());
+    }
+    Ok(places)
 }
 
 /// The points that have one of the values asked for in each key that has any, and the keys that
@@ -122,7 +117,7 @@ fn chosen_points(
     layout: &CampaignLayout,
     panels: &[String],
 ) -> Result<(Vec<usize>, Vec<usize>), Error> {
-    let names: Vec<&str> = layout.keys.iter().map(|it| it.name.as_str()).collect();
+    let names = layout.key_names();
     let (mut wanted, mut alone) = (vec![Vec::new(); names.len()], Vec::new());
     for panel in panels {
         if let Ok(key) = find(panel, &names, "") {
@@ -134,10 +129,8 @@ fn chosen_points(
             None => (varied_keys(layout), panel.as_str()),
         };
         let has_it = |&&key: &&usize| {
-            layout
-                .points
-                .iter()
-                .any(|it| is_value(&it.values[key], &layout.keys[key].unit, text))
+            let unit = &layout.keys[key].unit;
+            layout.values(key).any(|it| is_value(it, unit, text))
         };
         match keys.iter().filter(has_it).collect::<Vec<_>>()[..] {
             [&key] => wanted[key].push(text),
@@ -150,13 +143,9 @@ fn chosen_points(
         }
     }
     let is_wanted = |&point: &usize| {
-        let mut keys = layout.points[point]
-            .values
-            .iter()
-            .zip(&layout.keys)
-            .zip(&wanted);
-        keys.all(|((value, key), texts)| {
-            texts.is_empty() || texts.iter().any(|it| is_value(value, &key.unit, it))
+        wanted.iter().enumerate().all(|(key, texts)| {
+            let (value, unit) = (&layout.points[point].values[key], &layout.keys[key].unit);
+            texts.is_empty() || texts.iter().any(|it| is_value(value, unit, it))
         })
     };
     let points: Vec<usize> = (0..layout.points.len()).filter(is_wanted).collect();
@@ -182,7 +171,7 @@ fn is_value(value: &SweptValue, unit: &str, text: &str) -> bool {
 
 fn no_panel(layout: &CampaignLayout, panel: &str, keys: &[usize]) -> Error {
     let values = |&key: &usize| {
-        let points = firsts(layout, key);
+        let points = layout.firsts(key);
         let values =
             spread(points.len(), 12).map(|it| layout.points[points[it]].values[key].text.as_str());
         format!(
@@ -211,14 +200,12 @@ fn part(
 ) -> CampaignSummary {
     let mut layout = summary.layout.clone();
     layout.points = points.iter().map(|&it| layout.points[it].clone()).collect();
-    layout.policies = policies
-        .iter()
-        .map(|&it| layout.policies[it].clone())
-        .collect();
-    layout
-        .policies
-        .iter_mut()
-        .for_each(|it| it.name = options.label(&it.name).to_owned());
+    let labelled = |&policy: &usize| {
+        let mut label = layout.policies[policy].clone();
+        label.name = options.label(&label.name).to_owned();
+        label
+    };
+    layout.policies = policies.iter().map(labelled).collect();
     let scores = points.iter().enumerate().flat_map(|(point, &old)| {
         let own = policies.iter().map(move |&it| summary.at(old)[it].clone());
         own.enumerate().map(move |(policy, score)| Score {
@@ -236,15 +223,8 @@ fn part(
     }
 }
 
-/// The first point with each of a key's values.
-pub(super) fn firsts(layout: &CampaignLayout, key: usize) -> Vec<usize> {
-    let mut seen = HashSet::new();
-    let is_new = |&point: &usize| seen.insert(&layout.points[point].values[key].text);
-    (0..layout.points.len()).filter(is_new).collect()
-}
-
 /// The keys that take more than one value.
 pub(super) fn varied_keys(layout: &CampaignLayout) -> Vec<usize> {
-    let is_varied = |&key: &usize| firsts(layout, key).len() > 1;
+    let is_varied = |&key: &usize| layout.firsts(key).len() > 1;
     (0..layout.keys.len()).filter(is_varied).collect()
 }

@@ -3,8 +3,8 @@
 use super::facets::{Facet, Facets};
 use super::{Selection, notes, style};
 use crate::report::plot::{
-    Chart, Colour, Graphic, Group, INK, LegendItem, Panel, PanelHeight, PlotAxis, Scale, Swatch,
-    WHITE, hex,
+    Chart, Colour, Graphic, Group, INK, LegendItem, Panel, PanelHeight, PlotAxis, Swatch, WHITE,
+    hex,
 };
 use crate::results::Score;
 use crate::support::words;
@@ -24,11 +24,9 @@ const PARTS: [(&str, Colour, Colour); 6] = [
 /// `None` if no trial has an energy to split.
 pub(crate) fn split(selection: &Selection) -> Option<Chart> {
     let (summary, layout) = (&*selection.summary, selection.layout());
-    let (facets, rows) = (
-        Facets::one_each(selection, MOST_PANELS),
-        layout.policies.len(),
-    );
-    let scores = || facets.points().flat_map(|point| summary.at(point));
+    let facets = Facets::one_each(selection, MOST_PANELS);
+    let (all, rows) = (facets.scores(summary), layout.policies.len());
+    let scores = || all.iter();
     scores().find_map(|score| score.shares.filter(|_| !score.fails))?;
     let panel = |facet: &Facet| Panel {
         heading: facet.heading.clone(),
@@ -37,15 +35,8 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
         } else {
             18.0
         }),
-        x: PlotAxis::new(
-            "share of energy",
-            "%",
-            Scale::Linear {
-                low: 0.0,
-                high: 100.0,
-            },
-        ),
-        y: PlotAxis::rows(layout.policies.iter().map(style::full_name)),
+        x: PlotAxis::percent("share of energy", 100.0),
+        y: style::rows(&layout.policies),
         marks: (summary.at(facet.points[0]).iter())
             .flat_map(|score| stack(score, (rows - 1 - score.policy) as f64))
             .collect(),
@@ -72,25 +63,17 @@ pub(crate) fn split(selection: &Selection) -> Option<Chart> {
 }
 
 fn stack(score: &Score, row: f64) -> Vec<Graphic> {
+    let instead = |text| vec![Graphic::Beside([0.0, row], text, INK)];
     if score.fails {
-        return vec![Graphic::Beside([0.0, row], "× fails".into(), INK)];
+        return instead("× fails".into());
     }
     let Some(shares) = score.shares else {
-        return vec![Graphic::Beside(
-            [0.0, row],
-            words::joules(score.median.value),
-            INK,
-        )];
+        return instead(words::joules(score.median.value));
     };
     let (mut marks, mut left) = (Vec::new(), 0.0);
     for (share, (_, colour, ink)) in shares.into_iter().zip(PARTS).filter(|it| it.0 > 0.0) {
         let right = left + 100.0 * share;
-        marks.push(Graphic::block(
-            [left, row - 0.38],
-            [right, row + 0.38],
-            colour,
-            1.0,
-        ));
+        marks.push(Graphic::bar([left, right], row, 0.38, colour, 1.0));
         let label = format!("{:.0}", 100.0 * share);
         marks.push(Graphic::Between([left, row], [right, row], label, ink));
         left = right;

@@ -4,7 +4,7 @@
 //! shapes tell the policies apart in grey too. Causal policies have filled markers.
 
 use crate::model::Knowledge;
-use crate::report::plot::{Colour, Group, LegendItem, Marker, Pen, Swatch, Symbol, hex};
+use crate::report::plot::{Colour, Group, LegendItem, Marker, Pen, PlotAxis, Swatch, Symbol, hex};
 use crate::results::PolicyLabel;
 
 type Livery = (u32, &'static [f64], Symbol);
@@ -126,9 +126,10 @@ pub(super) fn cross(colour: Colour) -> Marker {
     }
 }
 
-/// A policy's name where there is no legend to tell causal from offline.
-pub(super) fn full_name(policy: &PolicyLabel) -> String {
-    format!("{} ({})", policy.name, policy.knowledge.name())
+/// A row for each policy, where there is no legend to tell causal from offline.
+pub(super) fn rows(policies: &[PolicyLabel]) -> PlotAxis {
+    let name = |it: &PolicyLabel| format!("{} ({})", it.name, it.knowledge.name());
+    PlotAxis::rows(policies.iter().map(name))
 }
 
 #[cfg(test)]

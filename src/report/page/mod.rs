@@ -57,12 +57,8 @@ pub(super) fn report(summary: &CampaignSummary, figures: String, about: &About) 
     document(&format!("{name}: tautlink report"), &body)
 }
 
-pub(super) fn trial_page(explorer: &str) -> String {
-    document("tautlink: one trial", explorer)
-}
-
 /// It is well-formed XML too.
-fn document(title: &str, body: &str) -> String {
+pub(super) fn document(title: &str, body: &str) -> String {
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
@@ -83,13 +79,8 @@ pub(super) fn explorer(
 ) -> Result<String, Error> {
     let (shown, kinds) = figures::chosen(whole, options)?;
     let mut data = figures::explored(&shown, &kinds, trial);
-    let thinned = whole.is_thinned.then_some("It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
-    data["note"] = [whole.caption.as_str()]
-        .into_iter()
-        .chain(thinned)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .into();
+    let thinned = whole.is_thinned.then_some(" It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
+    data["note"] = (whole.caption.clone() + thinned.unwrap_or_default()).into();
     let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
                    the radio sleeps. <code>tautlink show</code> draws any trial.";
     let data = format!(
@@ -134,24 +125,16 @@ fn certificate(summary: &CampaignSummary) -> String {
                 deadline with finite energy.</p>\n"
             .into();
     };
-    let (gap, verdict) = match &summary.fault {
-        Some(fault) => (
-            fault,
-            "<strong>That is a fault in tautlink.</strong>".to_owned(),
-        ),
-        None if is_open(gap.relative) => (
-            gap,
-            format!(
-                "The bracket is open: the least energy lies between the bound and the optimum's energy, which \
+    let verdict = match &summary.fault {
+        Some(_) => "<strong>That is a fault in tautlink.</strong>".to_owned(),
+        None if is_open(gap.relative) => format!(
+            "The bracket is open: the least energy lies between the bound and the optimum's energy, which \
              is up to {}% above it.",
-                words::number(100.0 * gap.relative, 2)
-            ),
+            words::number(100.0 * gap.relative, 2)
         ),
-        None => (
-            gap,
-            format!("Up to {MAX_GAP:e} is rounding, so the certificate holds."),
-        ),
+        None => format!("Up to {MAX_GAP:e} is rounding, so the certificate holds."),
     };
+    let gap = summary.fault.as_ref().unwrap_or(gap);
     format!(
         "<p>The optimum's schedule is audited, and its energy is checked against a lower bound. Where \
          waking has a cost, that bound comes from the programme that also plans the schedule; elsewhere \
@@ -185,8 +168,8 @@ fn worst_trial(summary: &CampaignSummary, about: &About) -> Option<String> {
 }
 
 fn trial_in_words(summary: &CampaignSummary, point: usize, trial: u64) -> String {
-    match summary.layout.describe(point).as_str() {
-        "" => format!("trial {trial}"),
-        values => format!("trial {trial} of point {point} ({})", escaped(values)),
-    }
+    let place = summary
+        .layout
+        .place(&format!(" of point {point} ("), point, ")");
+    format!("trial {trial}{}", escaped(&place))
 }

@@ -168,6 +168,10 @@ impl PlotAxis {
         }
     }
 
+    pub(crate) fn percent(title: &str, high: f64) -> Self {
+        Self::new(title, "%", Scale::Linear { low: 0.0, high })
+    }
+
     /// Names that read from the top down: the n-th of `count` stands at `count - 1 - n`.
     pub(crate) fn rows(names: impl DoubleEndedIterator<Item = String>) -> Self {
         Self::new("", "", Scale::Names(names.rev().collect()))

@@ -171,12 +171,8 @@ impl<'a> Sizing<'a> {
     }
 
     fn left_edge(&self) -> f64 {
-        let lines = self
-            .y_titles()
-            .iter()
-            .map(|it| it.0.len())
-            .max()
-            .unwrap_or(0);
+        let titles = self.y_titles().into_iter();
+        let lines = titles.map(|it| it.0.len()).max().unwrap_or(0);
         let labels = self.rows().map(|row| self.y_ruler(&row[0]).widest_label);
         let titles = LINE * lines as f64 + if lines > 0 { 4.0 } else { 0.0 };
         MARGIN + titles + labels.fold(0.0, f64::max) + 2.0 * TICK
@@ -193,7 +189,7 @@ impl<'a> Sizing<'a> {
             .iter()
             .all(|it| it.x.title == chart.panels[0].x.title);
         let (mut panes, mut x_titles) = (Vec::<Pane>::new(), Vec::new());
-        let mut top = MARGIN + legend.height();
+        let mut top = MARGIN + legend.height;
         for row in self.rows() {
             let first = panes.len();
             panes.extend((first..first + row.len()).map(|place| self.pane(place, left, width)));
@@ -210,28 +206,13 @@ impl<'a> Sizing<'a> {
                     .map(|it| (it, it.corner[0] + width / 2.0))
                     .collect(),
             };
-            let (above, span) = (
-                top,
-                if shares_title {
-                    room
-                } else {
-                    width + GUTTER - 6.0
-                },
-            );
+            let (above, own_span) = (top, width + GUTTER - 6.0);
+            let span = if shares_title { room } else { own_span };
             for (pane, middle) in titled {
                 let lines = self.font.wrapped(&pane.x.title, span, MOST_LINES);
-                let half = lines
-                    .iter()
-                    .map(|it| self.font.width(it) / 2.0)
-                    .fold(0.0, f64::max);
+                let middle = middle.min(self.width - MARGIN - self.font.widest(&lines) / 2.0);
                 top = top.max(above + LINE * lines.len() as f64 + 2.0);
-                x_titles.push((
-                    lines,
-                    [
-                        middle.min(self.width - MARGIN - half),
-                        above + LINE / 2.0 + 2.0,
-                    ],
-                ));
+                x_titles.push((lines, [middle, above + LINE / 2.0 + 2.0]));
             }
         }
         let beside = |(lines, [first, last]): (Vec<String>, [usize; 2])| {
@@ -241,17 +222,13 @@ impl<'a> Sizing<'a> {
                 first.corner[1].midpoint(last.corner[1] + last.size[1]),
             )
         };
-        let notes = if has_notes {
-            chart.notes.join(" ")
-        } else {
-            String::new()
-        };
-        let notes = self.font.wrapped(&notes, room, usize::MAX);
-        top += if notes.is_empty() {
-            0.0
-        } else {
-            5.0 + LINE * notes.len() as f64
-        };
+        let mut notes = Vec::new();
+        if has_notes {
+            notes = self.font.wrapped(&chart.notes.join(" "), room, usize::MAX);
+        }
+        if !notes.is_empty() {
+            top += 5.0 + LINE * notes.len() as f64;
+        }
         Arrangement {
             size: [self.width, top + MARGIN],
             legend_left: left.min(self.width - MARGIN - legend.width()).max(MARGIN),

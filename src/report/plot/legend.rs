@@ -71,7 +71,7 @@ pub(super) struct Legend<'a> {
     /// Each with its distance from the top.
     headings: Vec<(&'static str, f64)>,
     entries: Vec<PlacedItem<'a>>,
-    height: f64,
+    pub height: f64,
 }
 
 impl<'a> Legend<'a> {
@@ -83,13 +83,9 @@ impl<'a> Legend<'a> {
         let indent_of = |heading: &str| if heading.is_empty() { 0.0 } else { indent };
         let measured = |group: &'a Group| {
             let entry = |LegendItem { name, swatch }: &'a LegendItem| {
-                let lines = font.wrapped(
-                    name,
-                    room - indent_of(group.heading) - swatch.width() - GAP,
-                    3,
-                );
-                let text = lines.iter().map(|it| font.width(it)).fold(0.0, f64::max);
-                let width = swatch.width() + GAP + text;
+                let text_room = room - indent_of(group.heading) - swatch.width() - GAP;
+                let lines = font.wrapped(name, text_room, 3);
+                let width = swatch.width() + GAP + font.widest(&lines);
                 PlacedItem {
                     swatch,
                     lines,
@@ -138,10 +134,6 @@ impl<'a> Legend<'a> {
             .iter()
             .map(|it| it.at[0] + it.width)
             .fold(0.0, f64::max)
-    }
-
-    pub(super) fn height(&self) -> f64 {
-        self.height
     }
 
     pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) {

@@ -24,8 +24,15 @@ pub(crate) enum Graphic {
 }
 
 impl Graphic {
-    /// The rectangle with these opposite corners.
-    pub(crate) fn block([left, low]: Xy, [right, high]: Xy, colour: Colour, opacity: f64) -> Self {
+    /// A bar that reaches `half` above and below the middle of its `row`.
+    pub(crate) fn bar(
+        [left, right]: Xy,
+        row: f64,
+        half: f64,
+        colour: Colour,
+        opacity: f64,
+    ) -> Self {
+        let (low, high) = (row - half, row + half);
         let outline = vec![[left, low], [right, low], [right, high], [left, high]];
         Self::Area(outline, colour, opacity)
     }

@@ -51,6 +51,10 @@ impl Font {
         self.letterings(text).iter().map(Lettering::width).sum()
     }
 
+    pub(super) fn widest(self, lines: &[String]) -> f64 {
+        lines.iter().map(|it| self.width(it)).fold(0.0, f64::max)
+    }
+
     /// The parts from left to right. Spaces, digits and signs stay in the typeface before them.
     pub(super) fn letterings(self, text: &str) -> Vec<Lettering<'_>> {
         let mut parts: Vec<(&Typeface, Range<usize>)> = Vec::new();

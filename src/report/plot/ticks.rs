@@ -54,7 +54,7 @@ impl Ruler {
         };
         if let Room::Across(pixels, [before, after]) = room {
             for (share, lines) in &mut ticks {
-                let half = width(lines, font) / 2.0;
+                let half = font.widest(lines) / 2.0;
                 lines.retain(|_| {
                     half <= (*share * pixels + before).min((1.0 - *share) * pixels + after)
                 });
@@ -69,12 +69,10 @@ impl Ruler {
             _ => Vec::new(),
         };
         let fine = fine.iter().map(|&value| axis.scale.share(value)).collect();
+        let labels = ticks.iter().map(|it| font.widest(&it.1));
         Self {
             title,
-            widest_label: ticks
-                .iter()
-                .map(|it| width(&it.1, font))
-                .fold(0.0, f64::max),
+            widest_label: labels.fold(0.0, f64::max),
             ticks,
             fine,
         }
@@ -84,10 +82,6 @@ impl Ruler {
         self.ticks.iter_mut().for_each(|(_, lines)| lines.clear());
         self
     }
-}
-
-fn width(lines: &[String], font: Font) -> f64 {
-    lines.iter().map(|it| font.width(it)).fold(0.0, f64::max)
 }
 
 fn titled(title: &str, unit: &str) -> String {
@@ -108,14 +102,8 @@ fn own_title(label: &str, axis: &PlotAxis, notation: Notation, unit: &str) -> (S
         words::power_of(ending.trim().strip_suffix(&axis.unit)?).filter(|_| !axis.unit.is_empty())
     };
     match (ending.and_then(power), notation) {
-        _ if label.is_empty() => (
-            String::new(),
-            if unit == axis.unit {
-                notation
-            } else {
-                Notation::Plain(0)
-            },
-        ),
+        _ if label.is_empty() && unit == axis.unit => (String::new(), notation),
+        _ if label.is_empty() => (String::new(), Notation::Plain(0)),
         (Some(0), Notation::Powers) => (label.into(), notation),
         (Some(power), Notation::Plain(own)) if (power - own).abs() <= 6 => {
             (label.into(), Notation::Plain(power))
@@ -198,10 +186,8 @@ fn numeric_ticks(axis: &PlotAxis, notation: Notation, room: Room, font: Font) ->
     }
     let zero = axis.scale.has_zero_apart().then(|| tick(0.0));
     // The 0 says more than the tick next to it.
-    if zero
-        .as_ref()
-        .zip(ticks.first())
-        .is_some_and(|(zero, first)| !fit(&[zero.clone(), first.clone()], room, 0.0, font))
+    if let (Some(zero), Some(first)) = (&zero, ticks.first())
+        && !fit(&[zero.clone(), first.clone()], room, 0.0, font)
     {
         ticks[0].1.clear();
     }
@@ -288,14 +274,11 @@ fn fit(ticks: &[Tick], room: Room, least_gap: f64, font: Font) -> bool {
     let (Room::Up(pixels, _) | Room::Across(pixels, _)) = room;
     ticks.windows(2).all(|pair| {
         let gap = (pair[1].0 - pair[0].0) * pixels;
-        gap >= least_gap
-            && gap
-                >= match room {
-                    Room::Up(..) => LINE - 1.0,
-                    Room::Across(..) => {
-                        width(&pair[0].1, font).midpoint(width(&pair[1].1, font)) + 7.0
-                    }
-                }
+        let needed = match room {
+            Room::Up(..) => LINE - 1.0,
+            Room::Across(..) => font.widest(&pair[0].1).midpoint(font.widest(&pair[1].1)) + 7.0,
+        };
+        gap >= needed.max(least_gap)
     })
 }
 
@@ -338,11 +321,7 @@ mod tests {
     }
 
     fn in_words(ruler: Ruler) -> String {
-        let labels: Vec<_> = ruler
-            .ticks
-            .into_iter()
-            .flat_map(|(_, lines)| lines)
-            .collect();
+        let labels = Vec::from_iter(ruler.ticks.into_iter().flat_map(|it| it.1));
         format!("{}: {}", ruler.title, labels.join(" "))
     }
 
