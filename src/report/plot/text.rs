@@ -90,16 +90,16 @@ impl Font {
             .collect()
     }
 
-    /// The text, with its middle left out if it is wider than `room`.
+    /// The text, with its middle left out if it is wider than `room`. A number stays or goes whole.
     pub(super) fn shortened(self, text: &str, room: f64) -> String {
         let letters: Vec<char> = words::printable(text).chars().collect();
         let keeping = |kept: usize| {
-            let (start, end) = (
-                &letters[..kept / 2],
-                &letters[letters.len() - kept.div_ceil(2)..],
-            );
-            let gap = (kept < letters.len()).then_some(&'…');
-            start.iter().chain(gap).chain(end).collect::<String>()
+            let (mut from, mut to) = (kept / 2, letters.len() - kept.div_ceil(2));
+            if from < to {
+                (from, to) = (number_at(&letters, from).start, number_at(&letters, to).end);
+            }
+            let (start, gap) = (letters[..from].iter(), (from < to).then_some(&'…'));
+            start.chain(gap).chain(&letters[to..]).collect::<String>()
         };
         keeping(most(letters.len(), |kept| {
             self.width(&keeping(kept)) <= room
@@ -134,6 +134,15 @@ impl Font {
     }
 }
 
+/// The letters of the number that a cut before `letters[at]` would part, or else none at `at`.
+fn number_at(letters: &[char], at: usize) -> Range<usize> {
+    let is_numeral = |it: &&char| it.is_ascii_digit() || ".,e+-−>%".contains(**it);
+    let start = at - letters[..at].iter().rev().take_while(is_numeral).count();
+    let end = at + letters[at..].iter().take_while(is_numeral).count();
+    let is_parted = start < at && at < end && letters[start..end].iter().any(char::is_ascii_digit);
+    if is_parted { start..end } else { at..at }
+}
+
 /// The most of `count` letters that fit.
 fn most(count: usize, fits: impl Fn(usize) -> bool) -> usize {
     let (mut fitting, mut too_many) = (0, count.min(LONGEST));
@@ -165,5 +174,21 @@ mod tests {
         assert_eq!(wrapped(&"ж".repeat(20), 9).concat(), "ж".repeat(20));
         let cut = wrapped("one two three four five six", 2);
         assert!(cut.len() == 2 && cut[1].contains('…') && Font::Sans.width(&cut[1]) <= 70.0);
+    }
+
+    #[test]
+    fn a_number_is_never_cut() {
+        for text in ["135.9 mJ, 0.803% missed", "−1.5e-7 at 12,000 bit, >99.9%"] {
+            for room in (10..200).map(f64::from) {
+                let short = Font::Serif.shortened(text, room);
+                let words = short.split([' ', '…']);
+                let mut numbers = words.filter(|it| it.contains(char::is_numeric));
+                assert!(
+                    numbers.all(|it| text.split(' ').any(|own| own == it)),
+                    "{short}"
+                );
+                assert!(short == "…" || Font::Serif.width(&short) <= room, "{short}");
+            }
+        }
     }
 }
