@@ -16,11 +16,7 @@ pub(super) struct Events(PriorityQueue<usize, Reverse<Time>, BuildHasherDefault<
 
 impl Events {
     pub(super) fn new(links: usize) -> Self {
-        Self(
-            (0..links)
-                .map(|link| (link, Reverse(Time::ZERO)))
-                .collect(),
-        )
+        Self((0..links).map(|link| (link, Reverse(Time::ZERO))).collect())
     }
 
     #[inline(always)]
