@@ -7,22 +7,20 @@ use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Time};
-use crate::results::{Cell, CsvFile, Departure, Layout, Rows, run_tables};
+use crate::results::{CsvFile, Departure, run_tables};
 use crate::run::Run;
 use crate::store::{Description, TrialId};
 use crate::support::files::create_folder;
 use crate::support::words::shell_command;
 use crate::{report, verify};
 
-/// Runs, each with its policy's place in the campaign.
-type Runs = Vec<(usize, Run)>;
-
 /// All that some policies did in one trial. It prints as `tautlink show` prints it.
 pub struct TrialDetail<'a> {
     pub(super) campaign: &'a Campaign,
     pub(super) id: TrialId,
     pub(super) instance: Instance,
-    pub(super) runs: Runs,
+    /// Each with its policy's place in the campaign.
+    pub(super) runs: Vec<(usize, Run)>,
     warnings: Vec<String>,
     rehearsals: Vec<String>,
     pub(super) window: Option<(Time, Time)>,
@@ -47,23 +45,40 @@ impl Campaign {
         Need::of(id.point, &point)
             .in_detail(chosen.clone().count())
             .copies(self, options.memory)?;
-        let instance = point.draw(id)?;
-        let runs = run_in_detail(&point, id, &instance, chosen)?;
+
+        let mut detail = self.in_detail(&point, id, point.draw(id)?, chosen)?;
         let rehearsed = |(place, _): &(usize, Run)| {
-            let policy = &point.policies[*place];
+            let (name, policy) = (
+                &point.policies[*place].label.name,
+                &point.policies[*place].prepared,
+            );
             Some(format!(
-                "{} rehearsed, and chose {}.",
-                policy.label.name,
-                policy.prepared.rehearsed()?
+                "{name} rehearsed, and chose {}.",
+                policy.rehearsed()?
             ))
         };
+        detail.rehearsals = detail.runs.iter().filter_map(rehearsed).collect();
+        detail.warnings = point.scenario.warnings();
+        Ok(detail)
+    }
+
+    /// Runs the policies at these `places` on `instance`.
+    pub(super) fn in_detail(
+        &self,
+        point: &Point,
+        id: TrialId,
+        instance: Instance,
+        places: impl Iterator<Item = usize>,
+    ) -> Result<TrialDetail<'_>, Error> {
+        let run = |place: usize| Ok((place, point.policies[place].run(id, &instance, true)?));
         Ok(TrialDetail {
             campaign: self,
             id,
-            rehearsals: runs.iter().filter_map(rehearsed).collect(),
-            runs,
+            runs: places.map(run).collect::<Result<_, Error>>()?,
+
             instance,
-            warnings: point.scenario.warnings(),
+            warnings: Vec::new(),
+            rehearsals: Vec::new(),
             window: None,
         })
     }
@@ -133,8 +148,12 @@ impl TrialDetail<'_> {
             file.finish()
         };
         create_folder(folder)?;
-        write("packets.csv", &|out| self.packets(out))?;
-        write("channel.csv", &|out| self.channel(out))?;
+        write("packets.csv", &|out| {
+            run_tables::packets(out, &self.instance)
+        })?;
+        write("channel.csv", &|out| {
+            run_tables::channel(out, &self.instance)
+        })?;
         write("schedule.csv", &|out| run_tables::schedule(out, &runs))?;
         write("levels.csv", &|out| run_tables::levels(out, &runs))?;
         write("deliveries.csv", &|out| {
@@ -143,74 +162,26 @@ impl TrialDetail<'_> {
         write("states.csv", &|out| run_tables::states(out, &runs))
     }
 
-    fn packets(&self, out: &mut impl Rows) {
-        out.row(["arrival", "deadline", "size"].map(Cell::Text));
-        for it in self.instance.packets() {
-            out.row([
-                Cell::Time(it.arrival()),
-                Cell::Time(it.deadline()),
-                it.payload_bits().into(),
-            ]);
-        }
-    }
-
-    fn channel(&self, out: &mut impl Rows) {
-        out.row(["time", "gain"].map(Cell::Text));
-        let (steps, end) = (self.instance.channel().iter(), self.instance.end());
-        for (time, gain) in steps.take_while(|&(time, _)| time < end || time == Time::ZERO) {
-            out.row([Cell::Time(time), gain.into()]);
+    pub(super) fn departure(&self, window: Option<(Time, Time)>, most: Option<usize>) -> Departure {
+        let (layout, id) = (self.campaign.layout(), self.id);
+        let shown = Vec::from_iter(
+            self.runs
+                .iter()
+                .map(|(policy, run)| (*policy, &run.timeline)),
+        );
+        let optimum = self.runs.iter().find_map(|(_, run)| run.solution());
+        let policies = layout.policies_at(id.point);
+        Departure {
+            caption: format!("Trial {}{}.", id.trial, layout.place(" at ", id.point, "")),
+            ..Departure::new(&self.instance, &policies, &shown, optimum, window, most)
         }
     }
 }
 
 impl fmt::Display for TrialDetail<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&report::trial(
-            self.campaign.layout(),
-            self.id,
-            &self.instance,
-            &self.runs,
-        ))
-    }
-}
-
-pub(super) fn run_in_detail(
-    point: &Point,
-    id: TrialId,
-    instance: &Instance,
-    places: impl Iterator<Item = usize>,
-) -> Result<Runs, Error> {
-    let run = |place: usize| Ok((place, point.policies[place].run(id, instance, true)?));
-    places.map(run).collect()
-}
-
-pub(super) fn departure(
-    layout: &Layout,
-    id: TrialId,
-    instance: &Instance,
-    runs: &Runs,
-    window: Option<(Time, Time)>,
-    most: Option<usize>,
-) -> Departure {
-    let shown: Vec<_> = runs
-        .iter()
-        .map(|(policy, run)| (*policy, &run.timeline))
-        .collect();
-    let optimum = runs.iter().find_map(|(_, run)| run.solution());
-    let caption = match layout.describe(id.point) {
-        point if point.is_empty() => format!("Trial {}.", id.trial),
-        point => format!("Trial {} at {point}.", id.trial),
-    };
-    Departure {
-        caption,
-        ..Departure::new(
-            instance,
-            &layout.policies_at(id.point),
-            &shown,
-            optimum,
-            window,
-            most,
-        )
+        let layout = self.campaign.layout();
+        f.write_str(&report::trial(layout, self.id, &self.instance, &self.runs))
     }
 }
 

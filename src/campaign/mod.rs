@@ -36,7 +36,7 @@ pub(crate) use scope::Scope;
 
 use crate::config::Params;
 use crate::model::{Briefing, Error, Instance};
-use crate::results::Layout;
+use crate::results::CampaignLayout;
 use crate::run::PreparedPolicy;
 use crate::store::{Description, Grid, Manifest, TrialId};
 use memory::Need;
@@ -112,10 +112,10 @@ impl Campaign {
     }
 
     fn place_of(&self, name: &str) -> Result<usize, Error> {
-        place_among(name, &self.policies().collect::<Vec<_>>())
+        place_among(name, &self.layout().policy_names())
     }
 
-    fn layout(&self) -> &Layout {
+    fn layout(&self) -> &CampaignLayout {
         &self.description.layout
     }
 

@@ -5,10 +5,10 @@ use super::options::find;
 use super::plot::Chart;
 use super::{Figure, FigureOptions};
 use crate::model::Error;
-use crate::results::{Departure, Elasticities, Summary};
+use crate::results::{CampaignSummary, Departure, Elasticities};
 
 /// A figure of the report that is made from the summary.
-pub(super) struct Kind {
+pub(super) struct FigureKind {
     pub name: &'static str,
     /// HTML.
     pub caption: &'static str,
@@ -17,41 +17,41 @@ pub(super) struct Kind {
     pub chart: fn(&Selection) -> Option<Chart>,
 }
 
-pub(super) const KINDS: [Kind; 6] = [
-    Kind {
+pub(super) const KINDS: [FigureKind; 6] = [
+    FigureKind {
         name: "knowledge",
         caption: "<b>What information is worth.</b> Each policy's energy and misses as it knows more. \
                   Further left is better.",
         needs: "a causal policy, and a sweep that changes [knowledge]",
         chart: figures::knowledge,
     },
-    Kind {
+    FigureKind {
         name: "energy",
         caption: "<b>Energy.</b> What a run costs with each policy.",
         needs: "a policy",
         chart: figures::energy,
     },
-    Kind {
+    FigureKind {
         name: "battery",
         caption: "<b>Battery life.</b> How long the battery lasts with each policy, if such traffic goes on.",
         needs: "a [battery] and a sweep, with a policy that does not fail",
         chart: figures::battery,
     },
-    Kind {
+    FigureKind {
         name: "ratio",
         caption: "<b>Distance from the optimum.</b> Each policy's energy over the optimum's, on the same \
                   packets and channel. Further left is better.",
         needs: "`optimal` and another policy, neither of which fails, and several trials",
         chart: figures::ratio,
     },
-    Kind {
+    FigureKind {
         name: "misses",
         caption: "<b>Missed deadlines.</b> What each policy loses for the energy that it spends. \
                   Lower and further left is better.",
         needs: "a missed packet",
         chart: figures::misses,
     },
-    Kind {
+    FigureKind {
         name: "split",
         caption: "<b>Where the energy goes.</b> Each part of the radio's work, as a share of the whole.",
         needs: "a policy that uses energy and does not fail",
@@ -62,16 +62,12 @@ pub(super) const KINDS: [Kind; 6] = [
 impl Figure {
     /// One of the report's. `trial` gives the one that is stored for the departure figure.
     pub(crate) fn named(
-        summary: &Summary,
+        summary: &CampaignSummary,
         name: &str,
         trial: impl FnOnce() -> Result<Departure, Error>,
         options: &FigureOptions,
     ) -> Result<Self, Error> {
-        let names: Vec<&str> = KINDS
-            .iter()
-            .map(|it| it.name)
-            .chain(["departure"])
-            .collect();
+        let names = Vec::from_iter(KINDS.iter().map(|it| it.name).chain(["departure"]));
         let Some(kind) = KINDS.get(find(name, &names, "figure")?) else {
             return match trial()? {
                 trial if options.policies.is_empty() => {
@@ -81,7 +77,7 @@ impl Figure {
             };
         };
         Self::of_summary(summary, options, |selection| {
-            let Kind { name, needs, .. } = kind;
+            let FigureKind { name, needs, .. } = kind;
             (kind.chart)(selection)
                 .ok_or_else(|| Error::input(format!("the figure {name} needs {needs}")))
         })
@@ -89,7 +85,7 @@ impl Figure {
 
     /// One swept key or column against another.
     pub(crate) fn against(
-        summary: &Summary,
+        summary: &CampaignSummary,
         x: &str,
         y: &str,
         options: &FigureOptions,
@@ -102,10 +98,8 @@ impl Figure {
 
     pub(crate) fn departure(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {
         let (shown, panels) = figures::chosen(trial, options)?;
-        let mut chart = figures::departure(&shown, &panels);
         let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
-        options.relabel(&mut chart, &names)?;
-        Self::new(chart, &options.page)
+        options.draw(figures::departure(&shown, &panels), &names)
     }
 
     pub(crate) fn sensitivity(
@@ -117,26 +111,19 @@ impl Figure {
                 "the sensitivity figure has one policy and one panel, so there are none to choose",
             ));
         }
-        let mut chart = figures::sensitivity(found, options);
         let keys = found.rows.iter().map(|it| it.key.as_str());
-        options.relabel(
-            &mut chart,
-            &keys.chain([found.policy.as_str()]).collect::<Vec<_>>(),
-        )?;
-        Self::new(chart, &options.page)
+        let names = Vec::from_iter(keys.chain([found.policy.as_str()]));
+        options.draw(figures::sensitivity(found, options), &names)
     }
 
     fn of_summary(
-        summary: &Summary,
+        summary: &CampaignSummary,
         options: &FigureOptions,
         chart: impl FnOnce(&Selection) -> Result<Chart, Error>,
     ) -> Result<Self, Error> {
         let (selection, layout) = (Selection::new(summary, options)?, &summary.layout);
         let mut chart = chart(&selection)?;
         chart.notes.extend(selection.fixed_values());
-        let names = (layout.policies.iter().map(|it| &it.name))
-            .chain(layout.keys.iter().map(|it| &it.name));
-        options.relabel(&mut chart, &names.map(String::as_str).collect::<Vec<_>>())?;
-        Self::new(chart, &options.page)
+        options.draw(chart, &[layout.policy_names(), layout.key_names()].concat())
     }
 }

@@ -1,10 +1,12 @@
 //! The figures and the pages, as files.
 
 use super::catalogue::KINDS;
+use super::figure::Files;
 use super::figures::Selection;
-use super::{About, FILE_NAMES, Figure, FigureOptions, Files, figures, page};
+use super::page::{self, About};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 
 /// The departure figure in each format, and a page on which the `whole` trial can be explored.
 pub(crate) fn departure_files(
@@ -15,30 +17,25 @@ pub(crate) fn departure_files(
 ) -> Result<Files, Error> {
     let mut files = figure.files("departure", &["svg", "png", "pdf"])?;
     let explorer = page::explorer(figure, trial, whole, options)?;
-    files.push((
-        "departure.html".into(),
-        page::trial_page(&explorer).into_bytes(),
-    ));
+    let page = page::document("tautlink: one trial", &explorer);
+    files.push(("departure.html".into(), page.into()));
     Ok(files)
 }
 
 /// `report.html`, and the figures that have something to show. `trial` is the first one, as its
 /// figure shows it and as a whole.
 pub(crate) fn campaign_files(
-    summary: &Summary,
+    summary: &CampaignSummary,
     trial: Option<[&Departure; 2]>,
     about: &About,
 ) -> Result<Files, Error> {
     let options = FigureOptions::screen();
-    let (selection, mut files, mut figures) = (
-        Selection::new(summary, &options)?,
-        Files::new(),
-        String::new(),
-    );
-    for (kind, chart) in KINDS
-        .iter()
-        .filter_map(|it| Some((it, (it.chart)(&selection)?)))
-    {
+    let selection = Selection::new(summary, &options)?;
+    let (mut files, mut figures) = (Files::new(), String::new());
+    for kind in &KINDS {
+        let Some(chart) = (kind.chart)(&selection) else {
+            continue;
+        };
         let figure = Figure::new(chart, &options.page)?;
         figures += &page::figure(kind.name, kind.caption, &figure.svg());
         files.extend(figure.files(kind.name, &["svg", "png"])?);
@@ -49,9 +46,7 @@ pub(crate) fn campaign_files(
         figures += &page::explorer(&figure, &trial, whole, &options)?;
         files.extend(figure.files("departure", &["svg", "png"])?);
     }
-    files.push((
-        FILE_NAMES[0].into(),
-        page::report(summary, figures, about).into_bytes(),
-    ));
+    let page = page::report(summary, figures, about);
+    files.push(("report.html".into(), page.into()));
     Ok(files)
 }

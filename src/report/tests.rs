@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use resvg::usvg::{Group, Node, Rect};
 
 use super::*;
 use crate::model::Outcome;
 use crate::results::fixtures::{layout, missing, outcome, summarize};
-use crate::results::{Layout, Summary};
+use crate::results::{CampaignLayout, CampaignSummary};
 
 const HORIZONS: (&str, &str, &[&str]) = ("horizon", "s", &["60", "120", "240"]);
 
 /// Each SVG and HTML file's words, once it has proved well formed and free of collisions.
 fn drawn(
-    layout: &Layout,
+    layout: &CampaignLayout,
     trials: u64,
     run: impl FnMut(usize, u64, usize) -> Outcome,
 ) -> BTreeMap<String, String> {
@@ -25,11 +26,7 @@ fn drawn(
     let summary = summarize(layout, trials, run);
     assert_nothing_collides(&summary, &[FigureOptions::screen(), FigureOptions::new()]);
     let files = campaign_files(&summary, None, &about).unwrap();
-    assert!(
-        files
-            .iter()
-            .all(|(name, _)| FILE_NAMES.contains(&name.as_str()))
-    );
+    assert!(files.iter().all(|it| FILE_NAMES.contains(&&*it.0)));
     let texts = files
         .into_iter()
         .filter(|(name, _)| !name.ends_with(".png"));
@@ -37,7 +34,7 @@ fn drawn(
 }
 
 #[track_caller]
-fn assert_nothing_collides(summary: &Summary, looks: &[FigureOptions]) {
+fn assert_nothing_collides(summary: &CampaignSummary, looks: &[FigureOptions]) {
     for options in looks {
         let named = catalogue::KINDS
             .iter()
@@ -54,13 +51,83 @@ fn assert_nothing_collides(summary: &Summary, looks: &[FigureOptions]) {
         assert!(figures.len() > 1);
         for figure in figures {
             assert_eq!(
-                figure.sheet.collisions(),
+                collisions(&figure),
                 [""; 0],
                 "{:?} {options:?}",
                 figure.notes()
             );
         }
     }
+}
+
+/// All that is drawn in a group, in order.
+fn leaves(group: &Group) -> Vec<&Node> {
+    let own = group.children().iter().flat_map(|node| match node {
+        Node::Group(group) => leaves(group),
+        leaf => vec![leaf],
+    });
+    own.collect()
+}
+
+/// What lies off the page, and each two texts that touch, as `resvg` sets them.
+fn collisions(figure: &Figure) -> Vec<String> {
+    let (tree, mut found) = (figure.picture.tree().unwrap(), Vec::new());
+    let mut texts: Vec<(Rect, &str)> = Vec::new();
+    // The first is the white page.
+    for node in &leaves(tree.root())[1..] {
+        let mut outline = node.abs_bounding_box();
+        if let Node::Text(text) = node {
+            let (own, glyph) = (
+                text.bounding_box(),
+                &text.layouted()[0].positioned_glyphs[0],
+            );
+            let [top, foot] = [-0.76, 0.22].map(|it| glyph.transform().ty + it * glyph.font_size());
+            let own = Rect::from_ltrb(own.left(), top, own.right(), foot).unwrap();
+            outline = own.transform(text.abs_transform()).unwrap();
+            let words = text.chunks()[0].text();
+            let others = texts.iter().filter(|it| it.0.intersect(&outline).is_some());
+            found.extend(others.map(|(_, other)| format!("{words:?} touches {other:?}")));
+            texts.push((outline, words));
+        }
+        let size = tree.size();
+        if outline.left().min(outline.top()) < 0.0
+            || outline.right() > size.width()
+            || outline.bottom() > size.height()
+        {
+            found.push(format!("{outline:?} is off the page"));
+        }
+    }
+    found
+}
+
+#[test]
+fn hebrew_runs_leftwards_and_arabic_joins_beside_a_ligature_in_another_typeface() {
+    let summary = summarize(&layout(&["online"], &[]), 1, |_, _, _| outcome(1.0));
+    let glyphs = |title: &str| {
+        let options = FigureOptions::new()
+            .with_font("serif")
+            .unwrap()
+            .with_notes(false);
+        let options = options.with_x_label(title);
+        let figure = Figure::against(&summary, "policy", "top_share", &options).unwrap();
+        assert_eq!((collisions(&figure), figure.warnings()), (vec![], vec![]));
+        let tree = figure.picture.tree().unwrap();
+        let texts = leaves(tree.root()).into_iter().filter_map(|it| match it {
+            Node::Text(text) => Some(&text.layouted()[0].positioned_glyphs),
+            _ => None,
+        });
+        let mut all: Vec<_> = texts.flatten().cloned().collect();
+        // The title is the lowest line.
+        let lowest = all.iter().map(|it| it.transform().ty).fold(0.0, f32::max);
+        all.retain(|it| it.transform().ty == lowest);
+        all.sort_by(|a, b| a.transform().tx.total_cmp(&b.transform().tx));
+        assert!(all.iter().all(|it| it.id.0 != 0));
+        all
+    };
+    let order: String = glyphs("fi אב גד b").into_iter().map(|it| it.text).collect();
+    assert_eq!(order, "fiדג באb");
+    let alone = glyphs("ب")[0].id;
+    assert!(glyphs("ببب").iter().all(|it| it.id != alone));
 }
 
 #[test]
@@ -116,18 +183,13 @@ fn no_text_meets_other_text_at_any_size_or_with_any_labels() {
 
 #[test]
 fn a_saving_is_not_blamed_on_misses_that_its_trials_did_not_have() {
-    let files = drawn(
-        &Layout {
-            max_miss: 0.05,
-            ..layout(&["optimal", "online"], &[])
-        },
-        9,
-        |_, trial, policy| match (policy, trial) {
-            (0, _) => outcome(2.0),
-            (_, 0) => missing(3.0, 1),
-            _ => outcome(1.9),
-        },
-    );
+    let mut layout = layout(&["optimal", "online"], &[]);
+    layout.max_miss = 0.05;
+    let files = drawn(&layout, 9, |_, trial, policy| match (policy, trial) {
+        (0, _) => outcome(2.0),
+        (_, 0) => missing(3.0, 1),
+        _ => outcome(1.9),
+    });
     assert_says(
         &files["ratio.svg"],
         &["Below 1 with no miss", "online in 8 trials"],
@@ -154,21 +216,10 @@ fn words_of(bytes: Vec<u8>) -> String {
     assert!(bytes.len() < 3_000_000);
     let text = String::from_utf8(bytes).unwrap();
     let document = roxmltree::Document::parse(text.trim_start_matches("<!DOCTYPE html>")).unwrap();
-    assert!(
-        document
-            .descendants()
-            .filter(|it| it.has_tag_name("script"))
-            .count()
-            <= 1
-    );
-    let texts = document
-        .descendants()
-        .filter(|it| it.is_text())
-        .filter_map(|it| it.text());
-    texts
-        .flat_map(str::split_whitespace)
-        .collect::<Vec<_>>()
-        .join(" ")
+    let nodes = || document.descendants();
+    assert!(nodes().filter(|it| it.has_tag_name("script")).count() <= 1);
+    let texts = nodes().filter(|it| it.is_text()).filter_map(|it| it.text());
+    Vec::from_iter(texts.flat_map(str::split_whitespace)).join(" ")
 }
 
 #[track_caller]
@@ -268,13 +319,10 @@ fn thousands_of_points_give_small_files_that_say_what_they_skip() {
         ("channel.gain", "", &values[..3]),
         ("horizon", "s", &values),
     ];
-    let files = drawn(
-        &layout(&["optimal", "online"], &sweep),
-        6,
-        |point, trial, policy| {
-            outcome(((point % 300 + 50) * (policy + 1)) as f64 + (trial * 20) as f64)
-        },
-    );
+    let layout = layout(&["optimal", "online"], &sweep);
+    let files = drawn(&layout, 6, |point, trial, policy| {
+        outcome(((point % 300 + 50) * (policy + 1)) as f64 + (trial * 20) as f64)
+    });
     assert_says(
         &files["energy.svg"],
         &["horizon (s)", "12 of 18 panels are shown"],

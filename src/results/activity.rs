@@ -2,13 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Signal;
-use super::thinning::{Between, Lens};
+use super::thinning::{BetweenSteps, Lens, Signal};
 use crate::model::{Radio, Time, Timeline};
 
 /// What all policies' activities have in common.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Supply {
+pub(crate) struct RadioStates {
     /// Sending, waking, idle, and each sleep state.
     pub states: Vec<String>,
     /// What the deepest of them draws.
@@ -24,28 +23,27 @@ pub(crate) struct Activity {
     pub draw: Signal,
 }
 
-impl Supply {
+impl RadioStates {
     pub(super) fn of(radio: &Radio) -> Option<Self> {
         (radio.rests().is_costly || !radio.levels().is_empty()).then(|| Self {
-            states: Self::state_names(radio),
+            states: Vec::from_iter(Self::state_names(radio).into_iter().map(str::to_owned)),
             sleep_power_w: radio.sleep_power(),
             voltage: radio.voltage(),
         })
     }
 
-    pub(super) fn state_names(radio: &Radio) -> Vec<String> {
+    pub(super) fn state_names(radio: &Radio) -> Vec<&str> {
         let names = radio.sleep_states().iter().map(|state| state.name());
         ["sending", "waking", "idle"]
             .into_iter()
             .chain(names)
-            .map(str::to_owned)
             .collect()
     }
 }
 
-/// A time in one of the [`Supply`]'s states.
+/// A time in one of the [`RadioStates`]'s states.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct StateStep {
     pub start: Time,
     pub secs: f64,
     pub state: usize,
@@ -53,8 +51,8 @@ pub(super) struct Step {
 }
 
 /// In order, and without the deepest sleep.
-pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<Step> {
-    let sending = timeline.stretches().iter().map(|it| Step {
+pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<StateStep> {
+    let sending = timeline.stretches().iter().map(|it| StateStep {
         start: it.start,
         secs: it.duration_s,
         state: 0,
@@ -73,40 +71,34 @@ pub(super) fn steps(radio: &Radio, timeline: &Timeline) -> Vec<Step> {
         } else {
             2 + it.state.depth()
         };
-        Step {
+        StateStep {
             start: it.start,
             secs: it.duration_s,
             state,
             watts: stage.power + extra,
         }
     });
-    let mut steps: Vec<Step> = sending.chain(resting).collect();
+    let mut steps: Vec<StateStep> = sending.chain(resting).collect();
     steps.sort_by_key(|it| (it.start, it.secs > 0.0));
     steps
 }
 
 impl Activity {
     pub(super) fn new(radio: &Radio, timeline: &Timeline, lens: &Lens) -> Self {
-        let window = lens.window;
-        let spans = steps(radio, timeline).into_iter().map(|it| {
-            (
-                it.state,
-                [it.start.as_secs(), it.start.as_secs() + it.secs, it.watts],
-            )
-        });
-        let steps: Vec<_> = spans
-            .filter(|&(_, [start, end, _])| start <= window.1 && end >= window.0)
-            .collect();
+        let span = |it: &StateStep| [it.start.as_secs(), it.start.as_secs() + it.secs];
+        let mut steps = steps(radio, timeline);
+        steps.retain(|it| span(it)[0] <= lens.window.1 && span(it)[1] >= lens.window.0);
         let spans = |state| {
-            let own = steps.iter().filter(move |it| it.0 == state);
-            lens.spans(own.map(|&(_, [start, end, _])| [start, end.max(start.next_up())]))
+            let own = steps.iter().filter(move |it| it.state == state).map(span);
+            lens.spans(own.map(|[start, end]| [start, end.max(start.next_up())]))
         };
-        let lasting = steps.iter().filter(|(_, [start, end, _])| start < end);
-        let draws =
-            lasting.map(|&(_, [start, end, watts])| [start, end, watts - radio.sleep_power()]);
+        let draws = steps.iter().filter_map(|it| {
+            let [start, end] = span(it);
+            (start < end).then_some([start, end, it.watts - radio.sleep_power()])
+        });
         Self {
             states: (0..2 + radio.rests().deepest()).map(spans).collect(),
-            draw: lens.signal(draws, Between::Zero),
+            draw: lens.signal(draws, BetweenSteps::Zero),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::activity::{Activity, Supply};
-use super::thinning::{Between, Lens, Window};
-use super::{PolicyLabel, Signal};
+use super::activity::{Activity, RadioStates};
+use super::layout::PolicyLabel;
+use super::thinning::{BetweenSteps, Lens, Signal, TimeWindow};
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
 use crate::run::Solution;
 use crate::solve;
@@ -17,7 +17,7 @@ const READABLE: usize = 32;
 pub(crate) struct Departure {
     /// Which trial this is, in a sentence or two for the figure's foot.
     pub caption: String,
-    pub window: Window,
+    pub window: TimeWindow,
     /// The length of the whole run.
     pub end_s: f64,
     /// Whether the window was chosen because the whole run is too crowded to read.
@@ -40,7 +40,7 @@ pub(crate) struct Departure {
     pub policies: Vec<PolicyLabel>,
     pub senders: Vec<Sender>,
     /// Only for a radio whose states or currents are worth a figure.
-    pub supply: Option<Supply>,
+    pub supply: Option<RadioStates>,
 }
 
 /// What one policy did.
@@ -72,31 +72,31 @@ impl Departure {
         let end = instance.end().max(Time::from_nanos(1));
         let excerpt = excerpt(instance).filter(|_| window.is_none() && most.is_none());
         let (from, to) = window.or(excerpt).unwrap_or((Time::ZERO, end));
-        let window = Window(from.as_secs(), to.as_secs().max(from.as_secs().next_up()));
+        let window = TimeWindow(from.as_secs(), to.as_secs().max(from.as_secs().next_up()));
         let lens = &Lens::new(window, most);
         let (levels, overloads) =
             optimum.map_or((&[][..], &[][..]), |it| (it.levels(), it.overloads()));
         // Where waking has a cost, the level no longer tells when the radio sends.
-        let levels = if instance.radio().rests().is_costly {
-            &[]
-        } else {
-            levels
-        };
-        let levels =
-            (levels.iter()).map(|it| [it.start.as_secs(), it.end.as_secs(), it.joules_per_bit]);
+        let levels = levels
+            .iter()
+            .filter(|_| !instance.radio().rests().is_costly);
+        let levels = levels.map(|it| [it.start.as_secs(), it.end.as_secs(), it.joules_per_bit]);
         let of_gain = |function: &dyn Fn(f64) -> f64| {
             let steps =
                 gains(instance, from).map(|[start, end, gain]| [start, end, function(gain)]);
-            lens.signal(steps, Between::Undefined)
+            lens.signal(steps, BetweenSteps::Undefined)
         };
         let gain_db = of_gain(&|gain| 10.0 * libm::log10(gain));
-        let level = lens.signal(levels, Between::Undefined);
+        let level = lens.signal(levels, BetweenSteps::Undefined);
         // In an outage the floor is infinite, which is stored as a height far above the water.
         let wall = 100.0 * level.steps.iter().map(|step| step[2]).fold(0.0, f64::max);
         // The optimum sends at the floor's dips, so a mean of it would mislead.
         let floor = (!gain_db.is_averaged && wall > 0.0)
             .then(|| of_gain(&|gain| instance.radio().least_energy_per_bit(gain).min(wall)));
-        let supply = Supply::of(instance.radio());
+        let supply = RadioStates::of(instance.radio());
+        let radio = supply.as_ref().map(|_| instance.radio());
+        let sender = |&(policy, timeline)| Sender::new(policy, timeline, lens, radio);
+        let overloads = overloads.iter().map(|it| [it.start, it.end]);
         Self {
             caption: String::new(),
             window,
@@ -108,22 +108,9 @@ impl Departure {
             gain_db,
             level,
             floor: floor.unwrap_or_default(),
-            overloads: lens.spans(
-                overloads
-                    .iter()
-                    .map(|it| [it.start.as_secs(), it.end.as_secs()]),
-            ),
+            overloads: lens.spans(overloads.map(|it| it.map(Time::as_secs))),
             policies: policies.to_vec(),
-            senders: (shown.iter())
-                .map(|&(policy, timeline)| {
-                    Sender::new(
-                        policy,
-                        timeline,
-                        lens,
-                        supply.as_ref().map(|_| instance.radio()),
-                    )
-                })
-                .collect(),
+            senders: shown.iter().map(sender).collect(),
             supply,
             is_thinned: lens.has_thinned.get(),
         }
@@ -144,7 +131,7 @@ impl Sender {
             policy,
             departed: lens.curve(departures(timeline).map(|(corner, _)| corner)),
             misses: lens.marks(misses),
-            rate: lens.signal(rates, Between::Zero),
+            rate: lens.signal(rates, BetweenSteps::Zero),
             activity: radio.map(|radio| Activity::new(radio, timeline, lens)),
         }
     }
@@ -204,11 +191,12 @@ fn gains(instance: &Instance, from: Time) -> impl Iterator<Item = [f64; 3]> + Cl
     (channel.step_at(from.max(Time::ZERO), 0)..channel.gains().len())
         .take_while(move |&step| channel.start_of(step) < known)
         .map(move |step| {
-            let (start, end) = (
-                channel.start_of(step),
-                channel.start_of(step + 1).min(known),
-            );
-            [start.as_secs(), end.as_secs(), channel.gains()[step]]
+            let end = channel.start_of(step + 1).min(known);
+            [
+                channel.start_of(step).as_secs(),
+                end.as_secs(),
+                channel.gains()[step],
+            ]
         })
 }
 
@@ -272,15 +260,8 @@ mod tests {
     }
 
     fn departure(packets: u32, timeline: &Timeline, window: Option<(Time, Time)>) -> Departure {
-        let policies = [policy("online")];
-        Departure::new(
-            &periodic(packets),
-            &policies,
-            &[(0, timeline)],
-            None,
-            window,
-            None,
-        )
+        let (instance, policies) = (periodic(packets), [policy("online")]);
+        Departure::new(&instance, &policies, &[(0, timeline)], None, window, None)
     }
 
     #[test]
@@ -324,7 +305,7 @@ mod tests {
         let excerpt = departure(100_000, &idle, None);
         assert_eq!(
             (excerpt.is_excerpt, excerpt.window),
-            (true, Window(0.0, 33.0))
+            (true, TimeWindow(0.0, 33.0))
         );
         let whole = departure(100_000, &idle, Some((Time::ZERO, Time::from_secs(1e6))));
         let stored = serde_json::to_string(&whole).unwrap();

@@ -1,12 +1,11 @@
 //! From a stream of outcomes to a summary.
 
-use super::Layout;
-use super::Point;
 use super::flows::Delivery;
+use super::layout::{CampaignLayout, PointLabel};
 use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
-use super::statistics::{Estimate, Moments, Sample, ratio, t_quantile};
-use super::summary::{Gap, Ratios, Score, Summary, Undercuts, Worst};
+use super::statistics::{Estimate, RunningMean, SortedSample, ratio, t_quantile};
+use super::summary::{CampaignSummary, Gap, Ratios, Score, Undercuts, Worst};
 use crate::model::{DelayCounter, Outcome, Status, Sum};
 use crate::verify::{self, MAX_GAP};
 
@@ -15,10 +14,10 @@ const SKETCHED_RATIOS: usize = 50_000;
 
 /// Takes the outcomes in the order of `trials.csv`, and holds eight bytes a row of one point.
 pub(crate) struct Digest {
-    summary: Summary,
+    summary: CampaignSummary,
     optimum: Option<usize>,
     point: usize,
-    tallies: Vec<Tally>,
+    tallies: Vec<PolicyTally>,
     points_with_flows: Vec<usize>,
     /// The last number of trials and its t quantile, which is slow to find.
     t: (usize, Option<f64>),
@@ -26,12 +25,12 @@ pub(crate) struct Digest {
 
 /// One policy's trials so far at the present point.
 #[derive(Default)]
-struct Tally {
+struct PolicyTally {
     energies: Vec<f64>,
     infeasible: u64,
     duration_s: Sum,
     /// Of the energy beyond what sleeping all the run would take.
-    waking_j: Moments,
+    waking_j: RunningMean,
     misses: MissCounts,
     delays: DelayCounter,
     undercuts: Undercuts,
@@ -47,9 +46,9 @@ struct Tally {
 }
 
 impl Digest {
-    pub(crate) fn new(layout: &Layout) -> Self {
+    pub(crate) fn new(layout: &CampaignLayout) -> Self {
         Self {
-            summary: Summary {
+            summary: CampaignSummary {
                 layout: layout.clone(),
                 scores: Vec::new(),
                 largest_gap: None,
@@ -58,7 +57,11 @@ impl Digest {
             },
             optimum: layout.optimum(),
             point: 0,
-            tallies: layout.policies.iter().map(|_| Tally::default()).collect(),
+            tallies: layout
+                .policies
+                .iter()
+                .map(|_| PolicyTally::default())
+                .collect(),
             points_with_flows: layout.points_with_flows(),
             t: (0, None),
         }
@@ -115,11 +118,11 @@ impl Digest {
     /// Whether a policy's trials at the present point only repeat one another. A user's own policy
     /// may draw where the scenario does not.
     pub(super) fn is_one_sample(&self, policy: usize) -> bool {
-        let Point { is_drawn, .. } = self.summary.layout.points[self.point];
+        let PointLabel { is_drawn, .. } = self.summary.layout.points[self.point];
         is_drawn != Some(true) && !self.tallies[policy].varies
     }
 
-    pub(crate) fn finish(mut self) -> Summary {
+    pub(crate) fn finish(mut self) -> CampaignSummary {
         self.close_point();
         self.summary
     }
@@ -134,7 +137,7 @@ impl Digest {
             relative,
             outcome: outcome.clone(),
         };
-        let Summary {
+        let CampaignSummary {
             largest_gap, fault, ..
         } = &mut self.summary;
         if largest_gap
@@ -161,9 +164,9 @@ impl Digest {
             } else {
                 tally.costliest
             };
-            worst
-                .into_iter()
-                .for_each(|it| keep_worse(&mut self.summary.worst, it));
+            if let Some(worst) = worst {
+                keep_worse(&mut self.summary.worst, worst);
+            }
             let mut score = self.score(policy, tally, ratios, fails);
             if let Some(score) = score.as_mut().filter(|_| is_one_sample) {
                 score.forget_intervals();
@@ -190,7 +193,7 @@ impl Digest {
         let pairs = tally.energies.iter().zip(least);
         let mut ratios = Vec::with_capacity(least.len());
         ratios.extend(pairs.filter_map(|(&energy, &least)| ratio(energy, least)));
-        let sample = Sample::new(ratios)?;
+        let sample = SortedSample::new(ratios)?;
         let kept = (SKETCHED_RATIOS / self.summary.layout.points.len()).clamp(1, 500);
         Some(Ratios {
             median: sample.median(),
@@ -205,11 +208,11 @@ impl Digest {
     fn score(
         &mut self,
         policy: usize,
-        tally: Tally,
+        tally: PolicyTally,
         ratios: Option<Ratios>,
         fails: bool,
     ) -> Option<Score> {
-        let sample = Sample::new(tally.energies)?;
+        let sample = SortedSample::new(tally.energies)?;
         if self.t.0 != sample.len() {
             self.t = (sample.len(), t_quantile(sample.len()));
         }
@@ -220,11 +223,7 @@ impl Digest {
         let point = &self.summary.layout.points[self.point];
         let counted: f64 = tally.shares.iter().sum();
         let power = |joules| point.baseline()?.mean_power(joules, mean_duration_s);
-        let margin = self
-            .t
-            .1
-            .zip(tally.waking_j.error())
-            .map(|(t, error)| t * error);
+        let margin = self.t.1.and_then(|t| Some(t * tally.waking_j.error()?));
         let delays = tally.delays.delays();
         let undercuts = ratios.as_ref().map(|_| tally.undercuts).unwrap_or_default();
         Some(Score {
@@ -268,22 +267,15 @@ fn keep_worse(worst: &mut Option<Worst>, trial: Worst) {
 
 impl Score {
     fn forget_intervals(&mut self) {
-        let ratio = self.ratios.as_mut().map(|it| &mut it.median);
-        let estimates = [
-            Some(&mut self.median),
-            Some(&mut self.mean),
-            self.mean_power_w.as_mut(),
-            ratio,
-        ];
-        estimates
-            .into_iter()
-            .flatten()
-            .for_each(|it| it.interval = None);
-        self.miss_interval = None;
+        (self.median.interval, self.mean.interval, self.miss_interval) = (None, None, None);
+        let ratio = self.ratios.iter_mut().map(|it| &mut it.median);
+        for estimate in ratio.chain(&mut self.mean_power_w) {
+            estimate.interval = None;
+        }
     }
 }
 
-impl Tally {
+impl PolicyTally {
     fn add(&mut self, outcome: &Outcome, energy_j: f64) {
         let own = (energy_j, outcome.missed());
         self.varies |= *self.first.get_or_insert(own) != own;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Study;
 use crate::campaign::{Campaign, Config, Options, Scope};
 use crate::model::Error;
-use crate::results::{Estimate, Measure, Moments, Score, t_quantile};
+use crate::results::{Estimate, Measurand, Metric, RunningMean, Score, t_quantile};
 use crate::support::words;
 
 /// A column with no interval of its own gets one from its spread over this many groups of trials.
@@ -38,13 +38,11 @@ impl<'a> Bench<'a> {
     pub(super) fn new(
         study: &'a Study,
         settings: &Settings,
-        measures: &[Measure],
+        measures: &[Metric],
         minds_misses: bool,
     ) -> Result<Self, Error> {
-        let (mut config, with_optimum) = (
-            study.config.clone(),
-            measures.iter().any(|it| it.needs_optimum()),
-        );
+        let mut config = study.config.clone();
+        let with_optimum = measures.iter().any(|it| it.subject() == Measurand::Ratio);
         let wanted = [study.policy.as_str()]
             .into_iter()
             .chain(with_optimum.then_some("optimal"));
@@ -91,19 +89,12 @@ impl<'a> Bench<'a> {
 
     /// Which values the swept keys have, apart from those that are `varied`.
     pub(super) fn place(&self, varied: &[&str]) -> Option<String> {
-        let fixed = self
-            .swept()
-            .into_iter()
-            .filter(|it| !varied.contains(&it.0.as_str()));
-        let values: Vec<String> = fixed
-            .map(|(key, value)| format!("{key} = {value}"))
-            .collect();
-        (!values.is_empty()).then(|| match self.scope.point {
-            Some(point) => format!("At point {point} of the sweep: {}.", values.join(", ")),
-            None => format!(
-                "At {}, as the config has it without its sweep.",
-                values.join(", ")
-            ),
+        let mut fixed = self.swept();
+        fixed.retain(|it| !varied.contains(&it.0.as_str()));
+        let values = in_words(&fixed);
+        (!fixed.is_empty()).then(|| match self.scope.point {
+            Some(point) => format!("At point {point} of the sweep: {values}."),
+            None => format!("At {values}, as the config has it without its sweep."),
         })
     }
 
@@ -125,11 +116,7 @@ impl<'a> Bench<'a> {
         settings: &Settings,
         options: &Options,
     ) -> Result<Showing, Error> {
-        let place: Vec<String> = settings
-            .iter()
-            .map(|(key, value)| format!("{key} = {value}"))
-            .collect();
-        let (mut warnings, place) = (campaign.warnings().to_vec(), place.join(", "));
+        let (mut warnings, place) = (campaign.warnings().to_vec(), in_words(settings));
         let is_drawn = campaign.is_drawn();
         let stage = if place.is_empty() {
             self.first.name()
@@ -149,6 +136,13 @@ impl<'a> Bench<'a> {
     }
 }
 
+fn in_words(settings: &Settings) -> String {
+    let each = settings
+        .iter()
+        .map(|(key, value)| format!("{key} = {value}"));
+    Vec::from_iter(each).join(", ")
+}
+
 fn read(
     study: &Study,
     config: &Config,
@@ -165,7 +159,7 @@ fn read(
 }
 
 impl Showing {
-    pub(super) fn of(&self, measure: Measure) -> Option<Estimate> {
+    pub(super) fn of(&self, measure: Metric) -> Option<Estimate> {
         let mut found = measure.read(&self.score)?;
         let margin = margin(self.groups.iter().map(|it| Some(measure.read(it)?.value)));
         let margin = margin.filter(|_| !self.is_one_sample);
@@ -178,7 +172,7 @@ impl Showing {
 
 /// Half the width of the 95% interval of a statistic that has these values in equal groups of the trials.
 pub(super) fn margin(values: impl ExactSizeIterator<Item = Option<f64>>) -> Option<f64> {
-    let (t, mut moments) = (t_quantile(values.len())?, Moments::default());
+    let (t, mut moments) = (t_quantile(values.len())?, RunningMean::default());
     for value in values {
         moments.add(value?);
     }

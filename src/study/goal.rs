@@ -3,7 +3,7 @@
 use super::range::Range;
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
-use crate::results::Measure;
+use crate::results::Metric;
 use crate::support::words::{self, excerpt};
 
 /// The work grows too fast beyond this.
@@ -61,17 +61,13 @@ impl Goal {
         if !(1..=MOST_KEYS).contains(&keys.len()) {
             return Err(Error::input(format!("vary from 1 to {MOST_KEYS} keys")));
         }
-        if let Some((_, key)) = keys
-            .iter()
-            .enumerate()
-            .find(|(place, key)| keys[..*place].contains(key))
-        {
-            return Err(Error::input(format!("{key} is varied twice")));
+        if let Some(again) = (0..keys.len()).find(|&it| keys[..it].contains(&keys[it])) {
+            return Err(Error::input(format!("{} is varied twice", keys[again])));
         }
         let key = keys.iter().position(|it| *it == self.what).map(Target::Key);
-        let target = key.or(Measure::find(&self.what).map(Target::Column));
+        let target = key.or(Metric::find(&self.what).map(Target::Column));
         Ok(Problem {
-            target: target.ok_or_else(|| Measure::unknown(&self.what, &keys))?,
+            target: target.ok_or_else(|| Metric::unknown(&self.what, &keys))?,
             sign: if self.maximizes { -1.0 } else { 1.0 },
             conditions: self
                 .conditions
@@ -94,15 +90,25 @@ pub(super) struct Problem {
 #[derive(Clone, Copy)]
 pub(super) enum Target {
     Key(usize),
-    Column(Measure),
+    Column(Metric),
 }
 
 impl Problem {
+    /// Those that are varied.
+    pub(super) fn keys(&self) -> Vec<&str> {
+        self.ranges.iter().map(|it| it.key.as_str()).collect()
+    }
+
     /// Whether the user's own condition on misses takes the place of `max_miss`.
     pub(super) fn minds_misses(&self) -> bool {
         self.conditions
             .iter()
             .any(|it| it.measure.is_of_losses() && !it.is_rule)
+    }
+
+    /// Whether the user gave any condition.
+    pub(super) fn is_conditional(&self) -> bool {
+        self.conditions.iter().any(|it| !it.is_rule)
     }
 
     /// Adds the condition that the policy does not fail.
@@ -116,7 +122,7 @@ impl Problem {
         Ok(())
     }
     /// The columns that it names, each once.
-    pub(super) fn measures(&self) -> Vec<Measure> {
+    pub(super) fn measures(&self) -> Vec<Metric> {
         let mut measures = match self.target {
             Target::Column(measure) => vec![measure],
             Target::Key(_) => Vec::new(),
@@ -132,20 +138,16 @@ impl Problem {
             Target::Key(key) => &self.ranges[key].key,
             Target::Column(measure) => measure.name(),
         };
-        format!(
-            "{} {what}",
-            if self.sign > 0.0 {
-                "minimize"
-            } else {
-                "maximize"
-            }
-        )
+        match self.sign > 0.0 {
+            true => format!("minimize {what}"),
+            false => format!("maximize {what}"),
+        }
     }
 }
 
 pub(super) struct Condition {
     pub text: String,
-    pub measure: Measure,
+    pub measure: Metric,
     /// 1 for an upper limit, and -1 for a lower one.
     pub sign: f64,
     limit: f64,
@@ -162,8 +164,8 @@ impl Condition {
         let (name, rest) = plain
             .split_once(['<', '>'])
             .ok_or_else(|| fault("there is no <= or >=: write it as \"miss_rate <= 1%\""))?;
-        let measure = Measure::find(name)
-            .ok_or_else(|| fault(&Measure::unknown(name.trim(), &[]).to_string()))?;
+        let measure = Metric::find(name)
+            .ok_or_else(|| fault(&Metric::unknown(name.trim(), &[]).to_string()))?;
         let dimension = Dimension::of_symbol(measure.unit()).unwrap_or(Dimension::Ratio);
         let limit = Quantity::parse(rest.strip_prefix('=').unwrap_or(rest))
             .and_then(|it| it.to_si(dimension));
@@ -191,13 +193,8 @@ impl Condition {
         match value.map(|it| self.sign * (it - self.limit)) {
             None => f64::INFINITY,
             Some(beyond) if beyond < 0.0 || (beyond == 0.0 && !self.is_strict) => 0.0,
-            Some(beyond) => (beyond
-                / if self.limit == 0.0 {
-                    1.0
-                } else {
-                    self.limit.abs()
-                })
-            .max(f64::MIN_POSITIVE),
+            Some(beyond) if self.limit == 0.0 => beyond.max(f64::MIN_POSITIVE),
+            Some(beyond) => (beyond / self.limit.abs()).max(f64::MIN_POSITIVE),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! One swept key or column against another, with a curve for each policy.
 
-use super::curves::{self, Curve};
+use super::curves::{self, PolicyCurve};
 use super::facets::{self, Facet, Facets, KeyAxis, MOST_PANELS};
-use super::gauge::{Form, Gauge};
+use super::gauge::{DrawnAs, Gauge};
 use super::{Selection, bars, notes};
 use crate::model::Error;
-use crate::report::plot::{Axis, Chart, Height, Mark, Panel};
-use crate::results::{Estimate, Layout, Measure, Score};
+use crate::report::plot::{Chart, Graphic, Panel, PanelHeight, PlotAxis};
+use crate::results::{CampaignLayout, Estimate, Metric, Score};
 
 /// No more of a curve's points than this get a label.
 const MOST_TAGS: usize = 8;
@@ -15,27 +15,22 @@ const MOST_TAGS: usize = 8;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Variable {
     Key(usize),
-    Column(Measure),
+    Column(Metric),
     Policy,
 }
 
 impl Variable {
-    pub(crate) fn find(layout: &Layout, name: &str) -> Result<Self, Error> {
-        let key = layout
-            .keys
-            .iter()
-            .position(|it| [&it.name, it.column()].contains(&name.trim()));
-        let found = key.map(Self::Key).or(Measure::find(name).map(Self::Column));
+    pub(crate) fn find(layout: &CampaignLayout, name: &str) -> Result<Self, Error> {
+        let mut keys = layout.keys.iter();
+        let key = keys.position(|it| [&it.name, it.column()].contains(&name.trim()));
+        let found = key.map(Self::Key).or(Self::column(name));
         found
             .or((name == "policy").then_some(Self::Policy))
-            .ok_or_else(|| {
-                let keys = layout.keys.iter().map(|it| it.name.as_str());
-                Measure::unknown(name, &keys.chain(["policy"]).collect::<Vec<_>>())
-            })
+            .ok_or_else(|| Metric::unknown(name, &[layout.key_names(), vec!["policy"]].concat()))
     }
 
     fn column(name: &str) -> Option<Self> {
-        Measure::find(name).map(Self::Column)
+        Metric::find(name).map(Self::Column)
     }
 }
 
@@ -45,7 +40,7 @@ enum Side<'a> {
 }
 
 impl Side<'_> {
-    fn axis(&self) -> &Axis {
+    fn axis(&self) -> &PlotAxis {
         match self {
             Self::Key(key) => &key.axis,
             Self::Column(gauge) => &gauge.axis,
@@ -61,10 +56,9 @@ impl Side<'_> {
 
     fn read(&self, score: &Score, policies: usize) -> Option<Estimate> {
         match self {
-            Self::Key(key) => Some(Estimate {
-                value: key.place(score.point) + key.shift(score.policy, policies),
-                interval: None,
-            }),
+            Self::Key(key) => Some(Estimate::exact(
+                key.place(score.point) + key.shift(score.policy, policies),
+            )),
             Self::Column(gauge) => gauge.read(score),
         }
     }
@@ -82,36 +76,22 @@ pub(crate) fn battery(selection: &Selection) -> Option<Chart> {
         it.lifetime_s()
             .is_some_and(|life| life.is_finite() && life > 0.0)
     };
-    selection.summary.scores.iter().find(is_shown)?;
+    selection.scores().find(is_shown)?;
     let x = Variable::Key(facets::leading_key(selection)?);
     against(selection, [x, Variable::column("lifetime_s")?]).ok()
 }
 
 /// Miss rate against energy, if any packet was missed. Intervals would hide its curves.
 pub(crate) fn misses(selection: &Selection) -> Option<Chart> {
-    selection
-        .summary
-        .scores
-        .iter()
-        .find(|it| it.total.missed > 0)?;
-    Some(curves(
-        selection,
-        [
-            Variable::column("median_j")?,
-            Variable::column("miss_rate")?,
-        ],
-        false,
-    ))
+    let [x, y] = ["median_j", "miss_rate"].map(Variable::column);
+    selection.scores().find(|it| it.total.missed > 0)?;
+    Some(curves(selection, [x?, y?], false))
 }
 
 pub(crate) fn against(selection: &Selection, variables: [Variable; 2]) -> Result<Chart, Error> {
     for variable in variables {
         if let Variable::Column(measure) = variable
-            && selection
-                .summary
-                .scores
-                .iter()
-                .all(|it| measure.read(it).is_none())
+            && selection.scores().all(|it| measure.read(it).is_none())
         {
             return Err(Error::input(measure.why_empty()));
         }
@@ -128,16 +108,11 @@ pub(crate) fn against(selection: &Selection, variables: [Variable; 2]) -> Result
 
 fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) -> Chart {
     let (summary, count) = (&*selection.summary, selection.styles.len());
-    let keys: Vec<usize> = variables
-        .iter()
-        .filter_map(|it| {
-            if let Variable::Key(key) = it {
-                Some(*key)
-            } else {
-                None
-            }
-        })
-        .collect();
+    let key = |it: &Variable| match *it {
+        Variable::Key(key) => Some(key),
+        _ => None,
+    };
+    let keys: Vec<usize> = variables.iter().filter_map(key).collect();
     let has_order = |&key: &usize| !KeyAxis::new(selection, key).has_names();
     let along = keys
         .first()
@@ -147,13 +122,10 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         || Facets::one_each(selection, MOST_PANELS),
         |key| Facets::along(selection, key, &keys),
     );
-    let scores: Vec<&Score> = facets
-        .points()
-        .flat_map(|point| summary.at(point))
-        .collect();
+    let scores = facets.scores(summary);
     let sides = variables.map(|variable| match variable {
         Variable::Column(measure) => {
-            Side::Column(Gauge::new(selection, measure, &scores, Form::Points))
+            Side::Column(Gauge::new(selection, measure, &scores, DrawnAs::Points))
         }
         Variable::Key(key) => Side::Key(KeyAxis::new(selection, key)),
         Variable::Policy => unreachable!("policies are drawn as bars"),
@@ -165,24 +137,16 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
             ..it
         }))
     };
-    let (is_joined, mut is_moved) = (
-        along.is_some_and(|key| has_order(&key)) && keys.len() < 2,
-        false,
-    );
+    let is_joined = along.is_some_and(|key| has_order(&key)) && keys.len() < 2;
+    let mut is_moved = false;
+    let scales = sides.each_ref().map(|it| &it.axis().scale);
     let panel = |facet: &Facet| {
         let curve = |(policy, &style): (usize, _)| {
             let score = |index: usize| &summary.at(facet.points[index])[policy];
-            let spots = (0..facet.points.len())
-                .map(|index| spot(score(index)))
-                .collect();
-            Curve {
-                style,
-                spots,
-                failures: Vec::new(),
-            }
-            .failing(|index| score(index).fails)
+            let spots = (0..facet.points.len()).map(|index| spot(score(index)));
+            PolicyCurve::new(style, spots).failing(|index| score(index).fails)
         };
-        let curves: Vec<Curve> = selection.styles.iter().enumerate().map(curve).collect();
+        let curves: Vec<PolicyCurve> = selection.styles.iter().enumerate().map(curve).collect();
         let tag = |policy: usize, index: usize| match along {
             _ if !keys.is_empty() => None,
             None => Some(summary.layout.policies[policy].name.clone()),
@@ -190,18 +154,13 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
                 .any(|it| it == index))
             .then(|| summary.layout.value_in_words(facet.points[index], key)),
         };
-        let marks = curves::marks(
-            &curves,
-            sides.each_ref().map(|it| &it.axis().scale),
-            is_joined,
-            &tag,
-        );
+        let marks = curves::marks(&curves, scales, is_joined, &tag);
         is_moved |= marks
             .iter()
-            .any(|it| matches!(it, Mark::Markers(_, marker) if marker.shift != [0.0; 2]));
+            .any(|it| matches!(it, Graphic::Markers(_, marker) if marker.shift != [0.0; 2]));
         Panel {
             heading: facet.heading.clone(),
-            height: Height::Shapely,
+            height: PanelHeight::Shapely,
             x: sides[0].axis().clone(),
             y: sides[1].axis().clone(),
             marks,
@@ -215,11 +174,8 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
         .filter_map(|it| spot(it).filter(|_| !it.fails))
         .flatten()
         .any(|it| it.interval.is_some());
-    let mut notes = vec![notes::method(
-        summary,
-        notes::statistic(gauges().map(|it| it.measure)),
-        shows_interval,
-    )];
+    let statistic = notes::statistic(gauges().map(|it| it.measure));
+    let mut notes = vec![notes::method(summary, statistic, shows_interval)];
     if let Some(key) = along.filter(|_| keys.is_empty()) {
         let line = &facets.panels[0].points;
         let [from, to] =

@@ -2,13 +2,14 @@
 
 use super::Selection;
 use super::notes::{failures, tally};
-use crate::report::plot::{Axis, Scale};
-use crate::results::{Estimate, Measure, Score, Summary};
+use crate::report::plot::{PlotAxis, Scale};
+use crate::results::Measurand::{Delay, Energy, Life, Missed, Ratio};
+use crate::results::{CampaignSummary, Estimate, Metric, Score, Statistic};
 use crate::support::words;
 
 /// How values are drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum DrawnAs {
     Points,
     Bars,
 }
@@ -17,8 +18,8 @@ pub(super) enum Form {
 const OFF_SCALE: i32 = 6;
 
 pub(super) struct Gauge {
-    pub measure: Measure,
-    pub axis: Axis,
+    pub measure: Metric,
+    pub axis: PlotAxis,
     /// The axis's unit, in SI units.
     unit: f64,
     ceiling: f64,
@@ -28,32 +29,27 @@ pub(super) struct Gauge {
 impl Gauge {
     pub(super) fn new(
         selection: &Selection,
-        measure: Measure,
+        measure: Metric,
         scores: &[&Score],
-        form: Form,
+        form: DrawnAs,
     ) -> Self {
         let mut gauge = Self {
             measure,
-            axis: Axis::new(
+            axis: PlotAxis::new(
                 &title(selection, measure),
                 measure.unit(),
                 Scale::linear([]),
             ),
             unit: 1.0,
-            ceiling: if measure.unit() == "s" || measure.is_miss_rate() {
+            ceiling: if matches!(measure.subject(), Life | Delay | Missed) {
                 f64::MAX
             } else {
                 ceiling(measure, scores)
             },
             notes: Vec::new(),
         };
-        let shown = |gauge: &Self| {
-            scores
-                .iter()
-                .filter_map(|it| gauge.read(it))
-                .collect::<Vec<_>>()
-        };
-        if measure.is_lifetime() {
+        let shown = |gauge: &Self| Vec::from_iter(scores.iter().filter_map(|it| gauge.read(it)));
+        if measure.subject() == Life {
             let (length, name) =
                 words::unit_of_life(shown(&gauge).iter().map(|it| it.value).fold(0.0, f64::max));
             (gauge.unit, gauge.axis.unit) = (length, name.into());
@@ -76,16 +72,16 @@ impl Gauge {
             // With no miss it would fence the panel in, and a note says it better.
             interval: (found
                 .interval
-                .filter(|_| found.value > 0.0 || !self.measure.is_miss_rate()))
+                .filter(|_| found.value > 0.0 || self.measure.subject() != Missed))
             .map(|(low, high)| (low / self.unit, high / self.unit)),
         })
     }
 
     fn is_void(&self, score: &Score) -> bool {
-        self.measure.is_lifetime() && score.lifetime_s() == Some(0.0)
+        self.measure.subject() == Life && score.lifetime_s() == Some(0.0)
     }
 
-    fn omissions(&self, summary: &Summary, scores: &[&Score]) -> Vec<String> {
+    fn omissions(&self, summary: &CampaignSummary, scores: &[&Score]) -> Vec<String> {
         let note = |lead: &str, applies: &dyn Fn(&Score, f64) -> bool| {
             let concerned = scores.iter().filter(|it| {
                 self.measure
@@ -99,17 +95,18 @@ impl Gauge {
             "Left out as off the scale, above {}",
             measure.in_words(self.ceiling)
         );
-        let unsure = scores
-            .iter()
-            .filter(|it| measure.is_lifetime() && !it.fails && it.has_heavy_tail());
-        let endless = if measure.is_lifetime() {
+        let those = |applies: &dyn Fn(&Score) -> bool| {
+            Vec::from_iter(scores.iter().copied().filter(|it| applies(it)))
+        };
+        let unsure = those(&|it| measure.subject() == Life && !it.fails && it.has_heavy_tail());
+        let compared = those(&|_| matches!(measure.subject(), Life | Ratio));
+        let endless = if measure.subject() == Life {
             "Left out as unlimited"
         } else {
             "Left out as the energy overflowed"
         };
-        let unseen = scores
-            .iter()
-            .filter(|it| measure.name() == "miss_rate" && it.total.missed == 0);
+        let is_of_misses = measure.subject() == Missed && !measure.is_end();
+        let unseen = those(&|it| is_of_misses && it.total.missed == 0).into_iter();
         let unseen = unseen
             .filter_map(|it| Some(it.miss_interval?.1))
             .reduce(f64::max);
@@ -121,37 +118,30 @@ impl Gauge {
                 )
             }),
             note("A few trials dominate the mean", &|it, _| {
-                measure.rests_on_mean() && it.trials > 1 && it.has_heavy_tail()
+                measure.statistic() == Statistic::Mean && it.trials > 1 && it.has_heavy_tail()
             }),
             note(endless, &|_, value| value.is_infinite()),
             note(&too_large, &|_, value| {
                 value.is_finite() && value > self.ceiling
             }),
-            failures(
-                summary,
-                scores.iter().copied().filter(|_| measure.needs_service()),
-            ),
-            tally(summary, unsure.copied())
+            failures(summary, compared.into_iter()),
+            tally(summary, unsure.into_iter())
                 .map(|it| format!("Left out, as a few trials dominate the mean: {it}.")),
             note("Zero energy, set apart from the log scale", &|_, value| {
-                value == 0.0 && is_zero_apart && measure.is_per_run()
+                value == 0.0 && is_zero_apart && measure.subject() == Energy
             }),
         ];
         notes.into_iter().flatten().collect()
     }
 }
 
-fn title(selection: &Selection, measure: Measure) -> String {
-    let (summary, mut title) = (&selection.summary, measure.title());
-    if summary.trials() == 1 && (measure.is_per_run() || measure.needs_optimum()) {
-        title = title
-            .trim_start_matches("median ")
-            .trim_start_matches("mean ");
-    }
+fn title(selection: &Selection, measure: Metric) -> String {
+    let summary = &selection.summary;
+    let title = measure.title(summary.trials() == 1);
     let length = summary.scores.first().map_or(0.0, |it| it.run_s);
     match &selection.optimum {
-        Some(optimum) if measure.needs_optimum() => title.replace("optimum", optimum),
-        _ if !measure.is_per_run() => title.into(),
+        Some(optimum) if measure.subject() == Ratio => title.replace("optimum", optimum),
+        _ if measure.subject() != Energy => title.into(),
         _ if summary.scores.iter().all(|it| it.run_s == length) => {
             format!("{title} in {}", words::span(length))
         }
@@ -160,7 +150,7 @@ fn title(selection: &Selection, measure: Measure) -> String {
 }
 
 /// A power of ten, at least `OFF_SCALE` of them above the middle policy's value at every point.
-fn ceiling(measure: Measure, scores: &[&Score]) -> f64 {
+fn ceiling(measure: Metric, scores: &[&Score]) -> f64 {
     let middle = |point: &[&Score]| {
         let values = point
             .iter()
@@ -176,16 +166,16 @@ fn ceiling(measure: Measure, scores: &[&Score]) -> f64 {
     words::shifted(1.0, power + 1 + OFF_SCALE).min(f64::MAX)
 }
 
-fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
+fn scale(measure: Metric, shown: &[Estimate], form: DrawnAs) -> Scale {
     let mut values: Vec<f64> = shown.iter().map(|it| it.value).collect();
     let (least, most) = values.iter().fold((f64::MAX, 0.0), |(low, high), &it| {
         (it.min(low), it.max(high))
     });
     let log_factor = match form {
-        Form::Bars => 150.0,
-        Form::Points if measure.is_miss_rate() => 100.0,
-        Form::Points if measure.is_lifetime() => 30.0,
-        Form::Points => 12.0,
+        DrawnAs::Bars => 150.0,
+        DrawnAs::Points if measure.subject() == Missed => 100.0,
+        DrawnAs::Points if measure.subject() == Life => 30.0,
+        DrawnAs::Points => 12.0,
     };
     let is_log = least >= 0.0 && Scale::fitted(&values, log_factor).is_log();
     // Intervals count only near the values, as one of few trials can reach to infinity.
@@ -193,12 +183,9 @@ fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
         .iter()
         .filter_map(|it| it.interval)
         .flat_map(<[f64; 2]>::from);
+    let positive = values.iter().copied().filter(|&it| it > 0.0);
     let lowest = if is_log {
-        values
-            .iter()
-            .copied()
-            .filter(|&it| it > 0.0)
-            .fold(most, f64::min)
+        positive.fold(most, f64::min)
     } else {
         least
     };
@@ -207,11 +194,11 @@ fn scale(measure: Measure, shown: &[Estimate], form: Form) -> Scale {
     match form {
         _ if is_log => return Scale::log(values),
         // A span of at least 2%, so that rounding never looks like a difference.
-        Form::Points if least > most / 3.0 && most > 0.0 && !measure.is_miss_rate() => {
+        DrawnAs::Points if least > most / 3.0 && most > 0.0 && measure.subject() != Missed => {
             values.extend([0.99 * most, 1.01 * most])
         }
         // A margin below 0, where the best policies lie.
-        Form::Points if measure.is_miss_rate() => values.extend([-1e-9 * most, most]),
+        DrawnAs::Points if measure.subject() == Missed => values.extend([-1e-9 * most, most]),
         _ => values.push(0.0),
     }
     Scale::linear(values)

@@ -1,11 +1,11 @@
 //! Sentences that several figures have at their foot.
 
 use crate::report::columns::run_length;
-use crate::results::{Measure, Score, Summary};
+use crate::results::{CampaignSummary, Measurand, Metric, Score, Statistic};
 use crate::support::words;
 
 /// As in `30 trials of 10 min`.
-pub(super) fn trials(summary: &Summary) -> String {
+pub(super) fn trials(summary: &CampaignSummary) -> String {
     format!(
         "{} of {}",
         words::count(summary.trials(), "trial"),
@@ -14,7 +14,7 @@ pub(super) fn trials(summary: &Summary) -> String {
 }
 
 /// What the values are: `statistic`, such as `Medians`, of the trials.
-pub(super) fn method(summary: &Summary, statistic: &str, has_intervals: bool) -> String {
+pub(super) fn method(summary: &CampaignSummary, statistic: &str, has_intervals: bool) -> String {
     match (summary.trials(), has_intervals) {
         (1, _) => format!("One trial of {}.", run_length(summary)),
         (_, true) => format!("{statistic} of {}, with 95% intervals.", trials(summary)),
@@ -24,29 +24,23 @@ pub(super) fn method(summary: &Summary, statistic: &str, has_intervals: bool) ->
 
 /// As in `online at 2 points and race at 1 point`; `None` if there are no scores.
 pub(super) fn tally<'a>(
-    summary: &Summary,
+    summary: &CampaignSummary,
     scores: impl Iterator<Item = &'a Score>,
 ) -> Option<String> {
     let mut counts = vec![0; summary.layout.policies.len()];
     scores.for_each(|score| counts[score.policy] += 1);
-    let counted = summary
-        .layout
-        .policies
-        .iter()
-        .zip(counts)
-        .filter(|&(_, count)| count > 0);
-    let parts: Vec<String> = counted
-        .map(|(policy, count)| match summary.layout.points.len() {
-            1 => policy.name.clone(),
-            _ => format!("{} at {}", policy.name, words::count(count, "point")),
-        })
-        .collect();
+    let part = |(name, count): (&str, u64)| match summary.layout.points.len() {
+        1 => name.to_owned(),
+        _ => format!("{name} at {}", words::count(count, "point")),
+    };
+    let counted = summary.layout.policy_names().into_iter().zip(counts);
+    let parts: Vec<String> = counted.filter(|it| it.1 > 0).map(part).collect();
     (!parts.is_empty()).then(|| words::list(&parts))
 }
 
 /// For a figure of ratios or lives, which a policy that fails does not have.
 pub(super) fn failures<'a>(
-    summary: &Summary,
+    summary: &CampaignSummary,
     scores: impl Iterator<Item = &'a Score>,
 ) -> Option<String> {
     let most = words::percent(summary.layout.max_miss);
@@ -63,15 +57,14 @@ pub(super) fn some_of(shown: usize, all: usize, noun: &str) -> Option<String> {
 }
 
 /// The word for what the trials were reduced to.
-pub(super) fn statistic(measures: impl Iterator<Item = Measure>) -> &'static str {
-    let word = |it: Measure| match it.name() {
-        "median_j" | "ratio_median" => "Medians",
-        _ if it.is_lifetime() => "From the mean energy",
-        _ if it.rests_on_mean() => "Means",
+pub(super) fn statistic(measures: impl IntoIterator<Item = Metric>) -> &'static str {
+    let word = |it: Metric| match it.statistic() {
+        Statistic::Median if !it.is_end() => "Medians",
+        Statistic::Mean if it.subject() == Measurand::Life => "From the mean energy",
+        Statistic::Mean => "Means",
         _ => "Results",
     };
-    measures
-        .map(word)
-        .reduce(|a, b| if a == b { a } else { "Results" })
-        .unwrap_or("Results")
+    let words = measures.into_iter().map(word);
+    let shared = words.reduce(|a, b| if a == b { a } else { "Results" });
+    shared.unwrap_or("Results")
 }

@@ -1,10 +1,10 @@
 //! The distribution of each policy's energy over the optimum's, trial by trial.
 
-use super::curves::{self, Curve};
+use super::curves::{self, PolicyCurve};
 use super::facets::MOST_PANELS;
 use super::{Selection, notes};
-use crate::report::plot::{Axis, Chart, Height, Mark, Panel, Pen, Scale, hex};
-use crate::results::{self, Score, Summary, Undercuts};
+use crate::report::plot::{Chart, Graphic, Panel, PanelHeight, Pen, PlotAxis, Scale, hex};
+use crate::results::{self, CampaignSummary, Score, Undercuts};
 use crate::support::words;
 
 /// The axis reaches a little past this quantile of every curve, as the rest of a tail can be endless.
@@ -17,37 +17,28 @@ const OFF_SCALE: f64 = 300.0;
 const QUANTILES: usize = 200;
 
 /// Each policy's ratios, rising, under a heading.
-type Sheet = (Vec<String>, Vec<Vec<f64>>);
+type RatioPanel = (Vec<String>, Vec<Vec<f64>>);
 
 /// `None` unless some policy has several ratios in one panel.
 pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
     let (summary, layout) = (&*selection.summary, selection.layout());
-    let (title, mut sheets) = (
-        format!("energy / {}", selection.optimum.as_ref()?),
-        sheets(selection),
-    );
+    let title = format!("energy / {}", selection.optimum.as_ref()?);
+    let mut sheets = sheets(selection);
     sheets.retain(|(_, samples)| samples.iter().any(|it| !it.is_empty()));
     sheets
         .iter()
         .flat_map(|it| &it.1)
         .find(|sample| sample.len() > 1)?;
     let mut is_cut = false;
-    let panel = |(heading, samples): &Sheet| {
+    let panel = |(heading, samples): &RatioPanel| {
         let scale = scale(samples.iter().filter(|sample| !sample.is_empty()).collect());
         is_cut |= samples.iter().flatten().any(|&ratio| ratio > scale.end());
         Panel {
             heading: heading.clone(),
-            height: Height::Shapely,
+            height: PanelHeight::Shapely,
             marks: marks(selection, samples, &scale),
-            x: Axis::new(&title, "", scale),
-            y: Axis::new(
-                "trials at or below",
-                "%",
-                Scale::Linear {
-                    low: 0.0,
-                    high: 102.0,
-                },
-            ),
+            x: PlotAxis::new(&title, "", scale),
+            y: PlotAxis::percent("trials at or below", 102.0),
         }
     };
     let panels: Vec<Panel> = sheets.iter().map(panel).collect();
@@ -95,28 +86,21 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
     ))
 }
 
-fn undercuts(summary: &Summary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
+fn undercuts(summary: &CampaignSummary, lead: &str, count: fn(Undercuts) -> u64) -> Option<String> {
+    let names = summary.layout.policy_names();
     let part = |policy: usize| {
         let trials: u64 = summary
             .of_policy(policy)
             .map(|it| count(it.undercuts))
             .sum();
-        (trials > 0).then(|| {
-            format!(
-                "{} in {}",
-                summary.layout.policies[policy].name,
-                words::count(trials, "trial")
-            )
-        })
+        (trials > 0).then(|| format!("{} in {}", names[policy], words::count(trials, "trial")))
     };
-    let parts: Vec<String> = (0..summary.layout.policies.len())
-        .filter_map(part)
-        .collect();
+    let parts: Vec<String> = (0..names.len()).filter_map(part).collect();
     (!parts.is_empty()).then(|| format!("{lead}: {}.", words::list(&parts)))
 }
 
 /// A sheet for each point, or one for all if they are many.
-fn sheets(selection: &Selection) -> Vec<Sheet> {
+fn sheets(selection: &Selection) -> Vec<RatioPanel> {
     let (summary, layout) = (&selection.summary, selection.layout());
     let pooled = |points: std::ops::Range<usize>| {
         let sample = |policy: usize| {
@@ -159,38 +143,32 @@ fn scale(samples: Vec<&Vec<f64>>) -> Scale {
     match high {
         _ if high - low < 0.01 => Scale::linear([0.95, 1.05]),
         ..4.0 => Scale::linear([low, high]),
-        _ => Scale::log(
-            samples
-                .iter()
-                .flat_map(|it| it.iter().copied())
-                .filter(|&it| it <= high)
-                .chain([1.0]),
-        ),
+        _ => {
+            let ratios = samples.into_iter().flatten().copied();
+            Scale::log(ratios.filter(|&it| it <= high).chain([1.0]))
+        }
     }
 }
 
-fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Mark> {
+fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Graphic> {
     let curve = |(sample, &style): (&Vec<f64>, _)| {
         let point = |step: usize| {
             let share = step as f64 / QUANTILES as f64;
             Some([quantile(sample, share), 100.0 * share]).filter(|it| it[0] <= scale.end())
         };
-        Curve::through(style, (0..=QUANTILES).map(point))
+        PolicyCurve::through(style, (0..=QUANTILES).map(point))
     };
     let drawn = samples
         .iter()
         .zip(&selection.styles)
         .filter(|(sample, _)| !sample.is_empty());
-    let curves: Vec<Curve> = drawn.map(curve).collect();
-    let parity = Mark::Line(
+    let curves: Vec<PolicyCurve> = drawn.map(curve).collect();
+    let parity = Graphic::Line(
         vec![[1.0, 0.0], [1.0, 102.0]],
         Pen::solid(hex(0x888888), 0.9),
     );
     let percent = Scale::linear([0.0, 100.0]);
-    [parity]
-        .into_iter()
-        .chain(curves::marks(&curves, [scale, &percent], true, &|_, _| {
-            None
-        }))
-        .collect()
+    let mut marks = curves::marks(&curves, [scale, &percent], true, &|_, _| None);
+    marks.insert(0, parity);
+    marks
 }

@@ -1,17 +1,29 @@
 //! `report.html` and `departure.html`: each one file that needs no network.
 
+mod markup;
 mod tables;
 
 use super::columns::{self, times};
 use super::finding::finding;
-use super::markup::escaped;
-use super::{About, Figure, FigureOptions, figures};
+use super::{Figure, FigureOptions, figures};
 use crate::model::Error;
-use crate::results::{Departure, Summary};
+use crate::results::{CampaignSummary, Departure};
 use crate::support::words;
 use crate::verify::{MAX_GAP, is_open};
+use markup::escaped;
 
-pub(super) fn report(summary: &Summary, figures: String, about: &About) -> String {
+/// What the report says besides the results.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct About {
+    pub config: String,
+    pub version: String,
+    /// Those that the summary does not give itself.
+    pub warnings: Vec<String>,
+    /// The command that shows the summary's worst trial.
+    pub replay: Option<String>,
+}
+
+pub(super) fn report(summary: &CampaignSummary, figures: String, about: &About) -> String {
     let name = escaped(&summary.layout.name);
     let (finding, more) = finding(summary);
     let sections = [
@@ -45,12 +57,8 @@ pub(super) fn report(summary: &Summary, figures: String, about: &About) -> Strin
     document(&format!("{name}: tautlink report"), &body)
 }
 
-pub(super) fn trial_page(explorer: &str) -> String {
-    document("tautlink: one trial", explorer)
-}
-
 /// It is well-formed XML too.
-fn document(title: &str, body: &str) -> String {
+pub(super) fn document(title: &str, body: &str) -> String {
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
@@ -69,16 +77,10 @@ pub(super) fn explorer(
     whole: &Departure,
     options: &FigureOptions,
 ) -> Result<String, Error> {
-    let (shown, parts) = figures::chosen(whole, options)?;
-    let mut data = figures::explored(&shown, &parts, trial);
-    let thinned = whole.is_thinned.then_some("It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
-    data["note"] = [whole.caption.as_str()]
-        .into_iter()
-        .chain(thinned)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .into();
-    data["axis"] = "time (s)".into();
+    let (shown, kinds) = figures::chosen(whole, options)?;
+    let mut data = figures::explored(&shown, &kinds, trial);
+    let thinned = whole.is_thinned.then_some(" It has too many steps to hold them all, so some curves are thinned: `tautlink show` with --from and --to holds a part exactly.");
+    data["note"] = (whole.caption.clone() + thinned.unwrap_or_default()).into();
     let caption = "<b>One trial in detail.</b> A curve's slope is the policy's rate, and where it is flat \
                    the radio sleeps. <code>tautlink show</code> draws any trial.";
     let data = format!(
@@ -108,7 +110,7 @@ pub(super) fn figure(name: &str, caption: &str, picture: &str) -> String {
     format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{picture}</figure>\n")
 }
 
-fn warnings(summary: &Summary, about: &About) -> String {
+fn warnings(summary: &CampaignSummary, about: &About) -> String {
     let warnings = about.warnings.iter().cloned().chain(summary.warnings());
     let item = |text: String| format!("<li>{}</li>\n", escaped(&text.replace('\n', " ")));
     match warnings.map(item).collect::<String>() {
@@ -117,30 +119,22 @@ fn warnings(summary: &Summary, about: &About) -> String {
     }
 }
 
-fn certificate(summary: &Summary) -> String {
+fn certificate(summary: &CampaignSummary) -> String {
     let Some(gap) = &summary.largest_gap else {
         return "<p>No trial has a certificate: only the optimum has one, where it meets every \
                 deadline with finite energy.</p>\n"
             .into();
     };
-    let (gap, verdict) = match &summary.fault {
-        Some(fault) => (
-            fault,
-            "<strong>That is a fault in tautlink.</strong>".to_owned(),
-        ),
-        None if is_open(gap.relative) => (
-            gap,
-            format!(
-                "The bracket is open: the least energy lies between the bound and the optimum's energy, which \
+    let verdict = match &summary.fault {
+        Some(_) => "<strong>That is a fault in tautlink.</strong>".to_owned(),
+        None if is_open(gap.relative) => format!(
+            "The bracket is open: the least energy lies between the bound and the optimum's energy, which \
              is up to {}% above it.",
-                words::number(100.0 * gap.relative, 2)
-            ),
+            words::number(100.0 * gap.relative, 2)
         ),
-        None => (
-            gap,
-            format!("Up to {MAX_GAP:e} is rounding, so the certificate holds."),
-        ),
+        None => format!("Up to {MAX_GAP:e} is rounding, so the certificate holds."),
     };
+    let gap = summary.fault.as_ref().unwrap_or(gap);
     format!(
         "<p>The optimum's schedule is audited, and its energy is checked against a lower bound. Where \
          waking has a cost, that bound comes from the programme that also plans the schedule; elsewhere \
@@ -150,7 +144,7 @@ fn certificate(summary: &Summary) -> String {
     )
 }
 
-fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
+fn worst_trial(summary: &CampaignSummary, about: &About) -> Option<String> {
     let worst = summary.worst?;
     let cost = match worst.ratio {
         _ if worst.energy_j.is_infinite() => "overflowed".into(),
@@ -173,9 +167,9 @@ fn worst_trial(summary: &Summary, about: &About) -> Option<String> {
     ))
 }
 
-fn trial_in_words(summary: &Summary, point: usize, trial: u64) -> String {
-    match summary.layout.describe(point).as_str() {
-        "" => format!("trial {trial}"),
-        values => format!("trial {trial} of point {point} ({})", escaped(values)),
-    }
+fn trial_in_words(summary: &CampaignSummary, point: usize, trial: u64) -> String {
+    let place = summary
+        .layout
+        .place(&format!(" of point {point} ("), point, ")");
+    format!("trial {trial}{}", escaped(&place))
 }

@@ -2,10 +2,9 @@
 
 use plotters::style::text_anchor::HPos;
 
-use super::font::LINE;
-use super::painter::{FAINT_INK, Painter};
-use super::sheet::Drawn;
-use super::{Colour, Font, INK, Marker, Pen, Point};
+use super::painter::{Colour, FAINT_INK, INK, Marker, Painter, Pen, Xy};
+use super::text::LINE;
+use super::typeface::Font;
 
 const ROW: f64 = 16.0;
 const SWATCH: f64 = 30.0;
@@ -43,12 +42,12 @@ impl Swatch {
         }
     }
 
-    fn paint(&self, painter: &Painter, [x, y]: Point) -> Drawn {
+    fn paint(&self, painter: &Painter, [x, y]: Xy) {
         let right = x + self.width();
         match self {
             Self::Curve(pen, marker) => {
-                pen.map_or(Ok(()), |pen| painter.line(&[[x, y], [right, y]], &pen))?;
-                marker.map_or(Ok(()), |it| painter.marker([x.midpoint(right), y], &it))
+                pen.inspect(|it| painter.line(&[[x, y], [right, y]], it));
+                marker.inspect(|it| painter.marker([x.midpoint(right), y], it));
             }
             Self::Patch(colour, opacity) => {
                 let (top, bottom) = (y - 5.5, y + 5.5);
@@ -60,19 +59,19 @@ impl Swatch {
 }
 
 /// An entry with its name in lines, and its place from the legend's corner.
-struct Placed<'a> {
+struct PlacedItem<'a> {
     swatch: &'a Swatch,
     lines: Vec<String>,
     width: f64,
-    at: Point,
+    at: Xy,
 }
 
 /// Groups with a heading share as many aligned columns as fit. One without has its own.
 pub(super) struct Legend<'a> {
     /// Each with its distance from the top.
     headings: Vec<(&'static str, f64)>,
-    entries: Vec<Placed<'a>>,
-    height: f64,
+    entries: Vec<PlacedItem<'a>>,
+    pub height: f64,
 }
 
 impl<'a> Legend<'a> {
@@ -84,14 +83,10 @@ impl<'a> Legend<'a> {
         let indent_of = |heading: &str| if heading.is_empty() { 0.0 } else { indent };
         let measured = |group: &'a Group| {
             let entry = |LegendItem { name, swatch }: &'a LegendItem| {
-                let lines = font.wrapped(
-                    name,
-                    room - indent_of(group.heading) - swatch.width() - GAP,
-                    3,
-                );
-                let text = lines.iter().map(|it| font.width(it)).fold(0.0, f64::max);
-                let width = swatch.width() + GAP + text;
-                Placed {
+                let text_room = room - indent_of(group.heading) - swatch.width() - GAP;
+                let lines = font.wrapped(name, text_room, 3);
+                let width = swatch.width() + GAP + font.widest(&lines);
+                PlacedItem {
                     swatch,
                     lines,
                     width,
@@ -100,8 +95,8 @@ impl<'a> Legend<'a> {
             };
             (group.heading, group.entries.iter().map(entry).collect())
         };
-        let groups: Vec<(&str, Vec<Placed>)> = groups().map(measured).collect();
-        let headed: Vec<&[Placed]> = groups
+        let groups: Vec<(&str, Vec<PlacedItem>)> = groups().map(measured).collect();
+        let headed: Vec<&[PlacedItem]> = groups
             .iter()
             .filter(|it| !it.0.is_empty())
             .map(|it| &it.1[..])
@@ -141,29 +136,21 @@ impl<'a> Legend<'a> {
             .fold(0.0, f64::max)
     }
 
-    pub(super) fn height(&self) -> f64 {
-        self.height
-    }
-
-    pub(super) fn paint(&self, painter: &Painter, [left, top]: Point) -> Drawn {
+    pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) {
         for &(heading, down) in &self.headings {
-            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left)?;
+            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left);
         }
-        self.entries.iter().try_for_each(|entry| {
+        for entry in &self.entries {
             let [x, y] = [left + entry.at[0], top + entry.at[1]];
-            entry.swatch.paint(painter, [x, y])?;
-            painter.lines(
-                &entry.lines,
-                [x + entry.swatch.width() + GAP, y],
-                INK,
-                HPos::Left,
-            )
-        })
+            entry.swatch.paint(painter, [x, y]);
+            let start = [x + entry.swatch.width() + GAP, y];
+            painter.lines(&entry.lines, start, INK, HPos::Left);
+        }
     }
 }
 
 /// Each with the gap after it.
-fn column_widths(groups: &[&[Placed]], room: f64) -> Vec<f64> {
+fn column_widths(groups: &[&[PlacedItem]], room: f64) -> Vec<f64> {
     let widths = |count: usize| {
         let mut columns = vec![0.0; count];
         for (place, entry) in groups.iter().flat_map(|it| it.iter().enumerate()) {

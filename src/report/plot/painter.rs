@@ -1,15 +1,28 @@
 //! Lines, markers and text, placed in pixels.
 
+use plotters::coord::Shift;
 use plotters::prelude::{
-    Color, FontTransform, IntoFont, PathElement, Polygon, RGBColor, TextStyle,
+    Color, DrawingArea, FontTransform as Turn, IntoFont, PathElement, Polygon, RGBColor, SVGBackend,
 };
 use plotters::style::ShapeStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::font::LINE;
-use super::sheet::{Area, Drawn, units};
-use super::{Font, Point, TEXT};
+use super::text::{LINE, TEXT};
+use super::typeface::Font;
 use crate::support::words;
+
+/// plotters counts in whole units, so a pixel is ten of them.
+pub(super) const UNITS_PER_PIXEL: f64 = 10.0;
+
+/// From a text's top to its baseline, and from its middle.
+const ASCENT: f64 = 0.76 * TEXT;
+const HALF_HEIGHT: f64 = 0.35 * TEXT;
+
+/// Across and up in a panel's units, or across and down in pixels.
+pub(crate) type Xy = [f64; 2];
+
+/// Why no drawing fails.
+pub(super) const IN_MEMORY: &str = "the SVG goes into a string";
 
 pub(crate) type Colour = RGBColor;
 
@@ -38,16 +51,16 @@ pub(crate) struct Pen {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Marker {
-    pub shape: Shape,
+    pub shape: Symbol,
     pub colour: Colour,
     pub is_filled: bool,
     pub radius: f64,
     /// The pixels by which it stands aside from others in its place.
-    pub shift: Point,
+    pub shift: Xy,
 }
 
 impl Marker {
-    pub(crate) const fn new(shape: Shape, colour: Colour, is_filled: bool) -> Self {
+    pub(crate) const fn new(shape: Symbol, colour: Colour, is_filled: bool) -> Self {
         Self {
             shape,
             colour,
@@ -57,14 +70,14 @@ impl Marker {
         }
     }
 
-    pub(super) fn moved(&self, [x, y]: Point) -> Point {
+    pub(super) fn moved(&self, [x, y]: Xy) -> Xy {
         [x + self.shift[0], y + self.shift[1]]
     }
 }
 
 /// A regular polygon or star.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Shape {
+pub(crate) struct Symbol {
     corners: u32,
     /// Clockwise from upright, in turns.
     turn: f64,
@@ -72,7 +85,7 @@ pub(crate) struct Shape {
     reach: [f64; 2],
 }
 
-impl Shape {
+impl Symbol {
     pub(crate) const CIRCLE: Self = Self::new(20, 0.0, [1.0, 1.0]);
     pub(crate) const SQUARE: Self = Self::new(4, 0.125, [1.25, 1.25]);
     pub(crate) const DIAMOND: Self = Self::new(4, 0.0, [1.45, 1.1]);
@@ -109,41 +122,38 @@ impl Pen {
     }
 }
 
-pub(super) struct Painter<'a, 'b> {
-    pub area: &'a Area<'b>,
+pub(super) struct Painter<'a> {
+    pub area: DrawingArea<SVGBackend<'a>, Shift>,
     pub font: Font,
 }
 
-/// Text centred on its anchor's height. The sheet has its font and its size.
-pub(super) fn lettering(colour: Colour, side: HPos) -> TextStyle<'static> {
-    ("", TEXT)
-        .into_font()
-        .color(&colour)
-        .pos(Pos::new(side, VPos::Center))
+pub(super) fn units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
 }
 
-fn in_units(points: &[Point]) -> Vec<(i32, i32)> {
+fn in_units(points: &[Xy]) -> Vec<(i32, i32)> {
     let mut corners: Vec<_> = points.iter().map(|&[x, y]| (units(x), units(y))).collect();
     corners.dedup();
     corners
 }
 
-impl Painter<'_, '_> {
-    pub(super) fn line(&self, points: &[Point], pen: &Pen) -> Drawn {
-        let pieces = dashed(points, pen.dashes)
-            .into_iter()
-            .map(|it| in_units(&it));
-        (pieces.filter(|corners| corners.len() > 1))
-            .try_for_each(|corners| self.area.draw(&PathElement::new(corners, pen.style())))
+impl Painter<'_> {
+    pub(super) fn line(&self, points: &[Xy], pen: &Pen) {
+        for piece in dashed(points, pen.dashes).iter().map(|it| in_units(it)) {
+            if piece.len() > 1 {
+                let path = PathElement::new(piece, pen.style());
+                self.area.draw(&path).expect(IN_MEMORY);
+            }
+        }
     }
 
-    pub(super) fn fill(&self, outline: &[Point], colour: Colour, opacity: f64) -> Drawn {
-        self.area
-            .draw(&Polygon::new(in_units(outline), colour.mix(opacity)))
+    pub(super) fn fill(&self, outline: &[Xy], colour: Colour, opacity: f64) {
+        let polygon = Polygon::new(in_units(outline), colour.mix(opacity));
+        self.area.draw(&polygon).expect(IN_MEMORY);
     }
 
-    pub(super) fn marker(&self, [x, y]: Point, marker: &Marker) -> Drawn {
-        let Shape {
+    pub(super) fn marker(&self, [x, y]: Xy, marker: &Marker) {
+        let Symbol {
             corners,
             turn,
             reach,
@@ -158,52 +168,61 @@ impl Painter<'_, '_> {
             ]
         };
         // Past the start, so that the first corner is joined like the others.
-        let outline: Vec<Point> = (0..corners + 2).map(corner).collect();
-        let inside = if marker.is_filled {
-            marker.colour
-        } else {
-            WHITE
+        let outline: Vec<Xy> = (0..corners + 2).map(corner).collect();
+        let (inside, width) = match marker.is_filled {
+            true => (marker.colour, 0.6),
+            false => (WHITE, 1.3),
         };
-        self.fill(&outline[..corners as usize], inside, 1.0)?;
-        self.line(
-            &outline,
-            &Pen::solid(marker.colour, if marker.is_filled { 0.6 } else { 1.3 }),
-        )
+        self.fill(&outline[..corners as usize], inside, 1.0);
+        self.line(&outline, &Pen::solid(marker.colour, width));
     }
 
-    pub(super) fn text(&self, text: &str, at: Point, colour: Colour, side: HPos) -> Drawn {
-        self.styled(text, at, &lettering(colour, side))
+    pub(super) fn text(&self, text: &str, [x, y]: Xy, colour: Colour, side: HPos) {
+        self.write(text, [x, y + HALF_HEIGHT], colour, side, Turn::None);
     }
 
     /// The first line is at the point, and the others below it.
-    pub(super) fn lines(
-        &self,
-        lines: &[String],
-        [x, y]: Point,
-        colour: Colour,
-        side: HPos,
-    ) -> Drawn {
-        let mut numbered = lines.iter().zip(0..);
-        numbered.try_for_each(|(text, line)| {
-            self.text(text, [x, y + LINE * f64::from(line)], colour, side)
-        })
+    pub(super) fn lines(&self, lines: &[String], [x, y]: Xy, colour: Colour, side: HPos) {
+        for (text, line) in lines.iter().zip(0..) {
+            self.text(text, [x, y + LINE * f64::from(line)], colour, side);
+        }
     }
 
     /// Text that reads upwards, centred on the point's height and to the right of it.
-    pub(super) fn upright_text(&self, text: &str, at: Point) -> Drawn {
-        let style = lettering(INK, HPos::Center).pos(Pos::new(HPos::Center, VPos::Top));
-        self.styled(text, at, &style.transform(FontTransform::Rotate270))
+    pub(super) fn upright_text(&self, text: &str, [x, y]: Xy) {
+        self.write(text, [x + ASCENT, y], INK, HPos::Center, Turn::Rotate270);
     }
 
-    fn styled(&self, text: &str, [x, y]: Point, style: &TextStyle) -> Drawn {
-        self.area
-            .draw_text(&words::printable(text), style, (units(x), units(y)))
+    /// `at` is on the baseline. Each typeface gets an element of its own, since `resvg` draws
+    /// boxes where the typefaces of one differ in their ligatures.
+    fn write(&self, text: &str, at: Xy, colour: Colour, mut side: HPos, turn: Turn) {
+        let text = words::printable(text);
+        let (parts, mut along) = (self.font.letterings(&text), 0.0);
+        // Parts are anchored at their start, as viewers drop the space at their end.
+        if parts.len() > 1 {
+            let before = match std::mem::replace(&mut side, HPos::Left) {
+                HPos::Left => 0.0,
+                HPos::Center => 0.5,
+                HPos::Right => 1.0,
+            };
+            along = -before * self.font.width(&text);
+        }
+        for part in parts {
+            let families = self.font.families(part.typeface);
+            // The picture states one size for all text.
+            let font = (families.as_str(), 0).into_font().transform(turn.clone());
+            let style = font.color(&colour).pos(Pos::new(side, VPos::Top));
+            let (x, y) = turn.transform(units(along), 0);
+            let start = (units(at[0]) + x, units(at[1]) + y);
+            (self.area.draw_text(part.text, &style, start)).expect(IN_MEMORY);
+            along += part.width();
+        }
     }
 }
 
 /// The pieces of a line that a pattern of dashes leaves.
-fn dashed(points: &[Point], dashes: &[f64]) -> Vec<Vec<Point>> {
-    let length = |pair: &[Point]| libm::hypot(pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
+fn dashed(points: &[Xy], dashes: &[f64]) -> Vec<Vec<Xy>> {
+    let length = |pair: &[Xy]| libm::hypot(pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]);
     if dashes.is_empty() || points.windows(2).map(length).sum::<f64>() > LONGEST_DASHED {
         return vec![points.to_vec()];
     }

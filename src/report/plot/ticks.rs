@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::font::LINE;
-use super::{Axis, Font, Scale};
+use super::axis::{PlotAxis, Scale};
+use super::text::LINE;
+use super::typeface::Font;
 use crate::support::words::{self, shifted};
 
 const MOST_LINES: usize = 4;
@@ -41,7 +42,7 @@ enum Notation {
 
 impl Ruler {
     /// It takes the unit that suits all the axes that are `alike`.
-    pub(super) fn new(axis: &Axis, alike: &[&Axis], room: Room, font: Font) -> Self {
+    pub(super) fn new(axis: &PlotAxis, alike: &[&PlotAxis], room: Room, font: Font) -> Self {
         let (notation, unit) = notation(axis, alike);
         let (title, notation) = match &axis.label {
             None => (titled(&axis.title, &unit), notation),
@@ -53,7 +54,7 @@ impl Ruler {
         };
         if let Room::Across(pixels, [before, after]) = room {
             for (share, lines) in &mut ticks {
-                let half = width(lines, font) / 2.0;
+                let half = font.widest(lines) / 2.0;
                 lines.retain(|_| {
                     half <= (*share * pixels + before).min((1.0 - *share) * pixels + after)
                 });
@@ -68,12 +69,10 @@ impl Ruler {
             _ => Vec::new(),
         };
         let fine = fine.iter().map(|&value| axis.scale.share(value)).collect();
+        let labels = ticks.iter().map(|it| font.widest(&it.1));
         Self {
             title,
-            widest_label: ticks
-                .iter()
-                .map(|it| width(&it.1, font))
-                .fold(0.0, f64::max),
+            widest_label: labels.fold(0.0, f64::max),
             ticks,
             fine,
         }
@@ -85,10 +84,6 @@ impl Ruler {
     }
 }
 
-fn width(lines: &[String], font: Font) -> f64 {
-    lines.iter().map(|it| font.width(it)).fold(0.0, f64::max)
-}
-
 fn titled(title: &str, unit: &str) -> String {
     match (title, unit) {
         (only, "") | ("", only) => only.into(),
@@ -98,7 +93,7 @@ fn titled(title: &str, unit: &str) -> String {
 
 /// A user's title that ends in the axis's unit, under any prefix, has its numbers in that unit.
 /// Any other is followed by the unit, so that it cannot mislead.
-fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (String, Notation) {
+fn own_title(label: &str, axis: &PlotAxis, notation: Notation, unit: &str) -> (String, Notation) {
     let ending = label
         .trim_end()
         .strip_suffix([')', ']'])
@@ -107,14 +102,8 @@ fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (Strin
         words::power_of(ending.trim().strip_suffix(&axis.unit)?).filter(|_| !axis.unit.is_empty())
     };
     match (ending.and_then(power), notation) {
-        _ if label.is_empty() => (
-            String::new(),
-            if unit == axis.unit {
-                notation
-            } else {
-                Notation::Plain(0)
-            },
-        ),
+        _ if label.is_empty() && unit == axis.unit => (String::new(), notation),
+        _ if label.is_empty() => (String::new(), Notation::Plain(0)),
         (Some(0), Notation::Powers) => (label.into(), notation),
         (Some(power), Notation::Plain(own)) if (power - own).abs() <= 6 => {
             (label.into(), Notation::Plain(power))
@@ -124,9 +113,9 @@ fn own_title(label: &str, axis: &Axis, notation: Notation, unit: &str) -> (Strin
 }
 
 /// The notation, and the unit that goes with it.
-fn notation(axis: &Axis, alike: &[&Axis]) -> (Notation, String) {
+fn notation(axis: &PlotAxis, alike: &[&PlotAxis]) -> (Notation, String) {
     let unit = axis.unit.as_str();
-    let sizes = |axis: &Axis| match axis.scale {
+    let sizes = |axis: &PlotAxis| match axis.scale {
         Scale::Names(_) => (0.0, 0.0, 0.0),
         Scale::Log { low, high, .. } => (low, low.midpoint(high), high),
         Scale::Linear { low, high } => {
@@ -170,7 +159,7 @@ fn label(value: f64, notation: Notation) -> String {
 }
 
 /// The densest round ticks that leave room between their labels.
-fn numeric_ticks(axis: &Axis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
+fn numeric_ticks(axis: &PlotAxis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
     let tick = |value: f64| (axis.scale.share(value), vec![label(value, notation)]);
     let labelled = |values: Vec<f64>| values.into_iter().map(tick).collect::<Vec<_>>();
     let favoured = labelled(axis.favoured.clone());
@@ -197,10 +186,8 @@ fn numeric_ticks(axis: &Axis, notation: Notation, room: Room, font: Font) -> Vec
     }
     let zero = axis.scale.has_zero_apart().then(|| tick(0.0));
     // The 0 says more than the tick next to it.
-    if zero
-        .as_ref()
-        .zip(ticks.first())
-        .is_some_and(|(zero, first)| !fit(&[zero.clone(), first.clone()], room, 0.0, font))
+    if let (Some(zero), Some(first)) = (&zero, ticks.first())
+        && !fit(&[zero.clone(), first.clone()], room, 0.0, font)
     {
         ticks[0].1.clear();
     }
@@ -287,14 +274,11 @@ fn fit(ticks: &[Tick], room: Room, least_gap: f64, font: Font) -> bool {
     let (Room::Up(pixels, _) | Room::Across(pixels, _)) = room;
     ticks.windows(2).all(|pair| {
         let gap = (pair[1].0 - pair[0].0) * pixels;
-        gap >= least_gap
-            && gap
-                >= match room {
-                    Room::Up(..) => LINE - 1.0,
-                    Room::Across(..) => {
-                        width(&pair[0].1, font).midpoint(width(&pair[1].1, font)) + 7.0
-                    }
-                }
+        let needed = match room {
+            Room::Up(..) => LINE - 1.0,
+            Room::Across(..) => font.widest(&pair[0].1).midpoint(font.widest(&pair[1].1)) + 7.0,
+        };
+        gap >= needed.max(least_gap)
     })
 }
 
@@ -319,7 +303,7 @@ impl Ranged for Ruler {
     }
 }
 
-/// Labels can have several lines, so the frame paints them.
+/// Labels can have several lines, so the pane paints them.
 impl ValueFormatter<f64> for Ruler {
     fn format_ext(&self, _: &f64) -> String {
         String::new()
@@ -332,34 +316,30 @@ mod tests {
 
     use super::*;
 
-    fn ruler(axis: &Axis, alike: &[&Axis]) -> Ruler {
+    fn ruler(axis: &PlotAxis, alike: &[&PlotAxis]) -> Ruler {
         Ruler::new(axis, alike, Room::Up(300.0, 100.0), Font::Sans)
     }
 
     fn in_words(ruler: Ruler) -> String {
-        let labels: Vec<_> = ruler
-            .ticks
-            .into_iter()
-            .flat_map(|(_, lines)| lines)
-            .collect();
+        let labels = Vec::from_iter(ruler.ticks.into_iter().flat_map(|it| it.1));
         format!("{}: {}", ruler.title, labels.join(" "))
     }
 
     fn written(unit: &str, scale: Scale) -> String {
-        in_words(ruler(&Axis::new("x", unit, scale), &[]))
+        in_words(ruler(&PlotAxis::new("x", unit, scale), &[]))
     }
 
     #[test]
     fn axes_of_one_quantity_share_their_unit() {
         let [slow, fast] =
-            [400.0, 9e3].map(|top| Axis::new("", "bit/s", Scale::linear([0.0, top])));
+            [400.0, 9e3].map(|top| PlotAxis::new("", "bit/s", Scale::linear([0.0, top])));
         assert!(in_words(ruler(&slow, &[&slow, &fast])).starts_with("kbit/s: 0 0.05 0.1"));
     }
 
     #[test]
     fn a_users_title_never_has_the_wrong_unit() {
         let titled = |label: &str| {
-            let mut axis = Axis::new("x", "J", Scale::linear([0.0, 0.008]));
+            let mut axis = PlotAxis::new("x", "J", Scale::linear([0.0, 0.008]));
             axis.label = Some(label.into());
             in_words(ruler(&axis, &[]))
         };
@@ -408,7 +388,7 @@ mod tests {
                 for (scale, values) in [(Scale::linear(values), values), (Scale::log(sizes), sizes)] {
                     let is_within = |share: f64| (-1e-6..=1.000_001).contains(&share);
                     prop_assert!(values.iter().all(|&value| is_within(scale.share(value))));
-                    let ticks = ruler(&Axis::new("", "J", scale), &[]).ticks;
+                    let ticks = ruler(&PlotAxis::new("", "J", scale), &[]).ticks;
                     prop_assert!(ticks.len() > 1 && ticks.iter().all(|tick| is_within(tick.0)));
                     prop_assert!(ticks.windows(2).all(|pair| pair[0].1 != pair[1].1));
                 }
