@@ -26,8 +26,8 @@ const EXTRA_MISS_PRICE: f64 = 1_000.0;
 /// A smaller saving is no reason to leave a default.
 const WORTH: f64 = 0.003;
 
-/// A candidate whose decisions take this long must save this much. It is tried last, and gets its
-/// first rounds whatever is left.
+/// A candidate whose decisions take this long must save this much. It is tried last, and in a full
+/// rehearsal it gets its first rounds whatever is left.
 const SLOW: f64 = 20.0;
 const WORTH_IF_SLOW: f64 = 0.03;
 
@@ -40,9 +40,6 @@ const PLAIN: f64 = 2.5;
 /// What drawing a gain takes, in decisions of `online`.
 const GAIN_EFFORT: f64 = 0.15;
 
-/// No rehearsal takes more than so many, which is a second or two.
-const MOST_EFFORT: f64 = 2e7;
-
 /// How much a rehearsal may try.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
@@ -50,12 +47,16 @@ pub(super) struct Scale {
     pub round: usize,
     /// All its work, as packets that `online` would send in the same time.
     pub packets: f64,
+    /// The most that this may come to, in decisions of `online`.
+    pub decisions: f64,
 }
 
 impl Scale {
+    /// With what it cannot count, this is under a million packets' time, and under a second or two.
     pub(super) const FULL: Self = Self {
         round: 250,
         packets: 7e5,
+        decisions: 1e7,
     };
 
     pub(super) fn bytes(self, gains_a_packet: f64, open_packets: f64) -> f64 {
@@ -159,7 +160,7 @@ impl<'a> Trials<'a> {
         let gains: usize = trials.iter().map(|it| it.channel().gains().len()).sum();
         let each = (decisions + GAIN_EFFORT * gains as f64) / packets;
         self.budget
-            .get_or_insert((self.scale.packets * each).min(MOST_EFFORT));
+            .get_or_insert((self.scale.packets * each).min(self.scale.decisions));
         (score, decisions)
     }
 
@@ -201,7 +202,8 @@ impl Audition for Trials<'_> {
         for round in 0..MOST_ROUNDS {
             let is_paid = |it: &Candidate| round < it.scores.borrow().len();
             // What has been spent on a challenger is not lost for want of its holder's rounds.
-            let is_free = is_paid(challenger) || (is_slow && round < FEWEST_ROUNDS);
+            let is_free = is_paid(challenger)
+                || (is_slow && round < FEWEST_ROUNDS && self.briefing.watched().is_none());
             if self.budget.is_some_and(|it| it <= 0.0) && !is_free {
                 break;
             }

@@ -12,7 +12,7 @@ use crate::policy::{Action, Policy, View};
 const KEPT: usize = 4_096;
 
 /// Fewer packets and gains than this are nothing to go by.
-const FIRST_LESSON: usize = 3;
+const FIRST_LESSON: usize = 4;
 
 /// The gains stand for their distribution as this many equally likely values.
 const QUANTILES: usize = 128;
@@ -23,7 +23,11 @@ const LEAST_TRUE_SHARE: f64 = 0.1;
 /// A rehearsal may take as long as `online` would for this many packets for each one seen.
 const EFFORT: f64 = 600.0;
 
-/// It starts as its repertoire's default, and chooses anew whenever its age has doubled.
+/// Every trial pays for its own, so none takes over a twentieth of a second or so.
+const MOST_DECISIONS: f64 = 4e5;
+
+/// It starts as its repertoire's default, and chooses anew whenever its age has doubled, and it has
+/// seen half as much again.
 pub(super) struct Learner {
     repertoire: Arc<dyn Repertoire>,
     briefing: Briefing,
@@ -34,6 +38,8 @@ pub(super) struct Learner {
     /// When it was first asked, and when it last rehearsed.
     born: Option<Time>,
     rehearsed: Time,
+    /// How many packets and gains it has seen, now and at its last rehearsal.
+    seen: (usize, usize),
 }
 
 /// What was observed, over and over, in place of whatever is a trace.
@@ -62,10 +68,12 @@ impl Learner {
             gains: VecDeque::new(),
             born: None,
             rehearsed: Time::ZERO,
+            seen: (0, 0),
         }
     }
 
     fn observe(&mut self, view: &View<'_>) {
+        let before = self.packets.len() + self.gains.len();
         // It may be asked twice at an instant.
         if self
             .packets
@@ -77,6 +85,7 @@ impl Learner {
         let latest = self.gains.back().map(|it| it.0);
         self.gains
             .extend(view.gain_changes().filter(|it| Some(it.0) > latest));
+        self.seen.0 += self.packets.len() + self.gains.len() - before;
         self.packets
             .drain(..self.packets.len().saturating_sub(KEPT));
         self.gains.drain(..self.gains.len().saturating_sub(KEPT));
@@ -159,7 +168,8 @@ impl Learner {
         }));
         let scale = Scale {
             round: (count / 4).clamp(8, Scale::FULL.round),
-            packets: (EFFORT * count.max(64) as f64).min(Scale::FULL.packets),
+            packets: EFFORT * count.max(32) as f64,
+            decisions: MOST_DECISIONS,
         };
         let chosen = self
             .repertoire
@@ -248,9 +258,9 @@ impl Policy for Learner {
         self.observe(view);
         let (now, born) = (view.now(), *self.born.get_or_insert(view.now()));
         let has_enough =
-            !self.packets.is_empty() && self.packets.len() + self.gains.len() >= FIRST_LESSON;
+            !self.packets.is_empty() && self.seen.0 >= FIRST_LESSON.max(self.seen.1 * 3 / 2);
         if has_enough && now > born && now - self.rehearsed >= self.rehearsed - born {
-            self.rehearsed = now;
+            (self.rehearsed, self.seen.1) = (now, self.seen.0);
             self.rehearse(view)?;
         }
         self.policy.decide(view)

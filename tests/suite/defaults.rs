@@ -150,7 +150,7 @@ fn delivered_bits_are_those_of_whole_packets_and_never_negative() {
     let sandbox = fault("negative-delivered-bits");
     for partial in [false, true] {
         sandbox.ok(&format!(
-            "run c.toml --no-report --trials 200 --set traffic.partial={partial}"
+            "run c.toml --no-report --trials 200 --set traffic.partial={partial} --set policies.online.margin=0"
         ));
         let table = sandbox.table("out/c/trials.csv");
         let bits = table.numbers("delivered_bits");
@@ -216,27 +216,20 @@ fn a_policy_that_loses_its_packets_is_never_compared() {
         sandbox.table("out/c/pairs.csv"),
     );
     let lost = summary.only("fails", "true");
-    assert!(
-        lost.column("policy").contains(&"opportunistic")
-            && !lost.column("policy").contains(&"optimal")
-    );
+    assert!(lost.column("policy").contains(&"slow") && !lost.column("policy").contains(&"optimal"));
     for name in ["ratio_median", "ratio_of_means", "ratio_max"] {
         assert_eq!(lost.column(name).concat(), "");
     }
     for side in ["policy", "baseline"] {
         assert!(
             pairs
-                .only(side, "opportunistic")
+                .only(side, "slow")
                 .rows
                 .iter()
                 .all(|row| row[3..].concat().is_empty())
         );
     }
-    assert!(
-        !sandbox
-            .read("out/c/report.html")
-            .contains("opportunistic, the best")
-    );
+    assert!(!sandbox.read("out/c/report.html").contains("slow, the best"));
 }
 
 #[test]

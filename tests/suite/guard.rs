@@ -107,9 +107,12 @@ fn a_policy_that_says_nothing_has_woken_before_0_and_rests_lightly() {
     // 250 packets take 5 ms each, at 1 W. The first finds it awake, and it ends in its deepest state.
     let (on, wakes) = (250.0 * 0.005, 3.3 + 249.0 * 0.297);
     assert_eq!((outcome.missed(), outcome.wakeups()), (0, 250));
+    let end = instance.end().as_secs();
+    // After the run it goes on resting lightly until the deepest state has broken even.
+    let descent = (3.3 - 0.297) - (end - 3.995) * (82.5 - 3.3);
     assert_close(
         outcome.energy(),
-        on * 479.5 + (instance.end().as_secs() - on) * 82.5 + wakes,
+        on * 479.5 + (end - on) * 82.5 + wakes + descent,
     );
     // Told nothing, it loses what comes until it has first woken.
     let (radio, channel) = (instance.radio().clone(), instance.channel().clone());

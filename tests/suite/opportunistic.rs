@@ -119,13 +119,17 @@ fn gathers_small_packets_where_waking_is_dear() {
 }
 
 #[test]
-fn does_not_keep_trying_a_gain_that_has_failed_on_a_trace() {
+fn pays_less_for_failures_on_a_trace_than_one_that_trusts_its_estimates() {
     let sandbox = Sandbox::new();
     sandbox.ok("init trace");
     sandbox.ok(
-        "run trace.toml --no-report --set policies=opportunistic --set traffic.delay=5 \
-         --set knowledge.gain_delay=0.5 --set knowledge.feedback_delay=1ms",
+        "run trace.toml --no-report --set policies=optimal,opportunistic,online --set traffic.delay=5 \
+         --set policies.online.margin=0 --set knowledge.gain_delay=0.5 --set knowledge.feedback_delay=1ms",
     );
     let trials = sandbox.table("out/trace/trials.csv");
-    assert!(trials.numbers("wakeups")[0] < 2.0 * trials.numbers("packets")[0]);
+    let ((ours, online), missed) = (both(&trials, "energy_j"), both(&trials, "missed"));
+    assert!(
+        ours < online && missed.0 <= missed.1,
+        "{ours}, {online}, {missed:?}"
+    );
 }

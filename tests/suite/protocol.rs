@@ -70,7 +70,7 @@ fn one_process_serves_every_trial_and_hears_only_the_present() {
     let expected = json!({
         "id": 2,
         "start": {
-            "protocol": 1, "trial": 2, "seed": null,
+            "protocol": 1, "delays": [10.0], "trial": 2, "seed": null,
             "params": { "timeout": "2 s", "caution": 0.5 },
             "radio": {
                 "law": "shannon-nats", "bandwidth": 1000.0, "table": null, "circuit_power": 3.0,

@@ -1,7 +1,7 @@
 //! What every policy must pass under any knowledge.
 
 use super::recount::chosen_rests;
-use super::{is_causal, policies};
+use super::{in_any_state, is_causal, policies};
 use crate::model::Law;
 use crate::testing::{Dice, close, real_instances};
 use crate::{
@@ -320,6 +320,8 @@ fn a_margin_on_a_known_gain_costs_what_that_much_less_gain_does() {
             weaker,
         )
         .unwrap();
+        // The engine judges a wake-up by the gain that is known, whatever the margin.
+        let [instance, weaker] = [instance, weaker].map(in_any_state);
         let (registry, briefing) = (Registry::new(), Briefing::of(&instance).unwrap());
         for name in ["online", "average-rate", "receding"] {
             let policy = registry

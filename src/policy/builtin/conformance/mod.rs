@@ -5,7 +5,7 @@ mod recount;
 
 use recount::{Rested, recount, sent_by};
 
-use crate::model::Law;
+use crate::model::{Law, RestLimit};
 use crate::testing::{Dice, close, on_radio, real_instances};
 use crate::{
     Briefing, Channel, Instance, Knowledge, Listing, Outcome, Packet, Params, PreparedPolicy,
@@ -41,10 +41,27 @@ fn policies(seed: u64, instance: &Instance) -> Vec<(Listing, PreparedPolicy)> {
             .unwrap();
     }
     let prepared = |listing: &Listing| {
+        // So few packets would seldom have it leave `online`.
+        if listing.name() == "opportunistic" && seed % 8 > 1 {
+            let mut dice = Dice::new(seed << 4);
+            let method = super::opportunistic::at_random(&briefing, dice.instance(10), &mut dice);
+            return Some((
+                listing.clone(),
+                PreparedPolicy::new(method, true, &briefing),
+            ));
+        }
         let policy = registry.prepare(listing.name(), &keys(listing.name()), &briefing);
         Some((listing.clone(), policy.ok()?))
     };
     registry.listings().iter().filter_map(prepared).collect()
+}
+
+/// Its radio takes no state for too slow.
+fn in_any_state(instance: Instance) -> Instance {
+    instance.with_rest_limit(RestLimit {
+        told: Time::NEVER,
+        learns: false,
+    })
 }
 
 fn is_causal(name: &str) -> bool {
@@ -54,6 +71,11 @@ fn is_causal(name: &str) -> bool {
 fn for_every_run(count: u64, mut check: impl FnMut(&str, &Instance, &Outcome, &Timeline) -> bool) {
     let mut unseen = Registry::new().listings().to_vec();
     for (seed, instance) in real_instances(count, 10) {
+        let instance = if seed % 3 == 0 {
+            instance
+        } else {
+            in_any_state(instance)
+        };
         for (listing, policy) in policies(seed, &instance) {
             let (name, run) = (listing.name(), policy.run_in_detail(&instance).unwrap());
             let outcome = run.outcome();
@@ -117,6 +139,7 @@ fn keeps_to_the_cap_and_costs_what_a_simple_meter_counts() {
                 _ if is_causal(name) && is_told_blind && instance.radio().is_limited() => {
                     Rested::AsChosen
                 }
+                _ if is_causal(name) && instance.rest_limit().learns => Rested::AsChosen,
                 _ if is_causal(name) => Rested::ByDefault,
                 _ => Rested::AsPlanned,
             },

@@ -4,18 +4,36 @@ use super::prospects::Prospects;
 use crate::model::{Briefing, Radio, RestState, Time, limits};
 use crate::policy::{Action, View};
 
-/// On a radio with a limit, it leaves room for the gain to fall.
+/// The rounds of an estimate, a try and its report that are kept in hand. Each fails about once in
+/// thirty at a fair margin, so two leave a thousandth.
+const RETRIES: f64 = 2.0;
+
+/// On a radio with a limit, it leaves room for the gain to fall, and so many seconds for retries.
 #[derive(Clone, Default)]
-pub(in super::super) struct Patience(Option<Prospects>);
+pub(in super::super) struct Patience(Option<Prospects>, f64);
 
 impl Patience {
     pub(in super::super) fn new(briefing: &Briefing) -> Self {
         let prospects = || Prospects::new(briefing, Radio::max_rate);
-        Self(briefing.radio().is_limited().then(prospects))
+        let known = briefing.knowledge();
+        let round = (known.gain_period() + known.gain_delay() + known.feedback_delay()).as_secs();
+        let retries = if known.has_estimates() {
+            RETRIES * round
+        } else {
+            0.0
+        };
+        Self(briefing.radio().is_limited().then(prospects), retries)
     }
 
     pub(in super::super) fn observe(&mut self, view: &View<'_>) {
         self.0.iter_mut().for_each(|it| it.observe(view));
+    }
+
+    /// Whether all that waits can safely be put off for `secs`.
+    pub(in super::super) fn allows(&self, view: &View<'_>, secs: f64) -> bool {
+        self.0
+            .as_ref()
+            .is_none_or(|it| it.slack(view) - self.1 > secs)
     }
 
     /// How to rest while `rate` would still meet every deadline with `lead` seconds to spare, or
@@ -33,7 +51,7 @@ impl Patience {
             .0
             .as_ref()
             .filter(|_| secs > 0.0)
-            .map_or(secs, |it| it.slack(view).min(secs));
+            .map_or(secs, |it| (it.slack(view) - self.1).min(secs));
         // Rounded down to a whole nanosecond, so that the rate is still enough.
         let slack = Time::from_nanos((secs * 1e9) as i64).min(limits::HORIZON);
         let until = |delay: Time| Action::sleep().review_at(view.now() + (slack - delay));

@@ -215,3 +215,24 @@ impl Opportunistic {
         })
     }
 }
+
+/// Its own rule with each dial at any value, whatever a rehearsal would have chosen.
+#[cfg(test)]
+pub(super) fn at_random(
+    briefing: &Briefing,
+    like: crate::Instance,
+    dice: &mut crate::testing::Dice,
+) -> Method {
+    let traffic = Traffic::of(&[like]);
+    let mut settings = Settings::first(briefing, &traffic);
+    for dial in Settings::dials(briefing, &traffic) {
+        *(dial.of)(&mut settings) = dice.pick(&dial.values);
+    }
+    let policy = Opportunistic { margin: None };
+    Method::Causal(
+        policy
+            .candidate(briefing, &traffic, settings, &mut Vec::new())
+            .unwrap()
+            .fresh,
+    )
+}

@@ -38,6 +38,7 @@ struct Design {
     must_be_up: bool,
     is_blind_asleep: bool,
     coherence_s: f64,
+    is_learnt: bool,
 }
 
 #[derive(Clone)]
@@ -87,6 +88,7 @@ impl Sender {
                 && (is_blind || 2.0 * stage.wake_time.as_secs() >= coherence_s),
             is_blind_asleep: briefing.is_blind_asleep(),
             coherence_s,
+            is_learnt: briefing.watched().is_some(),
             outlook,
             radio,
         };
@@ -143,6 +145,14 @@ impl Sender {
                     .max(view.required_rate())
                     .max(offer.rate_at(radio, level - 1e-6)),
             );
+        }
+        // Learnt statistics know nothing of rare fades, so there the guard says how long to wait.
+        if self.design.is_learnt
+            && !self
+                .patience
+                .allows(view, end + view.longest_wake.as_secs())
+        {
+            return (f64::INFINITY, least.max(view.required_rate()));
         }
         let last = self.shown.last().copied();
         let future = match outlook.as_deref() {
