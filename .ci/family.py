@@ -128,7 +128,9 @@ def states(dice: random.Random, circuit: float, delay: float, scale: float) -> K
     for depth in range(dice.choice([1, 1, 2, 3, 4])):
         power *= between(dice, 0.02 * scale, 0.4)
         joules += circuit * scale * between(dice, 0.01, 4)
-        secs = delay * dice.choice([0, *[between(dice, 0.002 * scale, 0.1)] * 3, between(dice, 0.1, 3)])
+        secs = delay * dice.choice(
+            [0, *[between(dice, 0.002 * scale, 0.1)] * 3, between(dice, 0.1, 3)]
+        )
         after = dice.choice([0, 0, between(dice, 0.1 * scale, 8)])
         state = {"power": power, "wake_energy": joules, "wake_time": secs, "after": after}
         sleep.append({"name": f"s{depth}", **state})
@@ -192,7 +194,9 @@ def rivals(link: Keys, known: Keys, gain: float, bits: float) -> list[object]:
     policies: list[object] = ["online", "procrastinate", "average-rate", "efficient"]
     # A bit costs about 1 / (gain × NAT) joules.
     drift = {"kind": "drift-plus-penalty"}
-    policies += [{"name": f"drift{it}", **drift, "v": bits * gain * NAT / it} for it in (1, 10, 100)]
+    policies += [
+        {"name": f"drift{it}", **drift, "v": bits * gain * NAT / it} for it in (1, 10, 100)
+    ]
     if "max_power" in link or "table" in link:
         policies.append("race")
     if "gain_lookahead" in known or "traffic_lookahead" in known:
@@ -203,7 +207,9 @@ def rivals(link: Keys, known: Keys, gain: float, bits: float) -> list[object]:
         for nats in (0.5, 1, 2, 3):
             for above in (2, 8, 32):
                 fixed = {"power": above * 1.3 * math.expm1(nats) / gain, "rate": nats * NAT}
-                policies.append({"name": f"fixed{nats * 10:.0f}x{above}", "kind": "fixed-power", **fixed})
+                policies.append(
+                    {"name": f"fixed{nats * 10:.0f}x{above}", "kind": "fixed-power", **fixed}
+                )
     return policies
 
 

@@ -76,7 +76,10 @@ def against_rivals(program: str, seed: int) -> Verdict:
         ),
     }
     if link.is_sure:
-        findings["guard"] = (sure[0] / MOST_SURE_MISSES, f"{sure[1]} misses {sure[0]:.3%} with no limit")
+        findings["guard"] = (
+            sure[0] / MOST_SURE_MISSES,
+            f"{sure[1]} misses {sure[0]:.3%} with no limit",
+        )
     return Verdict(seed, findings)
 
 
