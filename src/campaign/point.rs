@@ -51,11 +51,12 @@ impl NamedPolicy {
         instance: &Instance,
         in_detail: bool,
     ) -> Result<Run, Error> {
-        let simulation = match Simulation::new(instance).with_statistics() {
-            simulation if in_detail => simulation.with_timeline(),
-            simulation => simulation,
-        };
-        let run = AssertUnwindSafe(|| self.prepared.run_unjudged(simulation, instance));
+        let mut simulation = Simulation::new(instance);
+        if in_detail {
+            simulation = simulation.with_timeline();
+        }
+        simulation.keep_statistics();
+        let run = AssertUnwindSafe(|| self.prepared.run_unjudged(&mut simulation, instance));
         let run = catch_unwind(run).unwrap_or_else(|_| Err(Error::new("it panicked")));
         let name = &self.label.name;
         run.map_err(|error| {

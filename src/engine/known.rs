@@ -44,28 +44,14 @@ impl Known {
 
     /// Learns the true gains up to number `block`, and says whether one is new.
     #[inline(always)]
-    fn observe(&mut self, channel: &Channel, block: usize) -> bool {
+    pub(super) fn observe(&mut self, channel: &Channel, block: usize) -> bool {
         self.gain = channel.gains()[block];
         std::mem::replace(&mut self.news.end, block + 1) <= block
     }
 
     /// Learns what the link's knowledge allows by `now`, and says whether any of it is news.
     /// Gain number `block` is in force, and this many packets have `arrived`.
-    #[inline(always)]
     pub(super) fn learn(
-        &mut self,
-        link: &Link,
-        now: Time,
-        places: (usize, usize),
-        is_awake: impl Fn() -> bool,
-    ) -> bool {
-        match self.is_plain {
-            true => self.observe(&link.channel, places.0),
-            false => self.learn_more(link, now, places, is_awake()),
-        }
-    }
-
-    fn learn_more(
         &mut self,
         link: &Link,
         now: Time,

@@ -34,7 +34,7 @@ impl LinkState {
 
     /// Handles all that has happened by `now`, and says whether any of it is news for the policy.
     #[inline(always)]
-    pub(super) fn catch_up(
+    pub(super) fn catch_up<const PLAIN: bool>(
         &mut self,
         now: Time,
         transmitter: &Transmitter,
@@ -43,7 +43,7 @@ impl LinkState {
         let is_traffic = self.next_traffic() <= now;
         if is_traffic {
             self.queue.expire(now, meter);
-            if self.report <= now {
+            if !PLAIN && self.report <= now {
                 self.failed_bits += self.queue.report(now, meter);
                 self.report = Time::NEVER;
             }
@@ -51,9 +51,13 @@ impl LinkState {
         }
         self.block = self.link.channel.step_soon_after(now, self.block);
         let places = (self.block, self.queue.arrivals_so_far());
-        self.known
-            .learn(&self.link, now, places, || transmitter.is_awake())
-            | is_traffic
+        is_traffic
+            | match PLAIN || self.known.is_plain() {
+                true => self.known.observe(&self.link.channel, self.block),
+                false => self
+                    .known
+                    .learn(&self.link, now, places, transmitter.is_awake()),
+            }
     }
 
     #[inline(always)]

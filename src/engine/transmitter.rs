@@ -109,23 +109,22 @@ impl Transmitter {
     }
 
     /// Carries out `action` as `operation`, and gives the time at which it ended: before the end of
-    /// `step` only if it `stops_when_empty`.
+    /// `step` only if it stops when empty. `states` says whether it does, if it must follow the
+    /// radio through its states.
     #[inline(always)]
     pub(super) fn act(
         &mut self,
         step: Range<Time>,
         action: &Action,
         operation: &Operation,
-        stops_when_empty: bool,
+        states: Option<bool>,
         turn: Turn,
     ) -> Time {
         let end = step.end;
-        if !(self.needs_states(action) || stops_when_empty) {
-            self.send_freely(step, action.secs, operation, turn);
-        } else if self.is_planned {
-            self.act_as_planned(step, action, *operation, turn);
-        } else {
-            return self.act_with_states(step, action, *operation, stops_when_empty, turn);
+        match states {
+            None => self.send_freely(step, action.secs, operation, turn),
+            Some(_) if self.is_planned => self.act_as_planned(step, action, *operation, turn),
+            Some(stops) => return self.act_with_states(step, action, *operation, stops, turn),
         }
         end
     }

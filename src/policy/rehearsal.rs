@@ -40,6 +40,8 @@ pub(crate) struct Candidate {
     /// What a decision takes, and what it takes before the first, in decisions of `online`.
     pub effort: f64,
     pub setup: f64,
+    /// The rounds that it gets as a challenger, whatever has been spent.
+    pub sure_rounds: usize,
     /// The joules and the misses in each round so far.
     pub scores: RefCell<Vec<(f64, f64)>>,
 }
@@ -51,6 +53,7 @@ impl Candidate {
             choice,
             effort,
             setup: 0.0,
+            sure_rounds: 0,
             scores: RefCell::default(),
         }
     }

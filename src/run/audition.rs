@@ -26,8 +26,7 @@ const EXTRA_MISS_PRICE: f64 = 1_000.0;
 /// A smaller saving is no reason to leave a default.
 const WORTH: f64 = 0.003;
 
-/// A candidate whose decisions take this long must save this much. It is tried last, and in a full
-/// rehearsal it gets its first rounds whatever is left.
+/// A candidate whose decisions take this long must save this much.
 const SLOW: f64 = 20.0;
 const WORTH_IF_SLOW: f64 = 0.03;
 
@@ -202,8 +201,7 @@ impl Audition for Trials<'_> {
         for round in 0..MOST_ROUNDS {
             let is_paid = |it: &Candidate| round < it.scores.borrow().len();
             // What has been spent on a challenger is not lost for want of its holder's rounds.
-            let is_free = is_paid(challenger)
-                || (is_slow && round < FEWEST_ROUNDS && self.briefing.watched().is_none());
+            let is_free = is_paid(challenger) || round < challenger.sure_rounds;
             if self.budget.is_some_and(|it| it <= 0.0) && !is_free {
                 break;
             }

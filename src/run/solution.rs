@@ -149,7 +149,7 @@ fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
     simulation
         .run(&mut builtin::online_for(&Briefing::of(instance).ok()?))
         .ok()?;
-    let delays = simulation.into_timeline()?.delays.into_iter();
+    let delays = simulation.take_timeline()?.delays.into_iter();
     let mut missed: Vec<Packet> = delays.filter(|it| it.1.is_none()).map(|it| it.0).collect();
     missed.sort_by_key(Packet::arrival_order);
     let mut missed = missed.into_iter().peekable();

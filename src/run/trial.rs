@@ -92,14 +92,14 @@ impl PreparedPolicy {
     /// Runs it on `instance`, and reads the meter.
     pub fn run(&self, instance: &Instance) -> Result<Outcome, Error> {
         let outcome = self
-            .run_unjudged(Simulation::new(instance), instance)?
+            .run_unjudged(&mut Simulation::new(instance), instance)?
             .outcome;
         verify::judge(&outcome).map(|()| outcome)
     }
 
     /// Runs it on `instance`, and keeps all that happened.
     pub fn run_in_detail(&self, instance: &Instance) -> Result<Run, Error> {
-        let run = self.run_unjudged(Simulation::new(instance).with_timeline(), instance)?;
+        let run = self.run_unjudged(&mut Simulation::new(instance).with_timeline(), instance)?;
         verify::judge(&run.outcome).map(|()| run)
     }
 
@@ -115,7 +115,7 @@ impl PreparedPolicy {
     /// A campaign keeps its results first, and has the optimum's gap judged afterwards.
     pub(crate) fn run_unjudged(
         &self,
-        mut simulation: Simulation,
+        simulation: &mut Simulation,
         instance: &Instance,
     ) -> Result<Run, Error> {
         if self.is_built_in {
@@ -124,7 +124,7 @@ impl PreparedPolicy {
         let mut solution = None;
         match &self.method {
             Method::Optimum { tolerance } => {
-                solution = Some(Solution::find(instance, *tolerance, &mut simulation)?)
+                solution = Some(Solution::find(instance, *tolerance, simulation)?)
             }
             Method::Offline(planner) => simulation.follow(&planner.plan(instance)?)?,
             _ => simulation.run(self.start()?.expect("the others are causal").as_mut())?,
@@ -132,7 +132,7 @@ impl PreparedPolicy {
         let certified = solution.as_ref().map(|it| it.outcome().clone());
         Ok(Run {
             outcome: certified.unwrap_or_else(|| simulation.outcome()),
-            timeline: simulation.into_timeline().unwrap_or_default(),
+            timeline: simulation.take_timeline().unwrap_or_default(),
             solution,
             instance: instance.clone(),
         })

@@ -2,6 +2,7 @@
 
 use integer_encoding::VarInt;
 
+#[inline(always)]
 pub(super) fn put_count(out: &mut Vec<u8>, count: u64) {
     let start = out.len();
     out.extend([0; 10]);

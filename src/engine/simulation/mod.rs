@@ -11,7 +11,7 @@ use super::replay::replay;
 use super::rules::{self, Reviews};
 use super::stretches::Stretches;
 use super::transmitter::Transmitter;
-use crate::model::{DelayCounter, Error, Instance, Outcome, Schedule, Time, Timeline};
+use crate::model::{DelayCounter, Error, Instance, Outcome, RestState, Schedule, Time, Timeline};
 use crate::policy::{Action, Policy, TrialEnd, View};
 use crate::support::interrupt::checkpoint_at;
 
@@ -116,7 +116,7 @@ impl Simulation {
 
     #[inline(never)]
     fn go_on_to_a_decision(&mut self) {
-        self.go_on(self.now);
+        self.go_on::<false>(self.now);
     }
 
     /// Keeps a [`Timeline`] of the steps from here on, or from 0 if it has taken none.
@@ -129,10 +129,9 @@ impl Simulation {
     }
 
     /// Counts into the outcome what a campaign's percentiles and intervals need.
-    pub(crate) fn with_statistics(mut self) -> Self {
+    pub(crate) fn keep_statistics(&mut self) {
         self.meter.stretches = self.instance.stretch().map(Stretches::of);
         self.meter.delays = Some(DelayCounter::for_packets(self.instance.packets().len()));
-        self
     }
 
     /// What a policy sees at this decision, or `None` once the run is over.
@@ -143,6 +142,7 @@ impl Simulation {
     #[inline(always)]
     fn present_view(&self) -> View<'_> {
         let (state, wake_delay) = self.transmitter.state(self.instance.radio(), self.now);
+        let is_awake = state == RestState::Idle;
         let (spent_j, missed) = self.since_told();
         View {
             now: self.now,
@@ -153,7 +153,7 @@ impl Simulation {
             radio: self.instance.radio(),
             spent_j,
             missed,
-            link: self.links[self.served].view(self.now, self.transmitter.is_awake()),
+            link: self.links[self.served].view(self.now, is_awake),
         }
     }
 
@@ -285,7 +285,7 @@ impl Simulation {
         self.meter.timeline.as_ref()
     }
 
-    pub(crate) fn into_timeline(self) -> Option<Timeline> {
-        self.meter.timeline
+    pub(crate) fn take_timeline(&mut self) -> Option<Timeline> {
+        self.meter.timeline.take()
     }
 }

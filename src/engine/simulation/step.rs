@@ -3,6 +3,9 @@
 //! A step is made of pieces. They end only where the sender learns or measures something, so not
 //! even a rounding tells it of a change of the true gain that it may not know. Where it knows the
 //! gain, all such things are news, and a step is one piece.
+//!
+//! The loop is compiled twice. With `PLAIN`, the paper's model skips the questions that are settled
+//! for it: one link, a known gain, free waking, and no decision with an empty buffer.
 
 use std::borrow::Cow;
 
@@ -28,27 +31,48 @@ impl Simulation {
     /// Carries out `action` on the link at hand, until the next decision.
     #[inline(always)]
     pub(super) fn take_step(&mut self, action: &Action) -> Result<(), Error> {
-        let mut traffic = self.links[self.served].queue.next_event();
-        if self.asks_when_empty {
+        let is_plain = self.links[self.served].known.is_plain() && action.aim.is_none();
+        match is_plain && !self.stops_when_empty() && !self.transmitter.needs_states(action) {
+            true => self.carry_out::<true>(action),
+            false => self.carry_out_any(action),
+        }
+    }
+
+    #[inline(never)]
+    fn carry_out_any(&mut self, action: &Action) -> Result<(), Error> {
+        self.carry_out::<false>(action)
+    }
+
+    #[inline(always)]
+    fn at_hand<const PLAIN: bool>(&self) -> usize {
+        if PLAIN { 0 } else { self.served }
+    }
+
+    #[inline(always)]
+    fn carry_out<const PLAIN: bool>(&mut self, action: &Action) -> Result<(), Error> {
+        let link = self.at_hand::<PLAIN>();
+        let mut traffic = self.links[link].queue.next_event();
+        if !PLAIN && self.asks_when_empty {
             traffic = traffic.min(self.instance.end());
         }
-        let mut order = self.order(action, traffic.min(action.review));
-        let mut end = self.next_piece(&order);
-        if action.review < traffic || action.probe || !self.outages.is_empty() {
+        let mut order = self.order::<PLAIN>(action, traffic.min(action.review));
+        let mut end = self.next_piece::<PLAIN>(&order);
+        let is_early = action.review < traffic && !self.transmitter.is_planned;
+        if is_early || action.probe || (!PLAIN && !self.outages.is_empty()) {
             self.check_progress(action, end, traffic)?;
         }
         self.has_stepped = true;
-        self.links[self.served].forget_changes();
-        if action.probe && self.probe() {
-            if self.go_on(self.now) {
+        self.links[link].forget_changes();
+        if !PLAIN && action.probe && self.probe() {
+            if self.go_on::<PLAIN>(self.now) {
                 return Ok(());
             }
-            end = self.next_piece(&order);
+            end = self.next_piece::<PLAIN>(&order);
         }
         loop {
             let before = (order.exposure).map(|_| (self.ready_at(), self.transmitter.is_awake()));
-            let (ended, has_emptied) = self.transmit(&order, end);
-            let is_news = self.go_on(ended);
+            let (ended, has_emptied) = self.transmit::<PLAIN>(&order, end);
+            let is_news = self.go_on::<PLAIN>(ended);
             let Some((ready, was_awake)) = before else {
                 return Ok(());
             };
@@ -59,28 +83,29 @@ impl Simulation {
                 let rest = order.action.to_mut();
                 (rest.secs, rest.wake) = ((rest.secs - (ended - ready).as_secs()).max(0.0), false);
             }
-            end = self.next_piece(&order);
+            end = self.next_piece::<PLAIN>(&order);
         }
     }
 
     /// Handles the events of `now`, and rests through those that follow while nobody is to be
     /// asked. Says whether there is news for the policy.
     #[inline(always)]
-    pub(super) fn go_on(&mut self, mut now: Time) -> bool {
+    pub(super) fn go_on<const PLAIN: bool>(&mut self, mut now: Time) -> bool {
         let (end, mut is_news) = (self.instance.end(), false);
         loop {
             self.now = now;
-            is_news |= self.catch_up(self.served);
-            if self.links.len() > 1 {
+            is_news |= self.catch_up::<PLAIN>(self.at_hand::<PLAIN>());
+            if !PLAIN && self.links.len() > 1 {
                 is_news |= self.catch_up_with_the_others();
             }
-            if !self.links[self.served].queue.is_empty() || (self.asks_when_empty && now < end) {
-                if self.caution.is_some() {
+            let link = self.at_hand::<PLAIN>();
+            if !self.links[link].queue.is_empty() || (!PLAIN && self.asks_when_empty && now < end) {
+                if !PLAIN && self.caution.is_some() {
                     self.learn_to_rest();
                 }
                 return is_news;
             }
-            self.expect(self.served, false);
+            self.expect::<PLAIN>(link, false);
             let (next, radio) = (self.events.next().0, self.instance.radio());
             if next >= end {
                 for link in &mut self.links {
@@ -108,16 +133,16 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn catch_up(&mut self, link: usize) -> bool {
-        self.links[link].catch_up(self.now, &self.transmitter, &mut self.meter)
+    fn catch_up<const PLAIN: bool>(&mut self, link: usize) -> bool {
+        self.links[link].catch_up::<PLAIN>(self.now, &self.transmitter, &mut self.meter)
     }
 
     /// Handles the links whose events are due, and turns to the one with the earliest deadline.
     #[inline(never)]
     fn catch_up_with_the_others(&mut self) -> bool {
         let visit = |this: &mut Self, link: usize| {
-            let is_news = this.catch_up(link);
-            this.expect(
+            let is_news = this.catch_up::<false>(link);
+            this.expect::<false>(
                 link,
                 this.asks_when_empty || !this.links[link].queue.is_empty(),
             );
@@ -141,15 +166,16 @@ impl Simulation {
     /// Queues a link's next event. If nobody `watches` it, it catches up with its gains later,
     /// however often they change.
     #[inline(always)]
-    fn expect(&mut self, number: usize, watches: bool) {
+    fn expect<const PLAIN: bool>(&mut self, number: usize, watches: bool) {
         let it = &self.links[number];
-        let mut news = if watches {
-            it.known.next_news(&it.link)
-        } else {
-            Time::NEVER
+        let mut news = match watches {
+            true if PLAIN => it.link.channel.start_of(it.block + 1),
+            true => it.known.next_news(&it.link),
+            false => Time::NEVER,
         };
         // These measurements are made only if the radio is still awake.
-        if let Some(estimates) = &it.known.estimates
+        if !PLAIN
+            && let Some(estimates) = &it.known.estimates
             && estimates.is_blind_asleep
             && self.transmitter.is_awake()
         {
@@ -159,15 +185,18 @@ impl Simulation {
     }
 
     #[inline(always)]
-    fn order<'a>(&mut self, action: &'a Action, until: Time) -> Order<'a> {
-        let (known, radio) = (&self.links[self.served].known, self.instance.radio());
+    fn order<'a, const PLAIN: bool>(&mut self, action: &'a Action, until: Time) -> Order<'a> {
+        let (known, radio) = (
+            &self.links[self.at_hand::<PLAIN>()].known,
+            self.instance.radio(),
+        );
         let mut order = Order {
             action: Cow::Borrowed(action),
             operation: Operation::default(),
             exposure: None,
             until,
         };
-        if action.aim.is_none() && known.estimates.is_none() {
+        if PLAIN || (action.aim.is_none() && known.estimates.is_none()) {
             order.operation = self.transmitter.operate(radio, action.rate, known.gain());
         } else {
             let aim = action.aim.unwrap_or(Aim::Gain(known.gain()));
@@ -204,7 +233,7 @@ impl Simulation {
             None => it.known.next_news(&it.link),
         });
         let is_early = action.review < event || action.probe || (fails && end < event);
-        if !is_early || self.transmitter.is_planned {
+        if !is_early {
             return Ok(());
         }
         self.reviews
@@ -243,10 +272,10 @@ impl Simulation {
 
     /// Finds the outages of the step's next piece, and gives its end.
     #[inline(always)]
-    fn next_piece(&mut self, order: &Order) -> Time {
+    fn next_piece<const PLAIN: bool>(&mut self, order: &Order) -> Time {
         // No change of the gain wakes a schedule.
-        self.expect(
-            self.served,
+        self.expect::<PLAIN>(
+            self.at_hand::<PLAIN>(),
             order.action.rate > 0.0 || !self.transmitter.is_planned,
         );
         self.outages.clear();
@@ -299,19 +328,28 @@ impl Simulation {
 
     /// Gives the time at which the piece ended, and whether it emptied the buffer.
     #[inline(always)]
-    fn transmit(&mut self, order: &Order, end: Time) -> (Time, bool) {
-        let (stops, it) = (self.stops_when_empty(), &mut self.links[self.served]);
+    fn transmit<const PLAIN: bool>(&mut self, order: &Order, end: Time) -> (Time, bool) {
+        let has_states =
+            !PLAIN && (self.stops_when_empty() || self.transmitter.needs_states(&order.action));
+        let (stops, link) = (
+            has_states.then(|| self.stops_when_empty()),
+            self.at_hand::<PLAIN>(),
+        );
+        let (it, outages) = (
+            &mut self.links[link],
+            if PLAIN { &[][..] } else { &self.outages },
+        );
         let had_data = !it.queue.is_empty();
         let turn = Turn {
             radio: self.instance.radio(),
-            outages: &self.outages,
+            outages,
             queue: &mut it.queue,
             meter: &mut self.meter,
         };
         let ended =
             self.transmitter
                 .act(self.now..end, &order.action, &order.operation, stops, turn);
-        if let Some(Outage { start, .. }) = self.outages.first() {
+        if let Some(Outage { start, .. }) = outages.first() {
             it.report_outage(*start);
         }
         (ended, had_data && it.queue.is_empty())

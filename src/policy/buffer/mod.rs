@@ -163,7 +163,7 @@ impl Buffer {
         self.crowd.take_if(|crowd| crowd.len() == 0);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn send_from_first(&mut self, bits: f64) {
         self.line[0].left += -bits;
         self.chains().first_changed();

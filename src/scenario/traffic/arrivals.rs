@@ -45,7 +45,7 @@ impl Spacing {
     }
 
     /// Gives each arrival from `start` until before `end` to `arrive`.
-    #[inline]
+    #[inline(always)]
     fn run(
         self,
         start: Time,
@@ -220,6 +220,7 @@ impl Arrivals {
     }
 
     /// Gives each arrival before `horizon` to `arrive`, in order.
+    #[inline(always)]
     pub(super) fn draw(
         self,
         horizon: Time,

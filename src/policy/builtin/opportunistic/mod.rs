@@ -147,12 +147,20 @@ impl Repertoire for Opportunistic {
             && field.audition.beats(&make(first.blunt())?, &make(first)?);
         let first = if is_blunt { first.blunt() } else { first };
         let own = climb(field.audition, first, &dials, &make)?.1;
-        field.offer(own);
+        field.offer(Candidate {
+            sure_rounds: 16,
+            ..own
+        });
         if self.margin.is_none() {
             field.try_rivals(true);
         }
         if briefing.knowledge().looks_ahead() {
-            field.try_rival(&RECEDING, false);
+            // It is tried last, since it takes long. Each trial of a trace would have to pay for it.
+            let sure_rounds = if briefing.watched().is_some() { 0 } else { 4 };
+            field.offer(Candidate {
+                sure_rounds,
+                ..RECEDING.at(margin, &params, briefing)?
+            });
         }
         Ok(field.best)
     }
