@@ -15,13 +15,13 @@ pub struct Briefing {
     knowledge: KnowledgeModel,
     delays: Vec<Option<f64>>,
     rest_limit: RestLimit,
-    draws: Option<Arc<dyn Draws>>,
+    draws: Option<Arc<dyn OwnDraws>>,
     /// For how many seconds the channel was watched, if its statistics were learnt.
     watched: Option<f64>,
 }
 
 /// Traffic and gains like a scenario's, which none of its trials shares.
-pub(crate) trait Draws: std::fmt::Debug + Send + Sync {
+pub(crate) trait OwnDraws: std::fmt::Debug + Send + Sync {
     /// A trial's packets and its horizon, cut short at about `most` packets. `None` for a trace.
     fn packets(&self, number: u64, most: usize) -> Option<(Vec<Packet>, Time)>;
 
@@ -158,7 +158,7 @@ impl Briefing {
         }
     }
 
-    pub(crate) fn with_draws(self, draws: Arc<dyn Draws>) -> Self {
+    pub(crate) fn with_draws(self, draws: Arc<dyn OwnDraws>) -> Self {
         Self {
             draws: Some(draws),
             ..self
@@ -196,7 +196,7 @@ impl Briefing {
         Some(instance.with_checked_knowledge(self.knowledge, !number))
     }
 
-    pub(crate) fn draws(&self) -> Option<&Arc<dyn Draws>> {
+    pub(crate) fn draws(&self) -> Option<&Arc<dyn OwnDraws>> {
         self.draws.as_ref()
     }
 

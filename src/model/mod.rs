@@ -50,7 +50,7 @@ pub use time::Time;
 pub use timeline::{Miss, Overload, Rest, Stretch, Timeline, WaterLevel};
 
 pub(crate) use battery::{Baseline, Battery};
-pub(crate) use briefing::Draws;
+pub(crate) use briefing::OwnDraws;
 pub(crate) use channel::{GainSteps, moments_of_logs};
 pub(crate) use delays::{DelayCounter, Delays};
 pub(crate) use frames::Frames;

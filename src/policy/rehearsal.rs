@@ -8,7 +8,7 @@ use crate::model::{Briefing, Error, Instance};
 /// The ways in which a policy could go about a link.
 pub(crate) trait Repertoire: Send + Sync {
     /// With no trials to go by, no candidate beats another, and this gives the default.
-    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error>;
+    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Contender, Error>;
 
     /// Whether it has anything to choose on this link.
     fn tries_any(&self, _briefing: &Briefing) -> bool {
@@ -24,16 +24,16 @@ pub(crate) trait Repertoire: Send + Sync {
 /// Runs candidates on the same trials.
 pub(crate) trait Audition {
     /// Whether `challenger` is clearly the better.
-    fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool;
+    fn beats(&mut self, challenger: &Contender, holder: &Contender) -> bool;
 
     /// From now on, to miss more than `standard` does is far dearer.
-    fn hold_to(&mut self, standard: &Candidate);
+    fn hold_to(&mut self, standard: &Contender);
 
     /// Trials to take the traffic's statistics from.
     fn traffic(&mut self) -> Vec<Instance>;
 }
 
-pub(crate) struct Candidate {
+pub(crate) struct Contender {
     pub fresh: Fresh,
     /// What it chose, in words.
     pub choice: String,
@@ -46,7 +46,7 @@ pub(crate) struct Candidate {
     pub scores: RefCell<Vec<(f64, f64)>>,
 }
 
-impl Candidate {
+impl Contender {
     pub(crate) fn new(fresh: Fresh, choice: String, effort: f64) -> Self {
         Self {
             fresh,
@@ -74,8 +74,8 @@ pub(crate) fn climb<S: Copy>(
     audition: &mut dyn Audition,
     mut best: S,
     dials: &[Dial<S>],
-    make: &dyn Fn(S) -> Result<Candidate, Error>,
-) -> Result<(S, Candidate), Error> {
+    make: &dyn Fn(S) -> Result<Contender, Error>,
+) -> Result<(S, Contender), Error> {
     let (mut holder, mut unturned) = (make(best)?, 0);
     for dial in dials.iter().cycle().take(3 * dials.len()) {
         let start = *(dial.of)(&mut best);

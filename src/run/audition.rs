@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::engine::Simulation;
 use crate::model::{Briefing, Channel, Error, Instance, Packet, Time};
-use crate::policy::rehearsal::{Audition, Candidate};
+use crate::policy::rehearsal::{Audition, Contender};
 use crate::policy::{Action, Fresh, Policy, View};
 
 /// Fewer rounds would tell nothing of their own spread. More could not be afforded.
@@ -41,7 +41,7 @@ const GAIN_EFFORT: f64 = 0.15;
 
 /// How much a rehearsal may try.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(super) struct Allowance {
     /// The packets in a round.
     pub round: usize,
     /// All its work, as packets that `online` would send in the same time.
@@ -50,7 +50,7 @@ pub(super) struct Scale {
     pub decisions: f64,
 }
 
-impl Scale {
+impl Allowance {
     /// With what it cannot count, this is under a million packets' time, and under a second or two.
     pub(super) const FULL: Self = Self {
         round: 250,
@@ -66,9 +66,9 @@ impl Scale {
     }
 }
 
-pub(super) struct Trials<'a> {
+pub(super) struct Rounds<'a> {
     briefing: &'a Briefing,
-    scale: Scale,
+    scale: Allowance,
     /// Each round's trials, and their packets.
     rounds: Vec<(Vec<Instance>, f64)>,
     drawn: u64,
@@ -76,13 +76,13 @@ pub(super) struct Trials<'a> {
     held: (f64, f64),
     /// What the first run showed it to be, less what has been spent.
     budget: Option<f64>,
-    standard: Option<Candidate>,
+    standard: Option<Contender>,
 }
 
 /// Counts a policy's decisions.
-struct Counted(Box<dyn Policy>, f64);
+struct CountedPolicy(Box<dyn Policy>, f64);
 
-impl Policy for Counted {
+impl Policy for CountedPolicy {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
         self.1 += 1.0;
         self.0.decide(view)
@@ -93,8 +93,8 @@ impl Policy for Counted {
     }
 }
 
-impl<'a> Trials<'a> {
-    pub(super) fn new(briefing: &'a Briefing, scale: Scale) -> Self {
+impl<'a> Rounds<'a> {
+    pub(super) fn new(briefing: &'a Briefing, scale: Allowance) -> Self {
         Self {
             briefing,
             scale,
@@ -145,7 +145,8 @@ impl<'a> Trials<'a> {
     fn run(&mut self, fresh: &Fresh, round: usize) -> ((f64, f64), f64) {
         let ((trials, packets), mut score, mut decisions) = (&self.rounds[round], (0.0, 0.0), 0.0);
         for trial in trials {
-            let (mut simulation, mut policy) = (Simulation::new(trial), Counted(fresh(), 0.0));
+            let (mut simulation, mut policy) =
+                (Simulation::new(trial), CountedPolicy(fresh(), 0.0));
             simulation.stop_readings();
             score = match simulation.run(&mut policy).map(|()| simulation.outcome()) {
                 Ok(outcome) => (
@@ -164,7 +165,7 @@ impl<'a> Trials<'a> {
     }
 
     /// Its score in a round, which it runs if it has not yet. `None` if there is no such round.
-    fn score(&mut self, candidate: &Candidate, round: usize) -> Option<(f64, f64)> {
+    fn score(&mut self, candidate: &Contender, round: usize) -> Option<(f64, f64)> {
         if round == self.rounds.len() {
             self.add_round()?;
         }
@@ -193,13 +194,13 @@ impl<'a> Trials<'a> {
     }
 }
 
-impl Audition for Trials<'_> {
-    fn beats(&mut self, challenger: &Candidate, holder: &Candidate) -> bool {
+impl Audition for Rounds<'_> {
+    fn beats(&mut self, challenger: &Contender, holder: &Contender) -> bool {
         let (mut sum, mut squares, mut packets, mut verdict) = (0.0, 0.0, 0.0, false);
         let (mut missed, is_slow) = ([0.0; 2], challenger.effort > SLOW);
         let worth = if is_slow { WORTH_IF_SLOW } else { WORTH };
         for round in 0..MOST_ROUNDS {
-            let is_paid = |it: &Candidate| round < it.scores.borrow().len();
+            let is_paid = |it: &Contender| round < it.scores.borrow().len();
             // What has been spent on a challenger is not lost for want of its holder's rounds.
             let is_free = is_paid(challenger) || round < challenger.sure_rounds;
             if self.budget.is_some_and(|it| it <= 0.0) && !is_free {
@@ -249,9 +250,9 @@ impl Audition for Trials<'_> {
         verdict
     }
 
-    fn hold_to(&mut self, standard: &Candidate) {
-        let copy = Candidate::new(Arc::clone(&standard.fresh), String::new(), standard.effort);
-        self.standard = Some(Candidate {
+    fn hold_to(&mut self, standard: &Contender) {
+        let copy = Contender::new(Arc::clone(&standard.fresh), String::new(), standard.effort);
+        self.standard = Some(Contender {
             scores: standard.scores.clone(),
             ..copy
         });

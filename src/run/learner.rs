@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::audition::{Scale, Trials};
-use crate::model::{Briefing, Channel, Draws, Error, Packet, Time, limits, moments_of_logs};
+use super::audition::{Allowance, Rounds};
+use crate::model::{Briefing, Channel, Error, OwnDraws, Packet, Time, limits, moments_of_logs};
 use crate::policy::rehearsal::Repertoire;
 use crate::policy::{Action, Policy, View};
 
@@ -45,7 +45,7 @@ pub(super) struct Learner {
 /// What was observed, over and over, in place of whatever is a trace.
 #[derive(Debug)]
 struct Observed {
-    told: Option<Arc<dyn Draws>>,
+    told: Option<Arc<dyn OwnDraws>>,
     packets: Vec<Packet>,
     /// The time after which the packets come again.
     period: Time,
@@ -166,14 +166,14 @@ impl Learner {
             block,
             gains,
         }));
-        let scale = Scale {
-            round: (count / 4).clamp(8, Scale::FULL.round),
+        let scale = Allowance {
+            round: (count / 4).clamp(8, Allowance::FULL.round),
             packets: EFFORT * count.max(32) as f64,
             decisions: MOST_DECISIONS,
         };
         let chosen = self
             .repertoire
-            .choose(&briefing, &mut Trials::new(&briefing, scale))?;
+            .choose(&briefing, &mut Rounds::new(&briefing, scale))?;
 
         let chosen = (chosen.fresh)();
         if chosen.asks_when_empty() == self.asks_when_empty {
@@ -276,7 +276,7 @@ fn spread(number: u64, count: usize) -> usize {
     ((number as f64 * 0.618_034).fract() * count as f64) as usize
 }
 
-impl Draws for Observed {
+impl OwnDraws for Observed {
     fn packets(&self, number: u64, most: usize) -> Option<(Vec<Packet>, Time)> {
         if let Some(told) = self.told.as_ref().and_then(|it| it.packets(number, most)) {
             return Some(told);

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::audition::{Scale, Trials};
+use super::audition::{Allowance, Rounds};
 use super::learner::Learner;
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, Instance, Outcome, Timeline};
@@ -49,7 +49,7 @@ impl PreparedPolicy {
         let rehearse = || {
             let chosen = repertoire.choose(
                 &self.briefing,
-                &mut Trials::new(&self.briefing, Scale::FULL),
+                &mut Rounds::new(&self.briefing, Allowance::FULL),
             )?;
 
             Ok((chosen.fresh, chosen.choice))
@@ -76,10 +76,10 @@ impl PreparedPolicy {
     pub(crate) fn own_bytes(&self, gains_a_packet: f64, open_packets: f64) -> f64 {
         match &self.method {
             Method::Rehearsed(it) if it.tries_any(&self.briefing) => {
-                it.bytes(&self.briefing) + Scale::FULL.bytes(gains_a_packet, open_packets)
+                it.bytes(&self.briefing) + Allowance::FULL.bytes(gains_a_packet, open_packets)
             }
             Method::Rehearsed(it) => {
-                it.bytes(&self.briefing) + Scale::FULL.bytes(0.0, open_packets) / 2.0
+                it.bytes(&self.briefing) + Allowance::FULL.bytes(0.0, open_packets) / 2.0
             }
             _ => 0.0,
         }

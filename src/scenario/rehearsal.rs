@@ -6,7 +6,9 @@ use super::Scenario;
 use super::channel::Gains;
 use super::stream::Trial;
 use super::traffic::Flow;
-use crate::model::{Briefing, Channel, Draws, Error, Instance, Lateness, Packet, RestLimit, Time};
+use crate::model::{
+    Briefing, Channel, Error, Instance, Lateness, OwnDraws, Packet, RestLimit, Time,
+};
 use crate::support::words;
 
 /// A trial that is cut short lasts this many delays at least, so that its buffer fills as usual.
@@ -104,7 +106,7 @@ impl Scenario {
     }
 }
 
-impl Draws for Scenario {
+impl OwnDraws for Scenario {
     fn packets(&self, number: u64, most: usize) -> Option<(Vec<Packet>, Time)> {
         if self.flows.iter().any(Flow::is_recorded) {
             return None;

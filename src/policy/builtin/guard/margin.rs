@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Guard, Top};
 use crate::config::Params;
 use crate::model::{Briefing, Error, Knowledge, Time};
-use crate::policy::rehearsal::{Audition, Candidate, Dial, Repertoire, climb};
+use crate::policy::rehearsal::{Audition, Contender, Dial, Repertoire, climb};
 use crate::policy::{Fresh, Listing, Method, Policy, fresh};
 
 const LARGEST_DB: f64 = 100.0;
@@ -16,13 +16,13 @@ const TRIED_DB: [f64; 17] = [
 ];
 const FIRST_DB: f64 = 3.0;
 
-type Build<P> = fn(&Params, &Briefing) -> Result<P, Error>;
+type BuildRule<P> = fn(&Params, &Briefing) -> Result<P, Error>;
 
 /// A policy under its guard, at any margin.
 pub(in super::super) struct Guarded<P> {
     pub name: &'static str,
     pub top: Top,
-    pub build: Build<P>,
+    pub build: BuildRule<P>,
     /// What a decision takes, in those of `online`.
     pub effort: f64,
 }
@@ -96,11 +96,11 @@ impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
         decibels: f64,
         params: &Params,
         briefing: &Briefing,
-    ) -> Result<Candidate, Error> {
+    ) -> Result<Contender, Error> {
         let fresh = guarded(briefing, (decibels, self.top), |it| {
             (self.build)(params, it)
         })?;
-        Ok(Candidate::new(
+        Ok(Contender::new(
             fresh,
             format!("{} at a margin of {decibels} dB", self.name),
             self.effort,
@@ -114,7 +114,7 @@ impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
         params: &Params,
         briefing: &Briefing,
         audition: &mut dyn Audition,
-    ) -> Result<(f64, Candidate), Error> {
+    ) -> Result<(f64, Contender), Error> {
         let dial = Dial {
             name: "margin",
             values: TRIED_DB.to_vec(),
@@ -127,7 +127,7 @@ impl<P: Policy + Clone + Send + Sync + 'static> Guarded<P> {
 }
 
 impl<P: Policy + Clone + Send + Sync + 'static> Repertoire for Keyed<P> {
-    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error> {
+    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Contender, Error> {
         Ok(self.0.at_its_best(None, &self.1, briefing, audition)?.1)
     }
 }

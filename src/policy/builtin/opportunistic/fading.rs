@@ -9,6 +9,7 @@ const WIDEST: [f64; 2] = [1.0 / 12.0, 1.0 / 6.0];
 /// Two factors are told apart if one lasts this many blocks, and this many times the other.
 const APART: f64 = 3.0;
 
+/// They start near the root, and the filter's own doubt is far wider than what they leave.
 const NEWTON_STEPS: u32 = 4;
 
 /// Equally likely values, rising, and how they are forgotten.

@@ -7,6 +7,7 @@ const NORMAL_QUANTILES: [f64; 5] = [-1.2816, -0.5244, 0.0, 0.5244, 1.2816];
 /// The counts from 0 to three deviations above [`MANY_LUMPS`].
 const MOST_CASES: usize = 19;
 
+/// So that a case's weight takes no division.
 const INVERSES: [f64; MOST_CASES] = {
     let (mut inverses, mut count) = ([0.0; MOST_CASES], 1);
     while count < MOST_CASES {

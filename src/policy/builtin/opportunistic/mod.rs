@@ -5,9 +5,9 @@
 //! | what is the gain now?        | `belief`: `fading` and `chain`              |
 //! | what must be sent, and when? | `demand`: `traffic` and `forecast`          |
 //! | what will a bit cost later?  | `future`: `outlook`                         |
-//! | so what is to be done?       | `sender` and `balance`, by its `settings`   |
+//! | so what is to be done?       | `rule` and `balance`, by its `tuning`       | `rule` and `balance`, by its `tuning`       |
 //!
-//! This file rehearses those settings, and its rivals.
+//! This file rehearses that tuning, and its rivals.
 
 mod balance;
 mod belief;
@@ -19,10 +19,10 @@ mod forecast;
 mod future;
 mod offer;
 mod outlook;
-mod sender;
-mod settings;
+mod rule;
 mod stages;
 mod traffic;
+mod tuning;
 
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
@@ -31,13 +31,13 @@ use super::guard::{Guarded, Top, guarded, read_margin};
 use super::{AVERAGE_RATE, ONLINE, PROCRASTINATE, RACE, RECEDING};
 use crate::config::Params;
 use crate::model::{Briefing, Error};
-use crate::policy::rehearsal::{Audition, Candidate, Repertoire, climb};
+use crate::policy::rehearsal::{Audition, Contender, Repertoire, climb};
 use crate::policy::{Method, Policy};
 use belief::Belief;
 use outlook::Outlook;
-use sender::Sender;
-use settings::Settings;
+use rule::OwnRule;
 use traffic::Traffic;
+use tuning::Tuning;
 
 pub(super) const SUMMARY: &str =
     "Sends when a bit costs less than it will later, with settings that it rehearses";
@@ -55,16 +55,16 @@ pub(super) fn build(params: &Params, briefing: &Briefing) -> Result<Method, Erro
 }
 
 /// The best so far, and the rehearsal that it has come out of.
-struct Field<'a> {
-    best: Candidate,
+struct Tournament<'a> {
+    best: Contender,
     briefing: &'a Briefing,
     audition: &'a mut dyn Audition,
     /// The one that suits `online`.
     margin: f64,
 }
 
-impl Field<'_> {
-    fn offer(&mut self, candidate: Candidate) {
+impl Tournament<'_> {
+    fn offer(&mut self, candidate: Contender) {
         if self.audition.beats(&candidate, &self.best) {
             self.best = candidate;
         }
@@ -111,7 +111,7 @@ fn is_derived(briefing: &Briefing) -> bool {
 }
 
 impl Repertoire for Opportunistic {
-    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Candidate, Error> {
+    fn choose(&self, briefing: &Briefing, audition: &mut dyn Audition) -> Result<Contender, Error> {
         let params = Params::default();
         let (margin, online) = match self.margin {
             Some(it) => (it, ONLINE.at(it, &params, briefing)?),
@@ -125,18 +125,18 @@ impl Repertoire for Opportunistic {
         let make =
             |settings| self.candidate(briefing, &traffic, settings, &mut outlooks.borrow_mut());
         let (first, dials) = (
-            Settings::first(briefing, &traffic),
-            Settings::dials(briefing, &traffic),
+            Tuning::first(briefing, &traffic),
+            Tuning::dials(briefing, &traffic),
         );
 
         if is_derived(briefing) {
-            return make(first).map(|it| Candidate {
+            return make(first).map(|it| Contender {
                 choice: String::new(),
                 ..it
             });
         }
         audition.hold_to(&online);
-        let mut field = Field {
+        let mut field = Tournament {
             best: online,
             briefing,
             audition,
@@ -147,7 +147,7 @@ impl Repertoire for Opportunistic {
             && field.audition.beats(&make(first.blunt())?, &make(first)?);
         let first = if is_blunt { first.blunt() } else { first };
         let own = climb(field.audition, first, &dials, &make)?.1;
-        field.offer(Candidate {
+        field.offer(Contender {
             sure_rounds: 16,
             ..own
         });
@@ -157,7 +157,7 @@ impl Repertoire for Opportunistic {
         if briefing.knowledge().looks_ahead() {
             // It is tried last, since it takes long. Each trial of a trace would have to pay for it.
             let sure_rounds = if briefing.watched().is_some() { 0 } else { 4 };
-            field.offer(Candidate {
+            field.offer(Contender {
                 sure_rounds,
                 ..RECEDING.at(margin, &params, briefing)?
             });
@@ -183,9 +183,9 @@ impl Opportunistic {
         &self,
         briefing: &Briefing,
         traffic: &Traffic,
-        settings: Settings,
+        settings: Tuning,
         outlooks: &mut Outlooks,
-    ) -> Result<Candidate, Error> {
+    ) -> Result<Contender, Error> {
         let mut setup = 0.0;
         let build = |briefing: &Briefing| {
             let key = (settings.usual_depth(briefing, traffic), settings.wariness);
@@ -207,7 +207,7 @@ impl Opportunistic {
                 outlooks.push((key, Arc::downgrade(&new)));
                 Some(new)
             });
-            Ok(Sender::new(
+            Ok(OwnRule::new(
                 briefing,
                 (radio, key.0),
                 outlook,
@@ -217,9 +217,9 @@ impl Opportunistic {
             ))
         };
         let fresh = guarded(briefing, (self.margin.unwrap_or(0.0), Top::Highest), build)?;
-        Ok(Candidate {
+        Ok(Contender {
             setup,
-            ..Candidate::new(fresh, settings.in_words(briefing, traffic), EFFORT)
+            ..Contender::new(fresh, settings.in_words(briefing, traffic), EFFORT)
         })
     }
 }
@@ -232,8 +232,8 @@ pub(super) fn at_random(
     dice: &mut crate::testing::Dice,
 ) -> Method {
     let traffic = Traffic::of(&[like]);
-    let mut settings = Settings::first(briefing, &traffic);
-    for dial in Settings::dials(briefing, &traffic) {
+    let mut settings = Tuning::first(briefing, &traffic);
+    for dial in Tuning::dials(briefing, &traffic) {
         *(dial.of)(&mut settings) = dice.pick(&dial.values);
     }
     let policy = Opportunistic { margin: None };

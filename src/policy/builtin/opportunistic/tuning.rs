@@ -6,7 +6,7 @@ use crate::model::Briefing;
 use crate::policy::rehearsal::Dial;
 
 #[derive(Clone, Copy)]
-pub(super) struct Settings {
+pub(super) struct Tuning {
     /// What is added to the log of a later bit's price, for all that the outlook leaves out.
     pub eagerness: f64,
     /// The weight of the traffic to come.
@@ -46,7 +46,7 @@ fn is_smooth(briefing: &Briefing) -> bool {
 
 /// The first values leave the derived rule as it is, where they can. Any value only has to be near
 /// enough for a few turns of its dial.
-impl Settings {
+impl Tuning {
     pub(super) fn first(briefing: &Briefing, traffic: &Traffic) -> Self {
         let (knowledge, rests) = (briefing.knowledge(), briefing.radio().rests());
         let fades = briefing

@@ -9,8 +9,8 @@ use super::demand::Demand;
 use super::future::{Future, ShownGains};
 use super::offer::Offer;
 use super::outlook::Outlook;
-use super::settings::Settings;
 use super::traffic::Traffic;
+use super::tuning::Tuning;
 use crate::model::{Briefing, Error, KnowledgeModel, Radio, RestState, Time, limits};
 use crate::policy::{Action, Policy, View};
 
@@ -25,7 +25,7 @@ const LOOK_SHARE: f64 = 0.25;
 
 /// What all its trials share.
 struct Design {
-    settings: Settings,
+    settings: Tuning,
     /// With its costs counted from the depth that it usually rests at.
     radio: Radio,
     knowledge: KnowledgeModel,
@@ -42,7 +42,7 @@ struct Design {
 }
 
 #[derive(Clone)]
-pub(super) struct Sender {
+pub(super) struct OwnRule {
     design: Arc<Design>,
     belief: Belief,
     patience: Patience,
@@ -54,14 +54,14 @@ pub(super) struct Sender {
     ready_at: Time,
 }
 
-impl Sender {
+impl OwnRule {
     pub(super) fn new(
         briefing: &Briefing,
         (radio, depth): (Radio, usize),
         outlook: Option<Arc<Outlook>>,
         belief: Belief,
         traffic: &Traffic,
-        settings: Settings,
+        settings: Tuning,
     ) -> Self {
         let (rests, block) = (
             radio.rests(),
@@ -362,7 +362,7 @@ fn in_whole_blocks(view: &View<'_>, (bits, rate): (f64, f64), secs: f64, block: 
     )
 }
 
-impl Policy for Sender {
+impl Policy for OwnRule {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
         self.belief.observe(view);
         self.patience.observe(view);
