@@ -5,7 +5,7 @@
 //! | what is the gain now?        | `belief`: `fading` and `chain`              |
 //! | what must be sent, and when? | `demand`: `traffic` and `forecast`          |
 //! | what will a bit cost later?  | `future`: `outlook`                         |
-//! | so what is to be done?       | `rule` and `balance`, by its `tuning`       | `rule` and `balance`, by its `tuning`       |
+//! | so what is to be done?       | `rule` and `balance`, by its `tuning`       |
 //!
 //! This file rehearses that tuning, and its rivals.
 
