@@ -76,12 +76,16 @@ def knowledge(bench: Bench) -> None:
         policies = ("opportunistic", "[{ name = 'online', margin = '1 dB' }]")
         timers = [bench.timer(KNOWLEDGE, it, n, point) for it in policies for n in (1, trials + 1)]
         own_first, own_all, first, whole = bench.in_turns(*timers)
-        own, peer = (own_all - own_first) / trials, (whole - first) / trials
-        share = (own_first - first) / (peer / packets * 1e6)
+        # In a quick run, noise can outweigh a difference.
+        own, peer, rehearsing = (
+            max(it, 1e-9)
+            for it in ((own_all - own_first) / trials, (whole - first) / trials, own_first - first)
+        )
+        share = rehearsing / (peer / packets * 1e6)
         name = ", ".join(f"{it} {keys[it]}" for it in keys if it != "feedback_delay") or "the gain"
         ratio = bench.judge(name, times(own / peer), own / peer <= OPPORTUNISTIC_TARGET)
         rehearsal = bench.judge(f"rehearsal, {name}", f"{share:.2f}", share <= 1)
-        rows.append([name, duration(own), ratio, duration(own_first - first), rehearsal])
+        rows.append([name, duration(own), ratio, duration(rehearsing), rehearsal])
     table(
         "`opportunistic` on the preset `knowledge`, against `online`",
         ["it knows", "a trial", "as long", "its rehearsal", "of a million packets"],
