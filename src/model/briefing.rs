@@ -87,10 +87,7 @@ impl Briefing {
             factors: Vec::new(),
             knowledge: KnowledgeModel::default(),
             delays: Vec::new(),
-            rest_limit: RestLimit {
-                told: Time::NEVER,
-                learns: true,
-            },
+            rest_limit: RestLimit::UNTOLD,
             draws: None,
             watched: None,
         }

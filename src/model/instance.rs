@@ -65,10 +65,7 @@ impl Instance {
             in_order,
             last_deadline,
             horizon: Time::ZERO,
-            rest_limit: RestLimit {
-                told: Time::NEVER,
-                learns: true,
-            },
+            rest_limit: RestLimit::UNTOLD,
             trial: (0, 0),
             stretch: None,
         })
@@ -112,10 +109,7 @@ impl Instance {
         let knowledge = KnowledgeModel::new().with_probe_energy(0.0);
         self.clone()
             .with_checked_knowledge(knowledge.unwrap_or_default(), 0)
-            .with_rest_limit(RestLimit {
-                told: Time::NEVER,
-                learns: false,
-            })
+            .with_rest_limit(RestLimit::NONE)
     }
 
     pub(crate) fn with_rest_limit(self, rest_limit: RestLimit) -> Self {

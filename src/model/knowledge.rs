@@ -127,6 +127,11 @@ impl KnowledgeModel {
         self.estimating_key().is_some()
     }
 
+    /// The deviation of an estimate's natural log.
+    pub(crate) fn log_error(&self) -> f64 {
+        self.gain_error_db * std::f64::consts::LN_10 / 10.0
+    }
+
     pub(crate) fn has_probes(&self) -> bool {
         self.probe_energy() > 0.0
     }

@@ -18,6 +18,20 @@ pub(crate) struct RestLimit {
     pub learns: bool,
 }
 
+impl RestLimit {
+    /// No state is too slow.
+    pub(crate) const NONE: Self = Self {
+        told: Time::NEVER,
+        learns: false,
+    };
+
+    /// Nothing is told of the traffic.
+    pub(crate) const UNTOLD: Self = Self {
+        learns: true,
+        ..Self::NONE
+    };
+}
+
 /// Counts the packets that each state would be too slow for.
 #[derive(Debug, Clone)]
 pub(crate) struct Lateness {

@@ -121,7 +121,7 @@ impl Learner {
         let (knowledge, gains): (_, Vec<f64>) =
             (self.briefing.knowledge(), each.flatten().collect());
         let (gains, period) = (
-            without_errors(gains, knowledge.gain_error_db()),
+            without_errors(gains, knowledge.log_error()),
             knowledge.gain_period(),
         );
         match period > Time::ZERO {
@@ -183,13 +183,10 @@ impl Learner {
     }
 }
 
-/// Narrows the gains by the share of their spread that is due to errors of so many dB.
-fn without_errors(mut gains: Vec<f64>, decibels: f64) -> Vec<f64> {
-    if decibels > 0.0 {
-        let ((mean, variance), error) = (
-            moments_of_logs(&gains),
-            decibels * std::f64::consts::LN_10 / 10.0,
-        );
+/// Narrows the gains by the share of their spread that is due to an `error` in their logs.
+fn without_errors(mut gains: Vec<f64>, error: f64) -> Vec<f64> {
+    if error > 0.0 {
+        let (mean, variance) = moments_of_logs(&gains);
         let kept = (1.0 - error * error / variance)
             .max(LEAST_TRUE_SHARE)
             .sqrt();

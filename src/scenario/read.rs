@@ -53,10 +53,7 @@ impl Scenario {
             gains,
             battery,
             knowledge: KnowledgeModel::new(),
-            rest_limit: RestLimit {
-                told: Time::NEVER,
-                learns: false,
-            },
+            rest_limit: RestLimit::NONE,
             trials: None,
             ends_alone: false,
         };

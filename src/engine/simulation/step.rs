@@ -10,7 +10,6 @@
 use std::borrow::Cow;
 
 use super::Simulation;
-
 use crate::engine::outage::{self, Outage};
 use crate::engine::rules;
 use crate::engine::transmitter::Turn;
@@ -32,7 +31,7 @@ impl Simulation {
     #[inline(always)]
     pub(super) fn take_step(&mut self, action: &Action) -> Result<(), Error> {
         let is_plain = self.links[self.served].known.is_plain() && action.aim.is_none();
-        match is_plain && !self.stops_when_empty() && !self.transmitter.needs_states(action) {
+        match is_plain && !self.has_states(action) {
             true => self.carry_out::<true>(action),
             false => self.carry_out_any(action),
         }
@@ -303,8 +302,11 @@ impl Simulation {
             return end;
         }
         // With states, a rate below a table's lowest is sent first, as one burst.
-        let has_states = self.transmitter.needs_states(action) || self.stops_when_empty();
-        let duty = if has_states { operation.duty } else { 1.0 };
+        let duty = if self.has_states(action) {
+            operation.duty
+        } else {
+            1.0
+        };
         let secs = action.secs.min((end - start).as_secs()) * duty;
         let backlog = it.queue.buffer().most(|_, due| due);
         let sent = start
@@ -326,11 +328,16 @@ impl Simulation {
         self.asks_when_empty || self.links.len() > 1
     }
 
+    /// Whether the radio is followed through its states while it carries out `action`.
+    #[inline(always)]
+    fn has_states(&self, action: &Action) -> bool {
+        self.stops_when_empty() || self.transmitter.needs_states(action)
+    }
+
     /// Gives the time at which the piece ended, and whether it emptied the buffer.
     #[inline(always)]
     fn transmit<const PLAIN: bool>(&mut self, order: &Order, end: Time) -> (Time, bool) {
-        let has_states =
-            !PLAIN && (self.stops_when_empty() || self.transmitter.needs_states(&order.action));
+        let has_states = !PLAIN && self.has_states(&order.action);
         let (stops, link) = (
             has_states.then(|| self.stops_when_empty()),
             self.at_hand::<PLAIN>(),

@@ -58,10 +58,7 @@ fn policies(seed: u64, instance: &Instance) -> Vec<(Listing, PreparedPolicy)> {
 
 /// Its radio takes no state for too slow.
 fn in_any_state(instance: Instance) -> Instance {
-    instance.with_rest_limit(RestLimit {
-        told: Time::NEVER,
-        learns: false,
-    })
+    instance.with_rest_limit(RestLimit::NONE)
 }
 
 fn is_causal(name: &str) -> bool {

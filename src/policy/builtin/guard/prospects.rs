@@ -80,7 +80,7 @@ impl Prospects {
             pace,
             odds: (!gains.is_empty()).then(|| Box::new(Odds::told(briefing, pace))),
             history: gains.is_empty().then(LogMoments::default),
-            gain_error: knowledge.gain_error_db() * std::f64::consts::LN_10 / 10.0,
+            gain_error: knowledge.log_error(),
             gain_lookahead: knowledge.gain_lookahead(),
             watched: briefing.watched().unwrap_or(f64::INFINITY),
         }

@@ -3,7 +3,6 @@
 //! Normal scores are taken to keep the channel's correlation, so an old estimate moves towards the
 //! median, and leaves a deviation that grows with its age.
 
-use std::f64::consts::LN_10;
 use std::sync::Arc;
 
 use super::super::scores::Scores;
@@ -251,6 +250,6 @@ impl Belief {
 
 /// Of an estimate's log.
 fn error_variance(knowledge: &KnowledgeModel) -> f64 {
-    let deviation = knowledge.gain_error_db() * LN_10 / 10.0;
+    let deviation = knowledge.log_error();
     deviation * deviation
 }
