@@ -3,6 +3,8 @@
 //! The figures are upper estimates, with room for lists that have just doubled. `tests/memory.rs`
 //! holds them to what is really allocated.
 
+use std::collections::BTreeSet;
+
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Knowledge, Packet, Radio, count_leading};
@@ -209,12 +211,14 @@ impl PreparedPolicy {
             .step_by(1 + packets.len() / 1_000);
         let rate = radio.efficient_rate(channel.mean_gain(instance.end()));
         let open_packets = sampled.map(open_after).max().unwrap_or(0) as f64;
+        // Users with as many gains have them at the same times, or near enough.
+        let grids = BTreeSet::from_iter(instance.links().iter().map(|it| it.channel.gains().len()));
         let size = TrialSize {
             packets: count,
             bits: instance.bits() as f64,
             open_packets,
             rivals: open_packets,
-            changes: instance.gain_changes() as f64,
+            changes: grids.iter().sum::<usize>() as f64,
             gains,
             users: instance.users() as f64,
             estimates: 0.0,

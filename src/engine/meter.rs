@@ -405,7 +405,7 @@ impl Meter {
     /// The readings from 0 until `now`.
     pub(super) fn outcome(&self, instance: &Instance, now: Time) -> Outcome {
         let [missed_squared, missed_by_packets, packets_squared] =
-            (self.stretches.as_ref()).map_or([0.0; 3], |it| it.products(instance.packets()));
+            (self.stretches.as_ref()).map_or([0.0; 3], |it| it.products(instance.links()));
         let several = if self.flows.len() > 1 {
             &self.flows[..]
         } else {

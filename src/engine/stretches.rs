@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Packet, Time, count_leading};
+use crate::model::{Link, Packet, Time, count_leading};
 
 #[derive(Debug, Clone)]
 pub(super) struct Stretches {
@@ -27,14 +27,19 @@ impl Stretches {
     }
 
     /// The sums of missed × missed, missed × packets and packets × packets.
-    pub(super) fn products(&self, mut packets: &[Packet]) -> [f64; 3] {
-        let mut sums = [0.0; 3];
-        while let Some(first) = packets.first() {
-            let number = first.arrival().as_nanos() / self.nanos;
-            let end = Time::from_nanos((number + 1) * self.nanos);
-            let count = count_leading(packets, |it| it.arrival() < end);
-            packets = &packets[count..];
-            let (missed, count) = (*self.missed.get(&number).unwrap_or(&0) as f64, count as f64);
+    pub(super) fn products(&self, links: &[Link]) -> [f64; 3] {
+        let (mut sums, mut counts) = ([0.0; 3], BTreeMap::<i64, f64>::new());
+        for mut packets in links.iter().map(|it| &it.packets[..]) {
+            while let Some(first) = packets.first() {
+                let number = first.arrival().as_nanos() / self.nanos;
+                let end = Time::from_nanos((number + 1) * self.nanos);
+                let count = count_leading(packets, |it| it.arrival() < end);
+                packets = &packets[count..];
+                *counts.entry(number).or_default() += count as f64;
+            }
+        }
+        for (number, count) in counts {
+            let missed = *self.missed.get(&number).unwrap_or(&0) as f64;
             sums = [
                 sums[0] + missed * missed,
                 sums[1] + missed * count,

@@ -1,6 +1,6 @@
 //! One trial's input.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
@@ -17,8 +17,8 @@ pub struct Instance {
     pub(super) radio: Radio,
     /// One for each user.
     pub(super) links: Arc<[Link]>,
-    /// Only where there are several.
-    pub(super) merged: Option<Arc<Merged>>,
+    /// Only where there are several. A causal policy never needs it.
+    pub(super) merged: Option<Arc<OnceLock<Merged>>>,
     pub(super) bits: u64,
     pub(super) flows: usize,
     pub(super) in_order: bool,
@@ -245,8 +245,7 @@ impl Instance {
 
     /// The packets of all users, by arrival, then deadline, then user, then size.
     pub fn packets(&self) -> &[Packet] {
-        self.merged
-            .as_ref()
+        self.merged()
             .map_or(&self.links[0].packets, |it| &it.packets)
     }
 

@@ -53,30 +53,23 @@ impl Instance {
             .with_horizon(horizon))
     }
 
-    /// How many instants there are at which any user's gain changes.
-    pub(crate) fn gain_changes(&self) -> usize {
-        if self.users() == 1 {
-            return self.gain_count();
-        }
-        let times = self
-            .links()
-            .iter()
-            .flat_map(|it| it.channel.iter().map(|it| it.0));
-        std::collections::BTreeSet::from_iter(times).len()
+    pub(super) fn merged(&self) -> Option<&Merged> {
+        let merge = || {
+            let owned = (0..)
+                .zip(self.links())
+                .flat_map(|(user, link)| link.packets.iter().map(move |it| (*it, user)));
+            let mut owned: Vec<(Packet, u32)> = owned.collect();
+            owned.sort_by_key(|it| (it.0.arrival(), it.0.deadline()));
+            let (packets, owners) = owned.into_iter().unzip();
+            Merged { packets, owners }
+        };
+        self.merged.as_ref().map(|it| it.get_or_init(merge))
     }
 
     /// The same radio and run for other links, which are within the limits.
     pub(super) fn with_links(&self, links: Vec<Link>) -> Self {
         let all = || links.iter().flat_map(|it| it.packets.iter());
-        let merged = (links.len() > 1).then(|| {
-            let owned = (0..)
-                .zip(&links)
-                .flat_map(|(user, link)| link.packets.iter().map(move |it| (*it, user)));
-            let mut owned: Vec<(Packet, u32)> = owned.collect();
-            owned.sort_by_key(|it| (it.0.arrival(), it.0.deadline()));
-            let (packets, owners) = owned.into_iter().unzip();
-            Arc::new(Merged { packets, owners })
-        });
+        let merged = (links.len() > 1).then(Arc::default);
         Self {
             bits: all().fold(0, |sum, it| it.bits().saturating_add(sum)),
             in_order: merged.is_none() && all().is_sorted_by_key(Packet::deadline),
@@ -111,9 +104,7 @@ impl Instance {
 
     /// The user of the packet at this place in [`packets`](Self::packets).
     pub fn user_of(&self, place: usize) -> usize {
-        self.merged
-            .as_ref()
-            .map_or(0, |it| it.owners[place] as usize)
+        self.merged().map_or(0, |it| it.owners[place] as usize)
     }
 
     pub(crate) fn channel_of(&self, place: usize) -> &Channel {

@@ -4,7 +4,7 @@ use super::*;
 use crate::Registry;
 use crate::engine::replay;
 use crate::model::{Channel, Outcome, Packet, Radio, Status, Time};
-use crate::testing::{Dice, assert_close, close, instances};
+use crate::testing::{Dice, assert_close, close, instances, seeds};
 
 /// The bits that `schedule` has sent by `time`.
 fn sent_by(schedule: &Schedule, time: Time) -> f64 {
@@ -21,11 +21,6 @@ fn bits_where(instance: &Instance, counts: impl Fn(&Packet) -> bool) -> f64 {
         .filter(|packet| counts(packet))
         .map(|packet| packet.bits() as f64)
         .sum()
-}
-
-/// `usual`, unless `TAUTLINK_SEEDS` says how many to try.
-fn seeds(usual: u64) -> u64 {
-    std::env::var("TAUTLINK_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
 fn in_order(count: u64) -> impl Iterator<Item = (u64, Instance)> {
@@ -68,7 +63,7 @@ fn matches_the_slow_reference_also_when_infeasible() {
 
 #[test]
 fn the_certificate_closes() {
-    let count = seeds(2_000);
+    let count = seeds(2_000).end;
     instances(count, 12)
         .chain(instances(count / 40, 300))
         .for_each(|(seed, instance)| assert_certified(&instance, seed));
@@ -76,7 +71,7 @@ fn the_certificate_closes() {
 
 #[test]
 fn the_certificate_closes_on_round_numbers() {
-    for seed in 0..seeds(20_000) {
+    for seed in seeds(20_000) {
         let instance = Dice::new(seed).round_instance();
         assert_certified(&instance, (seed, &instance));
     }
@@ -84,7 +79,7 @@ fn the_certificate_closes_on_round_numbers() {
 
 #[test]
 fn the_certificate_closes_at_extreme_scales() {
-    for seed in 0..seeds(600) {
+    for seed in seeds(600) {
         let mut dice = Dice::new(seed);
         let base = dice.instance(10);
         let radio = Radio::shannon(dice.pick(&[300.0, 2e7, 1e12, 1e18])).unwrap();

@@ -110,8 +110,7 @@ impl Dice {
 
 /// `count` instances, each with its seed. With an odd seed, airtimes are not whole nanoseconds.
 pub(crate) fn framed_instances(count: u64) -> impl Iterator<Item = (u64, Instance)> {
-    let count = std::env::var("TAUTLINK_SEEDS").map_or(count, |it| it.parse().unwrap());
-    (0..count).map(|seed| {
+    super::seeds(count).map(|seed| {
         (
             seed,
             Dice::new(seed).framed_instance(if seed % 2 == 0 { 1.0 } else { 1.07 }),

@@ -270,3 +270,15 @@ pub(crate) fn assert_close(a: f64, b: f64, tolerance: f64, seed: u64) {
 pub(crate) fn close(a: f64, b: f64, tolerance: f64) -> bool {
     (a - b).abs() <= tolerance * a.abs().max(b.abs())
 }
+
+/// From 0 to `usual`, unless `TAUTLINK_SEEDS` says how many to try.
+pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TAUTLINK_SEEDS").map_or(usual, |it| it.parse().unwrap())
+}
+
+/// On one transmitter, which may rest in any state.
+pub(crate) fn together(users: &[Instance]) -> Instance {
+    Instance::of_users(users)
+        .unwrap()
+        .with_rest_limit(crate::model::RestLimit::NONE)
+}

@@ -190,7 +190,7 @@ fn a_crowded_cell_passes_its_audit() {
 }
 
 #[test]
-fn where_packets_are_short_beside_a_wake_up_the_optimum_is_as_good_as_waiting() {
+fn where_packets_are_short_beside_a_wake_up_the_optimum_does_better_than_waiting() {
     let sandbox = Sandbox::with(
         r#"
 horizon = 60
@@ -208,7 +208,7 @@ sleep = [{ name = "deep", power = 1e-8, wake_energy = 4e-9, wake_time = 1, after
 "#,
     );
     let energies = run(&sandbox, "a", "", "summary").numbers("mean_j");
-    assert!(energies[0] < 1.01 * energies[1], "{energies:?}");
+    assert!(energies[0] < 0.95 * energies[1], "{energies:?}");
 }
 
 #[test]

@@ -154,7 +154,8 @@ impl Simulation {
     /// Counts into the outcome what a campaign's percentiles and intervals need.
     pub(crate) fn keep_statistics(&mut self) {
         self.meter.stretches = self.instance.stretch().map(Stretches::of);
-        self.meter.delays = Some(DelayCounter::for_packets(self.instance.packets().len()));
+        let packets = self.links.iter().map(|it| it.link.packets.len());
+        self.meter.delays = Some(DelayCounter::for_packets(packets.sum()));
     }
 
     /// What a policy sees at this decision, or `None` once the run is over.

@@ -113,6 +113,17 @@ impl Filling {
         self.shares.chunk_by(|a, b| a.epoch == b.epoch)
     }
 
+    /// Whether no epoch is overfilled by more than rounding. One can be, where prices are far apart.
+    pub(in crate::solve) fn fits(&self, market: &Market) -> bool {
+        self.by_epoch().all(|shares| {
+            let secs = shares
+                .iter()
+                .filter(|it| !it.can_hurry(market))
+                .map(|it| it.secs);
+            secs.sum::<f64>() <= market.secs(shares[0].epoch) * (1.0 + 1e-10)
+        })
+    }
+
     /// One burst for each epoch that is used, from its start, at a rate of 1.
     pub(in crate::solve) fn blocks(&self, market: &Market) -> Schedule {
         let mut blocks = Schedule::new();

@@ -1,14 +1,6 @@
 use crate::model::{Channel, Instance, Packet, Radio, Status, Time};
 use crate::run::solve;
-use crate::testing::{assert_close, users};
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("TAUTLINK_SEEDS").map_or(usual, |it| it.parse().unwrap())
-}
-
-fn together(users: &[Instance]) -> Instance {
-    Instance::of_users(users).unwrap()
-}
+use crate::testing::{assert_close, seeds, together, users};
 
 #[test]
 fn with_free_waking_it_meets_its_independent_bound_in_any_order_of_the_users() {

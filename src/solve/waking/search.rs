@@ -391,12 +391,14 @@ impl<'a> Search<'a> {
                 if !self.may_spend(0.0) {
                     return;
                 }
-                idle_rounds = if joules < least * (1.0 - SAME) {
+                // For several users a round is dear, and must pay.
+                let (worth, patience) = self.shared.map_or((SAME, 2), |_| (self.tolerance, 1));
+                idle_rounds = if joules < least * (1.0 - worth) {
                     0
                 } else {
                     idle_rounds + 1
                 };
-                if idle_rounds == 2 || self.part.deadlines_in_order() {
+                if idle_rounds == patience || self.part.deadlines_in_order() {
                     break;
                 }
                 (least, corridor) = (least.min(joules), next);

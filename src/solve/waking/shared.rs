@@ -8,12 +8,13 @@ use super::relaxation::{Relaxed, relaxation};
 use super::search::{Leeway, Search};
 use super::surrogate::Surrogate;
 use super::{MOST_UNKNOWNS, UNKNOWNS, WIDE};
-use crate::model::{Instance, Schedule, Time};
+use crate::model::{Burst, Instance, Schedule, Time};
 use crate::solve::users::{Filling, Market};
 use crate::solve::{Plan, Rivals, spans};
 
-/// Where a pattern sleeps, a second on the air costs this many times as much, and more the further
-/// it is from a time awake. So a pattern with too little room is stretched, and not refused.
+/// Where a pattern sleeps, a packet costs this many times as much, or a wake-up if that is more; and
+/// more the further it is from a time awake. So a pattern with too little room is stretched, and not
+/// refused.
 const OFF_PATTERN: f64 = 10.0;
 
 /// The shares awake from which the relaxation's epochs are tried as a pattern.
@@ -23,8 +24,8 @@ const AWAKE_ENOUGH: [f64; 3] = [0.5, 0.25, 0.75];
 pub(super) struct Shared<'a> {
     pub market: &'a Market<'a>,
     pub surrogate: Option<&'a Surrogate>,
-    /// What the convex optimum draws on the air.
-    watts: f64,
+    /// What a second on the air costs more just off a pattern.
+    off_watts: f64,
 }
 
 impl Shared<'_> {
@@ -44,7 +45,15 @@ impl Shared<'_> {
             .map(|(it, &times)| is_open(it).then(|| walk.rest_in(times)).flatten())
             .collect();
         let filling = market.clear(&self.extras(&market, &depths), None);
-        self.candidate(&market, &filling, |blocks| placed(blocks, &walk.wakings))
+        let found = self.candidate(&market, &filling, |blocks| placed(blocks, &walk.wakings));
+        Candidate {
+            joules: if filling.fits(&market) {
+                found.joules
+            } else {
+                f64::INFINITY
+            },
+            ..found
+        }
     }
 
     /// What a second on the air costs more in each epoch, given the rest that it takes the place of.
@@ -66,7 +75,7 @@ impl Shared<'_> {
         let (floor, near) = (market.radio().sleep_power(), 4.0 * whole / count as f64);
         let extra = |(depth, away): (&Option<usize>, f64)| match depth {
             Some(depth) => floor - stages[*depth].power,
-            None => OFF_PATTERN * self.watts * (1.0 + away / (away + near)),
+            None => self.off_watts * (1.0 + away / (away + near)),
         };
         let extras: Vec<f64> = depths.iter().zip(away).map(extra).collect();
         move |epoch| extras[epoch]
@@ -78,7 +87,7 @@ impl Shared<'_> {
         filling: &Filling,
         place: impl Fn(&Schedule) -> Schedule,
     ) -> Candidate {
-        let mut blocks = place(&filling.blocks(market));
+        let mut blocks = drawn_together(market, &place(&filling.blocks(market)));
         let turns = filling.turns(market, blocks.with_lags());
         blocks.set_rates(self.surrogate.map_or(1.0, |it| it.pace));
         Candidate {
@@ -118,6 +127,50 @@ impl Shared<'_> {
     }
 }
 
+/// Leaves each of the `blocks` where it is, or moves it to either end of its epoch, so that the gaps
+/// cost least. A pattern does not say where those go that lie off it.
+fn drawn_together(market: &Market, blocks: &Schedule) -> Schedule {
+    let (rests, mut places) = (market.radio().rests(), Schedule::new());
+    let epoch = |start: Time| market.epochs[market.epochs.partition_point(|it| it.1 <= start)];
+    let put = |into: &mut Schedule, (it, lag): (Burst, f64), way: usize| {
+        let (start, end) = epoch(it.start);
+        match way {
+            0 if lag == 0.0 => into.push(it.start, it.secs, it.rate),
+            1 => into.push(start, it.secs, it.rate),
+            _ => into.push_until(start, end, it.secs, it.rate),
+        }
+    };
+    // For each way to place the last block: the joules of the gaps so far, and its end.
+    let (mut ends, mut before) = ([(0.0, None); 3], Vec::new());
+    for block in blocks.with_lags() {
+        places.clear();
+        (0..3).for_each(|way| put(&mut places, block, way));
+        let (last, mut ways) = (ends, [0; 3]);
+        for (way, (it, lag)) in places.with_lags().enumerate() {
+            let gap = |(start, secs): (Time, f64)| (it.start - start).as_secs() + lag - secs;
+            let joules = last.map(|(joules, end)| {
+                joules + end.map_or(0.0, |end| rests.cheapest(gap(end).max(0.0)).1)
+            });
+            ways[way] = least(joules);
+            ends[way] = (joules[ways[way]], Some((it.start, lag + it.secs)));
+        }
+        before.push(ways);
+    }
+    let back = |way: &mut usize, ways: &[usize; 3]| Some(std::mem::replace(way, ways[*way]));
+    let ways = Vec::from_iter(before.iter().rev().scan(least(ends.map(|it| it.0)), back));
+    places.clear();
+    for (block, &way) in blocks.with_lags().zip(ways.iter().rev()) {
+        put(&mut places, block, way);
+    }
+    places
+}
+
+fn least(joules: [f64; 3]) -> usize {
+    (0..3)
+        .min_by(|&a, &b| joules[a].total_cmp(&joules[b]))
+        .unwrap_or(0)
+}
+
 /// What the parts of a run share.
 pub(in crate::solve) struct SharedSearch<'a> {
     instance: &'a Instance,
@@ -139,10 +192,11 @@ impl<'a> SharedSearch<'a> {
         let (joules, tolerance) = (convex.joules(market), self.tolerance);
         let surrogate = Surrogate::new(market, &convex.prices, joules);
         let secs: f64 = convex.blocks(market).iter().map(|it| it.1).sum();
+        let waking = self.instance.radio().rests().deepest_stage().fixed;
         let shared = Shared {
             market,
             surrogate: surrogate.as_ref(),
-            watts: joules / secs,
+            off_watts: (OFF_PATTERN * joules).max(waking * market.part.packets.len() as f64) / secs,
         };
         let mut best = shared.candidate(market, &convex, Schedule::clone);
         let mut bound = best.sending * (1.0 - 1e-10);

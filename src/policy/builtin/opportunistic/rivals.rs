@@ -92,8 +92,13 @@ impl Tournament<'_> {
     pub(super) fn try_drift(&mut self, traffic: &Traffic) -> Result<(), Error> {
         let level = (self.briefing.radio()).least_energy_per_bit(self.median_gain());
         let bits: f64 = traffic.flows.iter().map(|it| it.load * it.delay).sum();
-        let usual = [0.03, 0.1, 0.3, 1.0, 3.0]
-            .map(|share| share * bits / level / self.briefing.users() as f64);
+        // A user whose packets are rare has one of them or none.
+        let bits = match self.briefing.users() {
+            1 => bits,
+            users => (bits / users as f64)
+                .max(traffic.flows.iter().map(|it| it.lump).fold(0.0, f64::max)),
+        };
+        let usual = [0.03, 0.1, 0.3, 1.0, 3.0].map(|share| share * bits / level);
         for v in usual.into_iter().filter(|it| it.is_normal()) {
             if let Ok(it) = DRIFT.at(
                 self.margin,

@@ -22,7 +22,7 @@ pub(super) struct FlowLoad {
     pub load: f64,
     pub delay: f64,
     /// The variance of the bits that come in some time, over their mean.
-    lump: f64,
+    pub lump: f64,
 }
 
 /// A count, a sum, and a sum of squares.

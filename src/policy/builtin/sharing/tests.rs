@@ -1,7 +1,7 @@
 //! What every policy must do with several users, and the schedulers' known shares.
 
-use crate::model::{Briefing, Channel, Instance, Outcome, Packet, Radio, RestLimit, Time};
-use crate::testing::{Dice, close, framed_instances, users};
+use crate::model::{Briefing, Channel, Instance, Outcome, Packet, Radio, Time};
+use crate::testing::{Dice, close, framed_instances, seeds, together, users};
 use crate::{KnowledgeModel, Params, Registry, Run};
 
 const POLICIES: [(&str, &str); 14] = [
@@ -37,16 +37,6 @@ fn run((name, keys): (&str, &str), instance: &Instance) -> Option<Run> {
             .run_in_detail(instance)
             .unwrap_or_else(|it| panic!("{name}: {it}")),
     )
-}
-
-fn together(users: &[Instance]) -> Instance {
-    Instance::of_users(users)
-        .unwrap()
-        .with_rest_limit(RestLimit::NONE)
-}
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("TAUTLINK_SEEDS").map_or(usual, |it| it.parse().unwrap())
 }
 
 /// Nobody is served at once with another, and each user gets no more than it is owed.
@@ -116,7 +106,7 @@ fn none_beats_the_bound_with_whole_frames() {
                 .iter()
                 .map(|it| crate::testing::on_radio(&it.1, radio.clone())),
         ));
-        let best = crate::solve(&instance).unwrap();
+        let best = crate::solve(&instance).unwrap_or_else(|it| panic!("seed {seed}: {it}"));
         served += usize::from(best.lower_bound().is_some());
         for (policy, run) in POLICIES
             .iter()
