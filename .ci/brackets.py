@@ -25,6 +25,8 @@ def trial(program: str, seed: int) -> list[dict[str, str]]:
     assert isinstance(radio, dict)
     if "sleep" not in radio or {"table", "header"} <= radio.keys():
         return []
+    link.keys.pop("harvest", None)
+    link.keys.pop("battery", None)
     link.keys |= {"policies": ["optimal", *RIVALS], "trials": 1, "knowledge": {}}
     with tempfile.TemporaryDirectory() as name:
         write(link, Path(name))

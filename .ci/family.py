@@ -20,8 +20,9 @@ SECONDS = """block good_time bad_time shadowing_time delay period offset on_time
 UNITS = {
     **dict.fromkeys(SECONDS.split(), (1, 0)),
     **dict.fromkeys(["rate", "doppler", "bandwidth"], (-1, 0)),
-    **dict.fromkeys(["power", "draw", "circuit_power", "idle_power", "max_power"], (0, 1)),
+    **dict.fromkeys(["power", "draw", "circuit_power", "idle_power", "max_power", "load"], (0, 1)),
     **dict.fromkeys(["wake_energy", "frame_energy", "probe_energy", "listen_energy"], (1, 1)),
+    **dict.fromkeys(["capacity", "energy"], (1, 1)),
     **dict.fromkeys(["gain", "min_gain"], (0, -1)),
     "v": (-1, -1),
 }
@@ -58,6 +59,8 @@ class Scenario:
         if key in UNITS and isinstance(value, int | float):
             seconds, watts = UNITS[key]
             scaled = value * self.second**seconds * self.watt**watts
+            if key == "capacity":
+                return f'"{scaled:.12g} J"'
             return f"{scaled:.9f}" if UNITS[key] == (1, 0) else f"{scaled:.12g}"
         return str(value)
 
@@ -279,6 +282,30 @@ def share_out(dice: random.Random, keys: Keys, gain: float) -> None:
         policies += [{"name": it, "kind": "race", "scheduler": it} for it in SCHEDULERS]
 
 
+def harvest(dice: random.Random, keys: Keys, watts: float, delay: float) -> None:
+    """Puts the link on a store, with a harvest of somewhat more than the `watts` that it needs."""
+    income = watts * between(dice, 1, 10)
+    capacity = watts * delay * between(dice, 0.5, 50)
+    keys["battery"] = {"capacity": capacity, "initial": dice.choice([1, 1, 0.3])}
+    if dice.random() < 0.4:
+        keys["battery"] = {"capacity": capacity, "load": income * between(dice, 0.01, 0.3)}
+    rate = between(dice, 0.3, 30) / delay
+    lumps = {"kind": "exponential", "mean": income / rate}
+    keys["harvest"] = dice.choice(
+        [{"power": income}, *[{"kind": "poisson", "rate": rate, "energy": lumps}] * 2]
+    )
+
+
+def usual_watts(link: Keys, gain: float, rate: float, bits: float) -> float:
+    """About what a radio draws for these packets a second, each of these bits."""
+    levels, sleep = link.get("levels"), link.get("sleep")
+    circuit = levels[0]["draw"] if isinstance(levels, list) else link["circuit_power"]
+    assert isinstance(circuit, float)
+    deepest = sleep[-1] if isinstance(sleep, list) else {"power": 0, "wake_energy": 0}
+    sending = (circuit + 2 / gain) * bits / NAT
+    return float(deepest["power"] + rate * (sending + deepest["wake_energy"]))
+
+
 def scenario(seed: int) -> Scenario:
     dice = random.Random(seed)
     gain, count = between(dice, 0.5, 50), dice.choice([1, 1, 2, 3])
@@ -318,5 +345,7 @@ def scenario(seed: int) -> Scenario:
     }
     if (own_dice := random.Random(f"users {seed}")).random() < 0.2:
         share_out(own_dice, keys, gain)
-    is_sure = not {"max_power", "table"} & link.keys()
+    if (own_dice := random.Random(f"harvest {seed}")).random() < 0.2:
+        harvest(own_dice, keys, usual_watts(link, gain, rate, load * scale / rate), min(delays))
+    is_sure = not {"max_power", "table"} & link.keys() and "harvest" not in keys
     return Scenario(keys, between(dice, 1e-3, 100), between(dice, 1e-4, 1e3), rows, is_sure)

@@ -75,3 +75,23 @@ understood "$(awk -F';' 'NR > 1 { if ($21 ~ /[0-9]/) used++; else empty++ }
     END { print used " used; skipped: " empty " with no value" }' traces/lora-vineyard.csv)"
 expect packets 2570
 expect offered_bits $((8 * 214818))
+
+# The real year's total, and the store that a constant load needs, in hours of that load.
+name=year
+for row in "4 78.0" "2 497.4"; do
+    read -r part hours <<<"$row"
+    cat >year.toml <<END
+policies = ["online"]
+radio = { bandwidth = "1 kHz", circuit_power = 0 }
+traffic = { kind = "periodic", period = "30 d", size = 1, delay = "1 d" }
+channel = { gain = 1e9 }
+harvest = { file = "traces/pvgis-typical-year.csv", area = "1 m2" }
+battery = { capacity = "1 MWh" }
+END
+    "$program" run year.toml --no-report --quiet --overwrite >/dev/null
+    expect harvested_j "$(awk 'BEGIN { printf "%.0f", 1435.9 * 3.6e6 }')" 4e-5
+    load=$(awk -v joules="$(cell harvested_j)" -v part="$part" 'BEGIN { printf "%.9f", joules / 31536000 / part }')
+    "$program" run year.toml --no-report --quiet --overwrite --set "battery.load=$load" >/dev/null
+    expect store_needed_j "$(awk -v load="$load" -v hours="$hours" 'BEGIN { printf "%.0f", load * hours * 3600 }')" \
+        "$(awk -v hours="$hours" 'BEGIN { print 0.05 / hours }')"
+done

@@ -155,9 +155,10 @@ pub use cli::{main_in_script, main_with};
 pub use config::Params;
 pub use engine::{Simulation, replay, simulate};
 pub use model::{
-    Aftermath, Briefing, Channel, Error, ErrorKind, FlowOutcome, GainFactor, Instance, Knowledge,
-    KnowledgeModel, Miss, Outcome, Overload, Packet, Phase, PowerLevel, Radio, RateEntry, Rest,
-    RestState, Schedule, SleepState, Status, Stretch, Time, Timeline, WaterLevel,
+    Aftermath, Briefing, Channel, EnergyStore, Error, ErrorKind, FlowOutcome, GainFactor, Harvest,
+    Instance, Knowledge, KnowledgeModel, Miss, Outcome, Overload, Packet, Phase, PowerLevel, Radio,
+    RateEntry, Rest, RestState, Schedule, SleepState, Status, StoreLevel, StoreOutcome, Stretch,
+    Time, Timeline, WaterLevel,
 };
 pub use policy::{Action, FrameReport, Listing, Planner, Policy, Reply, TrialEnd, View};
 #[cfg(feature = "figures")]

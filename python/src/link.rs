@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tautlink::{Briefing, Channel, KnowledgeModel, Options, Packet, Params, Time};
+use tautlink::{
+    Briefing, Channel, EnergyStore, Harvest, KnowledgeModel, Options, Packet, Params, Time,
+};
 
 use crate::arrays;
 use crate::errors::input;
@@ -198,6 +200,38 @@ impl Instance {
         let users: Vec<_> = users.iter().map(|it| it.instance.clone()).collect();
         Ok(Self {
             instance: tautlink::Instance::of_users(&users).map_err(input)?,
+            briefing: None,
+        })
+    }
+
+    /// The `values` are lumps, or else powers.
+    fn with_harvest(
+        &self,
+        battery: &str,
+        times: Bound<'_, PyAny>,
+        values: Bound<'_, PyAny>,
+        are_lumps: bool,
+    ) -> PyResult<Self> {
+        let times = arrays::read(&times)?
+            .into_iter()
+            .enumerate()
+            .map(|(index, secs)| time("time", index, secs));
+        let rows = times
+            .collect::<PyResult<Vec<_>>>()?
+            .into_iter()
+            .zip(arrays::read(&values)?);
+        let harvest = if are_lumps {
+            Harvest::lumps(rows)
+        } else {
+            Harvest::powers(rows)
+        };
+        let store =
+            Params::parse(battery).and_then(|it| EnergyStore::read(&it, self.instance.radio()));
+        Ok(Self {
+            instance: self
+                .instance
+                .clone()
+                .with_harvest(harvest.map_err(input)?, store.map_err(input)?),
             briefing: None,
         })
     }

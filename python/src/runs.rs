@@ -76,6 +76,7 @@ fn is_quick(instance: &tautlink::Instance) -> bool {
     let is_free =
         |it: &SleepState| it.wake_energy() == 0.0 && it.wake_time().max(it.after()) == Time::ZERO;
     instance.users() == 1
+        && instance.energy_store().is_none()
         && instance.packets().len() + instance.channel().iter().take(QUICK).count() < QUICK
         && instance.radio().sleep_states().iter().all(is_free)
         && *instance.knowledge() == KnowledgeModel::new()
@@ -108,6 +109,7 @@ impl Run {
             "levels" => run.levels_table(),
             "deliveries" => run.deliveries_table(),
             "states" => run.states_table(),
+            "store" => run.store_table(),
             _ => return Err(input(format!("a run has no table {name:?}"))),
         };
         arrays::table(py, &table)

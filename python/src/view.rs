@@ -42,6 +42,8 @@ tautlink::define_request! {
         _users: Vec<Py<View>>,
         user: usize,
         mean_gain: f64,
+        stored_j: Option<f64>,
+        harvest_w: Option<f64>,
     }
 }
 
@@ -75,6 +77,8 @@ impl View {
                 users,
                 it.user_number(),
                 it.mean_gain(),
+                it.stored_j(),
+                it.harvest_w(),
             )
         };
         let own = |it| Py::new(py, of(&it, Vec::new()));

@@ -169,6 +169,31 @@ class Instance:
         native = _native.Instance.of_users([it._native for it in users])
         return Instance._drawn(native, functools.partial(Instance.of_users, users))
 
+    def with_harvest(
+        self,
+        battery: Mapping[str, Any],
+        *,
+        power: ArrayLike | None = None,
+        energy: ArrayLike | None = None,
+        time: ArrayLike = 0.0,
+    ) -> "Instance":
+        """The same on a store with the keys of `[battery]`.
+
+        It is filled by watts of `power` that each hold from their `time`, or by lumps of `energy`.
+        """
+        if power is not None and energy is None:
+            values = _column("power", power)
+        elif energy is not None and power is None:
+            values = _column("energy", energy)
+        else:
+            raise InputError("give just one of `power` and `energy`")
+        if _size(time) != len(values):
+            raise InputError(f"`time` has one value for each of the harvest's {len(values)}")
+        times, is_lumpy = _column("time", time), power is None
+        native = self._native.with_harvest(_keys.document(battery), times, values, is_lumpy)
+        given = {"energy" if is_lumpy else "power": values.copy(), "time": times.copy()}
+        return Instance._drawn(native, functools.partial(self.with_harvest, dict(battery), **given))
+
     @cached_property
     def users(self) -> list["Instance"]:
         """Each user's link by itself."""

@@ -23,6 +23,8 @@ class _Column(Generic[T]):
         self.name = name
 
     def __get__(self, run: "Run", owner: type) -> T:
+        if run is not None and self.name not in run.row:
+            raise AttributeError(f"only a run on a harvest has `{self.name}`")
         value: T = self if run is None else run.row[self.name]
         return value
 
@@ -55,6 +57,15 @@ class Run:
     frames = _Column[int]()
     lost_frames = _Column[int]()
     listen_j = _Column[float]()
+    # Only with a harvest.
+    harvested_j = _Column[float]()
+    spilled_j = _Column[float]()
+    lowest_store_j = _Column[float]()
+    dark_s = _Column[float]()
+    drawn_j = _Column[float]()
+    left_j = _Column[float]()
+    lifetime_s = _Column[float]()
+    store_needed_j = _Column[float]()
 
     def __init__(self, native: _native.Run) -> None:
         self._native = native
@@ -87,6 +98,10 @@ class Run:
         return self._native.table("states")
 
     @cached_property
+    def store(self) -> Table:
+        return self._native.table("store")
+
+    @cached_property
     def figure(self) -> Figure:
         """The departure figure. A pickled run has it only if it was drawn before."""
         if not hasattr(self, "_native"):
@@ -94,9 +109,8 @@ class Run:
         return figure(self._native.figure())
 
     def __getstate__(self) -> dict[str, Any]:
-        parts = {
-            it: getattr(self, it) for it in ("row", "schedule", "levels", "deliveries", "states")
-        }
+        tables = ("schedule", "levels", "deliveries", "states", "store")
+        parts = {it: getattr(self, it) for it in ("row", *tables)}
         return {key: it for key, it in vars(self).items() if key != "_native"} | parts
 
     def __repr__(self) -> str:

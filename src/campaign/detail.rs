@@ -7,7 +7,7 @@ use super::memory::Need;
 use super::point::Point;
 use super::{Campaign, Options};
 use crate::model::{Error, Instance, Time};
-use crate::results::{CsvFile, Departure, run_tables};
+use crate::results::{CsvFile, Departure, Year, run_tables};
 use crate::run::Run;
 use crate::store::{Description, TrialId};
 use crate::support::files::create_folder;
@@ -159,6 +159,9 @@ impl TrialDetail<'_> {
         write("deliveries.csv", &|out| {
             run_tables::deliveries(out, &runs, &layout.flows)
         })?;
+        if self.instance.supply().is_some() {
+            write("store.csv", &|out| run_tables::store(out, &runs))?;
+        }
         write("states.csv", &|out| run_tables::states(out, &runs))
     }
 
@@ -171,8 +174,13 @@ impl TrialDetail<'_> {
         );
         let optimum = self.runs.iter().find_map(|(_, run)| run.solution());
         let policies = layout.policies_at(id.point);
+        let caption = format!("Trial {}{}.", id.trial, layout.place(" at ", id.point, ""));
         Departure {
-            caption: format!("Trial {}{}.", id.trial, layout.place(" at ", id.point, "")),
+            year: most
+                .is_none()
+                .then(|| Year::new(&self.instance, &shown, caption.clone()))
+                .flatten(),
+            caption,
             ..Departure::new(&self.instance, &policies, &shown, optimum, window, most)
         }
     }

@@ -34,6 +34,10 @@ const USER: f64 = 3_500.0;
 const SHARED_PACKET: f64 = 90.0;
 const PAIR: f64 = 60.0;
 const OFFER: f64 = 200.0;
+const HARVEST_STEP: f64 = 130.0;
+const DRAW: f64 = 70.0;
+const TANK: f64 = 900.0;
+const STORE_LEVEL: f64 = 80.0;
 const RANKED_ENERGY: f64 = 16.0;
 const RECORD: f64 = 90.0;
 const FLOW_RECORD: f64 = 30.0;
@@ -49,8 +53,8 @@ pub(super) struct Need {
     bytes: f64,
     packets: f64,
     gains: f64,
-    /// What the whole frames add to a timeline.
-    frames_in_detail: f64,
+    /// What whole frames and a store add to a timeline.
+    more_in_detail: f64,
 }
 
 impl Need {
@@ -77,6 +81,7 @@ impl Need {
             open_packets,
             gains,
             users,
+            harvests,
             changes,
             rivals,
             estimates,
@@ -87,7 +92,7 @@ impl Need {
         if users > 1.0 {
             bytes += USER * users + SHARED_PACKET * packets;
         }
-        if plans && users > 1.0 {
+        if plans && (users > 1.0 || harvests > 0.0) {
             // Each open lane has a pair in each epoch, and may share it with every other.
             let lanes = if is_in_order {
                 rivals.min(users)
@@ -100,7 +105,8 @@ impl Need {
             } else {
                 0.0
             };
-            bytes += (spans + changes) * (lanes * (PAIR + OFFER * steps) + PAIR * bidders)
+            bytes += (spans + changes + harvests)
+                * (lanes * (PAIR + OFFER * steps) + PAIR * bidders)
                 + 16.0 * spans * lanes;
         }
         let frames = radio
@@ -117,6 +123,24 @@ impl Need {
             .map(|it| it.format.phases.len())
             .max()
             .unwrap_or(0);
+        // Each draw may take the store's balance to a new low, and each time between two may too.
+        let stages = radio.rests().stages().len() as f64;
+        let draws = match harvests > 0.0 {
+            true => {
+                2.0 * harvests
+                    + (3.0 + stages) * (packets + frames + gains.min(packets * blocks_a_packet))
+                    + phases as f64 * frames
+            }
+            false => 0.0,
+        };
+        if harvests > 0.0 {
+            bytes += HARVEST_STEP * (harvests + packets) + DRAW * draws;
+        }
+        // The search keeps two runs, and records a third.
+        if harvests > 0.0 && plans {
+            let recorded = (STRETCH + STORE_LEVEL + 2.0 * DRAW) * draws + 3.0 * DELIVERY * packets;
+            bytes += TANK * (2.0 * packets + changes + harvests) + recorded;
+        }
         // Whole frames are planned as a fluid too, by the heuristics and for a bound.
         if plans {
             let spans = 2.0 * packets;
@@ -147,7 +171,7 @@ impl Need {
             bytes,
             packets,
             gains,
-            frames_in_detail: frames * (4.0 * STRETCH + PHASE * phases as f64),
+            more_in_detail: frames * (4.0 * STRETCH + PHASE * phases as f64) + STORE_LEVEL * draws,
         }
     }
 
@@ -164,7 +188,7 @@ impl Need {
         let epochs = 2.0 * self.packets + self.gains;
         Self {
             bytes: self.bytes
-                + (STRETCH * epochs + DELIVERY * self.packets + self.frames_in_detail)
+                + (STRETCH * epochs + DELIVERY * self.packets + self.more_in_detail)
                     * (policies + 1) as f64,
             ..self
         }
@@ -221,6 +245,7 @@ impl PreparedPolicy {
             changes: grids.iter().sum::<usize>() as f64,
             gains,
             users: instance.users() as f64,
+            harvests: instance.income().map_or(0.0, |it| it.steps.len() as f64),
             estimates: 0.0,
             is_in_order: instance.deadlines_in_order(),
             blocks_a_packet: instance.bits() as f64 / count / rate * gains

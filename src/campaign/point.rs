@@ -55,6 +55,16 @@ impl NamedPolicy {
         if in_detail {
             simulation = simulation.with_timeline();
         }
+        self.run_as(id, instance, simulation)
+    }
+
+    /// The same with a `simulation` that is new.
+    pub(super) fn run_as(
+        &self,
+        id: TrialId,
+        instance: &Instance,
+        mut simulation: Simulation,
+    ) -> Result<Run, Error> {
         simulation.keep_statistics();
         let run = AssertUnwindSafe(|| self.prepared.run_unjudged(&mut simulation, instance));
         let run = catch_unwind(run).unwrap_or_else(|_| Err(Error::new("it panicked")));

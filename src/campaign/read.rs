@@ -130,6 +130,7 @@ fn new_layout(name: &str, axes: &[Axis], first: &Point) -> CampaignLayout {
         policies: first.labels().cloned().collect(),
         flows: first.scenario.flow_names().to_vec(),
         max_miss: results::usual_max_miss(),
+        has_harvest: false,
     }
 }
 
@@ -141,6 +142,7 @@ fn add_to_layout(layout: &mut CampaignLayout, point: &Point, root: &Params) -> R
             list(&layout.key_names())
         )));
     }
+    layout.has_harvest |= point.scenario.has_harvest();
     let value = |key: &mut SweptKey| {
         let (text, number, unit) = root.resolved_at(&key.name);
         if key.unit.is_empty() {

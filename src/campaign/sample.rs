@@ -1,9 +1,10 @@
 //! Storing the first trial for the departure figure, at next to no cost however long it is.
 
 use super::Campaign;
-use super::point::Point;
+use super::point::{NamedPolicy, Point};
+use crate::engine::Simulation;
 use crate::model::{Error, Instance, Outcome};
-use crate::results::Departure;
+use crate::results::{Departure, Year};
 use crate::store::{Folder, Inventory, Sample, TrialId};
 use crate::support::words::grouped;
 
@@ -53,9 +54,26 @@ impl<'a> Sampler<'a> {
         let (id, all_policies) = (TrialId::default(), 0..point.policies.len());
         let instance = part.as_ref().unwrap_or(whole).clone();
         let detail = self.campaign.in_detail(point, id, instance, all_policies)?;
-        let drawn = |most| {
+        // A harvest's own figure needs all of the trial, which is then run here and only in outline.
+        let outlined = |it: &NamedPolicy| {
+            it.run_as(
+                id,
+                whole,
+                Simulation::in_outline(whole, Year::slice_of(whole)),
+            )
+        };
+        let policies = point
+            .policies
+            .iter()
+            .filter(|_| part.is_some() && whole.supply().is_some());
+        let outlines = policies.map(outlined).collect::<Result<Vec<_>, _>>()?;
+        let drawn = |most: Option<usize>| {
             let mut departure = detail.departure(None, most);
             if part.is_some() {
+                let shown = Vec::from_iter(outlines.iter().map(|it| &it.timeline).enumerate());
+                departure.year = departure
+                    .year
+                    .and_then(|it| Year::new(whole, &shown, it.caption));
                 departure.end_s = whole.end().as_secs();
                 let (short, all) = (grouped(short as u64), grouped(all as u64));
                 departure.caption += &format!(
@@ -68,8 +86,12 @@ impl<'a> Sampler<'a> {
             drawn(None),
             drawn(Some(MOST_CORNERS / (2 + detail.runs.len()))),
         )?;
-        let outcomes = detail.runs.into_iter().map(|(_, run)| run.outcome);
-        Ok(part.is_none().then(|| outcomes.collect()))
+        let runs = if part.is_none() {
+            detail.runs.into_iter().map(|it| it.1).collect()
+        } else {
+            outlines
+        };
+        Ok((!runs.is_empty()).then(|| runs.into_iter().map(|it| it.outcome).collect()))
     }
 
     fn write(&self, departure: Option<Departure>, whole: Option<Departure>) -> Result<(), Error> {

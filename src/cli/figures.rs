@@ -13,7 +13,7 @@ pub(super) struct Plot {
     /// The campaign's folder, which holds manifest.json
     #[arg(value_name = "DIR/NAME", value_hint = ValueHint::DirPath)]
     folder: PathBuf,
-    /// One of the report's: energy, ratio, misses, battery, knowledge, capacity, excess, split or departure
+    /// One of the report's: energy, ratio, misses, battery, knowledge, capacity, excess, split, harvest or departure
     #[arg(long, value_name = "NAME")]
     figure: Option<String>,
     /// A swept key, a column of summary.csv, or `policy`

@@ -30,6 +30,7 @@ pub(crate) const PRESETS: &[Preset] = &[
     preset!("ble-beacon", "a beacon against its advertising interval"),
     preset!("thread", "a Thread end device against its poll period"),
     preset!("lorawan", "a LoRaWAN node at each spreading factor"),
+    preset!("solar-sensor", "that node on a panel and a capacitor"),
     preset!("lte-m", "an LTE-M tracker in PSM or eDRX"),
     preset!("nr-sleep", "a 5G base station with three depths of sleep"),
     preset!("xr-cell", "that station's XR users under each scheduler"),
@@ -47,6 +48,7 @@ pub(crate) const PRESETS: &[Preset] = &[
         "knowledge",
         "what stale estimates cost, and a look-ahead saves"
     ),
+    preset!("harvesting", "the paper's link on random lumps of energy"),
     preset!("paper-static", "the paper's experiment, static channel"),
     preset!("paper-fading", "the paper's experiment, Rayleigh fading"),
 ];

@@ -58,7 +58,7 @@ pub(super) struct Tune {
 
 #[derive(Debug, Args)]
 pub(super) struct SensitivityArgs {
-    /// A column of summary.csv [default: lifetime_s with a battery, or else median_j]
+    /// A column of summary.csv [default: store_needed_j with a harvest, lifetime_s with a battery, or else median_j]
     #[arg(long, value_name = "COLUMN")]
     of: Option<String>,
     #[command(flatten)]

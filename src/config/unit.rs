@@ -18,10 +18,13 @@ pub(crate) enum Dimension {
     Voltage,
     Current,
     Charge,
+    Capacitance,
+    Area,
+    Irradiance,
 }
 
 /// Each dimension with its SI symbol and the words that tell a user how to write it.
-const DIMENSIONS: [(Dimension, &str, &str); 12] = [
+const DIMENSIONS: [(Dimension, &str, &str); 15] = [
     (Dimension::Ratio, "", "a plain number, or one in dB or %"),
     (Dimension::Time, "s", "a time (ns, us, ms, s, min, h, d)"),
     (
@@ -42,6 +45,13 @@ const DIMENSIONS: [(Dimension, &str, &str); 12] = [
     (Dimension::Voltage, "V", "a voltage (mV, V)"),
     (Dimension::Current, "A", "a current (uA, mA, A)"),
     (Dimension::Charge, "C", "a charge (uC, mC, mAh, Ah)"),
+    (Dimension::Capacitance, "F", "a capacitance (uF, mF, F)"),
+    (Dimension::Area, "m2", "an area (mm2, cm2, m2)"),
+    (
+        Dimension::Irradiance,
+        "W/m2",
+        "an irradiance (W/m2, mW/cm2)",
+    ),
 ];
 
 impl Dimension {
@@ -135,6 +145,16 @@ impl Unit {
         Self::unprefixed(&text.to_lowercase())
             .or_else(|| Self::prefixed(text))
             .or_else(|| Self::per_second(text))
+            .or_else(|| Self::squared(text))
+    }
+
+    /// `cm2`, `cm^2` or `cm²`.
+    fn squared(text: &str) -> Option<Self> {
+        let side = ["^2", "2", "²"]
+            .iter()
+            .find_map(|it| text.strip_suffix(it))?;
+        let side = Self::prefixed(side).filter(|it| it.dimension == Dimension::Length)?;
+        Some(Self::linear(Dimension::Area, 1, 2 * side.power))
     }
 
     fn unprefixed(lower: &str) -> Option<Self> {
@@ -164,7 +184,13 @@ impl Unit {
                 (Dimension::Size, ..0) | (Dimension::Time, 1..) => return None,
                 // "mhz" could be either, and "MAH" and "MV" are never mega.
                 (Dimension::Frequency, -3) if base != "Hz" => return None,
-                (Dimension::Charge | Dimension::Voltage | Dimension::Current, 6..) => return None,
+                (
+                    Dimension::Charge
+                    | Dimension::Voltage
+                    | Dimension::Current
+                    | Dimension::Capacitance,
+                    6..,
+                ) => return None,
                 _ => power,
             };
             Some(Self { power, ..unit })
@@ -201,6 +227,8 @@ impl Unit {
             "a" => (Dimension::Current, 1),
             "ah" => (Dimension::Charge, 3_600),
             "c" => (Dimension::Charge, 1),
+            "f" if text == "F" => (Dimension::Capacitance, 1),
+            "farad" | "farads" => (Dimension::Capacitance, 1),
             _ => return None,
         };
         Some(Self::linear(dimension, factor, 0))
@@ -212,6 +240,14 @@ impl Unit {
     }
 
     fn quotient(top: &str, bottom: &str) -> Option<Self> {
+        if let Some(area) = Self::squared(bottom) {
+            let watts = Self::prefixed(top).filter(|it| it.dimension == Dimension::Power)?;
+            return Some(Self::linear(
+                Dimension::Irradiance,
+                1,
+                watts.power - area.power,
+            ));
+        }
         let time = Self::unprefixed(&bottom.to_lowercase())?;
         let counted = ["", "1", "packet", "packets", "pkt", "frames"].contains(&top);
         let unit = match Self::unprefixed(&top.to_lowercase()).or_else(|| Self::prefixed(top)) {

@@ -76,17 +76,26 @@ impl LinkState {
         (self.failed_bits, self.report) = (self.failed_bits + bits, next);
     }
 
-    /// Sends a frame over the true channel, and says whether it was lost.
+    /// Sends a frame over the true channel, and says whether it was lost. It is, unless the device `is_lit` throughout.
     pub(super) fn carry(
         &mut self,
         start: Time,
         (entry, drive): (&RateEntry, Drive),
-        cargo: &Cargo,
+        (cargo, is_lit): (&Cargo, bool),
         meter: &mut Meter,
     ) -> bool {
         let (airing, first) = (cargo.airing, self.queue.buffer().first().map(Waiting::turn));
         let gain = self.link.channel.least_gain(start, start + airing.air);
-        let is_through = drive.reaches(entry, gain);
+        let is_through = drive.reaches(entry, gain) && is_lit;
+        if let Some(timeline) = &mut meter.timeline {
+            let (frame, carried) = (
+                timeline.stretches.len(),
+                self.queue.buffer().iter().take(cargo.packets),
+            );
+            timeline
+                .cargo
+                .extend(carried.map(|it| (frame, it.turn().1)));
+        }
         let lost = self
             .queue
             .serve_frame(cargo, is_through.then_some((start, airing.secs)), meter);

@@ -11,7 +11,7 @@ use crate::model::{
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Meter {
-    supply: PowerSupply,
+    pub supply: PowerSupply,
     on_time: Sum,
     outage_s: Sum,
     pub wakeups: u64,
@@ -78,7 +78,7 @@ impl Meter {
         Self {
             listening: (Sum::default(), radio.rests().deepest_stage().listen_share),
             end: instance.end(),
-            supply: PowerSupply::new(radio.sleep_power()),
+            supply: PowerSupply::new(instance),
             overhead: radio.overhead(),
             flows: vec![FlowTally::default(); flows],
             users: vec![
@@ -259,12 +259,12 @@ impl Meter {
         cargo: &Cargo,
         is_lost: bool,
     ) {
-        let (secs, mut time) = (cargo.airing.secs, start + cargo.airing.air);
+        let (mut secs, mut time) = (cargo.airing.secs, start + cargo.airing.air);
         let parts = [
             (Drain::Transmit, drive.amplifier_w * secs),
             (Drain::Circuit, radio.circuit_power() * secs),
         ];
-        self.supply.draw((start, 0.0), secs, parts);
+        secs *= self.supply.draw((start, 0.0), secs, parts);
         self.supply
             .draw((time, 0.0), 0.0, [(Drain::Frame, radio.frame_energy())]);
         self.on_time += secs;
@@ -278,7 +278,7 @@ impl Meter {
             timeline.stretches.push(Stretch {
                 start,
                 duration_s: secs,
-                rate_bps: cargo.bits as f64 / secs,
+                rate_bps: cargo.bits as f64 / cargo.airing.secs,
                 power_w: drive.power,
                 draw_w: drive.amplifier_w + radio.circuit_power(),
                 lost_share: f64::from(u8::from(is_lost)),
@@ -287,6 +287,9 @@ impl Meter {
             });
         }
         for &phase in entry.format.phases.iter() {
+            if self.supply.cut_off().is_some() {
+                break;
+            }
             let end = time + phase.time();
             let edge = self.end.clamp(time, end);
             let (within, beyond) = ((edge - time).as_secs(), (end - edge).as_secs());
@@ -307,6 +310,15 @@ impl Meter {
 
     /// A wake-up that began before the run is paid for at 0.
     pub(super) fn woke(&mut self, rests: &Rests, depth: usize, start: Offset) {
+        let paid_at = if start.0.as_secs() + start.1 < 0.0 {
+            Offset::default()
+        } else {
+            start
+        };
+        let parts = [(Drain::Wake, rests.stages()[depth].wake_energy)];
+        if self.supply.draw(paid_at, 0.0, parts) == 0.0 {
+            return;
+        }
         self.wakeups += 1;
         if let Some(timeline) = &mut self.timeline {
             timeline.begin_wake(
@@ -314,16 +326,16 @@ impl Meter {
                 RestState::at_depth(depth),
             );
         }
-        let start = if start.0.as_secs() + start.1 < 0.0 {
-            Offset::default()
-        } else {
-            start
-        };
-        self.supply.draw(
-            start,
-            0.0,
-            [(Drain::Wake, rests.stages()[depth].wake_energy)],
-        );
+    }
+
+    /// Whether its store, if it has one, can feed a whole frame's airtime.
+    pub(super) fn can_air(&mut self, radio: &Radio, start: Time, drive: Drive, secs: f64) -> bool {
+        let watts = drive.amplifier_w + radio.circuit_power();
+        self.supply.charge.is_none()
+            || self
+                .supply
+                .ready((start, 0.0))
+                .is_some_and(|it| it.lasts(secs, watts) == secs)
     }
 
     pub(super) fn probed(&mut self, now: Time, joules: f64) {
@@ -342,9 +354,12 @@ impl Meter {
         rests: &Rests,
         depth: usize,
         start: Offset,
-        secs: f64,
+        mut secs: f64,
         is_waking: bool,
     ) {
+        if self.supply.cut_off().is_some() {
+            return;
+        }
         let is_above = depth < rests.deepest() && secs > 0.0;
         if is_above {
             let uncounted = if self.is_over {
@@ -354,8 +369,9 @@ impl Meter {
             };
             let purpose = if depth == 0 { Drain::Idle } else { Drain::Doze };
             let joules = (rests.stages()[depth].power - uncounted) * secs;
-            self.supply.draw(start, secs, [(purpose, joules)]);
-            self.listening.0 += joules * rests.stages()[depth].listen_share;
+            let share = self.supply.draw(start, secs, [(purpose, joules)]);
+            self.listening.0 += share * joules * rests.stages()[depth].listen_share;
+            secs *= share;
         }
         if let Some(timeline) = self
             .timeline
@@ -425,6 +441,7 @@ impl Meter {
             total: total.outcome(),
             flows: several.iter().copied().map(FlowTally::outcome).collect(),
             users: self.users.iter().copied().map(FlowTally::outcome).collect(),
+            store: self.supply.charge.as_ref().map(|it| Box::new(it.outcome())),
             missed_squared,
             missed_by_packets,
             packets_squared,

@@ -3,7 +3,10 @@
 //! At each instant the engine settles the transmission up to it, expires deadlines, reports
 //! failures, changes the channel, admits arrivals, and then, if data waits, asks for one decision.
 
+mod balance;
 mod caution;
+mod charge;
+mod course;
 mod estimates;
 mod events;
 mod feedback;

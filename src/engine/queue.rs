@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::charge::Blackout;
 use super::meter::Meter;
 use super::outage::{self, Outage};
 use crate::model::{Cargo, Packet, Time};
@@ -125,7 +126,28 @@ impl Queue {
         self.buffer.remove(place);
     }
 
-    /// The same for the packet with this turn, if it still waits.
+    /// Loses in a blackout all of `packets` that arrived before its end.
+    pub(super) fn lose_in(&mut self, blackout: Blackout, packets: &[Packet], meter: &mut Meter) {
+        let is_lost = |it: &Packet| it.arrival() < blackout.until;
+        let when = |it: &Packet| blackout.since.clamp(it.arrival(), it.deadline());
+        loop {
+            let Some((place, &it)) = self
+                .buffer
+                .iter()
+                .enumerate()
+                .find(|it| is_lost(&it.1.packet))
+            else {
+                break;
+            };
+            self.give_up(place, when(&it.packet), meter);
+        }
+        for (_, it) in self.lost.extract_if(.., |_, it| is_lost(&it.packet)) {
+            meter.missed(&it.packet, it.left(), when(&it.packet));
+        }
+        self.arrived.start += self.arrived(packets).partition_point(is_lost);
+    }
+
+    /// The same as `give_up` for the packet with this turn, if it still waits.
     pub(super) fn give_up_turn(&mut self, turn: (Time, u64), now: Time, meter: &mut Meter) {
         let place = self.buffer.iter().take_while(|it| it.turn() < turn).count();
         if self

@@ -6,7 +6,7 @@ use super::meter::Meter;
 use super::outage::Outage;
 use super::queue::Queue;
 use super::resting::Resting;
-use super::supply::Offset;
+use super::supply::{Drain, Offset};
 use crate::model::{Airing, Framing, Instance, Operation, Radio, RestState, Time};
 use crate::policy::Action;
 
@@ -40,6 +40,55 @@ impl Turn<'_> {
     /// Serves the queue for at most `allowed` seconds, meters it, and says how long it took.
     #[inline(always)]
     fn send(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
+        match self.meter.supply.charge {
+            None => self.send_all(start, operation, allowed, was_on),
+            Some(_) => self.send_while_lit(start, operation, allowed, was_on),
+        }
+    }
+
+    /// The same until the store runs out.
+    #[inline(never)]
+    fn send_while_lit(
+        &mut self,
+        start: Time,
+        operation: &Operation,
+        allowed: f64,
+        was_on: bool,
+    ) -> f64 {
+        let (radio, overhead) = (self.radio, self.radio.overhead());
+        let (mut secs, mut frames) = (0.0, 0.0);
+        for it in self.queue.buffer().iter() {
+            let own = (it.left() / operation.rate).min(allowed - secs);
+            secs += own;
+            frames +=
+                overhead.count(&it.packet) as f64 * own * operation.rate / it.packet.bits() as f64;
+            if secs >= allowed {
+                break;
+            }
+        }
+        let watts = radio.watts_of(operation) + overhead.energy * frames / secs;
+        let Some(charge) = self.meter.supply.ready((start, 0.0)) else {
+            return 0.0;
+        };
+        let lit = if watts.is_finite() {
+            charge.lasts(secs, watts)
+        } else {
+            0.0
+        };
+        if lit == secs && watts.is_finite() {
+            return self.send_all(start, operation, allowed, was_on);
+        } else if lit > 0.0 {
+            self.send_all(start, operation, lit, was_on);
+        }
+        // Whatever rounding has left goes too.
+        self.meter
+            .supply
+            .draw((start, lit), 0.0, [(Drain::Transmit, 1e200)]);
+        lit
+    }
+
+    #[inline(always)]
+    fn send_all(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
         let (radio, outages) = (self.radio, self.outages);
         let secs = self
             .queue
@@ -62,6 +111,23 @@ impl Transmitter {
                 || instance.radio().sends_whole_frames())
             .then(|| Resting::at_zero(rests, longest, meter)),
             is_planned: false,
+        }
+    }
+
+    /// After a blackout it is in its deepest state.
+    pub(super) fn restart(&mut self, radio: &Radio, now: Time) {
+        self.is_on = false;
+        if let Some(it) = &mut self.resting {
+            let longest = it.longest;
+            *it = Resting::new(radio.rests(), now, false);
+            it.longest = longest;
+        }
+    }
+
+    /// Spends a schedule's gap until `lag` after `now`.
+    pub(super) fn spend_gap(&mut self, radio: &Radio, (now, lag): Offset, meter: &mut Meter) {
+        if let Some(it) = &mut self.resting {
+            it.spend_gap(radio.rests(), now, lag, meter);
         }
     }
 
@@ -159,7 +225,7 @@ impl Transmitter {
         }
     }
 
-    /// Sends a schedule's turn for at most `secs`, from `lag` after `now`. The last one `ended` some
+    /// Sends a schedule's turn, whose gap is spent, for at most `secs` from `lag` after `now`. The last one `ended` some
     /// seconds before an instant, and this gives the like.
     pub(super) fn take_turn(
         &mut self,
@@ -170,10 +236,7 @@ impl Transmitter {
     ) -> Offset {
         let rests = turn.radio.rests();
         let was_on = ended.is_some_and(|it| (now - it.0).as_secs() + it.1 + lag < SHORTEST_PAUSE);
-        match &mut self.resting {
-            Some(it) => drop(it.spend_gap(rests, now, lag, turn.meter)),
-            None => turn.meter.wakeups += u64::from(!was_on),
-        }
+        turn.meter.wakeups += u64::from(!was_on && self.resting.is_none());
         let taken = lag + turn.send(now, &operation.in_burst(), secs * operation.duty, was_on);
         let whole = Time::from_nanos((taken * 1e9).ceil() as i64);
         let (end, pause) = (now + whole, whole.as_secs() - taken);
@@ -199,6 +262,7 @@ impl Transmitter {
             resting.rest(radio.rests(), last.clone(), false, meter);
             resting.fall_asleep(radio.rests(), last.end, meter);
         }
+        meter.supply.rest_until((last.end, 0.0));
     }
 
     /// What the radio makes of `rate` at a `gain` that it knows.

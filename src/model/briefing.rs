@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Channel, Error, Instance, KnowledgeModel, Link, Packet, Radio, RestLimit, Time, limits,
+    Channel, EnergyStore, Error, Instance, KnowledgeModel, Link, Packet, Radio, RestLimit, Time,
+    limits,
 };
 
 /// The radio, and the statistics of a generated channel. It holds nothing of any one trial.
@@ -24,6 +25,7 @@ pub struct Briefing {
     users: Arc<[Arc<Self>]>,
     /// If the distance is drawn: the mean gain that these statistics are for.
     drawn_around: Option<f64>,
+    store: Option<EnergyStore>,
 }
 
 /// Traffic and gains like a scenario's, which none of its trials shares.
@@ -33,6 +35,11 @@ pub(crate) trait OwnDraws: std::fmt::Debug + Send + Sync {
 
     /// `None` for a trace.
     fn channel(&self, user: usize, number: u64, end: Time) -> Option<Channel>;
+
+    /// Puts `instance` on its store and a harvest, if it has those and that is no trace.
+    fn supplied(&self, instance: Instance, _number: u64) -> Option<Instance> {
+        Some(instance)
+    }
 
     /// Whether the traffic or the channel is a trace.
     fn has_a_trace(&self) -> bool;
@@ -98,13 +105,16 @@ impl Briefing {
             watched: None,
             users: Arc::new([]),
             drawn_around: None,
+            store: None,
         }
     }
 
     /// For an instance that no campaign drew: its radio and its knowledge, and its gain if it has
     /// only one.
     pub fn of(instance: &Instance) -> Result<Self, Error> {
-        let briefing = Self::new(instance.radio().clone()).with_knowledge(*instance.knowledge());
+        let briefing = Self::new(instance.radio().clone())
+            .with_knowledge(*instance.knowledge())
+            .with_store(instance.energy_store().copied());
         let own = |link: &Link| match link.channel.gains() {
             &[gain] => briefing.clone().with_gain(gain).map(Arc::new),
             _ => Ok(Arc::new(briefing.clone())),
@@ -219,6 +229,15 @@ impl Briefing {
         }
     }
 
+    pub(crate) fn with_store(self, store: Option<EnergyStore>) -> Self {
+        Self { store, ..self }
+    }
+
+    /// The store, if the device runs on a harvest.
+    pub fn energy_store(&self) -> Option<&EnergyStore> {
+        self.store.as_ref()
+    }
+
     pub(crate) fn with_draws(self, draws: Arc<dyn OwnDraws>) -> Self {
         Self {
             draws: Some(draws),
@@ -267,7 +286,10 @@ impl Briefing {
             .ok()?
             .with_horizon(horizon)
             .with_rest_limit(self.rest_limit);
-        Some(instance.with_checked_knowledge(self.knowledge, !number))
+        draws.supplied(
+            instance.with_checked_knowledge(self.knowledge, !number),
+            number,
+        )
     }
 
     pub(crate) fn draws(&self) -> Option<&Arc<dyn OwnDraws>> {

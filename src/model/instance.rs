@@ -6,8 +6,8 @@ use sha2::{Digest, Sha256};
 
 use super::users::Merged;
 use super::{
-    Channel, Error, Framing, KnowledgeModel, Link, Packet, Radio, RateEntry, RestLimit, Time,
-    limits,
+    Channel, Error, FiniteSupply, Framing, KnowledgeModel, Link, Packet, Radio, RateEntry,
+    RestLimit, Time, limits,
 };
 use crate::support::words;
 
@@ -19,6 +19,8 @@ pub struct Instance {
     pub(super) links: Arc<[Link]>,
     /// Only where there are several. A causal policy never needs it.
     pub(super) merged: Option<Arc<OnceLock<Merged>>>,
+    /// `None` where energy is endless.
+    pub(super) supply: Option<Arc<FiniteSupply>>,
     pub(super) bits: u64,
     pub(super) flows: usize,
     pub(super) in_order: bool,
@@ -75,6 +77,7 @@ impl Instance {
             radio,
             links: Arc::new([link]),
             merged: None,
+            supply: None,
             bits,
             flows,
             in_order,

@@ -11,7 +11,7 @@ pub enum Status {
     /// The run was metered. It may still have missed deadlines.
     #[default]
     Ok,
-    /// No schedule meets every deadline. Only the optimum can tell.
+    /// No schedule meets every deadline, and keeps the device lit. Only the optimum can tell.
     Infeasible,
     /// The energy is too large for an `f64`.
     Overflow,
@@ -89,6 +89,42 @@ pub struct Outcome {
     pub(crate) flows: Vec<FlowOutcome>,
     /// The same for each user.
     pub(crate) users: Vec<FlowOutcome>,
+    /// Only with a harvest.
+    pub(crate) store: Option<Box<StoreOutcome>>,
+}
+
+/// What became of a harvest. Its initial charge and `harvested_j` come to `drawn_j`, `spilled_j` and `left_j`.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct StoreOutcome {
+    pub(crate) harvested_j: f64,
+    pub(crate) drawn_j: f64,
+    pub(crate) spilled_j: f64,
+    pub(crate) left_j: f64,
+    pub(crate) lowest_store_j: f64,
+    pub(crate) dark_s: f64,
+    pub(crate) lifetime_s: f64,
+    pub(crate) store_needed_j: f64,
+}
+
+impl StoreOutcome {
+    getters! {
+    /// All that the harvester gave.
+    harvested_j: f64,
+    /// All that the store gave: to the radio and its regulator, the load and the readings, and its own loss.
+    drawn_j: f64,
+    /// What did not fit into it.
+    spilled_j: f64,
+    /// What it holds at the end.
+    left_j: f64,
+    /// The least that it held.
+    lowest_store_j: f64,
+    /// For how long the device was dark.
+    dark_s: f64,
+    /// When the device first goes dark, if the run repeats. It is infinite if it never does.
+    lifetime_s: f64,
+    /// The least capacity that the same draws, repeated for ever, never empty. It is infinite if they exceed the harvest.
+    store_needed_j: f64,
+    }
 }
 
 /// What became of one flow's packets, or one user's.
@@ -178,6 +214,15 @@ impl Outcome {
             [] => std::slice::from_ref(&self.total),
             _ => &self.flows,
         }
+    }
+
+    /// What became of the harvest, if there is one.
+    pub fn store(&self) -> Option<&StoreOutcome> {
+        self.store.as_deref()
+    }
+
+    pub(crate) fn went_dark(&self) -> bool {
+        self.store().is_some_and(|it| it.dark_s > 0.0)
     }
 
     /// Each user's part of the packets.

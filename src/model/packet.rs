@@ -64,6 +64,11 @@ impl Packet {
         }
     }
 
+    /// With the same deadline, which must still be later.
+    pub(crate) fn arriving_at(self, arrival: Time) -> Self {
+        Self { arrival, ..self }
+    }
+
     pub(crate) fn in_flow(self, flow: u32) -> Self {
         Self {
             tag: self.tag >> FLOW_BITS << FLOW_BITS | u64::from(flow),

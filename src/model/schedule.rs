@@ -84,6 +84,15 @@ impl Schedule {
         self.turns.push((user, (offset - whole.as_secs()).max(0.0)));
     }
 
+    /// One link's bursts, as its turns.
+    pub(crate) fn in_turns(&self) -> Self {
+        let turns = self.with_lags().map(|it| (0, it.1)).collect();
+        Self {
+            turns,
+            ..self.clone()
+        }
+    }
+
     /// Each burst with its user and its lag.
     pub(crate) fn turns(&self) -> impl Iterator<Item = (Burst, usize, f64)> + '_ {
         self.bursts

@@ -11,6 +11,34 @@ pub struct Timeline {
     pub(crate) phases: Vec<Aftermath>,
     /// Each packet, with the seconds from its arrival to its last bit unless it was missed, and its user.
     pub(crate) delays: Vec<(Packet, Option<f64>, usize)>,
+    /// For each packet in each whole frame that a policy sent: the frame's place among the stretches, and the packet's number among its user's.
+    pub(crate) cargo: Vec<(usize, u64)>,
+    pub(crate) store: Vec<StoreLevel>,
+}
+
+/// The store at one instant. Until the next, each of its amounts moves in a straight line.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StoreLevel {
+    pub(crate) time_s: f64,
+    pub(crate) stored_j: f64,
+    pub(crate) harvested_j: f64,
+    pub(crate) drawn_j: f64,
+    pub(crate) dark_s: f64,
+}
+
+impl StoreLevel {
+    getters! {
+    /// When.
+    time_s: f64,
+    /// What it holds.
+    stored_j: f64,
+    /// All that was harvested until then.
+    harvested_j: f64,
+    /// All that it has given until then.
+    drawn_j: f64,
+    /// For how long the device has been dark in all.
+    dark_s: f64,
+    }
 }
 
 impl Timeline {
@@ -22,6 +50,11 @@ impl Timeline {
     /// The times of sending, in order. Each whole frame is one.
     pub fn stretches(&self) -> &[Stretch] {
         &self.stretches
+    }
+
+    /// The course of the store, once a run on a harvest is over.
+    pub fn store(&self) -> &[StoreLevel] {
+        &self.store
     }
 
     /// The missed packets, in the order in which they left the buffer.

@@ -9,6 +9,7 @@ mod listing;
 pub(crate) mod program;
 pub(crate) mod rehearsal;
 mod reply;
+mod store;
 mod view;
 
 pub use action::Action;
@@ -20,6 +21,7 @@ pub use view::View;
 pub(crate) use buffer::{Buffer, Waiting};
 pub(crate) use frames::FrameView;
 pub(crate) use listing::{Fresh, Method, Provenance, fresh};
+pub(crate) use store::StoreView;
 pub(crate) use view::{LinkView, Users};
 
 use crate::model::{Error, Instance, Outcome, Schedule};

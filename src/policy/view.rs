@@ -1,6 +1,6 @@
 //! What a causal policy sees.
 
-use super::{Buffer, FrameView};
+use super::{Buffer, FrameView, StoreView};
 use crate::model::{GainSteps, Packet, Radio, RateEntry, RestState, Time, limits};
 
 /// The present and the past at one decision. Data waits, unless the policy
@@ -19,6 +19,8 @@ pub struct View<'a> {
     pub(crate) radio: &'a Radio,
     /// Only for whole frames.
     pub(crate) frames: Option<&'a FrameView>,
+    /// Only with a harvest.
+    pub(crate) store: Option<&'a StoreView>,
     pub(crate) spent_j: f64,
     pub(crate) missed: u64,
     /// The user that it describes, and its link.

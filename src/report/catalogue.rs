@@ -79,9 +79,16 @@ impl Figure {
         trial: impl FnOnce() -> Result<Departure, Error>,
         options: &FigureOptions,
     ) -> Result<Self, Error> {
-        let names = Vec::from_iter(KINDS.iter().map(|it| it.name).chain(["departure"]));
-        let Some(kind) = KINDS.get(find(name, &names, "figure")?) else {
+        let names = Vec::from_iter(
+            KINDS
+                .iter()
+                .map(|it| it.name)
+                .chain(["harvest", "departure"]),
+        );
+        let place = find(name, &names, "figure")?;
+        let Some(kind) = KINDS.get(place) else {
             return match trial()? {
+                trial if place == KINDS.len() => Self::harvest(&trial, options),
                 trial if options.policies.is_empty() => {
                     Self::departure(&figures::abridged(&trial), options)
                 }
@@ -112,6 +119,11 @@ impl Figure {
         let (shown, panels) = figures::chosen(trial, options)?;
         let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
         options.draw(figures::departure(&shown, &panels), &names)
+    }
+
+    pub(crate) fn harvest(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {
+        let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
+        options.draw(figures::year(trial, options)?, &names)
     }
 
     pub(crate) fn sensitivity(

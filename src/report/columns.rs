@@ -102,9 +102,32 @@ fn per_bit(score: &Score) -> Option<ShownCell> {
 }
 
 fn battery(score: &Score) -> Option<ShownCell> {
-    score.battery?;
+    score.battery.filter(|_| score.store.is_none())?;
     let failure = verdict(score).map(|it| ShownCell { value: 0.0, ..it });
     failure.or_else(|| Some(ShownCell::new(score.lifetime_s()?, words::lifetime)))
+}
+
+fn dark(score: &Score) -> Option<ShownCell> {
+    Some(ShownCell::new(score.store?.dark_share(), words::percent))
+}
+
+fn lit_for(score: &Score) -> Option<ShownCell> {
+    score.store?;
+    let life = score
+        .lifetime_s()
+        .map(|it| ShownCell::new(it, words::time_lit));
+    life.or_else(|| verdict(score).map(|it| ShownCell { value: 0.0, ..it }))
+}
+
+fn store_needed(score: &Score) -> Option<ShownCell> {
+    let in_words = |joules: f64| {
+        if joules.is_finite() {
+            words::joules(joules)
+        } else {
+            "more harvest".into()
+        }
+    };
+    Some(ShownCell::new(score.store?.needed_j, in_words))
 }
 
 /// That of the whole device, on which its battery's life rests.
@@ -114,9 +137,11 @@ fn current(score: &Score) -> Option<ShownCell> {
     }))
 }
 
-/// In place of a current, where there is no voltage.
+/// In place of a current, where there is no voltage, or a harvest to set it beside.
 fn power(score: &Score) -> Option<ShownCell> {
-    let battery = score.battery.filter(|it| it.voltage.is_none())?;
+    let battery = score
+        .battery
+        .filter(|it| it.voltage.is_none() || score.store.is_some())?;
     Some(from_mean(
         score,
         battery.drain(score.mean_power_w?.value),
@@ -154,7 +179,11 @@ pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
         .any(|score| score.max_gap.is_some_and(is_open));
     let optimum = layout.optimum().filter(|_| layout.policies.len() > 1);
     let versus = optimum.map(|policy| format!("vs {}", layout.policies[policy].name));
-    let has_no_verdict = versus.is_none() && summary.scores.iter().any(|it| it.battery.is_none());
+    let has_no_verdict = versus.is_none()
+        && summary
+            .scores
+            .iter()
+            .any(|it| it.battery.is_none() || it.store.is_some());
     let column = |title: Option<&str>, read| {
         let title = title?.to_owned();
         Some(ShownColumn {
@@ -179,9 +208,19 @@ pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
         column(has_misses.then_some("missed"), missed),
         column(Some("satisfied"), satisfied),
         column(has_no_verdict.then_some("result"), verdict),
-        detail(Some("per bit"), per_bit),
-        column(Some("mean current"), current),
+        detail((!layout.has_harvest).then_some("per bit"), per_bit),
+        column((!layout.has_harvest).then_some("mean current"), current),
         column(Some("mean power"), power),
+        column(
+            summary
+                .scores
+                .iter()
+                .any(|it| dark(it).is_some_and(|it| it.value > 0.0))
+                .then_some("dark"),
+            dark,
+        ),
+        column(Some("lit for"), lit_for),
+        column(Some("store needed"), store_needed),
         column(Some("battery life"), battery),
     ];
     let is_used =

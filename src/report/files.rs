@@ -16,6 +16,10 @@ pub(crate) fn departure_files(
     options: &FigureOptions,
 ) -> Result<Files, Error> {
     let mut files = figure.files("departure", &["svg", "png", "pdf"])?;
+    if trial.year.is_some() {
+        let own = FigureOptions::screen();
+        files.extend(Figure::harvest(trial, &own)?.files("harvest", &["svg", "png", "pdf"])?);
+    }
     let explorer = page::explorer(figure, trial, whole, options)?;
     let page = page::document("tautlink: one trial", &explorer);
     files.push(("departure.html".into(), page.into()));
@@ -32,6 +36,14 @@ pub(crate) fn campaign_files(
     let options = FigureOptions::screen();
     let selection = Selection::new(summary, &options)?;
     let (mut files, mut figures) = (Files::new(), String::new());
+    if let Some([trial, _]) = trial.filter(|it| it[0].year.is_some()) {
+        let (figure, caption) = (
+            Figure::harvest(trial, &options)?,
+            "<b>Harvest and store.</b> What comes in, what the device draws and what is left, through the first trial.",
+        );
+        figures += &page::figure("harvest", caption, &figure.svg());
+        files.extend(figure.files("harvest", &["svg", "png"])?);
+    }
     for kind in &KINDS {
         let Some(chart) = (kind.chart)(&selection) else {
             continue;

@@ -219,11 +219,14 @@ fn upkeep(winners: &[&Score]) -> Option<String> {
     }
     let per_bit = winners.iter().filter_map(|it| it.joules_per_bit);
     let per_bit = span(per_bit, |joules| words::quantity(joules, "J", 3))?;
-    let life = span(
-        winners.iter().filter_map(|it| it.lifetime_s()),
-        words::lifetime,
-    );
-    let battery = life.map(|life| format!(", and the battery's life is {life}"));
+    let lives = winners.iter().filter_map(|it| it.lifetime_s());
+    let battery = match winners.iter().any(|it| it.store.is_some()) {
+        true => span(lives, words::time_lit)
+            .map(|life| format!(", and the device stays lit for {life}")),
+        false => {
+            span(lives, words::lifetime).map(|life| format!(", and the battery's life is {life}"))
+        }
+    };
     Some(format!(
         "A delivered bit costs the best {per_bit}{}.",
         battery.unwrap_or_default()

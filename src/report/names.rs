@@ -1,7 +1,9 @@
 //! The names of the report's files, which a folder is cleared of even in a build with no figures.
 
-pub(crate) const FILE_NAMES: [&str; 19] = [
+pub(crate) const FILE_NAMES: [&str; 21] = [
     "report.html",
+    "harvest.svg",
+    "harvest.png",
     "capacity.svg",
     "capacity.png",
     "excess.svg",

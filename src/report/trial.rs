@@ -4,7 +4,9 @@ use crate::model::Instance;
 use crate::results::CampaignLayout;
 use crate::run::Run;
 use crate::store::TrialId;
-use crate::support::words::{aligned, count, grouped, joules, number, quantity};
+use crate::support::words::{
+    aligned, count, grouped, joules, lifetime, number, quantity, time_lit,
+};
 use crate::verify::{gap, is_open};
 
 const MOST_WINDOWS: usize = 20;
@@ -21,7 +23,10 @@ pub(crate) fn trial(
         heading(layout, id, instance),
         outcomes(layout, id.point, runs),
         brackets(layout, runs),
-        overloads(runs)
+        match instance.supply() {
+            Some(_) => stores(layout, runs),
+            None => overloads(runs),
+        }
     )
 }
 
@@ -75,6 +80,34 @@ fn brackets(layout: &CampaignLayout, runs: &[(usize, Run)]) -> String {
         ))
     };
     runs.iter().filter_map(bracket).collect()
+}
+
+fn stores(layout: &CampaignLayout, runs: &[(usize, Run)]) -> String {
+    let header = [
+        "policy",
+        "harvested",
+        "drawn",
+        "spilled",
+        "lowest store",
+        "dark",
+        "lit for",
+    ];
+    let rows = runs.iter().filter_map(|(policy, run)| {
+        let (name, it) = (layout.policies[*policy].name.clone(), run.outcome.store()?);
+        let [harvested, drawn, spilled, lowest] =
+            [it.harvested_j, it.drawn_j, it.spilled_j, it.lowest_store_j].map(joules);
+        Some([
+            name,
+            harvested,
+            drawn,
+            spilled,
+            lowest,
+            lifetime(it.dark_s),
+            time_lit(it.lifetime_s),
+        ])
+    });
+    let rows = [header.map(str::to_owned)].into_iter().chain(rows);
+    aligned(&rows.collect::<Vec<_>>(), "", usize::MAX).concat() + "\n"
 }
 
 fn overloads(runs: &[(usize, Run)]) -> String {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::activity::{Activity, RadioStates};
 use super::layout::PolicyLabel;
 use super::thinning::{BetweenSteps, Lens, Signal, TimeWindow};
+use super::year::Year;
 use crate::model::{Instance, Packet, Radio, Stretch, Time, Timeline};
 use crate::run::Solution;
 use crate::solve;
@@ -47,6 +48,9 @@ pub(crate) struct Departure {
     /// Where there are several: the first few. The curves above are then those of all together.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<UserCurves>,
+    /// With a harvest: the whole trial, for a figure of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub year: Option<Year>,
 }
 
 /// One user's corridor.
@@ -81,6 +85,11 @@ pub(crate) struct Sender {
     /// One for each user that is shown, and then the turns of all the others.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<Served>,
+    /// With a harvest: the joules in the store, and the spans in the dark.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub store: Vec<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub dark: Vec<[f64; 2]>,
 }
 
 impl Departure {
@@ -140,7 +149,11 @@ impl Departure {
                 .map(|it| staircase(&instance.user(user), lens, it));
             UserCurves { arrived, due }
         };
-        let overloads = overloads.iter().map(|it| [it.start, it.end]);
+        // On a store they are no fault of any one window's.
+        let overloads = overloads
+            .iter()
+            .filter(|_| instance.supply().is_none())
+            .map(|it| [it.start, it.end]);
         Self {
             caption: String::new(),
             window,
@@ -158,6 +171,7 @@ impl Departure {
             supply,
             users: (0..users).map(corridor).collect(),
             is_thinned: lens.has_thinned.get(),
+            year: None,
         }
     }
 }
@@ -210,7 +224,21 @@ impl Sender {
         });
         let misses = departures(timeline).filter_map(|(corner, is_miss)| is_miss.then_some(corner));
         let lost = timeline.stretches.iter().filter(|it| it.lost_share > 0.0);
+        let levels = timeline.store().iter().map(|it| [it.time_s, it.stored_j]);
+        let mut store = if timeline.store().is_empty() {
+            Vec::new()
+        } else {
+            lens.curve(levels)
+        };
+        // Other curves start at the origin.
+        store.drain(..usize::from(store.len() > 1 && store[0] == [0.0; 2] && store[1][0] == 0.0));
+        let dark = timeline
+            .store()
+            .windows(2)
+            .filter(|it| it[1].dark_s > it[0].dark_s);
         Self {
+            store,
+            dark: lens.spans(dark.map(|it| [it[0].time_s, it[1].time_s])),
             outages: lens
                 .spans(lost.map(|it| [it.start.as_secs(), it.start.as_secs() + it.duration_s])),
             policy,

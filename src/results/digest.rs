@@ -6,6 +6,7 @@ use super::layout::{CampaignLayout, PointLabel};
 use super::miss_interval::MissCounts;
 use super::rows::ranked_energy;
 use super::statistics::{Estimate, RunningMean, SortedSample, ratio, t_quantile};
+use super::store::StoreTally;
 use super::summary::{CampaignSummary, Gap, Ratios, Score, Undercuts, Worst};
 use super::users::Satisfaction;
 use crate::model::{DelayCounter, Outcome, Status, Sum};
@@ -30,7 +31,9 @@ pub(crate) struct Digest {
 struct PolicyTally {
     energies: Vec<f64>,
     infeasible: u64,
-    unsolved: u64,
+    /// The places of those trials, which give no ratio.
+    unsolved: Vec<usize>,
+    store: Option<StoreTally>,
     duration_s: Sum,
     /// Of the energy beyond what sleeping all the run would take.
     waking_j: RunningMean,
@@ -78,7 +81,10 @@ impl Digest {
             self.close_point();
             self.point = point;
         }
-        let least = self.optimum.map(|policy| ranked_energy(&outcomes[policy]));
+        let optimum = self.optimum.map(|policy| &outcomes[policy]);
+        let least = optimum
+            .filter(|it| it.status != Status::Unsolved)
+            .map(ranked_energy);
         let baseline = self.summary.layout.points[point]
             .baseline()
             .unwrap_or_default();
@@ -198,7 +204,15 @@ impl Digest {
             .optimum
             .filter(|&it| !self.fails(it) && !self.fails(policy))?;
         let (tally, least) = (&self.tallies[policy], &self.tallies[optimum].energies);
-        let pairs = tally.energies.iter().zip(least);
+        let is_solved =
+            |it: &(usize, _)| self.tallies[optimum].unsolved.binary_search(&it.0).is_err();
+        let pairs = tally
+            .energies
+            .iter()
+            .zip(least)
+            .enumerate()
+            .filter(is_solved)
+            .map(|it| it.1);
         let mut ratios = Vec::with_capacity(least.len());
         ratios.extend(pairs.filter_map(|(&energy, &least)| ratio(energy, least)));
         let sample = SortedSample::new(ratios)?;
@@ -240,7 +254,8 @@ impl Digest {
             trials: sample.len() as u64,
             overflows: sample.infinities() as u64,
             infeasible: tally.infeasible,
-            unsolved: tally.unsolved,
+            unsolved: tally.unsolved.len() as u64,
+            store: tally.store,
             median: sample.median(),
             mean,
             p05: sample.quantile(0.05),
@@ -296,7 +311,9 @@ impl PolicyTally {
         self.energies.push(energy_j);
         self.infeasible += u64::from(outcome.status == Status::Infeasible);
         self.duration_s += outcome.duration_s;
-        self.unsolved += u64::from(outcome.status == Status::Unsolved);
+        self.unsolved
+            .extend((outcome.status == Status::Unsolved).then_some(self.energies.len() - 1));
+        StoreTally::add(&mut self.store, outcome);
         self.on_time_s += outcome.on_time_s;
         self.drains.add(outcome, energy_j);
         if let Some(gap) = verify::gap(outcome) {

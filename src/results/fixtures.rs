@@ -39,6 +39,7 @@ pub(crate) fn layout(policies: &[&str], sweep: &[(&str, &str, &[&str])]) -> Camp
         policies: policies.iter().map(|name| policy(name)).collect(),
         flows: Vec::new(),
         max_miss: super::usual_max_miss(),
+        has_harvest: false,
     }
 }
 

@@ -20,6 +20,9 @@ pub(crate) struct CampaignLayout {
     /// A policy fails at a point where it misses a larger share of its packets.
     #[serde(default = "usual_max_miss")]
     pub max_miss: f64,
+    /// Whether any point has one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_harvest: bool,
 }
 
 pub(crate) const fn usual_max_miss() -> f64 {

@@ -13,7 +13,7 @@ use crate::support::words;
 pub(crate) enum Measurand {
     /// In a whole run, and so it means little without the run's length.
     Energy,
-    /// For a bit or a packet.
+    /// For a bit or a packet, or in a store.
     EnergyEach,
     Power,
     Current,
@@ -62,6 +62,7 @@ struct Definition {
 const BATTERY: &str = "a [battery], and a mean with no heavy tail from a policy that does not fail";
 const OPTIMUM: &str = "`optimal` among the policies, with an energy above 0, and neither may fail";
 const USERS: &str = "`users` in the config";
+const HARVEST: &str = "a [harvest]";
 const DELAYS: &str = "completed packets, and results made after 0.1.0";
 
 #[rustfmt::skip]
@@ -111,6 +112,9 @@ const COLUMNS: &[Definition] = {
         column("satisfied_share", Delivered, Interval(["satisfied_low", "satisfied_high"], |it| it.users.share()))
             .titled("users satisfied").needs(USERS),
         column("fairness", Plain, Number(|it| it.users.fairness())).titled("Jain's fairness index").needs(USERS),
+
+        column("dark_share", Duty, Number(|it| Some(it.store?.dark_share()))).titled("time in the dark").needs(HARVEST),
+        column("store_needed_j", EnergyEach, Number(|it| Some(it.store?.needed_j))).titled("store needed").needs(HARVEST),
     ]
 };
 
@@ -282,7 +286,12 @@ impl CampaignSummary {
     pub(crate) fn write(&self, out: &mut impl Rows) {
         let owner = |point, policy| Owner::new(&self.layout, point, policy, Ownership::Policy);
         let has_users = self.layout.most_users() > 0;
-        let shown = || Metric::all().filter(|it| has_users || COLUMNS[it.place].needs != USERS);
+        let is_shown = |it: &Metric| match COLUMNS[it.place].needs {
+            USERS => has_users,
+            HARVEST => self.layout.has_harvest,
+            _ => true,
+        };
+        let shown = || Metric::all().filter(is_shown);
         owner(0, 0).header(out, shown().map(|it| Datum::Text(it.name())));
         for score in &self.scores {
             owner(score.point, score.policy).row(out, shown().map(|it| it.cell(score)));

@@ -16,11 +16,15 @@ mod rows;
 pub(crate) mod run_tables;
 mod signed_ranks;
 mod statistics;
+mod store;
 mod summary;
 mod table;
 mod thinning;
 mod users;
 mod warnings;
+mod year;
+
+pub(crate) use year::{Slice, Year};
 
 pub use table::{Column, Table};
 

@@ -4,7 +4,10 @@ use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
 use super::layout::CampaignLayout;
 use crate::model::{Outcome, Status};
 
-pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
+/// So many of the last columns are there only with a harvest.
+const OF_THE_STORE: usize = 8;
+
+const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("status", |it| Datum::Text(it.status.name())),
     ("energy_j", |it| ranked_energy(it).into()),
     ("transmit_j", |it| it.transmit_j.into()),
@@ -27,7 +30,25 @@ pub(super) const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("frames", |it| it.frames.into()),
     ("lost_frames", |it| it.lost_frames.into()),
     ("listen_j", |it| it.listen_j.into()),
+    ("harvested_j", |it| {
+        it.store().map(|it| it.harvested_j).into()
+    }),
+    ("spilled_j", |it| it.store().map(|it| it.spilled_j).into()),
+    ("lowest_store_j", |it| {
+        it.store().map(|it| it.lowest_store_j).into()
+    }),
+    ("dark_s", |it| it.store().map(|it| it.dark_s).into()),
+    ("drawn_j", |it| it.store().map(|it| it.drawn_j).into()),
+    ("left_j", |it| it.store().map(|it| it.left_j).into()),
+    ("lifetime_s", |it| it.store().map(|it| it.lifetime_s).into()),
+    ("store_needed_j", |it| {
+        it.store().map(|it| it.store_needed_j).into()
+    }),
 ];
+
+pub(super) fn columns(has_harvest: bool) -> &'static [ColumnOf<Outcome>] {
+    &COLUMNS[..COLUMNS.len() - if has_harvest { 0 } else { OF_THE_STORE }]
+}
 
 /// The energy, which is infinite and never NaN after an overflow.
 pub(super) fn ranked_energy(outcome: &Outcome) -> f64 {
@@ -38,7 +59,7 @@ pub(super) fn ranked_energy(outcome: &Outcome) -> f64 {
 }
 
 pub(crate) fn trials_header(out: &mut impl Rows, layout: &CampaignLayout) {
-    Owner::new(layout, 0, 0, Ownership::Trial(0)).header(out, names(COLUMNS));
+    Owner::new(layout, 0, 0, Ownership::Trial(0)).header(out, names(columns(layout.has_harvest)));
 }
 
 /// A row for each policy's outcome in one trial.
@@ -51,7 +72,7 @@ pub(crate) fn trial_rows(
 ) {
     for (policy, outcome) in outcomes.iter().enumerate() {
         Owner::new(layout, point, policy, Ownership::Trial(trial))
-            .row(out, cells(COLUMNS, outcome));
+            .row(out, cells(columns(layout.has_harvest), outcome));
     }
 }
 

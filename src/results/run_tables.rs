@@ -4,7 +4,7 @@ use super::activity::{self, RadioStates, StateStep};
 use super::cells::{self, ColumnOf, Datum, Rows, cells, names};
 use super::rows;
 use super::table::Table;
-use crate::model::{Instance, Outcome, Packet, Stretch, Time, WaterLevel};
+use crate::model::{Instance, Outcome, Packet, StoreLevel, Stretch, Time, WaterLevel};
 use crate::run::Run;
 
 /// Runs, each with its name in a `policy` column if there is to be one.
@@ -151,6 +151,17 @@ pub(crate) fn states(out: &mut impl Rows, runs: &NamedRuns) {
     });
 }
 
+pub(crate) fn store(out: &mut impl Rows, runs: &NamedRuns) {
+    let columns: &[ColumnOf<&StoreLevel>] = &[
+        ("time_s", |it| it.time_s.into()),
+        ("stored_j", |it| it.stored_j.into()),
+        ("harvested_j", |it| it.harvested_j.into()),
+        ("drawn_j", |it| it.drawn_j.into()),
+        ("dark_s", |it| it.dark_s.into()),
+    ];
+    write(out, runs, columns, |run| run.timeline.store());
+}
+
 /// The `deepest` sleep fills whatever time is left of the run.
 fn with_sleep(run: &Run, deepest: usize) -> Vec<StateStep> {
     let (radio, mut steps) = (run.instance.radio(), Vec::<StateStep>::new());
@@ -189,6 +200,12 @@ impl Run {
         Table::of(|out| deliveries(out, &[(None, self)], &[]))
     }
 
+    /// The store at each `time_s`: its `stored_j`, and the `harvested_j`, `drawn_j` and `dark_s` so far.
+    /// Without a harvest it has no rows.
+    pub fn store_table(&self) -> Table {
+        Table::of(|out| store(out, &[(None, self)]))
+    }
+
     /// What the radio did: `start_s`, `duration_s`, `state`, and the `power_w` that it drew.
     pub fn states_table(&self) -> Table {
         Table::of(|out| states(out, &[(None, self)]))
@@ -198,6 +215,6 @@ impl Run {
 impl Outcome {
     /// Its row of `trials.csv`, from `status` on.
     pub fn row(&self) -> Table {
-        Table::of(|out| cells::write(out, rows::COLUMNS, [self.clone()]))
+        Table::of(|out| cells::write(out, rows::columns(self.store.is_some()), [self.clone()]))
     }
 }

@@ -4,6 +4,7 @@ use super::drains::DrainShares;
 use super::flows::Delivery;
 use super::layout::{CampaignLayout, PolicyLabel};
 use super::statistics::Estimate;
+use super::store::StoreTally;
 use super::users::Satisfaction;
 use crate::model::{Battery, Outcome};
 
@@ -51,6 +52,8 @@ pub(crate) struct Score {
     pub p99_delay_s: Option<f64>,
     pub undercuts: Undercuts,
     pub battery: Option<Battery>,
+    /// Only with a harvest.
+    pub store: Option<StoreTally>,
     /// The optimum's largest energy over its bound, less 1.
     pub max_gap: Option<f64>,
     pub total: Delivery,
@@ -142,8 +145,13 @@ impl Score {
         self.lifetime().map(|it| it.value)
     }
 
-    /// It rests on the mean, which a heavy tail makes too low in most samples.
+    /// A battery's rests on the mean, which a heavy tail makes too low in most samples. A device that
+    /// stays lit on a harvest only by failing has none.
     pub(crate) fn lifetime(&self) -> Option<Estimate> {
+        if let Some(store) = self.store {
+            return (!self.fails || store.dark_share() > 0.0)
+                .then(|| Estimate::exact(store.lifetime_s));
+        }
         if self.fails || self.has_heavy_tail() {
             return None;
         }

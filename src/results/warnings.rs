@@ -22,11 +22,15 @@ impl CampaignSummary {
         let infeasible: u64 = scores.clone().map(|score| score.infeasible).sum();
         let first = scores.clone().find(|score| score.infeasible > 0)?;
         Some(format!(
-            "No schedule can meet every deadline in {} of {}{}: the radio is too slow or too \
-             weak. There {} completes as many packets as it can, and has no lower bound.",
+            "No schedule can meet every deadline in {} of {}{}: {}. \
+             There {} completes as many packets as it can, and has no lower bound.",
             grouped(infeasible),
             count(scores.map(|score| score.trials).sum(), "trial"),
             self.layout.place(", first at ", first.point, ""),
+            match first.store {
+                Some(_) => "the harvest or the store is too small, or the radio too slow",
+                None => "the radio is too slow or too weak",
+            },
             self.policy(first).name,
         ))
     }

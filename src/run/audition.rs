@@ -2,6 +2,7 @@
 
 use crate::engine::Simulation;
 use crate::model::{Briefing, Channel, Error, Instance, Packet, Time};
+use crate::policy::builtin::within_the_store;
 use crate::policy::rehearsal::{Audition, Contender};
 use crate::policy::{Action, Policy, View};
 
@@ -159,10 +160,12 @@ impl<'a> Rounds<'a> {
         let ((trials, packets), mut score) = (&self.rounds[round], (0.0, 0.0));
         let (mut decisions, mut work) = (0.0, 0.0);
         for trial in trials {
-            let (mut simulation, mut policy) = (
-                Simulation::new(trial),
-                CountedPolicy((candidate.fresh)(), [0.0; 4]),
-            );
+            let policy = match trial.supply() {
+                Some(_) => within_the_store((candidate.fresh)(), self.briefing),
+                None => (candidate.fresh)(),
+            };
+            let (mut simulation, mut policy) =
+                (Simulation::new(trial), CountedPolicy(policy, [0.0; 4]));
             simulation.stop_readings();
             score = match simulation.run(&mut policy).map(|()| simulation.outcome()) {
                 Ok(outcome) => (

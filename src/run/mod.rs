@@ -6,6 +6,7 @@ mod learner;
 mod registry;
 mod shared;
 mod solution;
+mod stored;
 mod trial;
 
 pub use registry::Registry;

@@ -11,7 +11,7 @@ use crate::verify;
 /// Above this many joules the terms of the bound overflow before the energy does.
 const LARGEST_CERTIFIED: f64 = 1e280;
 
-const RIVALS: Rivals = Rivals {
+pub(super) const RIVALS: Rivals = Rivals {
     schedules: causal_schedules,
     missed: missed_by_online,
 };
@@ -34,8 +34,12 @@ pub fn solve(instance: &Instance) -> Result<Solution, Error> {
 /// The schedule that completes the most packets, and then the most bits of streams, at the least
 /// energy for those. If waking costs nothing, it is the earliest such schedule.
 ///
-/// [`solve`](fn@solve) also meters and certifies it.
+/// On a store it keeps the device lit, wherever anything can. [`solve`](fn@solve) also meters and certifies it.
 pub fn optimal_schedule(instance: &Instance) -> Schedule {
+    if instance.supply().is_some() {
+        let found = Solution::find(instance, solve::TOLERANCE, &mut Simulation::new(instance));
+        return found.map(|it| it.plan.schedule).unwrap_or_default();
+    }
     solve::schedule(instance, solve::TOLERANCE, RIVALS)
 }
 
@@ -75,12 +79,20 @@ impl Solution {
         &self.plan.overloads
     }
 
+    pub(super) fn into_parts(self) -> (Outcome, Plan) {
+        (self.outcome, self.plan)
+    }
+
     /// Leaves `simulation`, which must be new, at the end of the schedule.
     pub(crate) fn find(
         instance: &Instance,
         tolerance: f64,
         simulation: &mut Simulation,
     ) -> Result<Self, Error> {
+        if let Some(income) = instance.income() {
+            let (outcome, plan) = super::stored::find(instance, income, tolerance, simulation)?;
+            return Ok(Self { outcome, plan });
+        }
         if let Some(framing) = instance.radio().framing() {
             let (outcome, plan) = super::framed::find(instance, framing, tolerance, simulation)?;
             return Ok(Self { outcome, plan });

@@ -6,6 +6,7 @@ use super::audition::{Allowance, Rounds};
 use super::learner::Learner;
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, Instance, Outcome, Timeline};
+use crate::policy::builtin::within_the_store;
 use crate::policy::{Fresh, Method, Policy};
 use crate::run::Solution;
 use crate::verify;
@@ -39,8 +40,19 @@ impl PreparedPolicy {
         }
     }
 
-    /// A causal policy at its start.
-    fn start(&self) -> Result<Option<Box<dyn Policy>>, Error> {
+    /// A causal policy at its start. The guard keeps a built-in one within a store.
+    fn start(&self, has_store: bool) -> Result<Option<Box<dyn Policy>>, Error> {
+        let guarded = |it| {
+            if has_store && self.is_built_in {
+                within_the_store(it, &self.briefing)
+            } else {
+                it
+            }
+        };
+        Ok(self.start_unguarded()?.map(guarded))
+    }
+
+    fn start_unguarded(&self) -> Result<Option<Box<dyn Policy>>, Error> {
         let repertoire = match &self.method {
             Method::Causal(fresh) => return Ok(Some(fresh())),
             Method::Rehearsed(repertoire) => repertoire,
@@ -105,7 +117,9 @@ impl PreparedPolicy {
 
     /// A causal policy at its start, to take decisions one by one. `None` for an offline one.
     pub fn fresh(&self) -> Option<Box<dyn Policy>> {
-        self.start().ok().flatten()
+        self.start(self.briefing.energy_store().is_some())
+            .ok()
+            .flatten()
     }
 
     pub(crate) fn is_optimum(&self) -> bool {
@@ -127,7 +141,11 @@ impl PreparedPolicy {
                 solution = Some(Solution::find(instance, *tolerance, simulation)?)
             }
             Method::Offline(planner) => simulation.follow(&planner.plan(instance)?)?,
-            _ => simulation.run(self.start()?.expect("the others are causal").as_mut())?,
+            _ => simulation.run(
+                self.start(instance.supply().is_some())?
+                    .expect("the others are causal")
+                    .as_mut(),
+            )?,
         }
         let certified = solution.as_ref().map(|it| it.outcome().clone());
         Ok(Run {

@@ -1,4 +1,4 @@
-//! A size, a time, a count or a distance: fixed, or drawn.
+//! A size, a time, a count, a distance or an energy: fixed, or drawn.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -16,6 +16,7 @@ pub(super) enum Stair {
     /// Nanoseconds earlier or later.
     Shift,
     Millimetre,
+    Picojoule,
 }
 
 impl Stair {
@@ -25,6 +26,7 @@ impl Stair {
             Self::Bit => (Dimension::Size, 1.0),
             Self::Nanosecond | Self::Shift => (Dimension::Time, 1e9),
             Self::Millimetre => (Dimension::Length, 1e3),
+            Self::Picojoule => (Dimension::Energy, 1e12),
             Self::Packet => (Dimension::Ratio, 1.0),
         }
     }
@@ -34,6 +36,7 @@ impl Stair {
         match self {
             Self::Nanosecond => (1, limits::HORIZON.as_nanos()),
             Self::Shift => (-limits::HORIZON.as_nanos(), limits::HORIZON.as_nanos()),
+            Self::Picojoule => (0, 4_000_000_000_000_000_000),
             _ => (1, limits::BITS as i64),
         }
     }
@@ -43,6 +46,7 @@ impl Stair {
             Self::Bit => quantity.to_bits()?.into(),
             Self::Nanosecond | Self::Shift => quantity.to_time()?.as_nanos().into(),
             Self::Millimetre => (1e3 * quantity.to_si(Dimension::Length)?).round() as i128,
+            Self::Picojoule => (1e12 * quantity.to_si(Dimension::Energy)?).round() as i128,
             Self::Packet => quantity
                 .number
                 .whole()
@@ -58,6 +62,7 @@ impl Stair {
                     Self::Nanosecond => "a deadline must come after its arrival, by at least 1 ns",
                     Self::Shift => "it is past the limit of 100 years",
                     Self::Millimetre => "a distance is at least 1 mm",
+                    Self::Picojoule => "a lump has from 0 to 4 MJ",
                     Self::Packet => "a batch is a whole number of packets, at least 1",
                 }
                 .to_owned()
@@ -85,6 +90,7 @@ impl Stair {
             Self::Bit => words::precise_quantity(steps, "bit"),
             Self::Millimetre => words::precise_quantity(steps / 1e3, "m"),
             Self::Nanosecond | Self::Shift => format!("{} s", words::precise(steps / 1e9)),
+            Self::Picojoule => words::precise_quantity(steps / 1e12, "J"),
             Self::Packet => words::precise(steps),
         }
     }

@@ -37,6 +37,9 @@ impl Scenario {
         if let Some(battery) = self.battery {
             facts.add("battery", words::precise_quantity(battery.capacity_j, "J"));
         }
+        if let Some(it) = &self.harvester {
+            it.describe(self.horizon, &mut facts);
+        }
         facts
     }
 
@@ -48,6 +51,9 @@ impl Scenario {
         self.kinds
             .iter()
             .for_each(|it| it.gains.warn(self.reach(), &mut warnings));
+        self.harvester
+            .iter()
+            .for_each(|it| it.warn(self.horizon, &mut warnings));
         if self.radio.max_rate(self.mean_gain()) == 0.0 {
             warnings.push("no rate of the table is within reach at the mean gain, so the radio can seldom send".to_owned());
         }

@@ -40,7 +40,7 @@ impl Scenario {
                 Instance::of_users(&links.collect::<Result<Vec<_>, _>>()?)?
             }
         };
-        Ok(instance
+        let instance = instance
             .with_horizon(if self.ends_alone {
                 Time::ZERO
             } else {
@@ -49,7 +49,8 @@ impl Scenario {
             .with_flows(self.flow_names.len())
             .with_rest_limit(self.rest_limit)
             .with_stretch(self.stretch())
-            .with_trial(seed, trial.number))
+            .with_trial(seed, trial.number);
+        self.with_harvest(instance, trial)
     }
 
     fn draw_link(&self, kind: &UserKind, trial: Trial) -> Result<Instance, Error> {
@@ -98,12 +99,13 @@ impl Scenario {
     pub(crate) fn is_drawn(&self) -> bool {
         self.flows.iter().any(Flow::is_drawn)
             || self.kinds.iter().any(|it| it.gains.is_drawn())
+            || self.harvester.as_ref().is_some_and(|it| it.is_drawn())
             || self.knowledge.gain_error_db() > 0.0
             || self.trials.is_some_and(|it| it > 1)
     }
 
     /// The length of stretches that are as good as independent, if the generators tell of one and a
-    /// trial has several.
+    /// trial has several. A store can remember any time.
     fn stretch(&self) -> Option<Time> {
         let (knowledge, stages) = (&self.knowledge, self.radio.rests().stages());
         let delays = knowledge.gain_period() + knowledge.gain_delay() + knowledge.feedback_delay();
@@ -115,7 +117,7 @@ impl Scenario {
         .chain(stages.iter().map(|it| Some(it.least_gap())))
         .try_fold(delays.as_secs(), |longest, secs| Some(longest.max(secs?)))?;
         let count = (self.horizon.as_secs() / (MEMORIES * memory)) as u64;
-        (count > 1)
+        (count > 1 && !self.has_harvest())
             .then(|| Time::from_nanos((self.horizon.as_nanos() as u64).div_ceil(count) as i64))
     }
 }

@@ -4,6 +4,7 @@ mod amount;
 mod channel;
 mod describe;
 mod draw;
+mod harvest;
 mod knowledge;
 mod period;
 mod placement;
@@ -49,6 +50,7 @@ pub(crate) struct Scenario {
     /// Whether the config has `users`.
     has_users: bool,
     battery: Option<Battery>,
+    harvester: Option<harvest::Harvester>,
     knowledge: KnowledgeModel,
     rest_limit: RestLimit,
     /// How many trials its traces hold, if they have a `trial` column.
@@ -58,11 +60,13 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    /// Refuses a horizon on which this many trials would give a battery the wrong life.
+    /// Refuses a horizon on which this many trials would give a battery the wrong life. A store is simulated, and needs no such check.
     pub(crate) fn check_life(&self, root: &Params, trials: u64) -> Result<(), Error> {
-        self.battery().map_or(Ok(()), |it| {
-            self.life().check(root, it, self.horizon, trials)
-        })
+        self.battery()
+            .filter(|_| !self.has_harvest())
+            .map_or(Ok(()), |it| {
+                self.life().check(root, it, self.horizon, trials)
+            })
     }
 
     fn life(&self) -> Life<'_> {
@@ -81,6 +85,10 @@ impl Scenario {
             .map(|flow| flow.reach(self.horizon))
             .max()
             .unwrap_or(self.horizon)
+    }
+
+    pub(crate) fn has_harvest(&self) -> bool {
+        self.harvester.is_some()
     }
 
     pub(crate) fn horizon(&self) -> Time {

@@ -1,6 +1,7 @@
 //! A scenario from its keys.
 
 use super::channel::Gains;
+use super::harvest::Harvester;
 use super::placement::{self, Placement};
 use super::radio::Voltage;
 use super::traffic::{self, Flow};
@@ -11,13 +12,14 @@ use crate::model::{Error, KnowledgeModel, RestLimit, Time, limits};
 
 impl Scenario {
     /// The top-level keys that [`Self::read`] takes.
-    pub(crate) const KEYS: [&str; 7] = [
+    pub(crate) const KEYS: [&str; 8] = [
         "horizon",
         "users",
         "radio",
         "traffic",
         "channel",
         "battery",
+        "harvest",
         "knowledge",
     ];
 
@@ -38,7 +40,18 @@ impl Scenario {
         let battery = battery_keys
             .as_ref()
             .map(|it| radio::read_battery(it, cell, supply));
-        let battery = battery.transpose()?;
+        let (battery, store) = battery.transpose()?.unzip();
+        let harvest = Vec::from_iter(root.table("harvest")?);
+        let harvester = harvest.first().map(|it| {
+            let store = store.ok_or_else(|| {
+                root.error(
+                    "harvest",
+                    "a harvest needs a store to fill: add a [battery] with its `capacity`",
+                )
+            })?;
+            Harvester::read(it, (store, cell), &cache.traces)
+        });
+        let harvester = harvester.transpose()?;
         let (mut flows, mut kinds, mut flow_names) = (Vec::new(), Vec::new(), Vec::new());
         let (mut traffic, mut channel, has_users) = (Vec::new(), Vec::new(), root.has("users"));
         for keys in users::read_keys(root)? {
@@ -89,11 +102,14 @@ impl Scenario {
             kinds,
             has_users,
             battery,
+            harvester,
             knowledge: KnowledgeModel::new(),
             rest_limit: RestLimit::NONE,
             trials: None,
             ends_alone: false,
         };
+        // The harvest's table follows the channels', wherever traces are dealt with in turn.
+        channel.extend(harvest);
         scenario.trials = scenario.count_trials(&traffic, &channel)?;
         scenario.ends_alone = horizon.is_none()
             && scenario
@@ -101,6 +117,8 @@ impl Scenario {
                 .iter()
                 .all(|it| !it.trial_numbers().is_empty());
         placement::align(scenario.placements());
+        let of_the_harvest = scenario.harvester.as_ref().and_then(Harvester::own_horizon);
+        let horizon = horizon.or(of_the_harvest.filter(|_| scenario.own_horizon().is_none()));
         scenario.horizon = horizon
             .or_else(|| scenario.own_horizon())
             .ok_or_else(|| root.missing("horizon", "how long packets keep arriving"))?;
@@ -132,7 +150,8 @@ impl Scenario {
             .flows
             .iter()
             .map(Flow::trial_numbers)
-            .chain(self.kinds.iter().map(|it| it.gains.trial_numbers()));
+            .chain(self.kinds.iter().map(|it| it.gains.trial_numbers()))
+            .chain(self.harvester.iter().map(Harvester::trial_numbers));
         let mut numbered = numbers
             .zip(traffic.iter().chain(channel))
             .filter(|it| !it.0.is_empty());
@@ -157,6 +176,7 @@ impl Scenario {
             .iter_mut()
             .filter_map(Flow::placement)
             .chain(self.kinds.iter_mut().filter_map(|it| it.gains.placement()))
+            .chain(self.harvester.iter_mut().filter_map(Harvester::placement))
             .collect()
     }
 
@@ -172,19 +192,20 @@ impl Scenario {
         end.unwrap_or_else(|| self.reach()).max(self.horizon)
     }
 
-    /// A window of traffic lasts for the horizon, and one of the channel until the last deadline.
+    /// A window of traffic lasts for the horizon, and one of the channel or the harvest until the last deadline.
     fn fit_windows(&mut self, traffic: &[Params], channel: &[Params]) -> Result<(), Error> {
         let lengths = self
             .flows
             .iter()
             .map(|_| self.horizon)
-            .chain(self.kinds.iter().map(|_| self.reach()))
+            .chain(channel.iter().map(|_| self.reach()))
             .collect::<Vec<_>>();
         let placements = self
             .flows
             .iter_mut()
             .map(Flow::placement)
-            .chain(self.kinds.iter_mut().map(|it| it.gains.placement()));
+            .chain(self.kinds.iter_mut().map(|it| it.gains.placement()))
+            .chain(self.harvester.iter_mut().map(Harvester::placement));
         for ((placement, length), params) in
             placements.zip(lengths).zip(traffic.iter().chain(channel))
         {

@@ -7,7 +7,9 @@ use super::channel::Gains;
 use super::stream::Trial;
 use super::traffic::Flow;
 use super::users::UserKind;
-use crate::model::{Briefing, Channel, Error, Lateness, OwnDraws, Packet, RestLimit, Time};
+use crate::model::{
+    Briefing, Channel, Error, Instance, Lateness, OwnDraws, Packet, RestLimit, Time,
+};
 use crate::support::words;
 
 /// A trial that is cut short lasts this many delays at least, so that its buffer fills as usual.
@@ -36,6 +38,7 @@ impl Scenario {
                 .with_knowledge(self.knowledge);
             let briefing = briefing
                 .with_draws(self.clone())
+                .with_store(self.harvester.as_ref().map(|it| it.store))
                 .with_traffic(delays, self.rest_limit);
             users.extend(std::iter::repeat_n(Arc::new(briefing), kind.count));
         }
@@ -154,6 +157,10 @@ impl OwnDraws for Scenario {
     fn channel(&self, user: usize, number: u64, end: Time) -> Option<Channel> {
         let (kind, trial) = self.users_of(own_trial(number)).nth(user)?;
         matches!(kind.gains, Gains::Generated(_)).then(|| kind.gains.draw(end, end, trial).ok())?
+    }
+
+    fn supplied(&self, instance: Instance, number: u64) -> Option<Instance> {
+        self.with_own_harvest(instance, number)
     }
 
     fn has_a_trace(&self) -> bool {

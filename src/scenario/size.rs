@@ -15,6 +15,8 @@ pub(crate) struct TrialSize {
     pub open_packets: f64,
     pub gains: f64,
     pub users: f64,
+    /// The lumps or changes of a harvest, or 0 without one.
+    pub harvests: f64,
     /// The instants at which any user's gain changes.
     pub changes: f64,
     /// The packets of all users that are open in a typical epoch.
@@ -66,6 +68,14 @@ impl Scenario {
             }
             flow.check(params, self.horizon)?;
         }
+        let harvests = self.harvest_steps(self.reach().max(self.horizon));
+        if let Some(params) = channel.last().filter(|_| harvests > limits::PACKETS as f64) {
+            let (count, most) = (words::precise(harvests), limits::PACKETS);
+            let message = format!(
+                "a trial would have about {count} lumps or changes of the harvest, past the limit of {most}: shorten `horizon`, or give a mean `power`"
+            );
+            return Err(params.error(if params.has("rate") { "rate" } else { "repeat" }, message));
+        }
         check_epochs(self.expected_epochs()).map_err(|error| channel[0].locate(error))
     }
 
@@ -78,7 +88,10 @@ impl Scenario {
 
     pub(crate) fn expected_epochs(&self) -> f64 {
         let end = self.reach().max(self.horizon);
-        2.0 * self.expected_packets() + self.gain_steps(end) + self.ticks(end)
+        2.0 * self.expected_packets()
+            + self.gain_steps(end)
+            + self.ticks(end)
+            + self.harvest_steps(end)
     }
 
     fn ticks(&self, end: Time) -> f64 {
@@ -103,6 +116,7 @@ impl Scenario {
             open_packets: sum(Flow::open_packets),
             gains,
             users: self.users() as f64,
+            harvests: self.harvest_steps(end),
             changes: self.gain_changes(end),
             rivals: sum(Flow::rivals),
             estimates: self.estimates(end),

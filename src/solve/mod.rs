@@ -51,7 +51,9 @@ pub(crate) use frames::{FramedPart, PlannedFrame, frames_from, optimum as optimu
 use spans::Span;
 use supply::{Supply, pour};
 use sweep::sieve::Sieve;
-pub(crate) use users::optimum as optimum_for_users;
+pub(crate) use users::{
+    Budget, LEEWAY, StoredPlan, optimum as optimum_for_users, optimum_on_a_store,
+};
 use waking::Bracket;
 pub(crate) use waking::relaxation_bytes;
 

@@ -155,6 +155,7 @@ mod tests {
                 listen_j: sleep_j, frames: wakeups, lost_frames: wakeups / 2,
                 missed_squared: idle_j, missed_by_packets: frame_j, packets_squared: probe_j,
                 is_bracketed: wakeups % 2 == 0, delays: counter.delays(), total, users: flows.clone(), flows,
+                store: (wakeups % 3 == 0).then(|| Box::new(crate::StoreOutcome { dark_s: idle_j, lifetime_s: f64::INFINITY, ..Default::default() })),
             }
         }
     }

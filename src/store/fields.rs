@@ -2,7 +2,7 @@
 
 use super::counts::{put_count, take_count};
 use super::delays;
-use crate::model::{Delays, FlowOutcome, Outcome, Status};
+use crate::model::{Delays, FlowOutcome, Outcome, Status, StoreOutcome};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -77,6 +77,7 @@ pub(super) const OUTCOME: &[Field<Outcome>] = fields! {
     frames: Count,
     lost_frames: Count,
     users: Bytes,
+store: Bytes,
 };
 
 pub(super) const FLOW: &[Field<FlowOutcome>] = fields! {
@@ -188,6 +189,43 @@ impl FieldValue for Vec<FlowOutcome> {
             });
         }
         Some(users)
+    }
+}
+
+/// Its floats, in the order of the struct.
+impl FieldValue for Option<Box<StoreOutcome>> {
+    fn put(&self, out: &mut Vec<u8>) {
+        let floats = |it: &StoreOutcome| {
+            [
+                it.harvested_j,
+                it.drawn_j,
+                it.spilled_j,
+                it.left_j,
+                it.lowest_store_j,
+                it.dark_s,
+                it.lifetime_s,
+                it.store_needed_j,
+            ]
+        };
+        put_bytes(out, |out| {
+            self.iter()
+                .flat_map(|it| floats(it))
+                .for_each(|it| Some(it).put(out))
+        });
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        let own = &mut take_bytes(bytes)?;
+        Some(Some(Box::new(StoreOutcome {
+            harvested_j: f64::take(own)?,
+            drawn_j: f64::take(own)?,
+            spilled_j: f64::take(own)?,
+            left_j: f64::take(own)?,
+            lowest_store_j: f64::take(own)?,
+            dark_s: f64::take(own)?,
+            lifetime_s: f64::take(own)?,
+            store_needed_j: f64::take(own)?,
+        })))
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Sensitivity {
 
 impl Study {
     /// Moves each key up and down by a tenth, on the same draws. Without a `column` it takes
-    /// `lifetime_s` if there is a battery, and otherwise `median_j`.
+    /// `store_needed_j` if there is a harvest, `lifetime_s` if there is a battery, and otherwise `median_j`.
     ///
     /// What matters can change along a sweep, so each key gets its largest effect at the first,
     /// the middle and the last point. A point at which the policy fails is left out, unless the
@@ -76,7 +76,13 @@ impl Study {
                 continue;
             }
             let measure = asked.map_or_else(
-                || find(base.score.battery.map_or("median_j", |_| "lifetime_s")),
+                || {
+                    find(match (base.score.store, base.score.battery) {
+                        (Some(_), _) => "store_needed_j",
+                        (None, Some(_)) => "lifetime_s",
+                        _ => "median_j",
+                    })
+                },
                 Ok,
             )?;
             match base.of(measure).map(|it| it.value) {

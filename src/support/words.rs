@@ -123,6 +123,15 @@ pub(crate) fn lifetime(seconds: f64) -> String {
     }
 }
 
+/// How long a device on a harvest stays lit.
+pub(crate) fn time_lit(seconds: f64) -> String {
+    if seconds.is_finite() {
+        lifetime(seconds)
+    } else {
+        "ever".into()
+    }
+}
+
 /// Never rounds a part up to the whole.
 pub(crate) fn percent(share: f64) -> String {
     match number(100.0 * share, 3) {

@@ -1,6 +1,7 @@
 //! Seeded random instances for the property tests, rich in coinciding instants and equal gains.
 
 mod frames;
+mod harvest;
 
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};

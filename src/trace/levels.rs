@@ -1,4 +1,4 @@
-//! A channel trace: what it measured, in which columns.
+//! A trace of a channel or a harvest: what it measured, in which columns.
 
 use super::column::Spec;
 use super::{Timed, Trace};
@@ -15,10 +15,20 @@ pub(crate) enum Measure {
     Loss,
     /// A `gain` whose cells are complex, kept as their squared magnitude.
     Coefficient,
+    /// These three are a harvest's.
+    Power,
+    Energy,
+    Irradiance,
 }
 
 impl Measure {
     const KEYED: [Self; 4] = [Self::Gain, Self::Snr, Self::Rssi, Self::Loss];
+
+    const HARVESTED: [Self; 3] = [Self::Power, Self::Energy, Self::Irradiance];
+
+    pub(super) fn is_harvested(self) -> bool {
+        Self::HARVESTED.contains(&self)
+    }
 
     pub(crate) fn key(self) -> &'static str {
         self.column().0
@@ -32,6 +42,9 @@ impl Measure {
             ("rssi", Dimension::Power, "dBm"),
             ("loss", Dimension::Ratio, "dB"),
             ("gain", Dimension::Ratio, "linear"),
+            ("power", Dimension::Power, "W"),
+            ("energy", Dimension::Energy, "J"),
+            ("irradiance", Dimension::Irradiance, "W/m2"),
         ][self as usize]
     }
 
@@ -40,7 +53,7 @@ impl Measure {
     }
 }
 
-/// A measurement, as a linear ratio or in watts.
+/// A measurement, as a linear ratio or in SI units.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Level {
     pub time: Time,
@@ -71,10 +84,39 @@ pub(crate) struct LevelColumns {
     pub(super) time: Spec,
     pub(super) value: Option<(Measure, Spec)>,
     /// Where no column is named, the measures to look for, the likeliest first.
-    pub(super) expected: [Measure; 4],
+    pub(super) expected: Vec<Measure>,
 }
 
 impl LevelColumns {
+    pub(crate) fn of_a_harvest(params: &Params) -> Result<Self, Error> {
+        let mut value = None;
+        for measure in Measure::HARVESTED {
+            let (key, dimension, _) = measure.column();
+            let amount = params.peek(key).and_then(|it| Quantity::parse(it).ok());
+            if amount.is_some_and(|it| it.unit.is_some()) {
+                if !params.is_overridden("file") && !params.is_overridden("kind") {
+                    return Err(params.error(
+                        key,
+                        format!("with a `file`, `{key}` names a column, as in {{ column = 2 }}"),
+                    ));
+                }
+                params.ignore(key);
+            } else if let Some(spec) = Spec::read(params, key, dimension)?
+                && value.replace((measure, spec)).is_some()
+            {
+                return Err(
+                    params.error(key, "give just one of `power`, `energy` and `irradiance`")
+                );
+            }
+        }
+        let mut expected = Measure::HARVESTED.to_vec();
+        expected.rotate_right(usize::from(params.has("area")));
+        Ok(Self {
+            time: Spec::read_clock(params)?,
+            value,
+            expected,
+        })
+    }
     pub(crate) fn read(params: &Params) -> Result<Self, Error> {
         let mut value = None;
         for measure in Measure::KEYED {
@@ -105,7 +147,7 @@ impl LevelColumns {
         Ok(Self {
             time: Spec::read_clock(params)?,
             value,
-            expected,
+            expected: expected.into(),
         })
     }
 }

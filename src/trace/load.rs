@@ -54,7 +54,14 @@ impl TraceFiles {
     }
 
     pub(crate) fn levels(&self, params: &Params) -> Loaded<(Trace<Level>, Summary)> {
-        let columns = LevelColumns::read(params)?;
+        self.levels_in(params, LevelColumns::read(params)?)
+    }
+
+    pub(crate) fn harvest(&self, params: &Params) -> Loaded<(Trace<Level>, Summary)> {
+        self.levels_in(params, LevelColumns::of_a_harvest(params)?)
+    }
+
+    fn levels_in(&self, params: &Params, columns: LevelColumns) -> Loaded<(Trace<Level>, Summary)> {
         self.load(params, &self.levels, &columns, |request| {
             let (trace, measure) = read::levels(request, &columns)?;
             let summary = Summary::of(measure, &trace);

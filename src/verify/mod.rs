@@ -1,13 +1,16 @@
 //! The certificate: a schedule is optimal if it passes the audit and costs what the bound says.
 //!
 //! It works each cost out from the law's definition. With the solvers it shares only the model's
-//! look-ups of a gain by time, and of a table's entries by SNR.
+//! look-ups of a gain by time, of a table's entries by SNR, and of what sleep does to a store.
 
 mod audit;
 mod bound;
 mod frames;
 mod gap;
+mod store;
 mod users;
+
+pub(crate) use store::must_run_out;
 
 pub(crate) use audit::audit;
 pub(crate) use bound::{lower_bound, unavoidable};
@@ -16,7 +19,7 @@ pub(crate) use frames::audit_frames;
 pub(crate) use frames::resting_j;
 pub(crate) use gap::{MAX_GAP, WIDE_GAP, gap, is_open, judge};
 
-pub(crate) use users::{audit_turns, shared_bound};
+pub(crate) use users::{audit_turns, shared_bound, stored_bound};
 
 #[cfg(test)]
 mod tests {

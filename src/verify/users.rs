@@ -4,7 +4,10 @@ use std::collections::BinaryHeap;
 
 use super::audit::audit;
 use super::bound::{best_profit, paid, price, unavoidable};
-use crate::model::{Burst, Instance, LanePrices, Packet, Schedule, Time, overrun};
+use super::store::most_surcharged;
+use crate::model::{
+    Burst, EnergyPrice, Income, Instance, LanePrices, Packet, Schedule, Time, overrun,
+};
 
 /// Fails, with the first reason, if two turns overlap, or those of one user do not serve it.
 pub(crate) fn audit_turns(instance: &Instance, schedule: &Schedule) -> Result<(), String> {
@@ -30,6 +33,47 @@ pub(crate) fn audit_turns(instance: &Instance, schedule: &Schedule) -> Result<()
 /// Each bit is paid the least level of its lane in its window. At each instant the radio may earn
 /// what any one lane's bits would earn at its level.
 pub(crate) fn shared_bound(instance: &Instance, lanes: &[LanePrices]) -> f64 {
+    bound_at(instance, lanes, &[], 0.0)
+}
+
+/// The same for a schedule that also keeps the device lit, where each bit draws at least `per_bit`
+/// besides. A joule costs its surcharge more, and all that the store could pay of those is given back.
+/// It is given for each of two `overdrafts`.
+pub(crate) fn stored_bound(
+    instance: &Instance,
+    income: &Income,
+    (lanes, prices): (&[LanePrices], &[EnergyPrice]),
+    per_bit: f64,
+    overdrafts: [f64; 2],
+) -> [f64; 2] {
+    let bound = bound_at(instance, lanes, prices, per_bit) - per_bit * instance.bits() as f64;
+    overdrafts.map(|it| bound - most_surcharged(income, prices, it))
+}
+
+/// The parts of a time that each have one price of a joule, with that.
+fn weighted(
+    prices: &[EnergyPrice],
+    (mut start, end): (Time, Time),
+) -> impl Iterator<Item = ((Time, Time), f64)> {
+    let mut prices = prices[prices.partition_point(|it| it.end <= start)..]
+        .iter()
+        .peekable();
+    std::iter::from_fn(move || {
+        let (until, surcharge) = match prices.next_if(|it| it.start <= start) {
+            Some(it) => (it.end, it.surcharge),
+            None => (prices.peek().map_or(end, |it| it.start), 0.0),
+        };
+        let from = std::mem::replace(&mut start, until);
+        (from < end).then_some(((from, until.min(end)), 1.0 + surcharge))
+    })
+}
+
+fn bound_at(
+    instance: &Instance,
+    lanes: &[LanePrices],
+    prices: &[EnergyPrice],
+    per_bit: f64,
+) -> f64 {
     let (mut bound, mut chances) = (crate::model::Sum::from(unavoidable(instance)), Vec::new());
     let mut is_paid = vec![false; instance.packets().len()];
     for lane in lanes {
@@ -48,10 +92,16 @@ pub(crate) fn shared_bound(instance: &Instance, lanes: &[LanePrices]) -> f64 {
         for level in &lane.levels {
             let first = channel.step_at(level.start, 0);
             for step in first..=channel.step_before(level.end, first) {
-                let watts = best_profit(instance.radio(), price(level), channel.gains()[step]);
-                chances.extend(
-                    (watts > 0.0).then(|| (channel.clip(step, level.start, level.end), watts)),
-                );
+                for (times, weight) in weighted(prices, channel.clip(step, level.start, level.end))
+                {
+                    let watts = weight
+                        * best_profit(
+                            instance.radio(),
+                            price(level) / weight - per_bit,
+                            channel.gains()[step],
+                        );
+                    chances.extend((watts > 0.0).then_some((times, watts)));
+                }
             }
         }
     }

@@ -1,7 +1,9 @@
 //! Instances whose energies were worked out by other solvers.
 
 use serde_json::Value;
-use tautlink::{Channel, Error, Instance, Packet, Params, Radio, Registry, Status, Time};
+use tautlink::{
+    Channel, EnergyStore, Error, Harvest, Instance, Packet, Params, Radio, Registry, Status, Time,
+};
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -192,4 +194,52 @@ fn several_users_cost_what_general_solvers_found() {
     excesses.sort_by(f64::total_cmp);
     assert_eq!((cases.len(), excesses.len()), (42, 12));
     assert!(excesses[6] < 0.01 && excesses[11] < 0.05, "{excesses:?}");
+}
+
+#[test]
+fn on_a_store_it_costs_or_delivers_what_general_solvers_found() {
+    let cases: Vec<Value> = serde_json::from_str(include_str!("../data/harvest.json")).unwrap();
+    assert_eq!(cases.len(), 27);
+    for case in &cases {
+        let (name, battery) = (&case["name"], &case["battery"]);
+        let rows = |key: &str| {
+            list(&case["harvest"][key]).map(|it| (Time::from_secs(number(&it[0])), number(&it[1])))
+        };
+        let harvest = match case["harvest"].get("power") {
+            Some(_) => Harvest::powers(rows("power")),
+            None => Harvest::lumps(rows("energy")),
+        };
+        let store = EnergyStore::new(number(&battery["capacity"])).unwrap();
+        let store = store.with_initial(number(&battery["initial"])).unwrap();
+        let store = store
+            .with_load(battery["load"].as_f64().unwrap_or(0.0))
+            .unwrap();
+        let endless = instance(case).unwrap();
+        let packets = endless
+            .packets()
+            .iter()
+            .map(|it| it.with_partial(case["partial"] == true));
+        let endless = Instance::new(
+            endless.radio().clone(),
+            packets.collect(),
+            endless.channel().clone(),
+        );
+        let found =
+            tautlink::solve(&endless.unwrap().with_harvest(harvest.unwrap(), store)).unwrap();
+        let outcome = found.outcome();
+        assert_eq!(outcome.store().unwrap().dark_s(), 0.0, "{name}");
+        if let Some(bits) = case["delivered_bits"].as_f64() {
+            assert!(
+                (outcome.delivered_bits() / bits - 1.0).abs() < 1e-6,
+                "{name}: {outcome:?}"
+            );
+            continue;
+        }
+        let (energy, bound) = (outcome.energy(), found.lower_bound().unwrap_or(f64::NAN));
+        let is_right = (energy / number(&case["energy_j"]) - 1.0).abs() < 1e-6;
+        assert!(
+            is_right && energy / bound - 1.0 < 1e-8,
+            "{name}: {outcome:?}"
+        );
+    }
 }

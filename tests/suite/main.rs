@@ -9,6 +9,7 @@ mod files;
 mod folders;
 mod frames;
 mod guard;
+mod harvest;
 mod knowledge;
 mod known_energies;
 mod library;

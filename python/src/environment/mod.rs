@@ -10,7 +10,7 @@ use tautlink::{Error, Instance, Simulation};
 use crate::arrays;
 use crate::campaign::{Campaign, check_room};
 use crate::errors::{RunError, input, to_python};
-use scales::{FEATURES, Scales};
+use scales::Scales;
 
 /// The trials that the scales are taken from.
 const SAMPLE: u64 = 8;
@@ -121,7 +121,7 @@ impl Episodes {
     }
 
     fn observations(&self) -> Vec<f32> {
-        let over = vec![0.0; self.users * FEATURES];
+        let over = vec![0.0; self.users * self.scales.features()];
         Vec::from_iter(
             self.episodes
                 .iter()
@@ -174,7 +174,7 @@ impl Episodes {
     fn widths(&self) -> (usize, usize, usize) {
         (
             self.users,
-            FEATURES,
+            self.scales.features(),
             1 + usize::from(self.scales.has_estimates),
         )
     }

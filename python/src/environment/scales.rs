@@ -2,7 +2,8 @@
 
 use tautlink::{Action, Briefing, Instance, SleepState, Time, View};
 
-pub(super) const FEATURES: usize = 12;
+/// Those of a link, and those of a store.
+const FEATURES: (usize, usize) = (12, 2);
 
 /// No feature is further than this from 0.
 const LIMIT: f64 = 10.0;
@@ -21,6 +22,8 @@ pub(super) struct Scales {
     /// What a bit costs at the typical gain and rate, if its packet has a wake-up of its own.
     pub joules_per_bit: f64,
     pub has_estimates: bool,
+    /// With a harvest: the capacity, and the watts that the traffic takes at the typical cost.
+    store: Option<(f64, f64)>,
 }
 
 impl Scales {
@@ -55,23 +58,44 @@ impl Scales {
             spans.fold(0.0, f64::max)
         };
         let tail = longest(SleepState::after);
+        let joules_per_bit = watts / rate
+            + (radio.wake_energy() + radio.idle_power() * tail + radio.frame_energy()) / bits;
         Self {
+            store: briefing.energy_store().map(|it| {
+                (
+                    it.capacity_j(),
+                    joules_per_bit * load + radio.sleep_power() + it.load_w(),
+                )
+            }),
             gain,
             delay,
             rate,
             longest_wake: longest(SleepState::wake_time),
-            joules_per_bit: watts / rate
-                + (radio.wake_energy() + radio.idle_power() * tail + radio.frame_energy()) / bits,
+            joules_per_bit,
             has_estimates: knowledge.has_estimates(),
         }
     }
 
     /// A row for each user.
     pub(super) fn observe(&self, view: &View<'_>) -> Vec<f32> {
-        view.users().flat_map(|it| self.row(&it)).collect()
+        let store = self.store.zip(view.stored_j().zip(view.harvest_w()));
+        let store = store.map(|(scales, own)| {
+            [
+                own.0 / scales.0,
+                libm::log1p(own.1 / scales.1.max(1e-60)).min(LIMIT),
+            ]
+            .map(|it| it as f32)
+        });
+        view.users()
+            .flat_map(|it| self.row(&it).into_iter().chain(store.into_iter().flatten()))
+            .collect()
     }
 
-    fn row(&self, view: &View<'_>) -> [f32; FEATURES] {
+    pub(super) fn features(&self) -> usize {
+        FEATURES.0 + self.store.map_or(0, |_| FEATURES.1)
+    }
+
+    fn row(&self, view: &View<'_>) -> [f32; FEATURES.0] {
         let due_in = |it: Option<(tautlink::Packet, f64)>| {
             it.map_or(0.0, |(it, _)| {
                 (it.deadline() - view.now()).as_secs() / self.delay

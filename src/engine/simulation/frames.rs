@@ -88,11 +88,22 @@ impl Simulation {
             .filter(|it| it.airing.air <= time)
     }
 
-    /// Gives the end of its phases.
+    /// Gives the end of its phases, or the time at which the device went dark.
     fn send_frame(&mut self, radio: &Radio, way: (&RateEntry, Drive), cargo: &Cargo) -> Time {
-        let is_lost = self.links[self.served].carry(self.now, way, cargo, &mut self.meter);
+        let is_lit = self
+            .meter
+            .can_air(radio, self.now, way.1, cargo.airing.secs);
+        if self.meter.supply.cut_off().is_some() {
+            return self.now;
+        }
+        let is_lost =
+            self.links[self.served].carry(self.now, way, (cargo, is_lit), &mut self.meter);
         self.meter.sent_frame(radio, self.now, way, cargo, is_lost);
-        self.transmitter.sent_frame(self.now, cargo.airing)
+        let end = self.transmitter.sent_frame(self.now, cargo.airing);
+        self.meter
+            .supply
+            .cut_off()
+            .map_or(end, |it| it.clamp(self.now, end))
     }
 
     /// Says whether any is news. The gains are caught up with afterwards.

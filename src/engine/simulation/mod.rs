@@ -1,5 +1,6 @@
 //! A run that goes from one decision to the next.
 
+mod blackout;
 mod frames;
 mod step;
 mod timetable;
@@ -71,14 +72,25 @@ pub struct Simulation {
 impl Simulation {
     /// A run that has reached its first decision. It shares the instance's data.
     pub fn new(instance: &Instance) -> Self {
-        let mut simulation = Self::at_zero(instance.clone(), None);
+        let mut simulation = Self::at_zero(instance.clone(), None, None);
         simulation.go_on_to_a_decision();
         simulation
     }
 
-    fn at_zero(instance: Instance, timeline: Option<Timeline>) -> Self {
+    /// The same, which ends with a timeline of nothing but its store, in slices of `grain` seconds.
+    pub(crate) fn in_outline(instance: &Instance, grain: f64) -> Self {
+        let mut simulation = Self::at_zero(instance.clone(), None, Some(grain));
+        simulation.go_on_to_a_decision();
+        simulation
+    }
+
+    /// With a `grain`, it keeps the course of its store.
+    fn at_zero(instance: Instance, timeline: Option<Timeline>, grain: Option<f64>) -> Self {
         let (radio, links) = (instance.radio(), instance.links());
         let mut meter = Meter::new(&instance);
+        if let Some((charge, grain)) = meter.supply.charge.as_mut().zip(grain) {
+            charge.keep_course(grain);
+        }
         meter.timeline = timeline;
         Self {
             now: Time::ZERO,
@@ -111,7 +123,17 @@ impl Simulation {
     }
 
     fn rewind(&mut self, instance: Instance) {
-        let mut new = Self::at_zero(instance, self.timeline().map(|_| Timeline::default()));
+        let grain = self
+            .meter
+            .supply
+            .charge
+            .as_ref()
+            .and_then(|it| Some(it.course.as_ref()?.grain));
+        let mut new = Self::at_zero(
+            instance,
+            self.meter.timeline.as_ref().map(|_| Timeline::default()),
+            grain,
+        );
         (new.told, new.asks_when_empty) = (self.told, self.asks_when_empty);
 
         new.meter.delays = self.meter.delays.take();
@@ -145,6 +167,11 @@ impl Simulation {
     /// Keeps a [`Timeline`] of the steps from here on, or from 0 if it has taken none.
     pub fn with_timeline(mut self) -> Self {
         self.meter.timeline.get_or_insert_default();
+        self.meter
+            .supply
+            .charge
+            .iter_mut()
+            .for_each(|it| it.keep_course(0.0));
         if !self.has_stepped {
             self.restart(self.instance.clone(), &[]);
         }
@@ -178,6 +205,7 @@ impl Simulation {
             state,
             wake_delay: frames.map_or(wake_delay, |it| it.start - self.now),
             frames,
+            store: self.meter.supply.charge.as_deref().map(|it| &it.view),
             longest_wake: self.transmitter.longest_wake(),
             radio: self.instance.radio(),
             spent_j,
@@ -297,9 +325,11 @@ impl Simulation {
                 "the schedule names frames, and this radio sends a fluid",
             ));
         }
-        if instance.users() > 1 {
+        if instance.users() > 1 || self.has_store() {
+            let is_unnamed = instance.users() == 1 && schedule.users().len() == 0;
+            let own = is_unnamed.then(|| schedule.in_turns());
             self.rewind(instance.in_full_view());
-            return self.follow_turns(schedule, &instance);
+            return self.follow_turns(own.as_ref().unwrap_or(schedule), &instance);
         }
         let mut policy = replay(&instance, schedule);
         (self.asks_when_empty, self.told) = (policy.asks_when_empty(), None);

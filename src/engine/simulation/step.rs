@@ -5,7 +5,7 @@
 //! gain, all such things are news, and a step is one piece.
 //!
 //! The loop is compiled twice. With `PLAIN`, the paper's model skips the questions that are settled
-//! for it: one link, a known gain, free waking, and no decision with an empty buffer.
+//! for it: one link, a known gain, free waking, endless energy, and no decision with an empty buffer.
 
 use std::borrow::Cow;
 
@@ -31,7 +31,7 @@ impl Simulation {
     #[inline(always)]
     pub(super) fn take_step(&mut self, action: &Action) -> Result<(), Error> {
         let is_plain = self.links[self.served].known.is_plain() && action.aim.is_none();
-        match is_plain && !self.has_states(action) {
+        match is_plain && !self.has_states(action) && !self.has_store() {
             true => self.carry_out::<true>(action),
             false => self.carry_out_any(action),
         }
@@ -46,10 +46,13 @@ impl Simulation {
         }
     }
 
-    /// The next arrival or deadline of the link at hand, or the end of the run.
+    /// The next arrival or deadline of the link at hand, change of the harvest, or end of the run.
     #[inline(always)]
     pub(super) fn next_traffic<const PLAIN: bool>(&self) -> Time {
-        let traffic = self.links[self.at_hand::<PLAIN>()].queue.next_event();
+        let mut traffic = self.links[self.at_hand::<PLAIN>()].queue.next_event();
+        if !PLAIN && let Some(charge) = &self.meter.supply.charge {
+            traffic = traffic.min(charge.next_change());
+        }
         if !PLAIN && self.asks_when_empty {
             traffic.min(self.instance.end())
         } else {
@@ -111,8 +114,15 @@ impl Simulation {
         let (end, mut is_news) = (self.instance.end(), false);
         loop {
             is_news |= self.handle_events::<PLAIN>(now);
-            let link = self.at_hand::<PLAIN>();
-            if self.has_data::<PLAIN>() || (!PLAIN && self.asks_when_empty && now < end) {
+            let (link, mut is_dark) = (self.at_hand::<PLAIN>(), false);
+            if !PLAIN
+                && self.has_store()
+                && let Some(blackout) = self.settle_store()
+            {
+                (is_news, is_dark) = (true, !blackout.is_over);
+            }
+            if self.has_data::<PLAIN>() || (!PLAIN && self.asks_when_empty && now < end && !is_dark)
+            {
                 if !PLAIN && self.roll.is_some() {
                     self.show_all();
                 }
@@ -144,6 +154,15 @@ impl Simulation {
         let last = now..self.instance.end().max(now);
         self.transmitter
             .finish(last, self.instance.radio(), &mut self.meter);
+        if let Some(course) = self
+            .meter
+            .supply
+            .charge
+            .as_mut()
+            .and_then(|it| it.course.take())
+        {
+            self.meter.timeline.get_or_insert_default().store = course.levels;
+        }
         self.now = Time::NEVER;
     }
 

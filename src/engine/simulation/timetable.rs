@@ -1,6 +1,7 @@
 //! A schedule of whole frames, which may take the packets in another order than the buffer's.
 
 use super::Simulation;
+use super::blackout::Readiness;
 use crate::model::{Cargo, Error, Framing, Instance, Schedule, Time, limits};
 
 impl Simulation {
@@ -14,11 +15,19 @@ impl Simulation {
         let (packets, radio) = (instance.packets(), instance.radio());
         let mut left: Vec<u64> = packets.iter().map(|it| it.bits()).collect();
         let (mut end, mut latest) = (Time::ZERO, 0);
+        // The packets that arrived before this were lost in a blackout, and so are those of a frame that is passed over.
+        let (mut lit_since, mut is_lost) = (None, vec![false; packets.len()]);
         for (place, it) in packets.iter().enumerate() {
             self.meter.user = instance.user_of(place);
             self.meter.offered(it);
         }
         for (start, entry, watts, places) in schedule.frames() {
+            if places.iter().any(|&it| is_lost.get(it) == Some(&true)) {
+                places
+                    .iter()
+                    .for_each(|&it| is_lost.get_mut(it).into_iter().for_each(|it| *it = true));
+                continue;
+            }
             let refusal = |reason: String| {
                 Error::new(format!(
                     "the schedule's frame at {start} s cannot be sent: {reason}"
@@ -68,9 +77,31 @@ impl Simulation {
                     "it would end after a deadline, at {due} s"
                 )));
             }
-            self.transmitter
-                .rest_until(start, radio, framing, &mut self.meter)
-                .map_err(refusal)?;
+            let is_gone =
+                |since: Option<Time>| places.iter().any(|&it| Some(packets[it].arrival()) < since);
+            let is_up = loop {
+                if is_gone(lit_since) {
+                    break false;
+                }
+                let rested = self
+                    .transmitter
+                    .rest_until(start, radio, framing, &mut self.meter);
+                match (rested, self.readiness((start, 0.0))) {
+                    (Err(reason), Readiness::Up) if lit_since.is_none() => {
+                        return Err(refusal(reason));
+                    }
+                    (rested, Readiness::Up) => break rested.is_ok(),
+                    (_, Readiness::Asleep(it)) => lit_since = Some(it.until),
+                    (_, Readiness::Down(it)) => {
+                        lit_since = Some(it.until);
+                        break false;
+                    }
+                }
+            };
+            if !is_up {
+                places.iter().for_each(|&it| is_lost[it] = true);
+                continue;
+            }
             let drive = radio.drive_at(watts);
             self.meter.user = instance.user_of(places[0]);
             let is_through = drive.reaches(
@@ -79,6 +110,9 @@ impl Simulation {
                     .channel_of(places[0])
                     .least_gain(start, start + cargo.airing.air),
             );
+            let is_lit = self.meter.can_air(radio, start, drive, cargo.airing.secs);
+            places.iter().for_each(|&it| is_lost[it] = !is_lit);
+            let is_through = is_through && is_lit;
             self.meter
                 .sent_frame(radio, start, (entry, drive), &cargo, !is_through);
             end = self.transmitter.sent_frame(start, cargo.airing);

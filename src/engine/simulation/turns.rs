@@ -1,6 +1,8 @@
-//! A schedule for several users, whose turns need not begin on whole nanoseconds.
+//! A schedule for several users or on a store, whose turns need not begin on whole nanoseconds.
 
 use super::Simulation;
+use super::blackout::Readiness;
+use crate::engine::supply::Offset;
 use crate::engine::transmitter::Turn;
 use crate::model::{Error, Instance, Schedule, Time, overrun};
 
@@ -44,7 +46,8 @@ impl Simulation {
                 let operation =
                     self.transmitter
                         .operate(radio, burst.rate, it.link.channel.gains()[it.block]);
-                if operation.rate > 0.0 && !it.queue.is_empty() {
+                if operation.rate > 0.0 && self.is_up_for(user, (now, lag), &mut ended) {
+                    let it = &mut self.links[user];
                     self.meter.user = user;
                     let turn = Turn {
                         radio,
@@ -65,6 +68,25 @@ impl Simulation {
         self.pass_until(instance.end());
         self.finish(ended.map_or(Time::ZERO, |it| it.0));
         Ok(())
+    }
+
+    /// Spends the gap before a turn, and says whether the turn has data and a radio that is up.
+    fn is_up_for(&mut self, user: usize, start: Offset, ended: &mut Option<Offset>) -> bool {
+        while !self.links[user].queue.is_empty() {
+            self.transmitter
+                .spend_gap(self.instance.radio(), start, &mut self.meter);
+            let (blackout, is_down) = match self.readiness(start) {
+                Readiness::Up => return true,
+                Readiness::Asleep(it) => (it, false),
+                Readiness::Down(it) => (it, true),
+            };
+            self.lose_in(blackout, 0..self.links.len());
+            *ended = None;
+            if is_down {
+                break;
+            }
+        }
+        false
     }
 
     /// Hands each link what is left out of its own packets.

@@ -37,6 +37,10 @@ impl Roll {
         !self.waiting.is_empty()
     }
 
+    pub(super) fn waiting(&self) -> &[usize] {
+        &self.waiting
+    }
+
     pub(super) fn changed(&self) -> &[usize] {
         &self.changed
     }
@@ -94,7 +98,7 @@ impl Simulation {
     }
 
     /// The gain of a user with no data is no news, unless it may be acted on.
-    fn visit(&mut self, link: usize) -> bool {
+    pub(super) fn visit(&mut self, link: usize) -> bool {
         self.meter.user = link;
         let is_news = self.catch_up::<false>(link);
         self.meter.user = self.served;

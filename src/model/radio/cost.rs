@@ -111,6 +111,11 @@ impl Radio {
         (self.operate(rate, gain).cost + self.on_cost()) / self.efficiency
     }
 
+    /// All that the radio draws in an `operation`, but for its frames' energy.
+    pub(crate) fn watts_of(&self, operation: &Operation) -> f64 {
+        (operation.cost + operation.duty * self.on_cost()) / self.efficiency + self.sleep_power
+    }
+
     /// The least joules that a bit costs at `gain`, beyond sleep. Infinite if nothing can be sent.
     ///
     /// This is the water level below which the optimum stays off. Wake-ups are left out, and so is

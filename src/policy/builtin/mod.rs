@@ -28,6 +28,7 @@ use super::{Fresh, Listing, Method, Planner, Policy};
 use crate::config::Params;
 use crate::model::{Briefing, Error, Instance, Knowledge, Schedule, in_frames};
 use crate::solve::TOLERANCE;
+pub(crate) use guard::within_the_store;
 use guard::{ForUsers, Guard, Guarded, Top};
 use sharing::scheduler::Scheduler;
 use sharing::{
@@ -249,6 +250,20 @@ pub(crate) fn shared_stand_ins(briefing: &Briefing) -> [Box<dyn Policy>; 2] {
         ruled(OnlineRule, briefing, 1.0)(),
         ruled(waiting, briefing, 1.0)(),
     ]
+}
+
+/// The same on a store, for any link. `online` is the first.
+pub(crate) fn stand_ins_on_a_store(briefing: &Briefing) -> Vec<Box<dyn Policy>> {
+    let params = Params::default();
+    let all = [
+        ONLINE.at(0.0, &params, briefing),
+        PROCRASTINATE.at(0.0, &params, briefing),
+        EFFICIENT.at(0.0, &params, briefing),
+    ];
+    all.into_iter()
+        .flatten()
+        .map(|it| within_the_store((it.fresh)(), briefing))
+        .collect()
 }
 
 fn optimum(params: &Params, _: &Briefing) -> Result<Method, Error> {

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::config::Params;
 use crate::model::{
-    Briefing, Error, FrameFormat, Framing, GainFactor, KnowledgeModel, Law, Phase, Radio,
-    RateEntry, SleepState, Time,
+    Briefing, EnergyStore, Error, FrameFormat, Framing, GainFactor, KnowledgeModel, Law, Phase,
+    Radio, RateEntry, SleepState, Time,
 };
 use crate::policy::TrialEnd;
 use crate::policy::{Reply, View};
@@ -23,6 +23,9 @@ pub(super) struct Start {
     channel: Value,
     knowledge: Value,
     delays: Value,
+    /// Only with a harvest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    battery: Option<Value>,
     /// Each one's `channel` and `delays`, if the config has `users`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<Value>,
@@ -47,6 +50,7 @@ impl Start {
                 .filter(|_| briefing.lists_users())
                 .map(user)
                 .collect(),
+            battery: briefing.energy_store().map(battery),
             protocol: VERSION,
             params,
             radio: radio(briefing.radio()),
@@ -72,6 +76,10 @@ pub(super) struct TrialStart {
     pub link: Start,
     pub trial: u64,
     pub seed: u32,
+}
+
+fn battery(it: &EnergyStore) -> Value {
+    json!({ "capacity": it.capacity_j(), "initial": it.initial(), "restart": it.restart(), "load": it.load_w() + it.leak_w(), "regulator": it.efficiency() })
 }
 
 fn knowledge(model: &KnowledgeModel) -> Value {
@@ -203,6 +211,10 @@ crate::define_request! {
         user: Option<usize>,
         #[serde(skip_serializing_if = "Option::is_none")]
         mean_gain: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stored_j: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        harvest_w: Option<f64>,
     }
 }
 
@@ -216,7 +228,16 @@ pub(super) fn request(
         let (user, mean_gain) = lists_users
             .then(|| (it.user_number(), it.mean_gain()))
             .unzip();
-        Request::of(it, id, start, users, user, mean_gain)
+        Request::of(
+            it,
+            id,
+            start,
+            users,
+            user,
+            mean_gain,
+            it.stored_j(),
+            it.harvest_w(),
+        )
     };
     let users = view
         .users()

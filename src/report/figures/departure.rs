@@ -1,5 +1,5 @@
 //! One trial as a still figure: the departure curves, and under them the rates, the radio's states,
-//! the gain and the water level.
+//! the store, the gain and the water level.
 
 use super::curves;
 use super::selection::chosen_policies;
@@ -38,6 +38,13 @@ pub(crate) fn chosen(
     let places = chosen_policies(&names, options)?;
     let mut all = vec![TrackKind::Data, TrackKind::Rate];
     all.extend(trial.supply.as_ref().map(|_| TrackKind::State));
+    all.extend(
+        trial
+            .senders
+            .iter()
+            .find(|it| !it.store.is_empty())
+            .map(|_| TrackKind::Store),
+    );
     all.extend(if trial.users.is_empty() {
         &[TrackKind::Gain][..]
     } else {
@@ -121,6 +128,7 @@ struct Bounds {
 fn heights(series: &Series) -> Vec<f64> {
     match &series.course {
         Course::Corridor(sides) => sides.concat().iter().map(|it| it[1]).collect(),
+        Course::Line(corners) => corners.iter().map(|it| it[1]).collect(),
         Course::Steps(steps, between) => steps.iter().map(|it| it[2]).chain(*between).collect(),
         _ => Vec::new(),
     }
@@ -132,7 +140,7 @@ fn bounds(track: &Track, all: &[Track]) -> Bounds {
     let kin = all.iter().filter(|it| it.kind == track.kind).map(values);
     let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.kind.bar_share());
     let scale = match track.kind {
-        TrackKind::Data | TrackKind::User => Scale::linear(values(track)),
+        TrackKind::Data | TrackKind::User | TrackKind::Store => Scale::linear(values(track)),
         TrackKind::Served => Scale::Names(vec![String::new()]),
         TrackKind::Rate => {
             let peak = |rates: Vec<f64>| rates.into_iter().fold(0.0, f64::max);
@@ -184,6 +192,7 @@ fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) ->
                 let markers = |it| staggered(trial, it, corners, styles[it].marker);
                 marks.extend([line(corners), series.policy.and_then(markers)]);
             }
+            Course::Line(corners) => marks.push(line(corners)),
             Course::Crosses(points) => {
                 let crosses = series.pen.map(|it| cross(it.colour));
                 marks.push(crosses.map(|it| Graphic::Markers(points.into(), it)));

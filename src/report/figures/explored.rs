@@ -66,6 +66,7 @@ fn lines(series: &Series, kind: TrackKind, window: TimeWindow) -> Vec<Value> {
             vec![arrived, due]
         }
         Course::Curve(corners) | Course::Crosses(corners) => vec![bits(corners)],
+        Course::Line(corners) => vec![line(corners, None)],
         Course::Steps(ref steps, between) => {
             let corners = tracks::corners(steps, between, window, tick(window));
             vec![line(&corners, None)]

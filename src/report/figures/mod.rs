@@ -15,6 +15,9 @@ mod sensitivity;
 mod split;
 mod style;
 mod tracks;
+mod year;
+
+pub(super) use year::year;
 
 pub(super) use against::{Variable, against, battery, capacity, energy, excess, misses};
 pub(super) use departure::{abridged, chosen, departure};

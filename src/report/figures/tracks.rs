@@ -15,6 +15,7 @@ const WATER: Colour = hex(0x7db4e0);
 const SURFACE: Pen = Pen::solid(hex(0x1f6fb0), 1.6);
 const GROUND: Colour = hex(0xe0ddd6);
 const OVERLOAD: Colour = hex(0xcc3311);
+pub(super) const DARK: Colour = hex(0x222222);
 const OUTAGE: Colour = hex(0x222222);
 
 /// Sending, waking and idle, in the colours of their parts of the energy. Then the sleep states
@@ -45,11 +46,14 @@ pub(crate) enum TrackKind {
     /// One user's data, and a strip of who is served.
     User,
     Served,
+    Store,
 }
 
 impl TrackKind {
     pub(super) fn name(self) -> &'static str {
-        ["data", "rate", "state", "gain", "level", "user", "served"][self as usize]
+        [
+            "data", "rate", "state", "gain", "level", "user", "served", "store",
+        ][self as usize]
     }
 
     /// In pixels. That of the data follows the figure's width.
@@ -62,6 +66,7 @@ impl TrackKind {
             Some(70.0),
             Some(64.0),
             Some(14.0),
+            Some(70.0),
         ][self as usize]
     }
 
@@ -101,6 +106,8 @@ pub(super) enum Course<'a> {
     /// Between the bits that have arrived and those that are due.
     Corridor([&'a [Xy]; 2]),
     Curve(&'a [Xy]),
+    /// One that is not of bits.
+    Line(&'a [Xy]),
     Crosses(&'a [Xy]),
     /// (start, end, value), and the value between them. Without that, the line is broken there.
     Steps(Vec<[f64; 3]>, Option<f64>),
@@ -171,7 +178,7 @@ pub(super) fn tracks<'a>(trial: &'a Departure, kinds: &[TrackKind]) -> Vec<Track
         let states = trial.supply.as_ref().zip(sender.activity.as_ref());
         tracks.extend(states.map(|(supply, own)| state(sender, name, supply, own)));
     }
-    tracks.extend([gain(trial), level(trial)]);
+    tracks.extend([store(trial, &styles), gain(trial), level(trial)]);
     tracks.retain(|it| kinds.contains(&it.kind));
     tracks
 }
@@ -297,6 +304,35 @@ fn state<'a>(
         unit,
         policy: Some(sender.policy),
         series: bars.chain([draw.drawn(Pen::solid(INK, 0.9))]).collect(),
+    }
+}
+
+fn store<'a>(trial: &'a Departure, styles: &[Style]) -> Track<'a> {
+    let own = |it: &'a Sender| {
+        let (pen, policy) = (
+            Pen {
+                width: 1.2,
+                ..styles[it.policy].pen
+            },
+            Some(it.policy),
+        );
+        let dark = Course::Bars(&it.dark, false)
+            .named("dark")
+            .filled(DARK, 0.18);
+        [
+            dark,
+            Course::Line(&it.store)
+                .named(&trial.policies[it.policy].name)
+                .drawn(pen),
+        ]
+        .map(|it| Series { policy, ..it })
+    };
+    Track {
+        kind: TrackKind::Store,
+        title: "energy in the store".into(),
+        unit: "J",
+        policy: None,
+        series: trial.senders.iter().flat_map(own).collect(),
     }
 }
 

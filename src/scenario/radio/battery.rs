@@ -2,15 +2,15 @@
 
 use super::Voltage;
 use crate::config::{Dimension, Params, Quantity};
-use crate::model::{Battery, Error, Radio};
+use crate::model::{Battery, EnergyStore, Error, Radio};
 use crate::support::words::quantity;
 
-/// `supply` is the battery's own voltage.
+/// `supply` is the battery's own voltage. It also gives the battery as a store for a harvest.
 pub(in crate::scenario) fn read_battery(
     params: &Params,
     supply: Voltage,
     radio: Voltage,
-) -> Result<Battery, Error> {
+) -> Result<(Battery, EnergyStore), Error> {
     params.only(&[
         "capacity",
         "voltage",
@@ -19,18 +19,29 @@ pub(in crate::scenario) fn read_battery(
         "self_discharge",
         "usable",
         "max_current",
+        "cutoff",
+        "initial",
+        "restart",
     ])?;
     let dimension = |quantity: Quantity| match quantity.unit.map(|unit| unit.dimension) {
-        Some(dimension @ (Dimension::Charge | Dimension::Energy)) => Ok(dimension),
+        Some(dimension @ (Dimension::Charge | Dimension::Energy | Dimension::Capacitance)) => {
+            Ok(dimension)
+        }
         _ => Err("this has no such unit".to_owned()),
     };
-    let expected = "a charge or an energy, as in \"225 mAh\" or \"2.5 Wh\"";
+    let expected = "a charge, an energy or a capacitance, as in \"225 mAh\", \"2.5 Wh\" or \"1 F\"";
     let dimension = params.required("capacity", |params, key| {
         params.convert(key, expected, dimension)
     })?;
     let capacity = params.required("capacity", |params, key| params.positive(key, dimension))?;
+    if dimension != Dimension::Capacitance && params.has("cutoff") {
+        return Err(params.error("cutoff", "`cutoff` goes with a `capacity` in farads; for a battery, `usable` is the share that can be used"));
+    }
     let capacity_j = match supply.0 {
         _ if dimension == Dimension::Energy => capacity,
+        Some(voltage) if dimension == Dimension::Capacitance => {
+            capacitor_j(params, capacity, voltage)?
+        }
         Some(voltage) => capacity * voltage,
         None => return Err(params.missing("voltage", "it turns the charge into joules")),
     };
@@ -49,15 +60,68 @@ pub(in crate::scenario) fn read_battery(
         let message = "`usable` is the share of the capacity that can be used: above 0 and at most 1, as in \"80 %\"";
         return Err(params.error("usable", message));
     }
-    Ok(Battery {
+    let efficiency = read_regulator(params, supply.0.zip(radio.0).unwrap_or((1.0, 1.0)))?;
+    let mut battery = Battery {
         usable,
         capacity_j,
         baseline: None,
         load_w,
         self_discharge,
         voltage: supply.0,
-        efficiency: read_regulator(params, supply.0.zip(radio.0).unwrap_or((1.0, 1.0)))?,
-    })
+        efficiency,
+    };
+    let store = || {
+        let mut store = EnergyStore::new(usable * capacity_j)?.with_regulator(efficiency)?;
+        store = params
+            .number("initial")?
+            .into_iter()
+            .try_fold(store, EnergyStore::with_initial)?;
+        store = params
+            .number("restart")?
+            .into_iter()
+            .try_fold(store, EnergyStore::with_restart)?;
+        store
+            .with_load(load_w)?
+            .with_leak(battery.self_discharge_w())
+    };
+    let store = store().map_err(|it| params.locate(it))?;
+    battery.usable *= store.initial();
+    Ok((battery, store))
+}
+
+impl EnergyStore {
+    /// From the keys of a config's `[battery]`, with their units, for this `radio`.
+    pub fn read(params: &Params, radio: &Radio) -> Result<Self, Error> {
+        let own = Voltage(Voltage::read(params, None)?.0.or(radio.voltage()));
+        let (battery, store) = read_battery(params, own, Voltage(radio.voltage().or(own.0)))?;
+        check_current(params, battery, radio)?;
+        params.finish().map(|()| store)
+    }
+}
+
+/// What a capacitor gives from its `voltage` down to its `cutoff`.
+fn capacitor_j(params: &Params, farads: f64, voltage: f64) -> Result<f64, Error> {
+    let cutoff = params.measure("cutoff", Dimension::Voltage)?;
+    let cutoff = cutoff.ok_or_else(|| {
+        params.missing(
+            "cutoff",
+            "the least voltage that the device runs on, as in \"2 V\"",
+        )
+    })?;
+    if !(0.0..voltage).contains(&cutoff) {
+        return Err(params.error(
+            "cutoff",
+            format!("`cutoff` is from 0 to below the `voltage`, {voltage} V"),
+        ));
+    }
+    if params
+        .peek("regulator")
+        .is_some_and(|it| it.trim().eq_ignore_ascii_case("linear"))
+    {
+        let message = "a capacitor's voltage falls as it empties, so a linear regulator's loss would change too: give a converter's efficiency, such as \"85 %\"";
+        return Err(params.error("regulator", message));
+    }
+    Ok(farads * (voltage * voltage - cutoff * cutoff) / 2.0)
 }
 
 /// Refuses a radio that can take more from the battery than its `max_current`.

@@ -17,7 +17,11 @@ impl Voltage {
     }
 
     /// A power, or a current.
-    pub(super) fn watts(self, params: &Params, key: &str) -> Result<Option<f64>, Error> {
+    pub(in crate::scenario) fn watts(
+        self,
+        params: &Params,
+        key: &str,
+    ) -> Result<Option<f64>, Error> {
         self.measure(params, key, Dimension::Power, Dimension::Current)
     }
 

@@ -19,6 +19,10 @@ pub(in crate::solve) struct Share {
 const HURRY: f64 = 1e-6;
 
 impl Share {
+    /// What it draws beyond the deepest sleep.
+    pub(super) fn watts(&self, market: &Market) -> f64 {
+        market.radio().draw_at(self.rate, gain(market, self))
+    }
     fn can_hurry(&self, market: &Market) -> bool {
         self.rate * (1.0 + HURRY) <= market.radio().max_rate(gain(market, self))
     }
@@ -27,8 +31,12 @@ impl Share {
 pub(in crate::solve) struct Filling {
     /// By epoch, and one at most for a user there.
     shares: Vec<Share>,
-    /// Each node's.
+    /// Each node's, and then each tank's.
     pub prices: Vec<f64>,
+    /// The epoch of each tank.
+    pub(super) leased: Vec<usize>,
+    /// How far from the optimum the interior point stopped.
+    pub(super) error: f64,
 }
 
 impl Filling {
@@ -42,7 +50,12 @@ impl Filling {
             }
             is_same
         });
-        Self { shares, prices }
+        Self {
+            shares,
+            prices,
+            leased: Vec::new(),
+            error: 0.0,
+        }
     }
 
     pub(super) fn of(market: &Market, problem: &Problem, point: Point) -> Self {
@@ -51,7 +64,7 @@ impl Filling {
             vec![0.0; market.nodes.len()],
             Vec::new(),
         );
-        for lease in &problem.leases {
+        for (number, lease) in problem.leases.iter().enumerate() {
             for (offer, pair) in problem
                 .offers
                 .iter()
@@ -59,7 +72,11 @@ impl Filling {
                 .take(lease.offers.end)
                 .skip(lease.offers.start)
             {
-                let (node, secs, rate) = (offer.node, pair.amount, problem.rate(offer, &prices));
+                let (node, secs, rate) = (
+                    offer.node,
+                    pair.amount,
+                    problem.sale(offer, (number, lease.on_watts), &prices).rate,
+                );
                 // A tiny packet may share its node with far larger ones.
                 let due = problem.due[node];
                 if secs * rate > DUST * if due > 0.0 { due } else { problem.open[node] } {
@@ -103,13 +120,21 @@ impl Filling {
             }
         });
         let mut filling = Self::new(scaled.filter(|it| it.secs > 0.0).collect(), point.prices);
+        filling.error = point.error;
+        filling.leased.extend(
+            problem
+                .leases
+                .iter()
+                .filter(|_| problem.tanks.is_some())
+                .map(|it| it.epoch),
+        );
         for shares in filling.shares.chunk_by_mut(|a, b| a.epoch == b.epoch) {
             make_room(market, shares);
         }
         filling
     }
 
-    fn by_epoch(&self) -> impl Iterator<Item = &[Share]> {
+    pub(super) fn by_epoch(&self) -> impl Iterator<Item = &[Share]> {
         self.shares.chunk_by(|a, b| a.epoch == b.epoch)
     }
 
@@ -139,7 +164,7 @@ impl Filling {
 
     /// What it draws beyond the deepest sleep.
     pub(in crate::solve) fn joules(&self, market: &Market) -> f64 {
-        let joules = |it: &Share| it.secs * market.radio().draw_at(it.rate, gain(market, it));
+        let joules = |it: &Share| it.secs * it.watts(market);
         self.shares.iter().map(joules).sum::<Sum>().value()
     }
 

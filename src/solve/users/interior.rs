@@ -3,8 +3,8 @@
 //! Each node has a price for its bits, and each epoch a rent for its time. An offer takes the rate
 //! that earns most at its node's price, and gets time only if that covers the rent. Bits that are
 //! sent before they are due are carried to the lane's next node. With the times, the carries and the
-//! rents eliminated, a step is a banded system in the prices. A further row for each epoch, such as
-//! a store's, would join it there.
+//! rents eliminated, a step is a banded system in the prices. A store's [`tanks`](super::tanks)
+//! are further nodes, from which an offer buys its joules.
 
 mod step;
 
@@ -22,6 +22,9 @@ const MOST_STEPS: usize = 300;
 
 /// It gives up after so many steps without progress, once it is this near.
 const PATIENCE: (usize, f64) = (3, 2e-8);
+
+/// A tank's price of over this many times a joule's says that not all can be sent.
+const HOPELESS: f64 = 1e13;
 
 #[derive(Clone, Copy)]
 pub(super) struct Offer {
@@ -66,6 +69,28 @@ impl Offer {
     }
 }
 
+/// What an offer does at some prices.
+#[derive(Clone, Copy)]
+pub(super) struct Sale {
+    pub rate: f64,
+    /// All that it draws, and the price of a joule of that.
+    watts: f64,
+    weight: f64,
+    /// What a bit earns it, in joules; and how many nats beyond its range that lies.
+    level: f64,
+    beyond: f64,
+}
+
+/// Each lease has one, and they follow the nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Tanks {
+    pub first: usize,
+    /// What each bit draws besides its offer's watts.
+    pub per_bit: f64,
+    /// What a joule costs where the store has enough.
+    pub price: f64,
+}
+
 /// Bits that count for a node, and are not sent in it.
 #[derive(Clone, Copy)]
 pub(super) struct Carry {
@@ -80,7 +105,7 @@ pub(super) struct Lease {
     /// Its epoch in the market.
     pub epoch: usize,
     secs: f64,
-    on_watts: f64,
+    pub on_watts: f64,
     pub offers: Range<usize>,
 }
 
@@ -99,6 +124,7 @@ pub(super) struct Problem {
     pub offers: Vec<Offer>,
     /// A cost of this much is none.
     pub negligible: f64,
+    pub tanks: Option<Tanks>,
 }
 
 /// An amount, which is never below 0, and what would be lost by one more of it.
@@ -114,6 +140,8 @@ pub(super) struct Point {
     pub prices: Vec<f64>,
     /// Each offer's seconds; each lease's seconds unused, with its rent; and each carry's bits and room.
     pub pairs: Vec<Pair>,
+    /// How far it is from the optimum, once it is found.
+    pub error: f64,
 }
 
 impl Problem {
@@ -148,16 +176,49 @@ impl Problem {
         prices.iter().map(|&it| (it, log(it))).collect()
     }
 
-    pub(super) fn rate(&self, offer: &Offer, prices: &[(f64, f64)]) -> f64 {
-        offer.at(prices[offer.node], self.nat_rate).0
+    /// The node that is a lease's tank.
+    #[inline(always)]
+    fn tank(&self, lease: usize) -> Option<usize> {
+        self.tanks.map(|it| it.first + lease)
     }
 
-    fn profit(&self, offer: &Offer, on_watts: f64, prices: &[(f64, f64)]) -> f64 {
-        let (rate, watts, _) = offer.at(prices[offer.node], self.nat_rate);
-        prices[offer.node].0 * rate - watts - on_watts
+    /// In the lease with this number, where being on costs some watts.
+    #[inline(always)]
+    pub(super) fn sale(
+        &self,
+        offer: &Offer,
+        (lease, on_watts): (usize, f64),
+        prices: &[(f64, f64)],
+    ) -> Sale {
+        let (mut level, mut weight, mut per_bit) = (prices[offer.node], 1.0, 0.0);
+        if let Some(tanks) = &self.tanks {
+            let joule = prices[tanks.first + lease];
+            (level, weight, per_bit) = (
+                (level.0 / joule.0, level.1 - joule.1),
+                joule.0,
+                tanks.per_bit,
+            );
+            if per_bit > 0.0 && self.nat_rate > 0.0 {
+                let own = (level.0 - per_bit).max(1e-3 * offer.least.0);
+                level = (own, libm::log(own));
+            }
+        }
+        let (rate, watts, beyond) = offer.at(level, self.nat_rate);
+        Sale {
+            rate,
+            watts: watts + on_watts + per_bit * rate,
+            weight,
+            level: level.0,
+            beyond,
+        }
     }
 
-    /// Takes out the offers that would not pay at these prices, and gives each with its lease.
+    fn profit(&self, offer: &Offer, lease: (usize, f64), prices: &[(f64, f64)]) -> f64 {
+        let it = self.sale(offer, lease, prices);
+        prices[offer.node].0 * it.rate - it.weight * it.watts
+    }
+
+    /// Only where there are no tanks. Takes out the offers that would not pay at these prices, and gives each with its lease.
     pub(super) fn keep_those_that_pay(&mut self, prices: &[f64]) -> Vec<(Offer, usize, f64)> {
         let (prices, offers, mut others) = (
             self.with_logs(prices),
@@ -167,7 +228,7 @@ impl Problem {
         for it in std::mem::take(&mut self.leases) {
             let first = self.offers.len();
             for &offer in &offers[it.offers] {
-                match self.profit(&offer, it.on_watts, &prices) > 0.0 {
+                match self.profit(&offer, (0, it.on_watts), &prices) > 0.0 {
                     true => self.offers.push(offer),
                     false => others.push((offer, it.epoch, it.on_watts)),
                 }
@@ -186,7 +247,7 @@ impl Problem {
                     .binary_search_by_key(epoch, |it| it.epoch)
                     .map_or(0.0, |it| point.pairs[self.idle(it)].loss)
             };
-            let profit = self.profit(offer, *on_watts, &prices);
+            let profit = self.profit(offer, (0, *on_watts), &prices);
             profit > 0.0 && profit > rent()
         })
     }
@@ -196,11 +257,12 @@ impl Problem {
         let mut point = self.first_point(prices);
         let (mut newton, mut best, mut idle_steps) =
             (Newton::new(self), (f64::INFINITY, point.clone()), 0);
-        let accuracy = if self.offers.iter().all(|it| it.top.0.is_infinite()) {
-            ACCURACY.0
-        } else {
-            ACCURACY.1
-        };
+        let accuracy =
+            if self.tanks.is_none() && self.offers.iter().all(|it| it.top.0.is_infinite()) {
+                ACCURACY.0
+            } else {
+                ACCURACY.1
+            };
         for _ in 0..MOST_STEPS {
             checkpoint();
             let error = newton.look(&point);
@@ -213,7 +275,13 @@ impl Problem {
                 best.0 = error;
                 best.1.clone_from(&point);
             }
+            let is_hopeless = |it: Tanks| {
+                point.prices[it.first..]
+                    .iter()
+                    .any(|&own| own > HOPELESS * it.price)
+            };
             if error.is_nan()
+                || self.tanks.is_some_and(is_hopeless)
                 || error <= accuracy
                 || (idle_steps >= PATIENCE.0 && best.0 < PATIENCE.1)
             {
@@ -221,14 +289,21 @@ impl Problem {
             }
             newton.step(&mut point);
         }
-        best.1
+        Point {
+            error: best.0,
+            ..best.1
+        }
     }
 
     /// Each node's time is enough for about all its open bits, if its epochs have room.
     fn first_point(&self, prices: Vec<f64>) -> Point {
         let (logs, mut could) = (self.with_logs(&prices), vec![0.0; prices.len()]);
-        let pace = |it: &Offer| self.rate(it, &logs).max(0.1 * self.nat_rate.min(it.top.0));
-        for lease in &self.leases {
+        for (number, lease) in self.leases.iter().enumerate() {
+            let pace = |it: &Offer| {
+                self.sale(it, (number, 0.0), &logs)
+                    .rate
+                    .max(0.1 * self.nat_rate.min(it.top.0))
+            };
             self.offers[lease.offers.clone()]
                 .iter()
                 .for_each(|it| could[it.node] += lease.secs * pace(it));
@@ -238,6 +313,7 @@ impl Problem {
             .due
             .iter()
             .zip(&prices)
+            .take(self.tank(0).unwrap_or(usize::MAX))
             .map(|(bits, price)| bits * price)
             .sum::<f64>()
             / count as f64;
@@ -246,7 +322,7 @@ impl Problem {
             let (offers, mut idle) = (&self.offers[lease.offers.clone()], lease.secs);
             let best = offers
                 .iter()
-                .map(|it| self.profit(it, lease.on_watts, &logs))
+                .map(|it| self.profit(it, (number, lease.on_watts), &logs))
                 .fold(0.0, f64::max);
             let rent = best + 2.0 * worth / lease.secs;
             for (it, pair) in offers.iter().zip(&mut pairs[lease.offers.clone()]) {
@@ -254,7 +330,7 @@ impl Problem {
                     * (self.open[it.node] / could[it.node]).min(1.0 / (offers.len() + 1) as f64);
                 *pair = Pair {
                     amount,
-                    loss: rent - self.profit(it, lease.on_watts, &logs) + worth / amount,
+                    loss: rent - self.profit(it, (number, lease.on_watts), &logs) + worth / amount,
                 };
                 idle -= amount;
             }
@@ -275,7 +351,11 @@ impl Problem {
                 };
             }
         }
-        Point { prices, pairs }
+        Point {
+            prices,
+            pairs,
+            error: f64::INFINITY,
+        }
     }
 
     /// A system with room for all the nodes that share an epoch or a carry, and each node's row.
@@ -288,12 +368,9 @@ impl Problem {
             .iter()
             .enumerate()
             .for_each(|(row, &node)| rows[node] = row);
-        for lease in &self.leases {
-            let own = || {
-                self.offers[lease.offers.clone()]
-                    .iter()
-                    .map(|it| rows[it.node])
-            };
+        for (number, lease) in self.leases.iter().enumerate() {
+            let nodes = self.offers[lease.offers.clone()].iter().map(|it| it.node);
+            let own = || nodes.clone().chain(self.tank(number)).map(|it| rows[it]);
             let first = own().min().unwrap_or(0);
             own().for_each(|row| firsts[row] = firsts[row].min(first));
         }

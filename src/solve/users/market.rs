@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Budget;
 use super::filling::Filling;
 use super::interior::{Carry, Offer, Problem};
 use crate::model::{Channel, Instance, LanePrices, Law, Packet, Radio, Time, WaterLevel};
@@ -14,17 +15,25 @@ const HEADROOM: f64 = 2.0;
 /// After so many rounds that have found pairs missing, all are taken.
 const ROUNDS: usize = 2;
 
+/// The price of a tank's joule to begin with.
+const FIRST_TANK: f64 = 1.5;
+
 /// Some packets of an instance, with their places there.
 #[derive(Clone)]
 pub(in crate::solve) struct Part<'a> {
     pub instance: &'a Instance,
     pub packets: Vec<(usize, Packet)>,
+    pub budget: Option<Budget<'a>>,
 }
 
 impl<'a> Part<'a> {
     pub(super) fn new(instance: &'a Instance, places: Range<usize>) -> Self {
         let packets = places.map(|it| (it, instance.packets()[it])).collect();
-        Self { instance, packets }
+        Self {
+            instance,
+            packets,
+            budget: None,
+        }
     }
 
     /// Each user that has packets in it, with those.
@@ -92,6 +101,7 @@ impl<'a> Market<'a> {
                 });
             }
         }
+        edges.extend(part.budget.iter().flat_map(Budget::cuts));
         edges.sort_unstable();
         edges.dedup();
         let mut firsts = vec![0; edges.len()];
@@ -153,6 +163,13 @@ impl<'a> Market<'a> {
             let mut problem = self.problem(&on_watts, |gain, watts, node, out| {
                 offers(radio, gain, watts, node, out)
             });
+            if let Some(budget) = &self.part.budget {
+                budget.add_to(&mut problem, self, 1.0);
+                prices
+                    .iter_mut()
+                    .for_each(|it| *it = FIRST_TANK * (*it + budget.per_bit));
+                prices.resize(problem.due.len(), FIRST_TANK);
+            }
             let ceiling: Option<Vec<f64>> = ceilings.take().filter(|_| round <= ROUNDS).map(|it| {
                 it.iter()
                     .zip(&prices)
@@ -216,7 +233,7 @@ impl<'a> Market<'a> {
     }
 
     /// Near the optimum's: what a bit costs at each node's best gain, and at the pace of all users.
-    fn first_prices(&self, alone: Option<&[f64]>) -> Vec<f64> {
+    pub(super) fn first_prices(&self, alone: Option<&[f64]>) -> Vec<f64> {
         if let Some(prices) = alone {
             return prices.iter().map(|it| 1.1 * it.max(1e-200)).collect();
         }
@@ -231,9 +248,16 @@ impl<'a> Market<'a> {
             };
             let needed = lane.packets.iter().map(pace).sum::<f64>() / lane.packets.len() as f64;
             let price = |&gain: &f64| {
+                // No store pays for a standing backlog's pace.
+                let most = match (radio.law(), &self.part.budget) {
+                    (Law::Shannon { nat_rate, .. }, Some(_)) => {
+                        radio.efficient_rate(gain) + 3.0 * nat_rate
+                    }
+                    _ => f64::INFINITY,
+                };
                 let rate = radio
                     .efficient_rate(gain)
-                    .max(needed)
+                    .max(needed.min(most))
                     .min(radio.max_rate(gain));
                 1.2 * radio.energy_per_bit(rate, gain)
             };
@@ -285,7 +309,7 @@ fn in_order(packets: Vec<(usize, Packet)>) -> Vec<Vec<(usize, Packet)>> {
     lanes
 }
 
-fn offers(radio: &Radio, gain: f64, on_watts: f64, node: usize, out: &mut Vec<Offer>) {
+pub(super) fn offers(radio: &Radio, gain: f64, on_watts: f64, node: usize, out: &mut Vec<Offer>) {
     let efficiency = radio.efficiency();
     match radio.law() {
         Law::Shannon { nat_rate, .. } => {

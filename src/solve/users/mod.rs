@@ -7,6 +7,9 @@
 //! 3. An [`interior`] point finds the prices of a [`market`], and [`filling`] makes turns of them.
 //! 4. Where waking has a cost, that is where its own search begins.
 //!
+//! On a store the whole run is one part, even for one link. Its market has [`tanks`], and its turns
+//! are cut into [`pieces`].
+//!
 //! | word  | meaning                                                              |
 //! |-------|----------------------------------------------------------------------|
 //! | lane  | some packets of one user, whose deadlines are in order               |
@@ -21,11 +24,16 @@ mod filling;
 mod interior;
 mod market;
 mod overload;
+mod pieces;
+mod stored;
+mod tanks;
 #[cfg(test)]
 mod tests;
 
 pub(super) use filling::Filling;
 pub(super) use market::{Market, Part};
+pub(crate) use stored::{StoredPlan, optimum as optimum_on_a_store};
+pub(crate) use tanks::{Budget, LEEWAY};
 
 use super::waking::{self, parts};
 use crate::model::{Instance, LanePrices, Overload, Schedule, Sum};

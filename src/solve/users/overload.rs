@@ -1,9 +1,10 @@
-//! What to leave out, where even the highest rates cannot serve all the users.
+//! What to leave out, where even the highest rates cannot serve all the users, or the store cannot.
 //!
-//! A linear programme leaves the fewest packets' worth of bits unsent. The packets that it leaves
+//! A convex programme leaves the fewest packets' worth of bits unsent. The packets that it leaves
 //! most of are given up, and it is solved again for the others.
 
 use super::interior::{Carry, Offer};
+use super::market::offers;
 use super::{Market, Part, SharedPlan};
 use crate::model::{Overload, Packet};
 
@@ -12,6 +13,13 @@ const SHORT: f64 = 1e-10;
 
 /// A stream's bits count for this share of those of the largest whole packet.
 const STREAM: f64 = 1e-2;
+
+/// All the joules that a packet could have are worth this share of it. So energy is saved only where
+/// that loses no bit.
+const THRIFT: f64 = 1e-4;
+
+/// A stream of which less than this share is sent is cut down, and solved again for more digits.
+const BOTTOMLESS: f64 = 0.01;
 
 /// Takes out of `part` what cannot be sent, notes that in `plan`, and says whether there was any.
 pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
@@ -28,7 +36,7 @@ pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
         // To give up one may save its neighbours, so those wait for the next round.
         short.sort_by(|a, b| share(b).total_cmp(&share(a)));
         let has_whole = short.iter().any(|it| !it.1.is_partial());
-        let mut taken = std::collections::BTreeMap::new();
+        let (mut taken, mut is_rough) = (std::collections::BTreeMap::new(), false);
         for it in short.iter().filter(|it| it.1.is_partial() != has_whole) {
             let (place, packet, bits) = *it;
             let is_crowded = taken
@@ -39,17 +47,22 @@ pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
                 continue;
             }
             taken.insert(packet.deadline(), packet.arrival());
-            let left = if has_whole {
-                0
-            } else {
-                (packet.bits() as f64 - bits * (1.0 + 1e-7)) as u64
+            let sent = packet.bits() as f64 - bits;
+            let left = match part.budget {
+                _ if has_whole => 0,
+                Some(_) if sent < BOTTOMLESS * bits && packet.bits() > 100 => {
+                    is_rough = true;
+                    (3.0 * sent + 1e-4 * bits) as u64 + 1
+                }
+                Some(_) => (sent * (1.0 - 1e-8)) as u64,
+                None => (sent - bits * 1e-7) as u64,
             };
             let own = part.packets.partition_point(|it| it.0 < place);
             part.packets[own].1 = packet.resized(left);
         }
         part.packets.retain(|it| it.1.bits() > 0);
         // Streams are cut to what the programme sent, so there is nothing left to find.
-        if !has_whole {
+        if !has_whole && !is_rough {
             break;
         }
     }
@@ -79,7 +92,16 @@ fn shortfalls(market: &Market) -> Vec<Shortfall> {
                 .map(|it| Offer::entry(node, it, 0.0)),
         );
     };
-    let mut problem = market.problem(&|_| 0.0, fastest);
+    let (budget, on_watts) = (
+        market.part.budget,
+        radio.circuit_power() - radio.sleep_power(),
+    );
+    let mut problem = match budget {
+        Some(_) => market.problem(&|_| on_watts, |gain, watts, node, out| {
+            offers(radio, gain, watts, node, out)
+        }),
+        None => market.problem(&|_| 0.0, fastest),
+    };
     let largest = market
         .part
         .packets
@@ -117,8 +139,36 @@ fn shortfalls(market: &Market) -> Vec<Shortfall> {
             due.push(*it);
         }
     }
-    (problem.nat_rate, problem.negligible) = (0.0, 1.0);
-    let point = problem.solve(problem.open.iter().map(|it| 0.5 / it).collect());
+    let mut prices = Vec::from_iter(problem.open.iter().map(|it| 0.5 / it));
+    problem.negligible = 1.0;
+    match budget {
+        None => problem.nat_rate = 0.0,
+        Some(budget) => {
+            let (packets, store) = (&market.part.packets, budget.income.store);
+            let least = packets
+                .iter()
+                .map(|it| worth(it) * it.1.bits() as f64)
+                .fold(1.0, f64::min);
+            let could_have =
+                |it: &(usize, Packet)| budget.income.lull(it.1.arrival(), it.1.deadline()).gain;
+            let sampled = packets.iter().step_by(1 + packets.len() / 100);
+            let joules = store.capacity_j + sampled.map(could_have).fold(0.0, f64::max);
+            let price = THRIFT * least / joules;
+            budget.add_to(&mut problem, market, price);
+            let levels = market.first_prices(None);
+            let usual = prices
+                .iter()
+                .zip(&levels)
+                .map(|(price, level)| libm::log(price / (level + budget.per_bit)))
+                .sum::<f64>();
+            prices.resize(
+                problem.due.len(),
+                libm::exp(usual / levels.len() as f64).max(2.0 * price),
+            );
+            problem.negligible = least;
+        }
+    }
+    let point = problem.solve(prices);
     let unsent = |(carry, &(place, packet)): (usize, &(usize, Packet))| {
         (
             place,

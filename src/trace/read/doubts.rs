@@ -146,6 +146,7 @@ pub(super) fn loss_as_gain(sheet: &Sheet, spec: &Spec, position: usize) -> Resul
 pub(super) fn placeholders(rows: &[Level], measure: Measure, spec: &Spec) -> Result<(), Error> {
     let top = 10.0 * libm::log10(rows.iter().map(|it| it.value).fold(0.0, f64::max));
     let (mut range, sign, offset) = match measure {
+        Measure::Power | Measure::Energy | Measure::Irradiance => return Ok(()),
         _ if spec.range.is_some() => return Ok(()),
         Measure::Rssi => ([-150.0, -1.0], 1.0, 30.0),
         Measure::Snr => ([-60.0, 89.0], 1.0, 0.0),

@@ -108,7 +108,12 @@ impl Heading {
 
     /// The unit in `time (ms)`, `SNR [dB]`, `timeMs` or `bytes_sent`.
     pub(crate) fn unit(&self, dimension: Dimension) -> StatedUnit {
-        if let Some(inner) = self.parts().1.filter(|inner| !["", "-"].contains(inner)) {
+        // In `G(h)` and `G(i)` the letter names a plane.
+        let is_label = |it: &&str| {
+            ["", "-"].contains(it)
+                || (dimension == Dimension::Irradiance && ["h", "i", "n"].contains(it))
+        };
+        if let Some(inner) = self.parts().1.filter(|inner| !is_label(inner)) {
             let inner = inner.strip_prefix("in ").unwrap_or(inner);
             match unit_of(inner) {
                 Some(unit) if is_absurd(unit) && inner.eq_ignore_ascii_case("gw") => {}

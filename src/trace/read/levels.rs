@@ -1,13 +1,13 @@
-//! Gains, SNRs or signal strengths from a table's rows.
+//! Gains, SNRs, signal strengths or harvests from a table's rows.
 
 use super::clock::Clock;
-use super::doubts;
 use super::number::complex;
 use super::quantities::Quantities;
 use super::row::{Cell, Row};
 use super::scan::{Fault, ScanReading, scan};
 use super::sheet::Sheet;
 use super::tally::Skip;
+use super::{doubts, harvest};
 use crate::config::{Decimal, Dimension, Quantity};
 use crate::model::{Error, limits};
 use crate::trace::column::Spec;
@@ -17,12 +17,21 @@ pub(super) fn load(
     mut sheet: Sheet,
     mut columns: LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
-    let (measure, mut spec) = columns.value.unwrap_or_else(|| {
-        let mut expected = columns.expected.into_iter();
-        let found = expected.find(|it| !sheet.usual(it.key()).is_empty());
-        let measure = found.unwrap_or(columns.expected[0]);
-        (measure, measure.inferred())
-    });
+    let found = Vec::from_iter(
+        columns
+            .expected
+            .iter()
+            .copied()
+            .filter(|it| !sheet.usual(it.key()).is_empty()),
+    );
+    if columns.value.is_none() && found.starts_with(&[Measure::Power, Measure::Energy]) {
+        return Err(sheet.fault(
+            "power",
+            "it has both a power and an energy: name the column to take, in `power` or in `energy`",
+        ));
+    }
+    let likeliest = *found.first().unwrap_or(&columns.expected[0]);
+    let (measure, mut spec) = columns.value.unwrap_or((likeliest, likeliest.inferred()));
     sheet.assume_order(vec![&mut columns.time, &mut spec])?;
     let mut clock = Clock::new(&mut sheet, &columns.time, "s")?;
     let (mut values, mut rows) = (LevelCells::new(&mut sheet, measure, &spec)?, Vec::new());
@@ -39,15 +48,23 @@ pub(super) fn load(
         let message = format!("no row has a usable value in {title}");
         return Err(sheet.request.file.error(message));
     }
+    if measure.is_harvested() && numbers.is_empty() && harvest::join_the_months(&mut rows) {
+        sheet.fact("year", "a typical one, whose months are joined");
+    }
     clock.settle(&mut rows, &numbers, &columns.time, &mut sheet)?;
     if values.cells.unit.decibel {
         doubts::placeholders(&rows, values.measure, &spec)?;
     }
-    let trials = Trials::group(&mut rows, numbers, merge_repeated);
+    let merge = if measure == Measure::Energy {
+        harvest::add_repeated
+    } else {
+        merge_repeated
+    };
+    let trials = Trials::group(&mut rows, numbers, merge);
     Ok((clock.trace(sheet, rows, trials)?, values.measure))
 }
 
-/// Reads what was measured, as a linear ratio or in watts.
+/// Reads what was measured, as a linear ratio or in SI units.
 struct LevelCells {
     measure: Measure,
     cells: Quantities,
@@ -58,8 +75,16 @@ struct LevelCells {
 impl LevelCells {
     fn new(sheet: &mut Sheet, mut measure: Measure, spec: &Spec) -> Result<Self, Error> {
         if spec.choice.is_none() && sheet.usual(spec.key).is_empty() {
-            let cause = "no column is named just `gain`, `snr` or `rssi`";
-            let keys = "; the key is `gain`, `snr`, `rssi` or `loss`, for what was measured";
+            let (cause, keys) = match measure.is_harvested() {
+                true => (
+                    "no column is named just `power`, `energy` or `irradiance`",
+                    "; the key is one of those three, for what was measured",
+                ),
+                false => (
+                    "no column is named just `gain`, `snr` or `rssi`",
+                    "; the key is `gain`, `snr`, `rssi` or `loss`, for what was measured",
+                ),
+            };
             return Err(sheet.lacks(spec.key, cause, keys));
         }
         let position = sheet.position(spec)?;
@@ -97,6 +122,9 @@ impl LevelCells {
         let dimension = self.cells.unit.dimension;
         match self.measure {
             Measure::Coefficient => self.squared_magnitude(row),
+            measure if measure.is_harvested() => self
+                .cells
+                .read(row, |value| harvest::value(measure, value, dimension)),
             measure => self
                 .cells
                 .read(row, |value| level(measure, value, dimension)),

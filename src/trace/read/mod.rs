@@ -7,6 +7,7 @@ mod dates;
 mod doubts;
 mod form;
 mod formats;
+mod harvest;
 mod heading;
 mod jumps;
 mod known;
@@ -49,6 +50,11 @@ pub(super) fn levels(
     columns: &LevelColumns,
 ) -> Result<(Trace<Level>, Measure), Error> {
     match unpack::source(request)? {
+        source if source.form == Form::Capture && columns.expected[0].is_harvested() => {
+            Err(request
+                .file
+                .error("this is a capture, which tells of no harvest"))
+        }
         source if source.form == Form::Capture => capture::levels(request, &source, columns),
         source => formats::read(&source, &request.dialect, |table| {
             levels::load(Sheet::open(request, table)?, columns.clone())

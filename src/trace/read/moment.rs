@@ -98,12 +98,6 @@ impl Moment {
         };
         let clock = match rest.trim_start_matches([' ', ',', 'T', 't', '_', ':']) {
             "" => Self::default(),
-            // ISO 8601 has this for the end of a day.
-            end if end.starts_with("24:00") => {
-                return Some(
-                    Self::parse_clock(&end.replacen("24", "00", 1))?.on_day(since_1970(day) + DAY),
-                );
-            }
             rest => Self::parse_clock(rest)?,
         };
         Some(clock.on_day(since_1970(day)))
@@ -111,6 +105,13 @@ impl Moment {
 
     /// A time of day, with its zone if it has one.
     pub(super) fn parse_clock(text: &str) -> Option<Self> {
+        // ISO 8601 has this for the end of a day.
+        if let Some(rest) = text.strip_prefix("24:00") {
+            return Self::parse_clock(&format!("00:00{rest}")).map(|it| Self {
+                nanos: it.nanos + DAY,
+                ..it
+            });
+        }
         let (clock, rest) = fit(CLOCKS, text, |it| it.to_time().ok())?;
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         let fraction = rest.strip_prefix(['.', ',']).unwrap_or_default();

@@ -5,7 +5,7 @@ use super::table::TraceTable;
 use crate::config::Dimension::{self, Power, Ratio, Size, Time};
 
 /// The stems of the headings that are taken for each key without being told.
-const USUAL: [(&str, Dimension, &str); 8] = [
+const USUAL: [(&str, Dimension, &str); 11] = [
     (
         "time",
         Time,
@@ -18,6 +18,13 @@ const USUAL: [(&str, Dimension, &str); 8] = [
     ("snr", Ratio, "snr sinr"),
     ("rssi", Power, "rssi"),
     ("loss", Ratio, "pathloss"),
+    (
+        "power",
+        Power,
+        "power watts harvest harvested harvestedpower",
+    ),
+    ("energy", Dimension::Energy, "energy joules harvestedenergy"),
+    ("irradiance", Dimension::Irradiance, "irradiance ghi g"),
 ];
 
 /// The columns with the best rank, of those that have one.

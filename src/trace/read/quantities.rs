@@ -167,7 +167,9 @@ fn told_unit(sheet: &Sheet, spec: &Spec, position: usize) -> Result<Option<(Unit
     let (title, heading) = (table.title(position), table.heading(position));
     let mut stated = heading.map_or(StatedUnit::None, |it| it.unit(spec.dimension));
     let mut by = "its heading says".to_owned();
-    if let (StatedUnit::None, Some(text)) = (&stated, known.unit(table, position)) {
+    if let (StatedUnit::None | StatedUnit::Unclear(_), Some(text)) =
+        (&stated, known.unit(table, position))
+    {
         stated = Unit::parse(text).map_or(stated, |it| StatedUnit::Known(it, text.into()));
         by = format!("in {} it is in", known.name);
     }

@@ -2,12 +2,15 @@
 //!
 //! It gives up what is `hopeless`, keeps the radio out of states that wake too slowly, looks at the
 //! gain while no rate is in reach, and backs off from failures that go on and on. `waiting` wakes a
-//! policy in time, and `margin` sets how far estimates are trusted.
+//! policy in time, and `margin` sets how far estimates are trusted. `store` goes around all of that.
 
 mod hopeless;
 mod margin;
 mod prospects;
+mod store;
 mod waiting;
+
+pub(crate) use store::within_the_store;
 
 pub(super) use margin::{ForUsers, Guarded, TRIED_DB, guarded, read_margin, scale_of};
 pub(super) use waiting::{Patience, had_emptied};

@@ -75,6 +75,7 @@ fn is_derived(briefing: &Briefing) -> bool {
     let (radio, knowledge) = (briefing.radio(), briefing.knowledge());
     !radio.is_limited()
         && !briefing.has_users()
+        && briefing.energy_store().is_none()
         && !radio.rests().is_costly
         && knowledge.is_plain()
         && !briefing.is_blind_asleep()

@@ -47,6 +47,10 @@ impl Tournament<'_> {
         if costs {
             self.try_rival(&PROCRASTINATE, is_free);
         }
+        // To wait for a good gain can spill the harvest, or find the store empty.
+        if self.briefing.energy_store().is_some() {
+            self.try_rival(&EFFICIENT, is_free);
+        }
         if costs || self.briefing.can_lose() || self.briefing.radio().sends_whole_frames() {
             self.try_rival(&RACE, is_free);
         }

@@ -27,6 +27,9 @@ const SHORTEST_STEP: f64 = 1.0 / 64.0;
 /// Under this share of a backlog is not worth a turn.
 const CRUMB: f64 = 0.02;
 
+/// No wait may multiply by more than this the rate that a user needs, or its usual one.
+const HURRIED: f64 = 2.0;
+
 const HALVINGS: usize = 9;
 
 #[derive(Clone, Copy)]
@@ -204,7 +207,17 @@ impl SharedRule {
         let is_safe = self
             .gathering
             .allows(view, (edge - now + waking).as_secs() + queue);
-        let urgent = if is_safe { held + waking } else { Time::NEVER };
+        // A deadline just after the edge is as good as before it: what is left could need any power.
+        let hurried = HURRIED
+            * view
+                .required_rate()
+                .max(radio.efficient_rate(outlook.usual_gain));
+        let is_pressed = view.slack(hurried) < (edge - now + waking).as_secs() + queue;
+        let urgent = match is_safe {
+            true if is_pressed => first.max(held + waking),
+            true => held + waking,
+            false => Time::NEVER,
+        };
         let is_stale = view
             .gain_age()
             .is_none_or(|it| it.as_secs() > outlook.block.as_secs().max(outlook.coherence));

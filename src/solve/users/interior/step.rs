@@ -1,7 +1,7 @@
 //! One step of Newton's method towards the central path.
 
 use super::super::banded::Banded;
-use super::{Pair, Point, Problem};
+use super::{Pair, Point, Problem, Sale};
 
 /// Under Shannon's law a step multiplies no price by less or more than these.
 const TRUSTED: (f64, f64) = (0.1, 30.0);
@@ -10,6 +10,7 @@ const TRUSTED: (f64, f64) = (0.1, 30.0);
 #[derive(Clone, Copy, Default)]
 struct Slope {
     rate: f64,
+    watts: f64,
     /// Its seconds over its loss, and what that loss is out by.
     ease: f64,
     error: f64,
@@ -44,6 +45,7 @@ impl<'a> Newton<'a> {
             step: Point {
                 prices: vec![0.0; rows.len()],
                 pairs: vec![Pair::default(); pairs],
+                error: 0.0,
             },
             rows,
             mean: 0.0,
@@ -62,36 +64,57 @@ impl<'a> Newton<'a> {
         let (mut cost, mut astray, mut overfull) = (problem.negligible, 0.0, 0.0_f64);
         // Each node of a lease: its row, its sum of eases, and their mean rate.
         let mut nodes = Vec::<(usize, f64, f64)>::new();
+        let joule = problem.tanks.map_or(1.0, |it| it.price);
         for (number, lease) in problem.leases.iter().enumerate() {
-            let idle = pairs[problem.idle(number)];
+            let (idle, tank) = (pairs[problem.idle(number)], problem.tank(number));
             let (mut secs, mut last) = (lease.secs - idle.amount, usize::MAX);
             nodes.clear();
             for place in lease.offers.clone() {
                 let (offer, Pair { amount, loss }) = (&problem.offers[place], pairs[place]);
                 let (price, row) = (prices[offer.node].0, self.rows[offer.node]);
-                let (rate, watts, beyond) = offer.at(prices[offer.node], problem.nat_rate);
+                let Sale {
+                    rate,
+                    watts,
+                    weight,
+                    level,
+                    beyond,
+                } = problem.sale(offer, (number, lease.on_watts), &prices);
                 let (ease, error) = (
                     amount / loss,
-                    idle.loss + lease.on_watts + watts - price * rate - loss,
+                    idle.loss + weight * watts - price * rate - loss,
                 );
-                self.slopes[place] = Slope { rate, ease, error };
+                self.slopes[place] = Slope {
+                    rate,
+                    watts,
+                    ease,
+                    error,
+                };
                 self.missing[offer.node] -= amount * rate;
                 (secs, cost, astray) = (
                     secs - amount,
-                    cost + amount * (watts + lease.on_watts),
+                    cost + amount * watts * joule,
                     astray + amount * error.abs(),
                 );
                 // An offer that has next to no time must not earn more than the rent either.
                 astray += lease.secs * (-loss - error).max(0.0);
                 // Beyond its range it bends as a barrier would make it, so that it is not lost from sight.
                 let mut bend = if problem.nat_rate > 0.0 {
-                    amount * problem.nat_rate / price
+                    amount * problem.nat_rate / (level * weight)
                 } else {
                     0.0
                 };
                 if beyond != 0.0 {
                     bend *= self.mean
-                        / (self.mean + amount * problem.nat_rate * price * beyond * beyond);
+                        / (self.mean
+                            + amount * problem.nat_rate * level * weight * beyond * beyond);
+                }
+                if let Some(tank) = tank {
+                    self.missing[tank] += amount * watts;
+                    if bend > 0.0 {
+                        let (own, ratio) = (self.rows[tank], price / weight);
+                        self.system.add(row, own, -bend * ratio);
+                        self.system.add(own, own, bend * ratio * ratio);
+                    }
                 }
                 match nodes
                     .last_mut()
@@ -110,6 +133,9 @@ impl<'a> Newton<'a> {
                 self.system.add(row, row, bend);
             }
             self.leases[number] = (secs, self.add_lease(&nodes, idle.amount / idle.loss));
+            if let Some(tank) = tank {
+                self.add_tank(number, self.rows[tank], idle.amount / idle.loss);
+            }
             overfull = overfull.max(secs.abs() / lease.secs);
         }
         for (number, it) in problem.carries.iter().enumerate() {
@@ -126,6 +152,7 @@ impl<'a> Newton<'a> {
                     self.system.add(self.rows[node], self.rows[node], ease);
                     self.system.add(self.rows[node], to, -ease);
                 }
+                Err(_) if problem.tank(0).is_some_and(|first| it.to >= first) => {}
                 Err(price) => cost += price * bits.amount,
             }
             astray += bits.amount.min(room.amount)
@@ -157,6 +184,34 @@ impl<'a> Newton<'a> {
             self.system.add(row, row, pull * rate * others);
         }
         all
+    }
+
+    /// Couples a lease's offers to its tank, which has this `row`. Their watts are counted from those of
+    /// the one with the most ease, whose small distance from the mean would otherwise be lost.
+    fn add_tank(&mut self, lease: usize, row: usize, idle: f64) {
+        let places = self.problem.leases[lease].offers.clone();
+        let (slopes, offers) = (&self.slopes[places.clone()], &self.problem.offers[places]);
+        let most = slopes.iter().fold((idle, 0.0), |most, it| {
+            if it.ease > most.0 {
+                (it.ease, it.watts)
+            } else {
+                most
+            }
+        });
+        let above = slopes
+            .iter()
+            .map(|it| it.ease * (it.watts - most.1))
+            .sum::<f64>()
+            - idle * most.1;
+        let mean = above / self.leases[lease].1;
+        let mut spread = idle * (most.1 + mean) * (most.1 + mean);
+        for (it, offer) in slopes.iter().zip(offers) {
+            let apart = (it.watts - most.1) - mean;
+            spread += it.ease * apart * apart;
+            self.system
+                .add(self.rows[offer.node], row, -it.ease * it.rate * apart);
+        }
+        self.system.add(row, row, spread);
     }
 
     fn ease_of(bits: Pair, room: Pair) -> f64 {
@@ -247,11 +302,18 @@ impl<'a> Newton<'a> {
             let rent = secs / self.leases[number].1;
             self.step.pairs[idle].loss = rent;
             for place in lease.offers.clone() {
-                let (Slope { rate, ease, .. }, by) =
-                    (self.slopes[place], &mut self.step.pairs[place]);
+                let (
+                    Slope {
+                        rate, watts, ease, ..
+                    },
+                    by,
+                ) = (self.slopes[place], &mut self.step.pairs[place]);
                 by.amount -= ease * rent;
                 by.loss = self.slopes[place].error + rent;
                 sides[self.rows[problem.offers[place].node]] -= rate * by.amount;
+                if let Some(tank) = problem.tank(number) {
+                    sides[self.rows[tank]] += watts * by.amount;
+                }
             }
         }
         for (number, it) in problem.carries.iter().enumerate() {
@@ -280,10 +342,15 @@ impl<'a> Newton<'a> {
             Point {
                 prices,
                 pairs: step,
+                ..
             },
         ) = (self.problem, &point.pairs, &mut self.step);
         for (number, lease) in problem.leases.iter().enumerate() {
-            let gain = |place: usize| self.slopes[place].rate * prices[problem.offers[place].node];
+            let joule = problem.tank(number).map_or(0.0, |it| prices[it]);
+            let gain = |place: usize| {
+                self.slopes[place].rate * prices[problem.offers[place].node]
+                    - self.slopes[place].watts * joule
+            };
             let rent = lease
                 .offers
                 .clone()
