@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import events
+import harvest
 import package
 import scale
 import solver
@@ -26,6 +27,7 @@ PARTS = {
     "growth": scale.trials,
     "waking": waking.compare,
     "users": users.compare,
+    "harvest": harvest.compare,
     "traces": scale.traces,
     "pandas": scale.against_pandas,
     "campaigns": scale.campaigns,

@@ -18,19 +18,23 @@ CVXPY_TARGET = 100
 AGREEMENT = 1e-5
 
 
+def shown(bench: Bench) -> Path:
+    """The folder of the last `show`."""
+    tables = (bench.scratch / "shown").rglob("packets.csv")
+    return max(tables, key=lambda it: it.stat().st_mtime).parent
+
+
 def drawn(bench: Bench, config: Path, trial: int, *settings: str) -> list[Instance]:
     """Each user's link, from the tables of `show`."""
     options = [f"--trial={trial}", "--no-report", *(f"--set={it}" for it in settings)]
     bench.measure(bench.programs["tautlink"], "show", config, "--out=shown", *options)
-    folder = max(
-        (bench.scratch / "shown").rglob("packets.csv"), key=lambda it: it.stat().st_mtime
-    ).parent
     packets, gains = (
-        pd.read_csv(folder / it, float_precision="round_trip")
+        pd.read_csv(shown(bench) / it, float_precision="round_trip")
         for it in ("packets.csv", "channel.csv")
     )
     for rows, name in (packets, "arrival"), (packets, "deadline"), (gains, "time"):
         rows[name] = (rows[name] * NANOS).round()
+        rows["user"] = rows.get("user", 0)
     pairs = zip(packets.groupby("user"), gains.groupby("user"), strict=True)
     return [
         Instance(

@@ -1,20 +1,32 @@
-"""The optimum for several users of the paper's radio, by CVXPY and Clarabel."""
+"""The optimum for several users of the paper's radio, or on a store, by CVXPY and Clarabel."""
 
 import time
 import warnings
+from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from .convex import BANDWIDTH, CIRCUIT_POWER, Solved
 from .instance import NANOS, Instance
 
 
-def solve(users: list[Instance]) -> Solved:
+class Store(NamedTuple):
+    """It starts full, and lumps of these joules come at these nanoseconds."""
+
+    capacity: float
+    times: NDArray[np.float64]
+    joules: NDArray[np.float64]
+
+
+def solve(users: list[Instance], store: Store | None = None) -> Solved:
     """Preparing the arrays is not timed. Each user's deadlines must be in arrival order."""
     columns = [(it.packets["arrival"], it.packets["deadline"], it.gains["start"]) for it in users]
     edges = np.unique(np.concatenate([times for own in columns for times in own]))
+    if store:
+        edges = np.union1d(edges, store.times.astype(edges.dtype))
     epochs, gains, rows, limits = [], [], [], []
     for it in users:
         total = np.concatenate([[0], np.cumsum(it.packets["bits"])]) / BANDWIDTH
@@ -38,6 +50,15 @@ def solve(users: list[Instance]) -> Solved:
 
     start = time.perf_counter()
     sent, on, cone = (cp.Variable(len(epoch)) for _ in range(3))
+    stored = []
+    if store:
+        # What it holds as each epoch begins, once that instant's lump has spilled.
+        level, lumps = cp.Variable(shares.shape[0]), np.zeros(len(edges))
+        lumps[np.searchsorted(edges, store.times)] = store.joules
+        drawn = sparse.diags_array(1 / gain) @ (cone - on) + CIRCUIT_POWER * on
+        left = level - shares @ drawn
+        stored = [level <= store.capacity, left >= 0]
+        stored.append(level[1:] <= left[:-1] + lumps[1 : shares.shape[0]])
     problem = cp.Problem(
         cp.Minimize((1 / gain) @ cone + (CIRCUIT_POWER - 1 / gain) @ on),
         [
@@ -45,6 +66,7 @@ def solve(users: list[Instance]) -> Solved:
             sent >= 0,
             shares @ on <= np.diff(edges)[: shares.shape[0]] / NANOS,
             cp.NonNeg(np.concatenate(limits) - sums @ sent),
+            *stored,
         ],
     )
     try:

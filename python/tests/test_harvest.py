@@ -3,7 +3,6 @@ import pickle
 import gymnasium
 import numpy as np
 import pytest
-
 import tautlink
 
 CONFIG = {

@@ -159,7 +159,8 @@ impl TrialDetail<'_> {
         write("deliveries.csv", &|out| {
             run_tables::deliveries(out, &runs, &layout.flows)
         })?;
-        if self.instance.supply().is_some() {
+        if let Some(income) = self.instance.income() {
+            write("harvest.csv", &|out| run_tables::harvest(out, income.steps))?;
             write("store.csv", &|out| run_tables::store(out, &runs))?;
         }
         write("states.csv", &|out| run_tables::states(out, &runs))

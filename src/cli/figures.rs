@@ -49,7 +49,7 @@ pub(super) struct Plot {
 
 #[derive(Debug, Args)]
 pub(super) struct Panels {
-    /// Show only these: swept values as KEY=VALUE, or the departure figure's data, rate, state, gain, level, user, served
+    /// Show only these: swept values as KEY=VALUE, or the departure figure's data, rate, state, gain, level, user, served, store
     #[arg(
         long,
         value_name = "PANEL,...",

@@ -4,7 +4,7 @@ use super::activity::{self, RadioStates, StateStep};
 use super::cells::{self, ColumnOf, Datum, Rows, cells, names};
 use super::rows;
 use super::table::Table;
-use crate::model::{Instance, Outcome, Packet, StoreLevel, Stretch, Time, WaterLevel};
+use crate::model::{HarvestStep, Instance, Outcome, Packet, StoreLevel, Stretch, Time, WaterLevel};
 use crate::run::Run;
 
 /// Runs, each with its name in a `policy` column if there is to be one.
@@ -65,6 +65,24 @@ pub(crate) fn channel(out: &mut impl Rows, instance: &Instance) {
             .map(move |step| (user, step))
     });
     cells::write(out, with_user(columns, instance.users()), rows);
+}
+
+/// Its lumps, or else its powers.
+pub(crate) fn harvest(out: &mut impl Rows, steps: &[HarvestStep]) {
+    let are_lumps = steps.iter().any(|it| it.lump_j > 0.0);
+    let value: ColumnOf<&HarvestStep> = match are_lumps {
+        true => ("energy", |it| it.lump_j.into()),
+        false => ("power", |it| it.watts.into()),
+    };
+    let is_news = |place: usize| match are_lumps {
+        true => steps[place].lump_j > 0.0,
+        false => place == 0 || steps[place].watts != steps[place - 1].watts,
+    };
+    let rows = (0..steps.len())
+        .filter(|&it| is_news(it))
+        .map(|it| &steps[it]);
+    let time: ColumnOf<&HarvestStep> = ("time", |it| Datum::Time(it.time));
+    cells::write(out, &[time, value], rows);
 }
 
 pub(crate) fn schedule(out: &mut impl Rows, runs: &NamedRuns) {

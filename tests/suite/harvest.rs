@@ -93,9 +93,9 @@ fn a_dark_device_misses_what_arrives_and_starts_again_at_its_restart() {
     );
     let [trials, summary] = run(
         &sandbox,
-        "--set channel.gain=1e12 --set policies=online,optimal",
+        "--set channel.gain=1e12 --set policies=online,optimal --set traffic.offset=0.5",
     );
-    // It is dark from 8 s to 12 s, 16 s to 20 s and so on, which holds the arrivals at 10, 40, 50, 80 and 90 s.
+    // It is dark from 8 s to 12 s, 16 s to 20 s and so on, which holds the arrivals just after 10, 40, 50, 80 and 90 s.
     expect(
         &trials,
         &[("dark_s", 48.0), ("drawn_j", 52.0), ("missed", 5.0)],

@@ -218,7 +218,12 @@ fn a_store_that_never_runs_low_changes_nothing() {
             .clone()
             .with_harvest(crate::Harvest::powers([]).unwrap(), store);
         let cases = [(seed, ample), (seed, instance.without_store())];
-        for policy in CAUSAL.into_iter().chain(OFFLINE) {
+        // `opportunistic` rehearses other candidates where there is a store.
+        for policy in CAUSAL
+            .into_iter()
+            .chain(OFFLINE)
+            .filter(|it| it.0 != "opportunistic")
+        {
             if let [Some(own), Some(usual)] = cases.each_ref().map(|it| run(policy, it))
                 && usual.outcome.energy() < 1e30
             {
