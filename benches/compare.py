@@ -19,11 +19,11 @@ import waking
 from harness import Bench
 
 PARTS = {
+    "threads": events.threads,
     "solver": solver.compare,
     "events": events.compare,
     "policies": events.policies,
     "knowledge": events.knowledge,
-    "threads": events.threads,
     "growth": scale.trials,
     "waking": waking.compare,
     "users": users.compare,

@@ -74,7 +74,7 @@ def policies(bench: Bench) -> None:
 
 def knowledge(bench: Bench) -> None:
     """A first trial holds the rehearsal, and the others show what a trial takes."""
-    preset, trials = tomllib.loads(KNOWLEDGE.read_text()), bench.size(4_000, 20)
+    preset, trials = tomllib.loads(KNOWLEDGE.read_text()), bench.size(1_000, 20)
     packets = preset["traffic"]["rate"] * float(preset["horizon"].split()[0])
     rows: list[list[object]] = []
     for keys in preset["sweep"]["knowledge"][: bench.size(9, 2)]:
