@@ -52,7 +52,7 @@ def test_a_view_is_the_protocols_request(project, program):
     assert any(it["failed_bits"] for it in requests) and any(it["packets_ahead"] for it in requests)
     for view, request in zip(views, requests, strict=True):
         fields = vars(pickle.loads(pickle.dumps(view)))
-        assert set(fields) == {"start", "user", "mean_gain", *request}
+        assert set(fields) == {"start", "user", "mean_gain", "stored_j", "harvest_w", *request}
         assert json.loads(json.dumps({it: fields[it] for it in request}, default=vars)) == request
         assert view["gain"] == view.gain
 
