@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Opens real pages in headless Chromium: sorts a report's table, and explores a trial's figure.
 
-Usage: browser.py TAUTLINK [SCREENSHOT.png]
+`readers.py` tries another on paper, on a phone and by keyboard.
+
+Usage: browser.py TAUTLINK
 """
 
-import base64
 import csv
 import re
 import subprocess
@@ -14,7 +15,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from chromium import Tab, expect, new_tab
+from chromium import CTRL, Tab, expect, new_tab
 
 # The energies run from millijoules to joules, so sorting their text gives a wrong order.
 CONFIG = """\
@@ -79,6 +80,8 @@ def check_sorting(tab: Tab, summary: Path) -> None:
         tab.click("#results th", "median")
         found = [medians[row] for row in rows(tab)]
         expect(found == order, f"a click on 'median' gave {found}")
+    tab.click("#results th", "median")
+    expect(rows(tab) == list(medians), "a third click did not bring back the sweep's order")
     tab.click("#results th", "policy")
     policies = [policy for _, policy in rows(tab)]
     expect(policies == sorted(policies), f"a click on 'policy' gave {policies}")
@@ -106,7 +109,7 @@ def check_exploring(tab: Tab, tables: Path, online: str) -> None:
     x = round(left + width / 4)
     pointed = start + (x - left) / width * (end - start)
     while window(tab)[1] - window(tab)[0] > 30:
-        tab.mouse("mouseWheel", x, y, deltaX=0, deltaY=-300)
+        tab.mouse("mouseWheel", x, y, deltaX=0, deltaY=-300, modifiers=CTRL)
     low, high = window(tab)
     kept = low + (x - left) / width * (high - low)
     expect(abs(kept - pointed) < 1e-6 * end, f"a zoom moved {pointed} s to {kept} s")
@@ -160,7 +163,14 @@ def check_size(tab: Tab) -> None:
     left, top, _, _ = tab.find(".explorer .data > svg")
     began = time.monotonic()
     for step in range(10):
-        tab.mouse("mouseWheel", left + 300, top + 100, deltaX=0, deltaY=10 * (step % 2 * 2 - 1))
+        tab.mouse(
+            "mouseWheel",
+            left + 300,
+            top + 100,
+            deltaX=0,
+            deltaY=10 * (step % 2 * 2 - 1),
+            modifiers=CTRL,
+        )
     print(f"browser: a zoom of 100,000 packets took {(time.monotonic() - began) * 100:.0f} ms")
 
 
@@ -174,7 +184,7 @@ def opened(path: Path, check: Callable[[Tab], None]) -> None:
         expect(not tab.seen("Runtime.exceptionThrown"), "the page's script failed")
 
 
-def main(program: str, screenshot: str | None = None) -> None:
+def main(program: str) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder, results = Path(name), Path(name) / "out/browser"
         (folder / "browser.toml").write_text(CONFIG)
@@ -187,12 +197,10 @@ def main(program: str, screenshot: str | None = None) -> None:
             check_sorting(tab, results / "summary.csv")
             check_page(tab)
             check_exploring(tab, results / "show/p0-t0", "online")
-            if screenshot:
-                Path(screenshot).write_bytes(
-                    base64.b64decode(tab.call("Page.captureScreenshot")["data"])
-                )
 
         def check_trial(tab: Tab) -> None:
+            heading = tab.value("document.querySelector('h1').textContent")
+            expect(heading.startswith("browser Trial 1"), f"the page is headed {heading}")
             check_exploring(tab, results / "show/p0-t1", LABEL)
             check_size(tab)
 

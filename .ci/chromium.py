@@ -23,6 +23,7 @@ FLAGS = [
     "--remote-debugging-pipe",
 ]
 PATIENCE_S = 60
+CTRL, SHIFT = 2, 8
 
 
 class Tab:
@@ -89,6 +90,28 @@ class Tab:
     def mouse(self, kind: str, x: float, y: float, **more: object) -> None:
         """Returns when the page has drawn what follows from it."""
         self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **more)
+        self.settle()
+
+    def press(self, key: str, modifiers: int = 0) -> None:
+        code = {"Tab": 9, "Enter": 13}.get(key, 0)
+        text = "\r" if key == "Enter" else ""
+        for kind in ("keyDown", "keyUp"):
+            self.call(
+                "Input.dispatchKeyEvent",
+                type=kind,
+                key=key,
+                text=text,
+                windowsVirtualKeyCode=code,
+                modifiers=modifiers,
+            )
+        self.settle()
+
+    def tap(self, x: float, y: float) -> None:
+        self.call("Input.dispatchTouchEvent", type="touchStart", touchPoints=[{"x": x, "y": y}])
+        self.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+        self.settle()
+
+    def settle(self) -> None:
         self.value(
             "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
         )

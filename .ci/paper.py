@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 FIGURES = ["energy", "ratio", "split", "departure"]
+FONTS = {"sans": "DejaVuSans", "serif": "DejaVuSerif", "times": "LiberationSerif|TimesNewRoman"}
 LABELS = {
     "online": "a<b & (c)\\",
     "heuristic1": "Σχήμα Схема",
@@ -24,7 +25,7 @@ def output(*words: object) -> str:
     return subprocess.run(list(map(str, words)), check=True, capture_output=True, text=True).stdout
 
 
-def faults(pdf: Path) -> list[str]:
+def faults(pdf: Path, font: str) -> list[str]:
     found = []
     facts = output("pdfinfo", pdf)
     if not re.search(r"Page size: +252 x", facts):
@@ -34,6 +35,8 @@ def faults(pdf: Path) -> list[str]:
     fonts = output("pdffonts", pdf).splitlines()[2:]
     if not fonts or not all(re.search("Identity-H +yes yes yes", it) for it in fonts):
         found.append(f"its fonts are not all embedded: {fonts}")
+    if not re.search(FONTS[font], str(fonts)):
+        found.append(f"it is not set in {font}: {fonts}")
     if output("pdfimages", "-list", pdf).splitlines()[2:]:
         found.append("it holds a bitmap")
     page = output("pdftotext", "-bbox", pdf, "-")
@@ -49,7 +52,11 @@ def faults(pdf: Path) -> list[str]:
 def main(program: str, out: str) -> None:
     labels = [f"--label={name}={text}" for name, text in LABELS.items()]
     plots = [["--figure", it] for it in FIGURES] + [["--x", "horizon", "--y", "mean_j"]]
-    for campaign, font in [("paper-static", "serif"), ("paper-fading", "sans")]:
+    for campaign, font in [
+        ("paper-static", "serif"),
+        ("paper-fading", "sans"),
+        ("paper-fading", "times"),
+    ]:
         for plot in plots:
             pdf = Path(out, f"{campaign}-{plot[-1]}.pdf")
             command = [program, "plot", Path(out, campaign), *plot, *labels, "--font", font]
@@ -58,7 +65,7 @@ def main(program: str, out: str) -> None:
             output(*command, "-o", pdf)
             if pdf.read_bytes() != first:
                 sys.exit(f"paper: {pdf.name} differs from run to run")
-            if found := faults(pdf):
+            if found := faults(pdf, font):
                 sys.exit(f"paper: {pdf.name}: {found}")
     print("paper: the figures are vector PDF with embedded fonts, and no text collides")
 

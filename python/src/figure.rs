@@ -25,6 +25,11 @@ pub(crate) struct Look {
     font_size: Option<String>,
     x_label: Option<String>,
     y_label: Option<String>,
+    x_limits: Option<String>,
+    y_limits: Option<String>,
+    x_scale: Option<String>,
+    y_scale: Option<String>,
+    legend: Option<String>,
     only: Vec<String>,
     panels: Vec<String>,
     labels: Vec<(String, String)>,
@@ -37,7 +42,12 @@ impl Look {
             [&self.only, &self.panels].map(|it| Vec::from_iter(it.iter().map(String::as_str)));
         let mut options = FigureOptions::new().with_only(&only).with_panels(&panels);
         type With = fn(FigureOptions, &str) -> Result<FigureOptions, Error>;
-        let settings: [(_, With); 6] = [
+        let settings: [(_, With); 11] = [
+            (&self.x_limits, FigureOptions::with_x_limits),
+            (&self.y_limits, FigureOptions::with_y_limits),
+            (&self.x_scale, FigureOptions::with_x_scale),
+            (&self.y_scale, FigureOptions::with_y_scale),
+            (&self.legend, FigureOptions::with_legend),
             (&self.width, FigureOptions::with_width),
             (&self.height, FigureOptions::with_height),
             (&self.font, FigureOptions::with_font),

@@ -49,6 +49,11 @@ class Look(TypedDict, total=False):
     font_size: str | float
     x_label: str
     y_label: str
+    x_limits: str | tuple[float | None, float | None]
+    y_limits: str | tuple[float | None, float | None]
+    x_scale: str
+    y_scale: str
+    legend: str
     only: Sequence[str]
     panels: Sequence[str | float]
     labels: Mapping[str, str]
@@ -61,12 +66,19 @@ def filled(look: Mapping[str, Any]) -> dict[str, Any]:
         raise TypeError(f"a figure takes {', '.join(Look.__annotations__)}, and not {key!r}")
     if not isinstance(labels := look.get("labels", {}), Mapping):
         raise TypeError(f"`labels` is a dict of names and texts, not {labels!r}")
-    single = ("width", "height", "font", "font_size", "x_label", "y_label")
+    single = Look.__annotations__.keys() - {"only", "panels", "labels", "notes"}
     return (
-        {key: None if look.get(key) is None else str(look[key]) for key in single}
+        {key: None if look.get(key) is None else flag(look[key]) for key in single}
         | {key: texts(look.get(key, ())) for key in ("only", "panels")}
         | {"labels": list(labels.items()), "notes": look.get("notes", True)}
     )
+
+
+def flag(value: Any) -> str:
+    """A pair stands for an axis's limits."""
+    if isinstance(value, tuple | list):
+        return "..".join("" if it is None else str(it) for it in value)
+    return str(value)
 
 
 def texts(items: Any) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import random
 import shlex
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import time
 import traceback
 from pathlib import Path
 
+import numpy as np
 import pytest
 import tautlink as tl
 
@@ -215,3 +217,26 @@ def test_a_policy_can_give_packets_up():
     assert tl.simulate(streams, lambda view: 500).delivered_bits == pytest.approx(500)
     with pytest.raises(tl.RunError, match="never given up"):
         tl.simulate(streams, lambda view: tl.Action(drop=[0]))
+
+
+def test_the_ratios_of_bamas_and_others_come_out_on_their_random_walks():
+    """Table 1 of "Learning Augmented Energy Minimization via Speed Scaling" (NeurIPS 2020).
+
+    Their power is the speed cubed. With no circuit power, no schedule here depends on the law.
+    """
+    ratios = {"online": [], "average-rate": []}
+    for seed in range(20):
+        dice = random.Random(seed)
+        sizes = [dice.randint(20, 80)]
+        while len(sizes) < 200:
+            sizes.append(min(80, max(20, sizes[-1] + dice.randint(-5, 5))))
+        radio, times = tl.Radio(bandwidth=100, circuit_power=0), np.arange(200)
+        link = tl.Instance(radio, arrival=times, deadline=times + 20, size=sizes, gain=1)
+
+        def cubed(policy, link=link):
+            schedule = tl.simulate(link, policy).schedule
+            return schedule["duration_s"] @ schedule["rate_bps"] ** 3
+
+        for policy, found in ratios.items():
+            found.append(cubed(policy) / cubed("optimal"))
+    assert [round(np.mean(it), 3) for it in ratios.values()] == [1.199, 1.268]

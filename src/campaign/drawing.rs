@@ -97,7 +97,13 @@ impl TrialDetail<'_> {
         if self.window.is_some() && (whole.is_thinned || is_averaged) {
             whole = self.departure(self.window, most);
         }
-        let files = report::departure_files(&figure, &trial, &whole, options)?;
+        let files = report::departure_files(
+            &figure,
+            &trial,
+            &whole,
+            &self.campaign.layout().name,
+            options,
+        )?;
         self.write_tables(&folder)?;
         write_all(folder.as_ref(), &files).map(|()| figure)
     }

@@ -63,7 +63,7 @@ fn read(config: &Config, registry: &Registry) -> Result<Campaign, Error> {
             trials.unwrap_or(1),
             layout.policies.len() as u64,
         )?;
-        add_to_layout(layout, &point, &root)?;
+        add_to_layout(layout, &point, &root, &points.axes)?;
         identity.add_point(root.resolved());
         add_warnings(&mut warnings, point.scenario.warnings());
         need = need.max(Need::of(index, &point));
@@ -134,7 +134,12 @@ fn new_layout(name: &str, axes: &[Axis], first: &Point) -> CampaignLayout {
     }
 }
 
-fn add_to_layout(layout: &mut CampaignLayout, point: &Point, root: &Params) -> Result<(), Error> {
+fn add_to_layout(
+    layout: &mut CampaignLayout,
+    point: &Point,
+    root: &Params,
+    axes: &[Axis],
+) -> Result<(), Error> {
     if !point.labels().eq(&layout.policies) || point.scenario.flow_names() != layout.flows {
         return Err(Error::input(format!(
             "the sweep over {} changes which policies or flows there are, and a table needs \
@@ -143,15 +148,20 @@ fn add_to_layout(layout: &mut CampaignLayout, point: &Point, root: &Params) -> R
         )));
     }
     layout.has_harvest |= point.scenario.has_harvest();
-    let value = |key: &mut SweptKey| {
+    let index = layout.points.len();
+    let value = |(key, axis): (&mut SweptKey, &Axis)| {
         let (text, number, unit) = root.resolved_at(&key.name);
         if key.unit.is_empty() {
             key.unit = unit.to_owned();
         }
-        SweptValue { text, number }
+        SweptValue {
+            text,
+            number,
+            written: number.and(axis.written(index)),
+        }
     };
     layout.points.push(results::PointLabel {
-        values: layout.keys.iter_mut().map(value).collect(),
+        values: layout.keys.iter_mut().zip(axes).map(value).collect(),
         battery: point.scenario.battery(),
         horizon_s: Some(point.scenario.horizon().as_secs()),
         baseline: Some(point.scenario.baseline()),

@@ -69,12 +69,12 @@ pub(super) struct Look {
     #[arg(long, value_name = "LENGTH")]
     height: Option<String>,
     /// [default: sans]
-    #[arg(long, value_name = "serif|sans")]
+    #[arg(long, value_name = "sans|serif|times")]
     font: Option<String>,
     /// The size of all text [default with a width: 8 pt]
     #[arg(long, value_name = "SIZE")]
     font_size: Option<String>,
-    /// Write TEXT for a policy, a key or an entry of the legend; may be repeated
+    /// Write TEXT for a policy, a key or an entry of the legend, with formulas as in $\tau_1$; may be repeated
     #[arg(long = "label", value_name = "NAME=TEXT", value_parser = label)]
     labels: Vec<(String, String)>,
     /// The x axis's title; the unit is added unless it ends in one
@@ -83,6 +83,21 @@ pub(super) struct Look {
     /// The y axis's title
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     y_label: Option<String>,
+    /// The x axis's ends, with a unit or as its numbers read; one may be left out
+    #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true)]
+    x_limits: Option<String>,
+    /// The y axis's ends
+    #[arg(long, value_name = "LOW..HIGH", allow_hyphen_values = true)]
+    y_limits: Option<String>,
+    /// [default: what suits the values]
+    #[arg(long, value_name = "log|linear")]
+    x_scale: Option<String>,
+    /// [default: what suits the values]
+    #[arg(long, value_name = "log|linear")]
+    y_scale: Option<String>,
+    /// above, below, none, top-left, top-right, bottom-left or bottom-right [default: above]
+    #[arg(long, value_name = "PLACE")]
+    legend: Option<String>,
     /// Print the notes, for a caption, and do not draw them
     #[arg(long)]
     no_notes: bool,
@@ -113,7 +128,12 @@ impl Look {
             .as_ref()
             .map_or(Ok(usual), |it| FigureOptions::new().with_width(it))?;
         type Setter = fn(FigureOptions, &str) -> Result<FigureOptions, Error>;
-        let setters: [(&Option<String>, Setter); 5] = [
+        let setters: [(&Option<String>, Setter); 10] = [
+            (&self.x_limits, FigureOptions::with_x_limits),
+            (&self.y_limits, FigureOptions::with_y_limits),
+            (&self.x_scale, FigureOptions::with_x_scale),
+            (&self.y_scale, FigureOptions::with_y_scale),
+            (&self.legend, FigureOptions::with_legend),
             (&self.height, FigureOptions::with_height),
             (&self.font, FigureOptions::with_font),
             (&self.font_size, FigureOptions::with_font_size),

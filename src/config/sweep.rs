@@ -38,15 +38,27 @@ impl Axis {
             .unwrap_or(1)
     }
 
+    fn value(&self, point: usize) -> &Node {
+        &self.values[point / self.stride % self.values.len()]
+    }
+
+    /// Its value at a point, if that is a number with a unit.
+    pub(crate) fn written(&self, point: usize) -> Option<String> {
+        let (number, unit) = Decimal::parse_start(self.value(point).scalar()?.trim())?;
+        let unit = Some(unit.trim()).filter(|it| !it.is_empty())?;
+        let unit = unit
+            .strip_prefix('u')
+            .map_or(unit.into(), |rest| format!("µ{rest}"));
+        Some(format!(
+            "{} {unit}",
+            crate::support::words::number(number.to_f64(), 9)
+        ))
+    }
+
     pub(super) fn entry(&self, point: usize) -> Entry {
-        let index = point / self.stride % self.values.len();
         Entry {
             overridden: true,
-            ..Entry::new(
-                &self.key,
-                self.key_place.clone(),
-                self.values[index].clone(),
-            )
+            ..Entry::new(&self.key, self.key_place.clone(), self.value(point).clone())
         }
     }
 }

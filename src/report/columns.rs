@@ -9,6 +9,8 @@ pub(super) struct ShownColumn {
     pub read: fn(&Score) -> Option<ShownCell>,
     /// Whether its range over a long sweep is worth printing.
     pub has_range: bool,
+    /// Whether it is what a campaign that has it is about.
+    pub leads: bool,
 }
 
 /// A cell's text, and the number that it sorts by.
@@ -190,6 +192,13 @@ pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
             title,
             read,
             has_range: true,
+            leads: false,
+        })
+    };
+    let lead = |title, read| {
+        Some(ShownColumn {
+            leads: true,
+            ..column(title, read)?
         })
     };
     let detail = |title, read| {
@@ -206,12 +215,12 @@ pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
         column(Some("ratio of means"), ratio_of_means),
         column(has_gap.then_some("over bound"), gap),
         column(has_misses.then_some("missed"), missed),
-        column(Some("satisfied"), satisfied),
+        lead(Some("satisfied"), satisfied),
         column(has_no_verdict.then_some("result"), verdict),
         detail((!layout.has_harvest).then_some("per bit"), per_bit),
         column((!layout.has_harvest).then_some("mean current"), current),
         column(Some("mean power"), power),
-        column(
+        lead(
             summary
                 .scores
                 .iter()
@@ -219,9 +228,9 @@ pub(super) fn columns(summary: &CampaignSummary) -> Vec<ShownColumn> {
                 .then_some("dark"),
             dark,
         ),
-        column(Some("lit for"), lit_for),
-        column(Some("store needed"), store_needed),
-        column(Some("battery life"), battery),
+        lead(Some("lit for"), lit_for),
+        lead(Some("store needed"), store_needed),
+        lead(Some("battery life"), battery),
     ];
     let is_used =
         |column: &ShownColumn| summary.scores.iter().any(|it| (column.read)(it).is_some());

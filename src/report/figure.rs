@@ -18,12 +18,19 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn new(mut chart: Chart, page: &Page) -> Result<Self, Error> {
-        let picture = Picture::new(&chart, page)?;
+    pub(super) fn new(chart: &mut Chart, page: &Page) -> Result<Self, Error> {
+        let first = &chart.panels[0].x;
+        let differ = chart
+            .panels
+            .iter()
+            .any(|it| it.x.title == first.title && it.x.scale != first.scale);
+        chart
+            .notes
+            .extend(differ.then(|| "Each panel has its own scale.".into()));
         chart.notes.retain(|it| !it.is_empty());
         Ok(Self {
-            picture,
-            notes: chart.notes,
+            picture: Picture::new(chart, page)?,
+            notes: chart.notes.clone(),
         })
     }
 

@@ -1,6 +1,8 @@
 //! Results in, bytes out: the terminal table, the figures and the HTML report.
 
 #[cfg(feature = "figures")]
+mod axes;
+#[cfg(feature = "figures")]
 mod catalogue;
 mod columns;
 #[cfg(feature = "figures")]

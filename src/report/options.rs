@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Figure;
-use super::plot::{Chart, Font, Page};
+use super::axes::AxisOptions;
+use super::plot::{Chart, Font, LegendPlace, Page};
 use crate::config::{Decimal, suggestion};
 use crate::model::Error;
 use crate::support::words::{excerpt, number};
@@ -19,6 +20,16 @@ const UNITS: [(&str, f64); 5] = [
 const SIDES: RangeInclusive<f64> = 36.0..=2160.0;
 const FONT_SIZES: RangeInclusive<f64> = 3.0..=72.0;
 
+const LEGENDS: [(&str, LegendPlace); 7] = [
+    ("above", LegendPlace::Above),
+    ("below", LegendPlace::Below),
+    ("top-left", LegendPlace::Inside([0.0, 0.0])),
+    ("top-right", LegendPlace::Inside([1.0, 0.0])),
+    ("bottom-left", LegendPlace::Inside([0.0, 1.0])),
+    ("bottom-right", LegendPlace::Inside([1.0, 1.0])),
+    ("none", LegendPlace::Nowhere),
+];
+
 /// How a figure is drawn, and what it shows. Each method does what the flag of `tautlink plot` does.
 #[derive(Debug, Clone)]
 pub struct FigureOptions {
@@ -26,7 +37,7 @@ pub struct FigureOptions {
     pub(super) policies: Vec<String>,
     pub(super) panels: Vec<String>,
     labels: Vec<(String, String)>,
-    axis_labels: [Option<String>; 2],
+    axes: [AxisOptions; 2],
 }
 
 impl Default for FigureOptions {
@@ -50,7 +61,7 @@ impl FigureOptions {
             policies: Vec::new(),
             panels: Vec::new(),
             labels: Vec::new(),
-            axis_labels: [None, None],
+            axes: Default::default(),
         }
     }
 
@@ -66,14 +77,20 @@ impl FigureOptions {
         Ok(self)
     }
 
-    /// `"sans"` or `"serif"`.
+    /// `"sans"` or `"serif"`, which are built in; or `"times"`, the machine's font with those metrics.
     pub fn with_font(mut self, font: &str) -> Result<Self, Error> {
         self.page.font = match font.trim().to_lowercase().as_str() {
             "sans" | "sans-serif" => Font::Sans,
             "serif" => Font::Serif,
+            "times" if Font::Times.is_at_hand() => Font::Times,
+            "times" => {
+                return Err(Error::input(
+                    "this machine has no font with Times's metrics: install Liberation Serif (in Debian, fonts-liberation), or use serif",
+                ));
+            }
             _ => {
                 return Err(Error::input(format!(
-                    "the font is sans or serif, not {:?}",
+                    "the font is sans, serif or times, not {:?}",
                     excerpt(font)
                 )));
             }
@@ -100,7 +117,8 @@ impl FigureOptions {
         self
     }
 
-    /// Writes `text` in place of the `name` of a policy, a key or an entry of the legend.
+    /// Writes `text` in place of the `name` of a policy, a key or an entry of the legend. Like any
+    /// text in a figure, it may hold a formula: `$\tau_1$`.
     pub fn with_label(mut self, name: &str, text: &str) -> Self {
         self.labels.push((name.trim().to_owned(), text.to_owned()));
         self
@@ -108,14 +126,46 @@ impl FigureOptions {
 
     /// The x axis's title. The unit is added, unless the title ends in it: `"Energy (mJ)"`.
     pub fn with_x_label(mut self, text: &str) -> Self {
-        self.axis_labels[0] = Some(text.to_owned());
+        self.axes[0].label = Some(text.to_owned());
         self
     }
 
     /// The y axis's title, likewise.
     pub fn with_y_label(mut self, text: &str) -> Self {
-        self.axis_labels[1] = Some(text.to_owned());
+        self.axes[1].label = Some(text.to_owned());
         self
+    }
+
+    /// `"LOW..HIGH"`, of which one may be left out. A number without a unit reads as those on the axis do.
+    pub fn with_x_limits(mut self, limits: &str) -> Result<Self, Error> {
+        self.axes[0].set_limits(limits).map(|()| self)
+    }
+
+    /// The y axis's ends, likewise.
+    pub fn with_y_limits(mut self, limits: &str) -> Result<Self, Error> {
+        self.axes[1].set_limits(limits).map(|()| self)
+    }
+
+    /// `"log"` or `"linear"`.
+    pub fn with_x_scale(mut self, scale: &str) -> Result<Self, Error> {
+        self.axes[0].set_scale(scale).map(|()| self)
+    }
+
+    /// The y axis's scale, likewise.
+    pub fn with_y_scale(mut self, scale: &str) -> Result<Self, Error> {
+        self.axes[1].set_scale(scale).map(|()| self)
+    }
+
+    /// `"above"`, `"below"`, `"none"`, or a corner of the first panel such as `"top-left"`.
+    pub fn with_legend(mut self, place: &str) -> Result<Self, Error> {
+        let names = LEGENDS.map(|it| it.0);
+        self.page.legend = LEGENDS[find(
+            &place.trim().replace(' ', "-"),
+            &names,
+            "place for a legend called",
+        )?]
+        .1;
+        Ok(self)
     }
 
     /// Whether the notes are drawn at the foot. [`Figure::notes`](super::Figure::notes) has them either way.
@@ -126,14 +176,18 @@ impl FigureOptions {
 
     /// What to call the thing of this `name`.
     pub(super) fn label<'a>(&'a self, name: &'a str) -> &'a str {
+        self.own_label(name).unwrap_or(name)
+    }
+
+    pub(super) fn own_label(&self, name: &str) -> Option<&str> {
         let label = self
             .labels
             .iter()
             .rfind(|it| it.0.eq_ignore_ascii_case(name));
-        label.map_or(name, |it| &it.1)
+        label.map(|it| it.1.as_str())
     }
 
-    /// Draws the chart with these axes' titles and legend's labels. `named` are the things whose
+    /// Draws the chart with these axes and labels. `named` are the things whose
     /// labels it has already.
     pub(super) fn draw(&self, mut chart: Chart, named: &[&str]) -> Result<Figure, Error> {
         let is_labelled = |text: &str| named.iter().any(|it| self.label(it) == text);
@@ -147,17 +201,10 @@ impl FigureOptions {
         for entry in entries {
             entry.name = self.label(&entry.name).to_owned();
         }
-        // A chart has at least one panel.
-        let (x, y) = (chart.panels[0].x.clone(), chart.panels[0].y.clone());
-        for panel in &mut chart.panels {
-            if panel.x.title == x.title {
-                panel.x.label = self.axis_labels[0].clone();
-            }
-            if panel.y.title == y.title && panel.y.unit == y.unit {
-                panel.y.label = self.axis_labels[1].clone();
-            }
+        for (side, axis) in self.axes.iter().enumerate() {
+            axis.apply(&mut chart, side)?;
         }
-        Figure::new(chart, &self.page)
+        Figure::new(&mut chart, &self.page)
     }
 }
 

@@ -207,7 +207,7 @@ fn keys_that_are_swept_together_share_a_curve() {
     let files = drawn(&layout, 1, |point, _, _| outcome(1.0 + point as f64));
     assert_says(
         &files["energy.svg"],
-        &["Swept together with horizon: traffic.delay."],
+        &["Swept together with time horizon: allowed delay."],
     );
     assert!(!files["energy.svg"].contains('='));
 }

@@ -59,6 +59,7 @@ fn value(text: &str) -> SweptValue {
     SweptValue {
         text: text.into(),
         number: text.parse().ok(),
+        written: None,
     }
 }
 

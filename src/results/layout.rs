@@ -83,6 +83,9 @@ pub(crate) struct SweptValue {
     pub text: String,
     /// In SI units, if the value is a number.
     pub number: Option<f64>,
+    /// The number, a space and the unit, if the config gave one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub written: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -184,6 +187,7 @@ impl CampaignLayout {
                 .unwrap_or_default()
                 .in_words()
                 .join(", "),
+            (Some(_), _) if let Some(written) = &value.written => words::printable(written),
             (Some(number), "") if value.text.len() > 20 => words::number(number, 9),
             (None, _) | (_, "") => words::printable(&value.text),
             (Some(number), unit) => words::quantity(number, unit, 9),

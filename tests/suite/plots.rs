@@ -56,7 +56,7 @@ fn the_user_chooses_series_panels_and_labels_and_they_stay_text() {
     );
     let shown = words(&sandbox, "a.svg");
     assert!(
-        !["optimal", "online", "trials", "max_power"]
+        !["optimal", "online", "trials", "highest"]
             .iter()
             .any(|it| shown.contains(it)),
         "{shown}"
@@ -65,10 +65,10 @@ fn the_user_chooses_series_panels_and_labels_and_they_stay_text() {
     assert_shows(
         &sandbox,
         "a.svg",
-        &["energy / optimal", "At traffic.delay = 5 s."],
+        &["energy / optimal", "At allowed delay = 5 s."],
     );
     sandbox.ok("plot out/link --figure energy --panels traffic.delay -o a.svg");
-    assert_shows(&sandbox, "a.svg", &["radio.max_power (W)", "10 s"]);
+    assert_shows(&sandbox, "a.svg", &["highest transmit power (W)", "10 s"]);
     sandbox.ok("show link.toml --width 3.5in --panels rate --label 'online=</script>&' --no-notes");
     for file in ["svg", "html"] {
         assert_shows(
@@ -78,6 +78,100 @@ fn the_user_chooses_series_panels_and_labels_and_they_stay_text() {
         );
     }
     assert!(!words(&sandbox, "out/link/show/p0-t0/departure.svg").contains("gain"));
+}
+
+/// The lines of text in the figure that these options draw.
+fn texts(sandbox: &Sandbox, options: &str) -> Vec<(String, [f64; 2])> {
+    sandbox.ok(&format!("plot out/link --figure energy {options} -o a.svg"));
+    let svg = sandbox.read("a.svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let place =
+        |it: roxmltree::Node| ["x", "y"].map(|side| it.attribute(side).unwrap().parse().unwrap());
+    let texts = document.descendants().filter(|it| it.has_tag_name("text"));
+    texts
+        .filter_map(|it| Some((it.text()?.trim().to_owned(), place(it))))
+        .collect()
+}
+
+#[track_caller]
+fn place_of(texts: &[(String, [f64; 2])], text: &str) -> [f64; 2] {
+    texts
+        .iter()
+        .find(|it| it.0 == text)
+        .unwrap_or_else(|| panic!("no {text} in {texts:?}"))
+        .1
+}
+
+#[test]
+fn the_user_chooses_limits_scales_and_the_legends_place() {
+    let sandbox = swept();
+    let drawn = |options: &str| texts(&sandbox, &format!("--panels 5W {options}"));
+    for (scale, share) in [
+        ("linear", 3.0 / 8.0),
+        ("log", libm::log(2.5) / libm::log(5.0)),
+    ] {
+        let texts = drawn(&format!("--x-scale {scale} --y-limits 100..900J"));
+        let [two, five, ten] = ["2", "5", "10"].map(|it| place_of(&texts, it)[0]);
+        assert!(((five - two) / (ten - two) - share).abs() < 1e-3, "{scale}");
+        assert!(place_of(&texts, "800")[1] < place_of(&texts, "200")[1]);
+        // No marker is drawn at the edge in place of one beyond it: the legend has the only red one.
+        assert_shows(&sandbox, "a.svg", &["beyond the y axis"]);
+        assert_eq!(sandbox.read("a.svg").matches("fill=\"#D55E00\"").count(), 1);
+    }
+    assert_eq!(drawn("--x-limits 1..6"), drawn("--x-limits 1000ms..0.1min"));
+    assert_eq!(
+        drawn("--y-label 'E (mJ)' --y-limits 0..9000"),
+        drawn("--y-label 'E (mJ)' --y-limits 0..9J")
+    );
+
+    let height = |place: &str| place_of(&drawn(&format!("--legend {place}")), "online")[1];
+    assert!(
+        ["above", "top-left", "bottom-right", "below"]
+            .map(height)
+            .is_sorted()
+    );
+    assert!(drawn("--legend none").iter().all(|it| it.0 != "online"));
+}
+
+#[test]
+fn a_formula_is_set_with_its_scripts() {
+    let texts = texts(&swept(), r"--panels 5W --x-label 'delay $\tau_x^y$'");
+    let [base, below, above] = ["τ", "x", "y"].map(|it| place_of(&texts, it));
+    assert!(above[1] < base[1] && base[1] < below[1] && base[0] < below[0] && below[0] == above[0]);
+}
+
+#[test]
+fn swept_values_keep_the_units_that_they_were_written_in() {
+    let sweep = "[sweep]\n'traffic.delay' = ['30 s', '1 min', '2min']\n'radio.max_power' = ['27 dBm', '37 dBm']\n";
+    let sandbox = Sandbox::with(&format!("{LINK}{sweep}"));
+    sandbox.ok("run link.toml --trials 2").prints("2 min");
+    assert_shows(
+        &sandbox,
+        "out/link/energy.svg",
+        &["allowed delay (min)", "0.5 1 2", "power = 27 dBm"],
+    );
+    assert_shows(&sandbox, "out/link/report.html", &["30 s 37 dBm"]);
+    texts(&sandbox, "--panels traffic.delay=60");
+    assert_shows(
+        &sandbox,
+        "a.svg",
+        &["power (dBm)", "27 37", "delay = 1 min"],
+    );
+}
+
+#[test]
+fn a_long_legend_takes_under_a_quarter_of_the_height() {
+    let sandbox = Sandbox::with(LINK);
+    let policies = "optimal,wake-blind,waterfill,heuristic1,online,procrastinate,average-rate,efficient,receding";
+    sandbox.ok(&format!(
+        "run link.toml --no-report --trials 2 --set policies={policies} --set sweep.horizon=[10,20]"
+    ));
+    let texts = texts(&sandbox, "--no-notes");
+    let lowest = policies
+        .split(',')
+        .map(|it| place_of(&texts, it)[1])
+        .fold(0.0, f64::max);
+    assert!(lowest < 0.22 * place_of(&texts, "time horizon (s)")[1]);
 }
 
 #[test]
@@ -118,7 +212,14 @@ fn what_cannot_be_drawn_is_refused_with_the_cause() {
         ("--figure energy --width 3.5", "3.5 in"),
         ("--figure energy --width 1in", "needs a width of about"),
         ("--figure split --height 1in", "needs a height of about"),
-        ("--figure energy --font comic", "sans or serif"),
+        ("--figure energy --font comic", "sans, serif or times"),
+        ("--figure energy --y-limits 5", "LOW..HIGH"),
+        ("--figure energy --y-limits 5..2", "must end above"),
+        ("--figure energy --y-limits 1..2s", "is in J"),
+        ("--figure energy --y-scale log --y-limits 0..2", "above 0"),
+        ("--figure energy --x-scale lg", "linear, log"),
+        ("--figure split --y-scale log", "has names"),
+        ("--figure energy --legend left", "top-left"),
     ];
     for (arguments, words) in cases {
         sandbox

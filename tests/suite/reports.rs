@@ -114,7 +114,7 @@ fn a_capped_sweep_gets_every_figure_and_a_page_that_explains_it() {
         .ok("run link.toml")
         .says("No schedule can meet every deadline");
     let figures = [
-        ("energy", "radio.max_power (W)"),
+        ("energy", "highest transmit power (W)"),
         ("ratio", "energy / optimal"),
         ("misses", "packets missed (%)"),
         ("split", "online (causal)"),

@@ -5,7 +5,7 @@ use super::facets::{self, Facet, Facets, KeyAxis, MOST_PANELS};
 use super::gauge::{DrawnAs, Gauge};
 use super::{Selection, bars, notes};
 use crate::model::Error;
-use crate::report::plot::{Chart, Graphic, Panel, PanelHeight, PlotAxis};
+use crate::report::plot::{Chart, Graphic, INK, Panel, PanelHeight, PlotAxis};
 use crate::results::{CampaignLayout, Estimate, Metric, Score};
 
 /// No more of a curve's points than this get a label.
@@ -177,7 +177,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
     let shows_capacity = !keys.is_empty()
         && Variable::column("satisfied_share").is_some_and(|it| variables.contains(&it));
     let fails = |score: &Score| score.fails && !shows_capacity;
-    let mut is_moved = false;
+    let mut is_nested = false;
     let scales = sides.each_ref().map(|it| &it.axis().scale);
     let panel = |facet: &Facet| {
         let curve = |(policy, &style): (usize, _)| {
@@ -194,9 +194,10 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
             .then(|| summary.layout.value_in_words(facet.points[index], key)),
         };
         let marks = curves::marks(&curves, scales, is_joined, &tag);
-        is_moved |= marks
+        let usual = super::style::cross(INK).radius;
+        is_nested |= marks
             .iter()
-            .any(|it| matches!(it, Graphic::Markers(_, marker) if marker.shift != [0.0; 2]));
+            .any(|it| matches!(it, Graphic::Markers(_, marker) if marker.radius > usual));
         Panel {
             heading: facet.heading.clone(),
             height: PanelHeight::Shapely,
@@ -224,7 +225,7 @@ fn curves(selection: &Selection, variables: [Variable; 2], has_intervals: bool) 
             selection.key_name(key)
         ));
     }
-    notes.extend(is_moved.then(|| curves::SIDE_BY_SIDE.into()));
+    notes.extend(is_nested.then(|| curves::NESTED.into()));
     notes.extend(gauges().flat_map(|it| it.notes.clone()).chain(facets.notes));
     let mut legend = selection.legend(|_| true);
     let has_crosses = scores.iter().any(|it| fails(it) && spot(it).is_some());

@@ -4,7 +4,7 @@ use super::facets::{Facet, Facets};
 use super::gauge::{DrawnAs, Gauge};
 use super::style::{self, Style};
 use super::{Selection, notes};
-use crate::report::plot::{Chart, Graphic, INK, Marker, Panel, PanelHeight, Pen};
+use crate::report::plot::{Chart, Graphic, INK, Panel, PanelHeight, Pen};
 use crate::results::{Measurand, Metric, Score};
 use crate::support::words;
 
@@ -33,13 +33,7 @@ pub(super) fn bars(selection: &Selection, measure: Metric) -> Chart {
             marks.push(if high > end {
                 Graphic::Line(ends.into(), Pen::solid(INK, 1.1))
             } else {
-                Graphic::Whisker(
-                    ends,
-                    Marker {
-                        colour: INK,
-                        ..style.marker
-                    },
-                )
+                Graphic::Whisker(ends, INK)
             });
         }
         marks.push(Graphic::Beside([end, row], label(measure, score), INK));

@@ -1,17 +1,16 @@
 //! Several policies' curves in one panel, each visible where they coincide.
 
 use super::style::{Style, cross};
-use crate::report::plot::{Graphic, Marker, Scale, Xy};
+use crate::report::plot::{Graphic, Scale, Xy};
 use crate::results::{Estimate, spread};
 
 /// Markers within this share of the axes of one another would hide each other.
 const NEAR: f64 = 0.012;
 
-/// The pixels between markers that stand side by side, and that they may span.
-const PITCH: f64 = 5.5;
-const WIDEST_GROUP: f64 = 17.0;
+/// By how many pixels a marker's radius grows for each that lies on it, and for all together.
+const GROWTH: [f64; 2] = [2.0, 4.4];
 
-pub(super) const SIDE_BY_SIDE: &str = "Markers that coincide stand side by side.";
+pub(super) const NESTED: &str = "Markers that coincide lie within one another.";
 
 /// With more points than this, only some get a marker, and intervals become a band.
 const MOST_MARKERS: usize = 16;
@@ -103,7 +102,7 @@ pub(super) fn marks(
             spread(curve.failures.len(), MOST_CORNERS).map(|it| curve.failures[it])
         {
             over.push(Graphic::Markers(vec![point], marker));
-            over.extend(tag(place, index).map(|text| Graphic::Tag(point, text, marker)));
+            over.extend(tag(place, index).map(|text| Graphic::Tag(point, text, marker.colour)));
         }
         let stretches = points.split(Option::is_none).filter(|_| is_joined);
         let corners = stretches.map(|it| thinned(it.iter().flatten().copied().collect()));
@@ -116,22 +115,25 @@ pub(super) fn marks(
         for (index, point) in (0..count).filter_map(|it| Some((it, points[it]?))) {
             let (mut marker, tag) = (curve.style.marker, tag(place, index));
             if marks_all {
-                marker = aside(curves, place, index, scales);
+                marker.radius += growth(curves, place, index, scales);
                 under.extend((0..2).filter_map(|side| {
-                    Some(Graphic::Whisker(curve.interval(index, side)?, marker))
+                    Some(Graphic::Whisker(
+                        curve.interval(index, side)?,
+                        marker.colour,
+                    ))
                 }));
             }
             if marks_all || tag.is_some() || sparse.contains(&index) || curve.is_alone(index) {
                 over.push(Graphic::Markers(vec![point], marker));
             }
-            over.extend(tag.map(|text| Graphic::Tag(point, text, marker)));
+            over.extend(tag.map(|text| Graphic::Tag(point, text, marker.colour)));
         }
     }
     under.into_iter().chain(lines).chain(over).collect()
 }
 
-/// A curve's marker, moved a little if those of others lie in the same place.
-fn aside(curves: &[PolicyCurve], place: usize, index: usize, scales: [&Scale; 2]) -> Marker {
+/// What a marker's radius needs to show round those that are drawn over it. To move it would change its value.
+fn growth(curves: &[PolicyCurve], place: usize, index: usize, scales: [&Scale; 2]) -> f64 {
     let shares = |curve: &PolicyCurve| {
         curve
             .point(index)
@@ -141,15 +143,9 @@ fn aside(curves: &[PolicyCurve], place: usize, index: usize, scales: [&Scale; 2]
         let both = shares(&curves[place]).zip(shares(&curves[*other]));
         both.is_some_and(|(a, b)| (0..2).all(|it| (a[it] - b[it]).abs() < NEAR))
     };
-    let (before, all) = (
-        (0..place).filter(is_near).count(),
-        (0..curves.len()).filter(is_near).count(),
-    );
-    let (gaps, mut marker) = (all.saturating_sub(1) as f64, curves[place].style.marker);
-    let has_rows = matches!(scales[1], Scale::Names(_));
-    marker.shift[usize::from(has_rows)] =
-        (before as f64 - gaps / 2.0) * PITCH.min(WIDEST_GROUP / gaps);
-    marker
+    let [over, all] =
+        [place + 1, 0].map(|first| (first..curves.len()).filter(is_near).count() as f64);
+    over * GROWTH[0].min(GROWTH[1] / (all - 1.0).max(1.0))
 }
 
 /// A few of `count` points to mark, and other ones for each of the `curves`.
@@ -188,7 +184,7 @@ mod tests {
     use crate::results::fixtures::policy;
 
     #[test]
-    fn markers_that_coincide_keep_their_size_and_stand_side_by_side() {
+    fn markers_that_coincide_stay_in_place_and_all_show() {
         let heights = [[1.0, 1.0], [1.0, 2.0]];
         let styles = styles(&[policy("optimal"), policy("online")]);
         let curve = |(style, [a, b]): (Style, [f64; 2])| {
@@ -196,17 +192,22 @@ mod tests {
         };
         let curves: Vec<PolicyCurve> = styles.iter().copied().zip(heights).map(curve).collect();
         let scale = Scale::linear([0.0, 2.0]);
-        let shift = |mark| match mark {
-            Graphic::Markers(_, marker) if marker.radius == styles[0].marker.radius => {
-                marker.shift[0]
+        let spot = |mark| match mark {
+            Graphic::Markers(points, marker) => {
+                (points[0], marker.radius > styles[0].marker.radius)
             }
-            _ => f64::NAN,
+            _ => unreachable!(),
         };
-        let shifts: Vec<f64> = marks(&curves, [&scale; 2], false, &|_, _| None)
+        let spots = marks(&curves, [&scale; 2], false, &|_, _| None)
             .into_iter()
-            .map(shift)
-            .collect();
-        assert_eq!(shifts, [-PITCH / 2.0, 0.0, PITCH / 2.0, 0.0]);
+            .map(spot);
+        let expected = [
+            ([0.0, 1.0], true),
+            ([1.0, 1.0], false),
+            ([0.0, 1.0], false),
+            ([1.0, 2.0], false),
+        ];
+        assert_eq!(Vec::from_iter(spots), expected);
     }
 
     #[test]

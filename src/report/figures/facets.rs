@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::keys;
 use super::notes::some_of;
 use super::selection::{Selection, varied_keys};
 use crate::report::plot::{PlotAxis, Scale};
@@ -60,7 +61,7 @@ impl Facets {
             Facet { heading, points }
         };
         let panels: Vec<Facet> = spread(groups.len(), MOST_PANELS).map(facet).collect();
-        let followers: Vec<&str> = followers
+        let followers: Vec<String> = followers
             .iter()
             .map(|&key| selection.key_name(key))
             .collect();
@@ -127,10 +128,25 @@ impl<'a> KeyAxis<'a> {
         let texts = values().map(|value| value.text.as_str());
         let numbers = values().map(|value| value.number.filter(|it| it.is_finite()));
         let (axis, places) = match numbers.collect::<Option<Vec<f64>>>() {
-            Some(all) => (numeric_axis(name, &layout.keys[key].unit, all.clone()), all),
+            Some(all) => {
+                let unit = &layout.keys[key].unit;
+                let written = keys::as_written(&Vec::from_iter(values()), unit);
+                // With a mere prefix it stays in SI, so that the user's title can ask for another.
+                let power = written
+                    .as_ref()
+                    .and_then(|it| words::power_of(it.0.strip_suffix(unit)?));
+                let (unit, all) = written.filter(|_| power.is_none()).unwrap_or((unit, all));
+                (
+                    PlotAxis {
+                        power,
+                        ..numeric_axis(&name, unit, all.clone())
+                    },
+                    all,
+                )
+            }
             None => {
                 let names = firsts.iter().map(|&it| layout.value_in_words(it, key));
-                let axis = PlotAxis::new(name, "", Scale::Names(names.collect()));
+                let axis = PlotAxis::new(&name, "", Scale::Names(names.collect()));
                 (axis, (0..firsts.len()).map(|it| it as f64).collect())
             }
         };
@@ -218,7 +234,7 @@ mod tests {
         let selection = Selection::new(&summary, &options).unwrap();
         assert_eq!(leading_key(&selection), Some(2));
         let facets = Facets::along(&selection, 2, &[]);
-        assert_eq!(facets.panels[1].heading, ["channel.kind = rayleigh"]);
+        assert_eq!(facets.panels[1].heading, ["channel kind = rayleigh"]);
         assert_eq!(facets.panels[1].points, [3, 2]);
     }
 }

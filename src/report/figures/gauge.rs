@@ -3,7 +3,7 @@
 use super::Selection;
 use super::notes::{failures, tally};
 use crate::report::plot::{PlotAxis, Scale};
-use crate::results::Measurand::{Delay, Energy, Life, Missed, Ratio};
+use crate::results::Measurand::{Delay, Delivered, Energy, Life, Missed, Ratio};
 use crate::results::{CampaignSummary, Estimate, Metric, Score, Statistic};
 use crate::support::words;
 
@@ -56,6 +56,7 @@ impl Gauge {
         } else if measure.is_of_losses() {
             (gauge.unit, gauge.axis.unit) = (0.01, "%".into());
         }
+        gauge.axis.landmark = (measure.subject() == Ratio).then_some(1.0);
         gauge.axis.scale = scale(measure, &shown(&gauge), form);
         gauge.notes = gauge.omissions(&selection.summary, scores);
         gauge
@@ -168,10 +169,12 @@ fn ceiling(measure: Metric, scores: &[&Score]) -> f64 {
 
 fn scale(measure: Metric, shown: &[Estimate], form: DrawnAs) -> Scale {
     let mut values: Vec<f64> = shown.iter().map(|it| it.value).collect();
+    values.extend((measure.subject() == Ratio).then_some(1.0));
     let (least, most) = values.iter().fold((f64::MAX, 0.0), |(low, high), &it| {
         (it.min(low), it.max(high))
     });
     let log_factor = match form {
+        _ if measure.subject() == Delivered => f64::INFINITY,
         DrawnAs::Bars => 150.0,
         DrawnAs::Points if measure.subject() == Missed => 100.0,
         DrawnAs::Points if measure.subject() == Life => 30.0,

@@ -7,6 +7,7 @@ mod departure;
 mod explored;
 mod facets;
 mod gauge;
+mod keys;
 mod knowledge;
 mod notes;
 mod ratio;

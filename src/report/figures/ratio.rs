@@ -37,7 +37,10 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
             heading: heading.clone(),
             height: PanelHeight::Shapely,
             marks: marks(selection, samples, &scale),
-            x: PlotAxis::new(&title, "", scale),
+            x: PlotAxis {
+                landmark: Some(1.0),
+                ..PlotAxis::new(&title, "", scale)
+            },
             y: PlotAxis::percent("trials at or below", 102.0),
         }
     };
@@ -50,15 +53,7 @@ pub(crate) fn ratio(selection: &Selection) -> Option<Chart> {
             notes::trials(summary)
         ),
     }];
-    notes.extend(
-        (panels.iter().any(|it| it.x != panels[0].x))
-            .then(|| "Each panel has its own scale.".into()),
-    );
-    notes.extend(
-        is_cut.then(|| {
-            "Ratios past the axis's end are left out, so some curves end below 100%.".into()
-        }),
-    );
+    notes.extend(is_cut.then(|| "A curve that ends below 100% goes on past the axis.".into()));
     notes.extend(notes::failures(summary, summary.scores.iter()));
     let unpaired = |scores: &[Score]| {
         let working = scores.iter().find(|it| !it.fails)?;
@@ -154,7 +149,7 @@ fn marks(selection: &Selection, samples: &[Vec<f64>], scale: &Scale) -> Vec<Grap
     let curve = |(sample, &style): (&Vec<f64>, _)| {
         let point = |step: usize| {
             let share = step as f64 / QUANTILES as f64;
-            Some([quantile(sample, share), 100.0 * share]).filter(|it| it[0] <= scale.end())
+            Some([quantile(sample, share), 100.0 * share]).filter(|it| it[0].is_finite())
         };
         PolicyCurve::through(style, (0..=QUANTILES).map(point))
     };

@@ -65,8 +65,11 @@ impl<'a> Selection<'a> {
         self.summary.scores.iter()
     }
 
-    pub(super) fn key_name(&self, key: usize) -> &str {
-        self.options.label(&self.layout().keys[key].name)
+    pub(super) fn key_name(&self, key: usize) -> String {
+        let name = &self.layout().keys[key].name;
+        self.options
+            .own_label(name)
+            .map_or_else(|| super::keys::in_words(name), str::to_owned)
     }
 
     /// A line for each of `keys`, with its value at `point`.

@@ -2,7 +2,7 @@
 
 use crate::report::FigureOptions;
 use crate::report::plot::{
-    Chart, Colour, Graphic, INK, Marker, Panel, PanelHeight, Pen, PlotAxis, Scale, Symbol, hex,
+    Chart, Colour, Graphic, INK, Panel, PanelHeight, Pen, PlotAxis, Scale, hex,
 };
 use crate::results::{Elasticities, Elasticity};
 use crate::support::words;
@@ -27,10 +27,7 @@ pub(crate) fn sensitivity(found: &Elasticities, options: &FigureOptions) -> Char
         let colour = COLOURS[usize::from(effect.value > 0.0)];
         marks.push(Graphic::bar([0.0, effect.value], row, 0.32, colour, 0.7));
         let (low, high) = effect.interval.unwrap_or((effect.value, effect.value));
-        marks.push(Graphic::Whisker(
-            [[low, row], [high, row]],
-            Marker::new(Symbol::CIRCLE, INK, true),
-        ));
+        marks.push(Graphic::Whisker([[low, row], [high, row]], INK));
         let mut label = words::number(effect.value, 2).replace('-', "−");
         label.extend(found.place(key).map(|place| format!(" at {place}")));
         let end = high.clamp(0.0, scale.end());

@@ -4,6 +4,8 @@
 const [LEFT, RIGHT, HEADING, FOOT] = [62, 16, 24, 42];
 // The height of a panel that states none, and how much higher the others are than on paper.
 const [TALL, STRETCH] = [300, 1.2];
+// The share of the view by which a key moves the cursor.
+const STEP = 1 / 64;
 const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -69,7 +71,7 @@ function visible(series, [from, to], width) {
 }
 
 function prefixed(size, unit) {
-  const step = unit === "dB" || !size ? 0 : Math.floor(Math.log10(Math.abs(size)) / 3);
+  const step = unit === "dB" || Math.abs(size) <= Number.MIN_VALUE ? 0 : Math.floor(Math.log10(Math.abs(size)) / 3);
   const kept = Math.min(4, Math.max(unit.startsWith("bit") ? 0 : -5, step));
   return [1000 ** kept, PREFIXES[kept + 5] + unit];
 }
@@ -94,7 +96,7 @@ function axisOf(panel, lines) {
       if (height > high) high = height;
     }
   }
-  if (!(low <= high)) [low, high] = [1, 1];
+  if (!(low <= high)) [low, high] = isLog ? [1, 1] : [0, 0];
   if (isLog) {
     const [foot, top] = [Math.log10(low), Math.log10(high)];
     const span = Math.max(top - foot, 0.5);
@@ -103,7 +105,8 @@ function axisOf(panel, lines) {
   }
   const margin = (high - low) * 0.04 || Math.abs(high) * 0.1 || 1;
   const isGrounded = panel.part === "rate" || panel.part === "level";
-  [low, high] = isGrounded ? [0, high * 1.15 || 1] : [low - margin, high + margin];
+  if (isGrounded && !high) return { low: 0, high: Number.MIN_VALUE, of: (it) => it, ticks: [0] };
+  [low, high] = isGrounded ? [0, high * 1.15] : [low - margin, high + margin];
   return { low, high, of: (it) => it, ticks: roundTicks(low, high, panel.part === "data" ? 8 : 3) };
 }
 
@@ -134,10 +137,12 @@ function explore(figure, trial) {
   const hidden = new Set(trial.policies.filter((it) => !it.isShown).map((it) => it.id));
   const shown = (things) => things.filter((it) => !hidden.has(it.policy));
   const controls = add(figure, "div", { class: "controls" });
-  const svg = add(figure, "svg", { class: "explorer", width: "100%", tabindex: 0, role: "img" });
-  const readout = add(figure, "div", { class: "readout", role: "tooltip", hidden: "" });
-  add(figure, "p", { class: "note" }, `${trial.note} Scroll or press + and − to zoom, drag or use the arrow keys to pan, and double-click for the whole run. The shaded corridor lies between arrivals and deadlines, and a cross is a miss.`);
-  let [view, width, cursor, isDue] = [trial.first, 1, null, false];
+  const svg = add(figure, "svg", { class: "explorer", tabindex: 0, role: "img" });
+  const readout = add(figure, "div", { class: "readout", role: "status", hidden: "" });
+  const note = add(figure, "p", { class: "note" }, `${trial.note} The shaded corridor lies between arrivals and deadlines, and a cross is a miss. `);
+  add(note, "span", { class: "hint" }, "Point, tap or use the arrow keys to read values. Scroll with Ctrl, or press + and −, to zoom. Drag, or use Shift with the arrow keys, to pan.");
+  // `pointed` is where values are read: a share of the width, and pixels from the top.
+  let [view, width, cursor, extent, pointed, isDue] = [trial.first, 1, null, null, null, false];
 
   function draw() {
     isDue = false;
@@ -182,8 +187,10 @@ function explore(figure, trial) {
       }
     }
     cursor = add(svg, "path", { stroke: "#000", opacity: 0.5, "pointer-events": "none" });
-    svg.setAttribute("height", top + FOOT);
-    svg.style.height = `${top + FOOT}px`;
+    svg.setAttribute("viewBox", `0 0 ${LEFT + width + RIGHT} ${top + FOOT}`);
+    const [from, to, end] = [...view, trial.whole[1]].map((it) => digits(it, places));
+    extent.textContent = span() < trial.whole[1] - trial.whole[0] ? `Only ${from} to ${to} s of ${end} s are shown.` : "";
+    tell();
   }
 
   function inWords(value, unit, count) {
@@ -211,10 +218,18 @@ function explore(figure, trial) {
     show(view[0] + share * (span() - next), next);
   }
 
-  function tell(event) {
-    const share = shareOf(event);
-    readout.hidden = share < 0 || share > 1;
-    cursor.setAttribute("d", readout.hidden ? "" : `M${LEFT + share * width},${HEADING}V${svg.clientHeight - FOOT}`);
+  function pointAt(share, top) {
+    pointed = share >= 0 && share <= 1 ? [share, top] : null;
+    tell();
+  }
+
+  const pointWith = (event) => pointAt(shareOf(event), event.clientY - svg.getBoundingClientRect().top);
+
+  function tell() {
+    readout.hidden = !pointed;
+    cursor.setAttribute("d", pointed ? `M${LEFT + pointed[0] * width},${HEADING}V${svg.clientHeight - FOOT}` : "");
+    if (!pointed) return;
+    const [share, top] = pointed;
     const time = view[0] + share * span();
     const lines = [`${time.toFixed(Math.max(0, 3 - Math.floor(Math.log10(span()))))} s`];
     for (const panel of shown(trial.panels)) {
@@ -226,8 +241,12 @@ function explore(figure, trial) {
       }
     }
     readout.textContent = lines.join("\n");
-    readout.style.left = `${share < 0.6 ? event.clientX + 16 : event.clientX - 16 - readout.offsetWidth}px`;
-    readout.style.top = `${Math.max(0, Math.min(event.clientY + 12, innerHeight - readout.offsetHeight))}px`;
+    // It keeps beside the cursor, within the figure's width and the window's height.
+    const [x, own] = [LEFT + share * width, readout.offsetWidth];
+    const left = Math.min(share < 0.6 ? x + 16 : x - 16 - own, figure.clientWidth - own);
+    const below = Math.min(svg.getBoundingClientRect().top + top + 12, innerHeight - readout.offsetHeight);
+    readout.style.left = `${Math.max(0, left)}px`;
+    readout.style.top = `${Math.max(0, below) - figure.getBoundingClientRect().top}px`;
   }
 
   for (const { id, name, colour, dashes } of trial.policies) {
@@ -252,33 +271,42 @@ function explore(figure, trial) {
   for (const [text, title, factor] of buttons) {
     add(controls, "button", { type: "button", title }, text).addEventListener("click", () => zoom(factor));
   }
+  extent = add(controls, "b", { class: "extent" });
+  // A plain turn of the wheel is the page's. A pinch on a touchpad comes with Ctrl.
   svg.addEventListener("wheel", (event) => {
-    const [share, pixels] = [shareOf(event), event.deltaMode ? 30 : 1];
-    if (share < 0 || share > 1) return;
+    const [share, pixels] = [Math.min(1, Math.max(0, shareOf(event))), event.deltaMode ? 30 : 1];
+    if (event.ctrlKey || event.metaKey) zoom(Math.exp(event.deltaY * pixels * 0.003), share);
+    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) show(view[0] + (event.deltaX * pixels * span()) / width, span());
+    else return;
     event.preventDefault();
-    if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) show(view[0] + (event.deltaX * pixels * span()) / width, span());
-    else zoom(Math.exp(event.deltaY * pixels * 0.003), share);
   }, { passive: false });
   let held = null;
   svg.addEventListener("pointerdown", (event) => {
     held = view[0] + shareOf(event) * span();
     svg.setPointerCapture(event.pointerId);
+    pointWith(event);
   });
   svg.addEventListener("pointermove", (event) => {
     if (held !== null) show(held - shareOf(event) * span(), span());
-    tell(event);
+    pointWith(event);
   });
   svg.addEventListener("lostpointercapture", () => (held = null));
-  svg.addEventListener("pointerleave", () => {
-    readout.hidden = true;
-    cursor.setAttribute("d", "");
-  });
+  // A finger leaves as it lifts, and only then can the values be seen.
+  svg.addEventListener("pointerleave", (event) => event.pointerType === "touch" || pointAt(NaN));
+  for (const name of ["pointercancel", "blur"]) svg.addEventListener(name, () => pointAt(NaN));
   svg.addEventListener("dblclick", () => zoom(Infinity));
   svg.addEventListener("keydown", (event) => {
     const [factor, side] = [{ "+": 0.5, "=": 0.5, "-": 2 }[event.key], { ArrowLeft: -1, ArrowRight: 1 }[event.key]];
-    if (event.ctrlKey || event.metaKey || !(factor || side)) return;
+    if (event.key === "Escape") pointAt(NaN);
+    if (event.ctrlKey || event.metaKey || event.altKey || !(factor || side)) return;
     event.preventDefault();
-    factor ? zoom(factor) : show(view[0] + (side * span()) / 4, span());
+    const [share, top] = pointed ?? [0.5, HEADING];
+    if (factor) return zoom(factor, share);
+    if (event.shiftKey) return show(view[0] + (side * span()) / 4, span());
+    // At an edge the view moves in the cursor's place.
+    const next = share + side * STEP;
+    if (next < 0 || next > 1) show(view[0] + side * STEP * span(), span());
+    pointAt(Math.min(1, Math.max(0, next)), top);
   });
   addEventListener("resize", redraw);
   draw();

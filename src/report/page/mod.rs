@@ -57,15 +57,24 @@ pub(super) fn report(summary: &CampaignSummary, figures: String, about: &About) 
     document(&format!("{name}: tautlink report"), &body)
 }
 
+/// `departure.html`.
+pub(super) fn trial(campaign: &str, caption: &str, explorer: &str) -> String {
+    let (name, caption) = (escaped(campaign), escaped(caption.trim_end_matches('.')));
+    document(
+        &format!("{name}: one trial"),
+        &format!("<h1>{name} <small>{caption}</small></h1>\n{explorer}"),
+    )
+}
+
 /// It is well-formed XML too.
-pub(super) fn document(title: &str, body: &str) -> String {
+fn document(title: &str, body: &str) -> String {
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
          <link rel=\"icon\" href=\"data:,\"/>\n<title>{title}</title>\n<style>\n{style}</style>\n</head>\n\
-         <body>\n{body}<script>//<![CDATA[\n{sort}\n{explore}//]]></script>\n</body>\n</html>\n",
+         <body>\n{body}<script>//<![CDATA[\n{tables}\n{explore}//]]></script>\n</body>\n</html>\n",
         style = include_str!("style.css"),
-        sort = include_str!("sort.js"),
+        tables = include_str!("tables.js"),
         explore = include_str!("explore.js"),
     )
 }
@@ -108,6 +117,12 @@ fn section(title: &str, body: String) -> String {
 
 pub(super) fn figure(name: &str, caption: &str, picture: &str) -> String {
     format!("<figure id=\"{name}\">\n<figcaption>{caption}</figcaption>\n{picture}</figure>\n")
+}
+
+/// A picture, and the one that a phone shows in its place.
+pub(super) fn either(wide: &str, narrow: Option<String>) -> String {
+    let narrow = narrow.unwrap_or_else(|| wide.to_owned());
+    format!("{wide}<div class=\"narrow\">{narrow}</div>\n")
 }
 
 fn warnings(summary: &CampaignSummary, about: &About) -> String {

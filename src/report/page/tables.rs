@@ -1,12 +1,15 @@
 //! The page's sortable tables.
 
+use std::collections::HashMap;
+
 use super::markup::escaped;
 use crate::report::columns::{self, ShownCell};
 use crate::results::{CampaignSummary, Score};
 use crate::support::words;
 
 pub(super) fn results(summary: &CampaignSummary) -> String {
-    let columns = columns::columns(summary);
+    let mut columns = columns::columns(summary);
+    columns.sort_by_key(|it| !it.leads);
     let titles: Vec<&str> = columns.iter().map(|column| column.title.as_str()).collect();
     let cells = |score: &Score| vec![columns.iter().map(|it| reading((it.read)(score))).collect()];
     let mut html = table(summary, "summary.csv", [&[], &titles], 1, cells);
@@ -46,7 +49,7 @@ pub(super) fn flows(summary: &CampaignSummary) -> String {
 }
 
 /// A table with `rows_each` rows for a score. Each starts with the point and the policy, and goes
-/// on with columns of text and then of numbers.
+/// on with further names, with numbers, and with what the policy knows.
 fn table(
     summary: &CampaignSummary,
     file: &str,
@@ -55,26 +58,32 @@ fn table(
     rows: impl Fn(&Score) -> Vec<String>,
 ) -> String {
     let layout = &summary.layout;
-    let keys = layout.keys.iter().map(|key| title(&key.name, "number"));
-    let texts = ["policy", "knows"]
-        .iter()
-        .chain(texts)
-        .map(|it| title(it, "text"));
+    let keys = layout.keys.iter().map(|key| title(&key.name, "name"));
     let head: String = keys
-        .chain(texts)
+        .chain(["policy"].iter().chain(texts).map(|it| title(it, "name")))
         .chain(numbers.iter().map(|it| title(it, "number")))
+        .chain([title("knows", "text")])
         .collect();
+    let order = |key| {
+        layout
+            .firsts(key)
+            .into_iter()
+            .map(|it| (&*layout.points[it].values[key].text, it))
+            .collect()
+    };
+    let orders: Vec<HashMap<&str, usize>> = (0..layout.keys.len()).map(order).collect();
     let points = layout.points_in_table(rows_each);
     let mut body = String::new();
     for score in points.iter().flat_map(|&point| summary.at(point)) {
-        let owner = owner(summary, score);
+        let owner = owner(summary, score, &orders);
+        let knows = text(layout.knowledge(score.point, score.policy).name());
         body.extend(
             rows(score)
                 .iter()
-                .map(|cells| format!("<tr>{owner}{cells}</tr>\n")),
+                .map(|cells| format!("<tr>{owner}{cells}{knows}</tr>\n")),
         );
     }
-    let mut note = "Click a heading to sort.".to_owned();
+    let mut note = "<span class=\"hint\">Click a heading to sort, again to reverse, and once more for the sweep's order.</span>".to_owned();
     if layout.points.len() > points.len() {
         let all = words::count(layout.points.len() as u64, "point");
         note += &format!(
@@ -88,21 +97,16 @@ fn table(
     )
 }
 
-fn owner(summary: &CampaignSummary, score: &Score) -> String {
+/// Swept text sorts as it was swept, by its place among the `orders`.
+fn owner(summary: &CampaignSummary, score: &Score, orders: &[HashMap<&str, usize>]) -> String {
     let (layout, policy) = (&summary.layout, summary.policy(score));
     let values = layout.points[score.point].values.iter().enumerate();
     let swept = values.map(|(key, value)| {
         let shown = layout.value_in_words(score.point, key);
-        value
-            .number
-            .map_or_else(|| text(&shown), |it| number(it, &shown, ""))
+        let order = orders[key][&*value.text] as f64;
+        number(value.number.unwrap_or(order), &shown, "")
     });
-    swept
-        .chain([
-            text(&policy.name),
-            text(layout.knowledge(score.point, score.policy).name()),
-        ])
-        .collect()
+    swept.chain([text(&policy.name)]).collect()
 }
 
 fn title(title: &str, class: &str) -> String {

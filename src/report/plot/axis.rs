@@ -33,6 +33,12 @@ pub(crate) struct PlotAxis {
     pub scale: Scale,
     /// Values to put the ticks at, if their labels fit.
     pub favoured: Vec<f64>,
+    /// A value that always has a tick, such as a ratio's 1.
+    pub landmark: Option<f64>,
+    /// The power of ten of the unit's prefix, if the user has written one.
+    pub power: Option<i32>,
+    /// Whether the user has set its upper end.
+    pub is_fixed: bool,
 }
 
 /// The least and the greatest of the finite values.
@@ -151,6 +157,10 @@ impl Scale {
         }
     }
 
+    pub(crate) fn holds(&self, value: f64) -> bool {
+        super::clip::is_within([self.share(value); 2])
+    }
+
     /// Where the axis is broken, between a 0 and the log scale.
     pub(super) fn break_share(&self) -> Option<f64> {
         self.has_zero_apart().then_some(ZERO_SLOT * 0.75)
@@ -165,6 +175,9 @@ impl PlotAxis {
             label: None,
             scale,
             favoured: Vec::new(),
+            landmark: None,
+            power: None,
+            is_fixed: false,
         }
     }
 

@@ -1,7 +1,7 @@
 //! A chart: a legend, a grid of panels, and notes at the foot.
 
 use super::axis::PlotAxis;
-use super::legend::Group;
+use super::legend::{Group, LegendPlace};
 use super::marks::{GAP, Graphic};
 use super::text::TEXT;
 use super::typeface::Font;
@@ -47,6 +47,7 @@ pub(crate) struct Page {
     pub font: Font,
     pub font_size: f64,
     pub has_notes: bool,
+    pub legend: LegendPlace,
 }
 
 impl Page {
@@ -56,6 +57,7 @@ impl Page {
         font: Font::Sans,
         font_size: 9.0,
         has_notes: true,
+        legend: LegendPlace::Above,
     };
 
     pub(super) fn pixels(&self, points: f64) -> f64 {
@@ -77,7 +79,7 @@ impl Panel {
     /// The x axis, carried on until the text beside the marks fits in `width`.
     pub(super) fn x_with_room(&self, width: f64, font: Font) -> PlotAxis {
         let share = |mark: &Graphic| match mark {
-            Graphic::Beside([x, _], text, _) => {
+            Graphic::Beside([x, _], text, _) if !self.x.is_fixed => {
                 (1.0 - (font.width(text) + GAP + 1.0) / width)
                     / self.x.scale.share(*x).clamp(1e-9, 1.0)
             }

@@ -4,8 +4,8 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::{PlotAxis, Scale};
 use super::chart::{Chart, Page, Panel, PanelHeight};
-use super::legend::Legend;
-use super::painter::{FAINT_INK, INK, Painter, Xy};
+use super::legend::{Legend, LegendPlace};
+use super::painter::{FAINT_INK, INK, Painter, WHITE, Xy};
 use super::pane::{Pane, TICK};
 use super::text::LINE;
 use super::ticks::{Room, Ruler};
@@ -24,10 +24,14 @@ const LOWEST: f64 = 26.0;
 /// A title or a heading of more lines than this is shortened.
 const MOST_LINES: usize = 4;
 
+/// A legend runs on where its columns would take over the first share of the height. If it still takes
+/// over the second, the panels grow.
+const LEGEND_SHARES: [f64; 2] = [0.15, 0.2];
+
 pub(super) struct Arrangement<'a> {
     pub size: Xy,
     legend: Legend<'a>,
-    legend_left: f64,
+    legend_corner: Xy,
     panes: Vec<Pane<'a>>,
     /// Each with the middle of its first line.
     x_titles: Vec<(Vec<String>, Xy)>,
@@ -40,6 +44,8 @@ pub(super) struct Arrangement<'a> {
 struct Sizing<'a> {
     chart: &'a Chart,
     font: Font,
+    legend: LegendPlace,
+    runs_on: bool,
     width: f64,
     columns: usize,
     /// What the panels' own heights are multiplied by.
@@ -51,6 +57,8 @@ impl<'a> Arrangement<'a> {
         let mut grid = Sizing {
             chart,
             font: page.font,
+            legend: page.legend,
+            runs_on: false,
             width: page.width.map_or(chart.width, |it| page.pixels(it)),
             columns: chart.columns,
             stretch: 1.0,
@@ -63,7 +71,21 @@ impl<'a> Arrangement<'a> {
         if lack > 0.0 {
             return Err(page.too_small("width", grid.width + 2.0 * lack, "shorten the labels"));
         }
-        let Some(height) = page.height.map(|it| page.pixels(it)) else {
+        let height = page.height.map(|it| page.pixels(it));
+        let [columns, rows] = LEGEND_SHARES;
+        if !grid.has_legend_inside()
+            && layout.legend.height > columns * height.unwrap_or(layout.size[1])
+        {
+            grid.runs_on = true;
+            layout = grid.layout(page.has_notes);
+        }
+        let needed = match page.legend {
+            LegendPlace::Inside(_) => {
+                layout.size[1] * (layout.legend.height + 2.0 * MARGIN) / layout.panes[0].size[1]
+            }
+            _ => layout.legend.height / rows,
+        };
+        let Some(height) = height.or(Some(needed).filter(|&it| it > layout.size[1])) else {
             return Ok(layout);
         };
         // Lower panels can need wider titles, and so more lines elsewhere.
@@ -79,13 +101,23 @@ impl<'a> Arrangement<'a> {
             grid.stretch *= (height - rest) / own;
             layout = grid.layout(page.has_notes);
         }
+        if grid.has_legend_inside() && layout.legend.height + MARGIN > layout.panes[0].size[1] {
+            return Err(page.too_small("height", needed, "put the legend above"));
+        }
         layout.size[1] = height;
         Ok(layout)
     }
 
     pub(super) fn paint(&self, painter: &Painter) {
-        self.legend.paint(painter, [self.legend_left, MARGIN]);
         self.panes.iter().for_each(|it| it.paint(painter));
+        let [left, top] = self.legend_corner;
+        let (right, foot) = (left + self.legend.width(), top + self.legend.height);
+        painter.fill(
+            &[[left, top], [right, top], [right, foot], [left, foot]],
+            WHITE,
+            0.85,
+        );
+        self.legend.paint(painter, self.legend_corner);
         for (lines, at) in &self.x_titles {
             painter.lines(lines, *at, INK, HPos::Center);
         }
@@ -102,6 +134,20 @@ impl<'a> Arrangement<'a> {
 impl<'a> Sizing<'a> {
     fn rows(&self) -> std::slice::Chunks<'a, Panel> {
         self.chart.panels.chunks(self.columns)
+    }
+
+    fn has_legend_inside(&self) -> bool {
+        matches!(self.legend, LegendPlace::Inside(_))
+    }
+
+    fn legend(&self, room: f64, panel_width: f64) -> Legend<'a> {
+        let (groups, font) = (&self.chart.legend, self.font);
+        match self.legend {
+            LegendPlace::Nowhere => Legend::new(&[], room, 1, font),
+            LegendPlace::Inside(_) => Legend::new(groups, panel_width - 2.0 * MARGIN, 1, font),
+            _ if self.runs_on => Legend::new(groups, room, 1, font).run_on(room, font),
+            _ => Legend::new(groups, room, 6, font),
+        }
     }
 
     fn panel_width(&self, left: f64) -> f64 {
@@ -180,16 +226,19 @@ impl<'a> Sizing<'a> {
 
     fn layout(&self, has_notes: bool) -> Arrangement<'a> {
         let (chart, left, room) = (self.chart, self.left_edge(), self.width - 2.0 * MARGIN);
-        let (legend, width) = (
-            Legend::new(&chart.legend, room, self.font),
-            self.panel_width(left),
-        );
+        let width = self.panel_width(left);
+        let legend = self.legend(room, width);
         let shares_title = chart
             .panels
             .iter()
             .all(|it| it.x.title == chart.panels[0].x.title);
         let (mut panes, mut x_titles) = (Vec::<Pane>::new(), Vec::new());
-        let mut top = MARGIN + legend.height;
+        let mut top = MARGIN
+            + if self.legend == LegendPlace::Above {
+                legend.height
+            } else {
+                0.0
+            };
         for row in self.rows() {
             let first = panes.len();
             panes.extend((first..first + row.len()).map(|place| self.pane(place, left, width)));
@@ -222,6 +271,21 @@ impl<'a> Sizing<'a> {
                 first.corner[1].midpoint(last.corner[1] + last.size[1]),
             )
         };
+        let mut legend_corner = [
+            left.min(self.width - MARGIN - legend.width()).max(MARGIN),
+            MARGIN,
+        ];
+        match self.legend {
+            LegendPlace::Below => {
+                (legend_corner[1], top) = (top + MARGIN, top + MARGIN + legend.height)
+            }
+            LegendPlace::Inside(corner) => {
+                let (pane, own) = (&panes[0], [legend.width(), legend.height]);
+                let spare = |side: usize| pane.size[side] - own[side] - 2.0 * MARGIN;
+                legend_corner = [0, 1].map(|it| pane.corner[it] + MARGIN + corner[it] * spare(it));
+            }
+            _ => {}
+        }
         let mut notes = Vec::new();
         if has_notes {
             notes = self.font.wrapped(&chart.notes.join(" "), room, usize::MAX);
@@ -231,7 +295,7 @@ impl<'a> Sizing<'a> {
         }
         Arrangement {
             size: [self.width, top + MARGIN],
-            legend_left: left.min(self.width - MARGIN - legend.width()).max(MARGIN),
+            legend_corner,
             legend,
             y_titles: self.y_titles().into_iter().map(beside).collect(),
             x_titles,

@@ -1,4 +1,4 @@
-//! The legend, which stands above the panels and so covers no data.
+//! The legend. By default it stands above the panels, and so covers no data.
 
 use plotters::style::text_anchor::HPos;
 
@@ -9,6 +9,15 @@ use super::typeface::Font;
 const ROW: f64 = 16.0;
 const SWATCH: f64 = 30.0;
 const GAP: f64 = 5.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum LegendPlace {
+    Above,
+    Below,
+    /// In a corner of the first panel: 0 or 1 across, and down.
+    Inside(Xy),
+    Nowhere,
+}
 
 /// Entries that start a row of their own, after a heading that may be empty.
 pub(crate) struct Group {
@@ -68,14 +77,13 @@ struct PlacedItem<'a> {
 
 /// Groups with a heading share as many aligned columns as fit. One without has its own.
 pub(super) struct Legend<'a> {
-    /// Each with its distance from the top.
-    headings: Vec<(&'static str, f64)>,
+    headings: Vec<(&'static str, Xy)>,
     entries: Vec<PlacedItem<'a>>,
     pub height: f64,
 }
 
 impl<'a> Legend<'a> {
-    pub(super) fn new(groups: &'a [Group], room: f64, font: Font) -> Self {
+    pub(super) fn new(groups: &'a [Group], room: f64, most_columns: usize, font: Font) -> Self {
         let groups = || groups.iter().filter(|it| !it.entries.is_empty());
         let indent = groups()
             .map(|it| font.width(it.heading) + 2.0 * GAP)
@@ -101,12 +109,12 @@ impl<'a> Legend<'a> {
             .filter(|it| !it.0.is_empty())
             .map(|it| &it.1[..])
             .collect();
-        let shared = column_widths(&headed, room - indent);
+        let shared = column_widths(&headed, room - indent, most_columns);
         let (mut headings, mut entries, mut height) = (Vec::new(), Vec::new(), 0.0);
         for (heading, mut own) in groups {
-            headings.push((heading, height + ROW / 2.0));
+            headings.push((heading, [0.0, height + ROW / 2.0]));
             let widths = if heading.is_empty() {
-                column_widths(&[&own], room)
+                column_widths(&[&own], room, most_columns)
             } else {
                 shared.clone()
             };
@@ -129,6 +137,28 @@ impl<'a> Legend<'a> {
         }
     }
 
+    /// The same entries one after another, as words are, which takes fewer rows.
+    pub(super) fn run_on(mut self, room: f64, font: Font) -> Self {
+        let mut headings = self.headings.iter_mut().peekable();
+        let (mut left, mut top, mut height) = (0.0, 0.0, 0.0_f64);
+        for entry in &mut self.entries {
+            let heading = headings
+                .next_if(|it| it.1[1] <= entry.at[1])
+                .filter(|it| !it.0.is_empty());
+            let indent = heading.as_ref().map_or(0.0, |it| font.width(it.0) + GAP);
+            if left > 0.0 && left + indent + entry.width > room {
+                (left, top) = (0.0, height);
+            }
+            heading
+                .into_iter()
+                .for_each(|it| it.1 = [left, top + LINE / 2.0]);
+            entry.at = [left + indent, top + LINE / 2.0];
+            left += indent + entry.width + 2.0 * GAP;
+            height = height.max(top + LINE * entry.lines.len() as f64);
+        }
+        Self { height, ..self }
+    }
+
     pub(super) fn width(&self) -> f64 {
         self.entries
             .iter()
@@ -137,8 +167,8 @@ impl<'a> Legend<'a> {
     }
 
     pub(super) fn paint(&self, painter: &Painter, [left, top]: Xy) {
-        for &(heading, down) in &self.headings {
-            painter.text(heading, [left, top + down], FAINT_INK, HPos::Left);
+        for &(heading, [across, down]) in &self.headings {
+            painter.text(heading, [left + across, top + down], FAINT_INK, HPos::Left);
         }
         for entry in &self.entries {
             let [x, y] = [left + entry.at[0], top + entry.at[1]];
@@ -150,7 +180,7 @@ impl<'a> Legend<'a> {
 }
 
 /// Each with the gap after it.
-fn column_widths(groups: &[&[PlacedItem]], room: f64) -> Vec<f64> {
+fn column_widths(groups: &[&[PlacedItem]], room: f64, most: usize) -> Vec<f64> {
     let widths = |count: usize| {
         let mut columns = vec![0.0; count];
         for (place, entry) in groups.iter().flat_map(|it| it.iter().enumerate()) {
@@ -159,7 +189,7 @@ fn column_widths(groups: &[&[PlacedItem]], room: f64) -> Vec<f64> {
         columns
     };
     let fits = |columns: &Vec<f64>| columns.iter().sum::<f64>() <= room + 2.0 * GAP;
-    (2..=6)
+    (2..=most)
         .rev()
         .map(widths)
         .find(fits)

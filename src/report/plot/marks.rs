@@ -2,25 +2,29 @@
 
 use plotters::style::text_anchor::HPos;
 
+use super::clip;
 use super::painter::{Colour, Marker, Painter, Pen, Xy};
 
 /// From a point to the text beside it.
 pub(super) const GAP: f64 = 8.0;
 
-/// Its points are in the panel's units. Those past an axis's end are drawn at that end.
+/// Half the width of a whisker's end.
+const CAP: f64 = 3.0;
+
+/// Its points are in the panel's units. What lies past an axis's end is cut off.
 pub(crate) enum Graphic {
     Line(Vec<Xy>, Pen),
     /// An outline, filled with a colour of some opacity.
     Area(Vec<Xy>, Colour, f64),
     Markers(Vec<Xy>, Marker),
-    /// An interval in a marker's colour and place, with a cap on each end that the panel shows.
-    Whisker([Xy; 2], Marker),
+    /// An interval, with a cap on each end that the panel shows.
+    Whisker([Xy; 2], Colour),
     /// Text to the right of a point. The x axis is lengthened for it.
     Beside(Xy, String, Colour),
     /// Text midway between two points, if there is room for it.
     Between(Xy, Xy, String, Colour),
     /// A marker's label, if there is room for it.
-    Tag(Xy, String, Marker),
+    Tag(Xy, String, Colour),
 }
 
 impl Graphic {
@@ -37,24 +41,55 @@ impl Graphic {
         Self::Area(outline, colour, opacity)
     }
 
-    /// `place` gives a point's pixel, and whether the point is within the axes, which end at `right`.
-    pub(super) fn paint(&self, painter: &Painter, place: &dyn Fn(Xy) -> (Xy, bool), right: f64) {
-        let pixel = |point: &Xy| place(*point).0;
-        let pixels = |points: &[Xy]| points.iter().map(pixel).collect::<Vec<_>>();
+    /// Those that stand for values.
+    pub(crate) fn points(&self) -> &[Xy] {
         match self {
-            Self::Line(points, pen) => painter.line(&pixels(points), pen),
-            Self::Area(outline, colour, opacity) => {
-                painter.fill(&pixels(outline), *colour, *opacity)
+            Self::Line(points, _) | Self::Area(points, ..) | Self::Markers(points, _) => points,
+            Self::Whisker(ends, _) => ends,
+            Self::Beside(..) | Self::Between(..) | Self::Tag(..) => &[],
+        }
+    }
+
+    /// `share` takes a point to its shares of the axes, and `place` those to the nearest pixel of the panel.
+    pub(super) fn paint(
+        &self,
+        painter: &Painter,
+        share: &dyn Fn(Xy) -> Xy,
+        place: &dyn Fn(Xy) -> Xy,
+    ) {
+        let shares = Vec::from_iter(self.points().iter().map(|&it| share(it)));
+        let pixels = |shares: &[Xy]| Vec::from_iter(shares.iter().map(|&it| place(it)));
+        let shown = || {
+            shares
+                .iter()
+                .filter(|&&it| clip::is_within(it))
+                .map(|&it| place(it))
+        };
+        let pixel = |point: &Xy| place(share(*point));
+        match self {
+            Self::Line(_, pen) => clip::line(&shares)
+                .iter()
+                .for_each(|it| painter.line(&pixels(it), pen)),
+            Self::Area(_, colour, opacity) => {
+                painter.fill(&pixels(&clip::area(shares)), *colour, *opacity)
             }
-            Self::Markers(points, marker) => {
-                (points.iter()).for_each(|point| painter.marker(marker.moved(pixel(point)), marker))
-            }
-            Self::Whisker(ends, marker) => {
-                let moved = |(pixel, is_within)| (marker.moved(pixel), is_within);
-                whisker(painter, ends.map(place).map(moved), marker.colour)
+            Self::Markers(_, marker) => shown().for_each(|it| painter.marker(it, marker)),
+            Self::Whisker([from, to], colour) if from != to => {
+                let pen = Pen::solid(*colour, 1.1);
+                let [across, down] = if from[0] == to[0] {
+                    [CAP, 0.0]
+                } else {
+                    [0.0, CAP]
+                };
+                for [x, y] in shown() {
+                    painter.line(&[[x - across, y - down], [x + across, y + down]], &pen);
+                }
+                clip::line(&shares)
+                    .iter()
+                    .for_each(|it| painter.line(&pixels(it), &pen));
             }
             Self::Beside(point, text, colour) => {
-                let [x, y] = pixel(point);
+                let ([x, y], [right, _]) = (pixel(point), place([1.0; 2]));
                 let text = painter.font.shortened(text, right - x - GAP + 1.0);
                 painter.text(&text, [x + GAP, y], *colour, HPos::Left)
             }
@@ -64,25 +99,8 @@ impl Graphic {
                     painter.text(text, [left.midpoint(right), y], *colour, HPos::Center);
                 }
             }
-            // All of a panel's are placed together, last.
-            Self::Tag(..) => {}
+            // All of a panel's tags are placed together, last.
+            Self::Tag(..) | Self::Whisker(..) => {}
         }
     }
-}
-
-fn whisker(painter: &Painter, ends: [(Xy, bool); 2], colour: Colour) {
-    const CAP: f64 = 3.0;
-    let (pen, [(from, _), (to, _)]) = (Pen::solid(colour, 1.1), ends);
-    if from == to {
-        return;
-    }
-    let [across, down] = if from[0] == to[0] {
-        [CAP, 0.0]
-    } else {
-        [0.0, CAP]
-    };
-    for ([x, y], _) in ends.into_iter().filter(|&(_, is_within)| is_within) {
-        painter.line(&[[x - across, y - down], [x + across, y + down]], &pen);
-    }
-    painter.line(&[from, to], &pen)
 }

@@ -5,6 +5,8 @@
 
 mod axis;
 mod chart;
+mod clip;
+mod formula;
 mod layout;
 mod legend;
 mod marks;
@@ -18,8 +20,9 @@ mod typeface;
 
 pub(super) use axis::{PlotAxis, Scale};
 pub(super) use chart::{Chart, Page, Panel, PanelHeight};
-pub(super) use legend::{Group, LegendItem, Swatch};
+pub(super) use legend::{Group, LegendItem, LegendPlace, Swatch};
 pub(super) use marks::Graphic;
 pub(super) use painter::{Colour, INK, Marker, Pen, Symbol, WHITE, Xy, css, hex};
 pub(super) use picture::Picture;
+pub(super) use ticks::shown_power;
 pub(super) use typeface::Font;

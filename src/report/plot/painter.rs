@@ -4,8 +4,8 @@ use plotters::coord::Shift;
 use plotters::prelude::{
     Color, DrawingArea, FontTransform as Turn, IntoFont, PathElement, Polygon, RGBColor, SVGBackend,
 };
-use plotters::style::ShapeStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use plotters::style::{FontStyle, ShapeStyle};
 
 use super::text::{LINE, TEXT};
 use super::typeface::Font;
@@ -55,8 +55,6 @@ pub(crate) struct Marker {
     pub colour: Colour,
     pub is_filled: bool,
     pub radius: f64,
-    /// The pixels by which it stands aside from others in its place.
-    pub shift: Xy,
 }
 
 impl Marker {
@@ -66,12 +64,7 @@ impl Marker {
             colour,
             is_filled,
             radius: 3.4,
-            shift: [0.0; 2],
         }
-    }
-
-    pub(super) fn moved(&self, [x, y]: Xy) -> Xy {
-        [x + self.shift[0], y + self.shift[1]]
     }
 }
 
@@ -196,8 +189,7 @@ impl Painter<'_> {
     /// `at` is on the baseline. Each typeface gets an element of its own, since `resvg` draws
     /// boxes where the typefaces of one differ in their ligatures.
     fn write(&self, text: &str, at: Xy, colour: Colour, mut side: HPos, turn: Turn) {
-        let text = words::printable(text);
-        let (parts, mut along) = (self.font.letterings(&text), 0.0);
+        let ((parts, width), mut left) = (self.font.letterings(&words::printable(text)), 0.0);
         // Parts are anchored at their start, as viewers drop the space at their end.
         if parts.len() > 1 {
             let before = match std::mem::replace(&mut side, HPos::Left) {
@@ -205,17 +197,28 @@ impl Painter<'_> {
                 HPos::Center => 0.5,
                 HPos::Right => 1.0,
             };
-            along = -before * self.font.width(&text);
+            left = -before * width;
         }
         for part in parts {
             let families = self.font.families(part.typeface);
-            // The picture states one size for all text.
-            let font = (families.as_str(), 0).into_font().transform(turn.clone());
+            // The picture states the size of plain text. plotters divides any other by 1.24.
+            let size = match part.setting.level {
+                0 => 0.0,
+                _ => 1.24 * f64::from(units(TEXT * part.setting.size())),
+            };
+            let slant = if part.typeface.is_slanted() {
+                FontStyle::Italic
+            } else {
+                FontStyle::Normal
+            };
+            let font = (families.as_str(), size, slant)
+                .into_font()
+                .transform(turn.clone());
             let style = font.color(&colour).pos(Pos::new(side, VPos::Top));
-            let (x, y) = turn.transform(units(along), 0);
+            let (x, y) =
+                turn.transform(units(left + part.start), -units(TEXT * part.setting.rise()));
             let start = (units(at[0]) + x, units(at[1]) + y);
-            (self.area.draw_text(part.text, &style, start)).expect(IN_MEMORY);
-            along += part.width();
+            (self.area.draw_text(&part.text, &style, start)).expect(IN_MEMORY);
         }
     }
 }

@@ -59,27 +59,25 @@ impl Pane<'_> {
             .label_style(&TRANSPARENT)
             .draw()
             .expect(IN_MEMORY);
-        let pixel = |across: f64, up: f64| {
+        let place = |[across, up]: Xy| {
             let (x, y) = chart.backend_coord(&(across.clamp(0.0, 1.0), up.clamp(0.0, 1.0)));
             [x, y].map(|units| f64::from(units) / UNITS_PER_PIXEL)
         };
-        let place = |[x, y]: Xy| {
-            let shares = [self.x_scale.share(x), panel.y.scale.share(y)];
-            let is_within = shares.iter().all(|share| (0.0..=1.0).contains(share));
-            (pixel(shares[0], shares[1]), is_within)
+        // A 0 on a log axis lies endlessly far out.
+        let share = |[x, y]: Xy| {
+            [self.x_scale.share(x), panel.y.scale.share(y)].map(|it| it.clamp(-1e6, 1e6))
         };
         let breaks = [
-            self.x_scale.break_share().map(|share| pixel(share, 0.0)),
-            panel.y.scale.break_share().map(|share| pixel(0.0, share)),
+            self.x_scale.break_share().map(|share| place([share, 0.0])),
+            panel.y.scale.break_share().map(|share| place([0.0, share])),
         ];
         for at in breaks.into_iter().flatten() {
             paint_break(painter, at);
         }
         for mark in &panel.marks {
-            mark.paint(painter, &place, left + width);
+            mark.paint(painter, &share, &place);
         }
-        let outline = [left, top, left + width, top + height];
-        tags::paint(painter, &panel.marks, &|point| place(point).0, outline);
+        tags::paint(painter, &panel.marks, &share, &place);
         self.paint_labels(painter)
     }
 

@@ -2,6 +2,7 @@
 
 use plotters::style::text_anchor::HPos;
 
+use super::clip;
 use super::marks::Graphic;
 use super::painter::{Painter, Xy};
 use super::text::TEXT;
@@ -33,28 +34,29 @@ fn distance([left, top, right, bottom]: Outline, [x, y]: Xy) -> f64 {
     )
 }
 
-/// A label is left out if it would cover text, leave the `panel`, or seem to be another marker's.
+/// A label is left out if it would cover text or a whisker, leave the panel, or seem to be another marker's.
 pub(super) fn paint(
     painter: &Painter,
     marks: &[Graphic],
-    pixel: &dyn Fn(Xy) -> Xy,
-    panel: Outline,
+    share: &dyn Fn(Xy) -> Xy,
+    place: &dyn Fn(Xy) -> Xy,
 ) {
-    let (mut markers, mut ink, mut tags) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut markers, mut ink, mut whiskers, mut tags) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let ([left, foot], [right, top]) = (place([0.0; 2]), place([1.0; 2]));
+    let (panel, pixel) = ([left, top, right, foot], |point: Xy| place(share(point)));
     if !marks.iter().any(|it| matches!(it, Graphic::Tag(..))) {
         return;
     }
     for mark in marks {
         match mark {
-            Graphic::Markers(points, marker) => {
-                markers.extend(points.iter().map(|&it| marker.moved(pixel(it))))
-            }
+            Graphic::Markers(points, _) => markers.extend(points.iter().map(|&it| pixel(it))),
             Graphic::Line(points, _) => points
                 .windows(2)
                 .for_each(|it| dot(pixel(it[0]), pixel(it[1]), &mut ink)),
-            Graphic::Whisker(ends, ..) => dot(pixel(ends[0]), pixel(ends[1]), &mut ink),
-            Graphic::Tag(point, text, marker) => {
-                tags.push((marker.moved(pixel(*point)), text, marker.colour))
+            Graphic::Whisker(ends, ..) => dot(pixel(ends[0]), pixel(ends[1]), &mut whiskers),
+            Graphic::Tag(point, text, colour) if clip::is_within(share(*point)) => {
+                tags.push((pixel(*point), text, *colour))
             }
             _ => {}
         }
@@ -80,6 +82,7 @@ pub(super) fn paint(
             (0..2).all(|side| it[side] >= panel[side] && it[side + 2] <= panel[side + 2])
                 && !taken.iter().any(touches)
                 && !markers.iter().any(is_rival)
+                && whiskers.iter().all(|&dot| distance(*it, dot) > 2.0)
         };
         let covered = |it: &Outline| ink.iter().filter(|&&dot| distance(*it, dot) < 1.0).count();
         if let Some(best) = SIDES

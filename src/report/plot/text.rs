@@ -1,10 +1,9 @@
 //! Text in any script: its typefaces, its width and its lines.
 
-use std::ops::Range;
-
 use rustybuzz::{Direction, GlyphBuffer, UnicodeBuffer};
 use unicode_bidi::{Level, ParagraphBidiInfo};
 
+use super::formula::{self, Setting};
 use super::typeface::{Font, Typeface};
 use crate::support::words;
 
@@ -15,24 +14,28 @@ pub(super) const LINE: f64 = 14.0;
 /// No figure has room for more letters than this on a line.
 const LONGEST: usize = 1000;
 
-/// A part of a text that takes one typeface.
-pub(super) struct Lettering<'a> {
+/// A part of a text that takes one typeface and one setting.
+#[derive(Clone)]
+pub(super) struct Lettering {
     pub typeface: &'static Typeface,
-    pub text: &'a str,
+    pub setting: Setting,
+    pub text: String,
+    /// From the text's left end.
+    pub start: f64,
 }
 
-impl Lettering<'_> {
-    pub(super) fn width(&self) -> f64 {
+impl Lettering {
+    fn width(&self) -> f64 {
         let advance = |glyphs: GlyphBuffer| -> i32 {
             glyphs.glyph_positions().iter().map(|it| it.x_advance).sum()
         };
         let units: i32 = self.shaped().map(advance).sum();
-        TEXT * f64::from(units) / f64::from(self.typeface.face.units_per_em())
+        TEXT * self.setting.size() * f64::from(units) / f64::from(self.typeface.face.units_per_em())
     }
 
     /// The glyphs of each stretch that runs one way.
     fn shaped(&self) -> impl Iterator<Item = GlyphBuffer> {
-        let paragraph = ParagraphBidiInfo::new(self.text, Some(Level::ltr()));
+        let paragraph = ParagraphBidiInfo::new(&self.text, Some(Level::ltr()));
         let (levels, runs) = paragraph.visual_runs(0..self.text.len());
         runs.into_iter().map(move |run| {
             let mut buffer = UnicodeBuffer::new();
@@ -48,42 +51,67 @@ impl Lettering<'_> {
 
 impl Font {
     pub(super) fn width(self, text: &str) -> f64 {
-        self.letterings(text).iter().map(Lettering::width).sum()
+        self.letterings(text).1
     }
 
     pub(super) fn widest(self, lines: &[String]) -> f64 {
         lines.iter().map(|it| self.width(it)).fold(0.0, f64::max)
     }
 
-    /// The parts from left to right. Spaces, digits and signs stay in the typeface before them.
-    pub(super) fn letterings(self, text: &str) -> Vec<Lettering<'_>> {
-        let mut parts: Vec<(&Typeface, Range<usize>)> = Vec::new();
-        for (at, letter) in text.char_indices() {
-            let last = parts.last().map(|it| it.0);
-            let typeface = (last.filter(|it| !letter.is_alphabetic() && it.has(letter)))
+    /// The parts from left to right, and the width of all. Spaces, digits and signs stay in the
+    /// typeface before them.
+    pub(super) fn letterings(self, text: &str) -> (Vec<Lettering>, f64) {
+        let (mut parts, mut firsts, mut plain) =
+            (Vec::<Lettering>::new(), Vec::new(), String::new());
+        for (letter, setting) in formula::set(text).chars().map(formula::read) {
+            let last = parts
+                .last_mut()
+                .filter(|it| it.setting == setting || letter == ' ');
+            let italic = || self.italic().filter(|it| it.has(letter));
+            let typeface = (last.as_ref().map(|it| it.typeface))
+                .filter(|it| !letter.is_alphabetic() && it.has(letter))
+                .or_else(|| setting.is_italic.then(italic).flatten())
                 .or_else(|| self.typeface_with(letter))
                 .unwrap_or(self.typeface());
-            let end = at + letter.len_utf8();
-            match parts.last_mut() {
-                Some((last, bytes)) if std::ptr::eq(*last, typeface) => bytes.end = end,
-                _ => parts.push((typeface, at..end)),
+            match last.filter(|it| std::ptr::eq(it.typeface, typeface)) {
+                Some(last) => last.text.push(letter),
+                None => {
+                    parts.push(Lettering {
+                        typeface,
+                        setting,
+                        text: letter.into(),
+                        start: 0.0,
+                    });
+                    firsts.push(plain.len());
+                }
             }
+            plain.push(letter);
         }
-        let levels = ParagraphBidiInfo::new(text, Some(Level::ltr())).levels;
-        let levels: Vec<Level> = parts.iter().map(|it| levels[it.1.start]).collect();
-        let lettering = |place: usize| Lettering {
-            typeface: parts[place].0,
-            text: &text[parts[place].1.clone()],
-        };
-        let order = ParagraphBidiInfo::reorder_visual(&levels);
-        order.into_iter().map(lettering).collect()
+        let levels = ParagraphBidiInfo::new(&plain, Some(Level::ltr())).levels;
+        let order =
+            ParagraphBidiInfo::reorder_visual(&Vec::from_iter(firsts.iter().map(|&it| levels[it])));
+        let mut parts = Vec::from_iter(order.into_iter().map(|it| parts[it].clone()));
+        let (mut end, mut last) = (0.0_f64, (0, 0.0));
+        for part in &mut parts {
+            // A superscript stands over the subscript before it.
+            part.start = if part.setting.level * last.0 < 0 {
+                last.1
+            } else {
+                end
+            };
+            (end, last) = (
+                end.max(part.start + part.width()),
+                (part.setting.level, part.start),
+            );
+        }
+        (parts, end)
     }
 
     /// The letters that no font has, unless they are all of the kind that is never drawn.
     pub(super) fn boxed(self, text: &str) -> Vec<char> {
         let has_box = |it: GlyphBuffer| it.glyph_infos().iter().any(|it| it.glyph_id == 0);
-        let parts = self.letterings(text).into_iter();
-        let boxed = parts.filter(|it| it.shaped().any(has_box));
+        let parts = self.letterings(text).0;
+        let boxed = parts.iter().filter(|it| it.shaped().any(has_box));
         let letters = boxed.flat_map(|it| it.text.chars());
         letters
             .filter(|&it| self.typeface_with(it).is_none())
@@ -92,7 +120,7 @@ impl Font {
 
     /// The text, with its middle left out if it is wider than `room`. A number stays or goes whole.
     pub(super) fn shortened(self, text: &str, room: f64) -> String {
-        let letters: Vec<char> = words::printable(text).chars().collect();
+        let letters: Vec<char> = formula::set(&words::printable(text)).chars().collect();
         let keeping = |kept: usize| {
             let (mut from, mut to) = (kept / 2, letters.len() - kept.div_ceil(2));
             if from < to {
@@ -108,7 +136,7 @@ impl Font {
 
     /// The text in at most `lines` lines no wider than `room`. The last is shortened if need be.
     pub(super) fn wrapped(self, text: &str, room: f64, lines: usize) -> Vec<String> {
-        let text = words::printable(text);
+        let text = formula::set(&words::printable(text));
         let (mut rest, mut wrapped) = (text.trim(), Vec::new());
         while !rest.is_empty() && wrapped.len() + 1 < lines {
             let ends: Vec<usize> = rest
@@ -135,7 +163,7 @@ impl Font {
 }
 
 /// The letters of the number that a cut before `letters[at]` would part, or else none at `at`.
-fn number_at(letters: &[char], at: usize) -> Range<usize> {
+fn number_at(letters: &[char], at: usize) -> std::ops::Range<usize> {
     let is_numeral = |it: &&char| it.is_ascii_digit() || ".,e+-−>%".contains(**it);
     let start = at - letters[..at].iter().rev().take_while(is_numeral).count();
     let end = at + letters[at..].iter().take_while(is_numeral).count();

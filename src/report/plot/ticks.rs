@@ -5,6 +5,7 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 use super::axis::{PlotAxis, Scale};
+use super::clip;
 use super::text::LINE;
 use super::typeface::Font;
 use crate::support::words::{self, shifted};
@@ -43,11 +44,7 @@ enum Notation {
 impl Ruler {
     /// It takes the unit that suits all the axes that are `alike`.
     pub(super) fn new(axis: &PlotAxis, alike: &[&PlotAxis], room: Room, font: Font) -> Self {
-        let (notation, unit) = notation(axis, alike);
-        let (title, notation) = match &axis.label {
-            None => (titled(&axis.title, &unit), notation),
-            Some(label) => own_title(label, axis, notation, &unit),
-        };
+        let (title, notation) = title_and_notation(axis, alike);
         let mut ticks = match &axis.scale {
             Scale::Names(names) => named_ticks(&axis.scale, names, room, font),
             _ => numeric_ticks(axis, notation, room, font),
@@ -81,6 +78,22 @@ impl Ruler {
     pub(super) fn unlabelled(mut self) -> Self {
         self.ticks.iter_mut().for_each(|(_, lines)| lines.clear());
         self
+    }
+}
+
+/// The power of ten that the numbers along an axis count in.
+pub(crate) fn shown_power(axis: &PlotAxis, alike: &[&PlotAxis]) -> i32 {
+    match title_and_notation(axis, alike).1 {
+        Notation::Plain(power) => power,
+        Notation::Powers => 0,
+    }
+}
+
+fn title_and_notation(axis: &PlotAxis, alike: &[&PlotAxis]) -> (String, Notation) {
+    let (notation, unit) = notation(axis, alike);
+    match &axis.label {
+        None => (titled(&axis.title, &unit), notation),
+        Some(label) => own_title(label, axis, notation, &unit),
     }
 }
 
@@ -127,7 +140,8 @@ fn notation(axis: &PlotAxis, alike: &[&PlotAxis]) -> (Notation, String) {
     let mut all: Vec<f64> = alike.iter().map(|it| sizes(it).1).collect();
     all.sort_by(f64::total_cmp);
     let typical = all.get(all.len() / 2).unwrap_or(&typical);
-    let (power, prefix) = words::prefix(typical.floor() as i32, unit).unwrap_or((0, ""));
+    let exponent = axis.power.unwrap_or(typical.floor() as i32);
+    let (power, prefix) = words::prefix(exponent, unit).unwrap_or((0, ""));
     if smallest - f64::from(power) > -4.0 && largest - f64::from(power) < 6.0 {
         (Notation::Plain(power), format!("{prefix}{unit}"))
     } else if axis.scale.is_log() {
@@ -162,8 +176,10 @@ fn label(value: f64, notation: Notation) -> String {
 fn numeric_ticks(axis: &PlotAxis, notation: Notation, room: Room, font: Font) -> Vec<Tick> {
     let tick = |value: f64| (axis.scale.share(value), vec![label(value, notation)]);
     let labelled = |values: Vec<f64>| values.into_iter().map(tick).collect::<Vec<_>>();
-    let favoured = labelled(axis.favoured.clone());
-    if !favoured.is_empty() && fit(&favoured, room, 0.0, font) {
+    let is_within = |it: &Tick| clip::is_within([it.0; 2]);
+    let mut favoured = labelled(axis.favoured.clone());
+    favoured.retain(is_within);
+    if favoured.len() >= axis.favoured.len().clamp(1, 2) && fit(&favoured, room, 0.0, font) {
         return favoured;
     }
     let least_gap = match room {
@@ -183,6 +199,11 @@ fn numeric_ticks(axis: &PlotAxis, notation: Notation, room: Room, font: Font) ->
     }
     if !fit(&ticks, room, 0.0, font) {
         ticks.truncate(1);
+    }
+    if let Some(own) = axis.landmark.map(tick).filter(is_within) {
+        let is_apart = |low: &Tick, high: &Tick| fit(&[low.clone(), high.clone()], room, 0.0, font);
+        ticks.retain(|it| is_apart(it, &own) || is_apart(&own, it));
+        ticks.insert(ticks.partition_point(|it| it.0 < own.0), own);
     }
     let zero = axis.scale.has_zero_apart().then(|| tick(0.0));
     // The 0 says more than the tick next to it.
@@ -238,7 +259,7 @@ fn decades(low: f64, high: f64, stride: i32, digits: &[f64]) -> Vec<f64> {
     let powers = (low.floor() as i32..=high as i32).filter(|power| power % stride == 0);
     let values = powers.flat_map(|power| digits.iter().map(move |&digit| shifted(digit, power)));
     values
-        .filter(|&it| (low..=high).contains(&libm::log10(it)))
+        .filter(|&it| (low - 1e-12..=high + 1e-12).contains(&libm::log10(it)))
         .collect()
 }
 
@@ -347,6 +368,25 @@ mod tests {
         assert!(titled("E [J]").starts_with("E [J]: 0 0.001 0.002"));
         assert!(titled("E (uJ)").starts_with("E (uJ): 0 1000 2000"));
         assert!(titled("E (mine)").starts_with("E (mine) (mJ): 0 1 2"));
+    }
+
+    #[test]
+    fn a_ratios_axis_has_a_tick_at_1() {
+        for scale in [
+            Scale::linear([1.0, 30.0]),
+            Scale::log([1.0, 6.0]),
+            Scale::linear([1.0, 1.3]),
+        ] {
+            let axis = PlotAxis {
+                landmark: Some(1.0),
+                ..PlotAxis::new("", "", scale)
+            };
+            let ticks = Ruler::new(&axis, &[], Room::Up(80.0, 100.0), Font::Sans).ticks;
+            assert!(
+                ticks.len() > 1 && ticks.iter().filter(|it| it.1 == ["1"]).count() == 1,
+                "{ticks:?}"
+            );
+        }
     }
 
     #[test]

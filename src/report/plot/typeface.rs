@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, LazyLock, Mutex};
 
-use resvg::usvg::fontdb::{self, Database, Source};
+use resvg::usvg::fontdb::{self, Database, Source, Style};
 use rustybuzz::Face;
 use rustybuzz::ttf_parser::Permissions;
 
@@ -13,31 +13,62 @@ use crate::support::threads::lock;
 pub(crate) enum Font {
     Sans,
     Serif,
+    /// The machine's own, since no small crate holds one.
+    Times,
 }
+
+/// These all have the same metrics.
+const TIMES: [&str; 6] = [
+    "Times New Roman",
+    "Liberation Serif",
+    "Tinos",
+    "TeX Gyre Termes",
+    "Nimbus Roman",
+    "Times",
+];
 
 pub(super) struct Typeface {
     pub face: Face<'static>,
     info: fontdb::FaceInfo,
 }
 
-static SANS: LazyLock<Typeface> = LazyLock::new(|| built_in(dejavu::sans::regular()));
-static SERIF: LazyLock<Typeface> = LazyLock::new(|| built_in(dejavu::serif::regular()));
+static MACHINE: LazyLock<Mutex<Machine>> = LazyLock::new(|| Machine::new().into());
 
 fn built_in(data: &'static [u8]) -> Typeface {
     Typeface::new(data, 0).expect("a built-in font is well formed")
 }
 
 impl Font {
-    pub(super) fn typeface(self) -> &'static Typeface {
+    /// Upright and italic.
+    fn typefaces(self) -> [Option<&'static Typeface>; 2] {
+        type Pair = LazyLock<[Typeface; 2]>;
+        static SANS: Pair =
+            Pair::new(|| [dejavu::sans::regular(), dejavu::sans::oblique()].map(built_in));
+        static SERIF: Pair =
+            Pair::new(|| [dejavu::serif::regular(), dejavu::serif::italic()].map(built_in));
+        static OWN: LazyLock<[Option<&Typeface>; 2]> =
+            LazyLock::new(|| [Style::Normal, Style::Italic].map(|it| lock(&MACHINE).times(it)));
         match self {
-            Self::Sans => &SANS,
-            Self::Serif => &SERIF,
+            Self::Sans => SANS.each_ref().map(Some),
+            Self::Serif => SERIF.each_ref().map(Some),
+            Self::Times => *OWN,
         }
+    }
+
+    pub(crate) fn is_at_hand(self) -> bool {
+        self.typefaces()[0].is_some()
+    }
+
+    pub(super) fn typeface(self) -> &'static Typeface {
+        self.typefaces()[0].expect("the options take only a font that is at hand")
+    }
+
+    pub(super) fn italic(self) -> Option<&'static Typeface> {
+        self.typefaces()[1].filter(|it| it.is_slanted())
     }
 
     /// The one to set `letter` in, if any has it.
     pub(super) fn typeface_with(self, letter: char) -> Option<&'static Typeface> {
-        static MACHINE: LazyLock<Mutex<Machine>> = LazyLock::new(|| Machine::new().into());
         let mut built_in = [self, Self::Sans].into_iter().map(Self::typeface);
         (built_in.find(|it| it.has(letter))).or_else(|| lock(&MACHINE).find(letter, self))
     }
@@ -47,6 +78,7 @@ impl Font {
         let fallbacks = match self {
             Self::Sans => "Verdana, Helvetica, Arial, sans-serif",
             Self::Serif => "Georgia, Times New Roman, serif",
+            Self::Times => "Times New Roman, Liberation Serif, Times, serif",
         };
         let name = &typeface.info.families[0].0;
         // CSS takes a name without quotes only if it is all letters.
@@ -60,7 +92,8 @@ impl Font {
     pub(super) fn database_for(self, text: &str) -> Database {
         let letters: BTreeSet<char> = text.chars().filter(|it| !it.is_control()).collect();
         let (mut database, mut names) = (Database::new(), BTreeSet::new());
-        for typeface in letters.into_iter().filter_map(|it| self.typeface_with(it)) {
+        let upright = letters.into_iter().filter_map(|it| self.typeface_with(it));
+        for typeface in upright.chain(self.italic()) {
             if names.insert(&typeface.info.post_script_name) {
                 database.push_face_info(typeface.info.clone());
             }
@@ -76,6 +109,10 @@ impl Typeface {
         let info = file.faces().find(|it| it.index == index)?.clone();
         let face = Face::from_slice(data, index)?;
         Some(Self { face, info })
+    }
+
+    pub(super) fn is_slanted(&self) -> bool {
+        self.info.style != Style::Normal
     }
 
     pub(super) fn has(&self, letter: char) -> bool {
@@ -104,7 +141,21 @@ impl Machine {
         let fonts = &self.fonts;
         let found = self.found.entry((letter, font));
         let id = (*found.or_insert_with(|| plainest_with(fonts, letter, font)))?;
-        // Each is read once, and kept for as long as the built-in ones.
+        self.load(id)
+    }
+
+    fn times(&mut self, style: Style) -> Option<&'static Typeface> {
+        let families = &TIMES.map(fontdb::Family::Name);
+        self.load(self.fonts.query(&fontdb::Query {
+            families,
+            style,
+            ..Default::default()
+        })?)
+    }
+
+    /// Each is read once, and kept for as long as the built-in ones.
+    fn load(&mut self, id: fontdb::ID) -> Option<&'static Typeface> {
+        let fonts = &self.fonts;
         let load = |data: &[u8], index| Typeface::new(data.to_vec().leak(), index);
         let loaded = self.loaded.entry(id);
         *loaded.or_insert_with(|| Some(Box::leak(Box::new(fonts.with_face_data(id, load)??))))
@@ -115,8 +166,8 @@ impl Machine {
 fn plainest_with(fonts: &Database, letter: char, font: Font) -> Option<fontdb::ID> {
     let mut faces: Vec<_> = fonts.faces().collect();
     faces.sort_by_key(|it| {
-        let is_unlike = it.post_script_name.contains("Serif") != (font == Font::Serif);
-        let is_slanted = it.style != fontdb::Style::Normal;
+        let is_unlike = it.post_script_name.contains("Serif") != (font != Font::Sans);
+        let is_slanted = it.style != Style::Normal;
         (
             is_slanted,
             it.weight.0.abs_diff(400),
