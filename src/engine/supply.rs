@@ -49,7 +49,7 @@ impl PowerSupply {
         parts: [(Drain, f64); N],
     ) -> f64 {
         if self.charge.is_some() {
-            return self.draw_from_store(start, secs, &parts);
+            return self.draw_from_store(start, secs, &{ parts });
         }
         // A pause that is too short to count is metered after the instant that ends it.
         debug_assert!(
@@ -66,7 +66,7 @@ impl PowerSupply {
         1.0
     }
 
-    #[inline(never)]
+    #[cold]
     fn draw_from_store(&mut self, start: Offset, secs: f64, parts: &[(Drain, f64)]) -> f64 {
         let Some(charge) = self.ready(start) else {
             return 0.0;

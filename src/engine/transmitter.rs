@@ -40,14 +40,20 @@ impl Turn<'_> {
     /// Serves the queue for at most `allowed` seconds, meters it, and says how long it took.
     #[inline(always)]
     fn send(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
-        match self.meter.supply.charge {
-            None => self.send_all(start, operation, allowed, was_on),
-            Some(_) => self.send_while_lit(start, operation, allowed, was_on),
+        if self.meter.supply.charge.is_none() {
+            return self.send_all(start, operation, allowed, was_on);
         }
+        // Copies, so that without a store the originals stay in registers.
+        let mut turn = Turn {
+            queue: self.queue,
+            meter: self.meter,
+            ..*self
+        };
+        turn.send_while_lit(start, &{ *operation }, allowed, was_on)
     }
 
     /// The same until the store runs out.
-    #[inline(never)]
+    #[cold]
     fn send_while_lit(
         &mut self,
         start: Time,
