@@ -76,7 +76,7 @@ impl AxisOptions {
             .map(scale)
             .collect::<Result<Vec<_>, _>>()
             .map_err(fault)?;
-        let mut hides = false;
+        let (mut hides, mut shows) = (false, false);
         for (panel, scale) in panels.into_iter().zip(scales) {
             let own = axis_mut(panel, side);
             own.is_fixed = limits[1].is_some();
@@ -86,9 +86,17 @@ impl AxisOptions {
                 .marks
                 .iter()
                 .filter(|it| !matches!(it, Graphic::Whisker(..)));
-            hides |= marks
-                .flat_map(Graphic::points)
-                .any(|it| it[side] != 0.0 && is_lost(it[side]));
+            hides |= marks.flat_map(|it| values(it, side)).any(is_lost);
+            let now = &axis(panel, side).scale;
+            // A line may cross the axis without a corner on it.
+            let reaches = |mark: &Graphic| {
+                let shares = || mark.points().iter().map(|it| now.share(it[side]));
+                shares().any(|it| it >= 0.0) && shares().any(|it| it <= 1.0)
+            };
+            shows |= panel.marks.iter().any(reaches);
+        }
+        if hides && !shows {
+            return Err(fault("would hold none of the figure's values".into()));
         }
         chart.notes.extend(
             hides.then(|| format!("Some values lie beyond the {} axis.", ["x", "y"][side])),
@@ -110,15 +118,19 @@ impl AxisOptions {
                 "is logarithmic, so its limits must be above 0, or its scale linear".into(),
             );
         }
-        // A bar's foot is no value, and so asks for no 0 on a log axis.
-        let values = marks.flat_map(|mark| {
-            let counts =
-                move |it: &f64| *it != 0.0 || !is_log || matches!(mark, Graphic::Markers(..));
-            mark.points().iter().map(move |it| it[side]).filter(counts)
-        });
-        let values = Vec::from_iter(values.filter(|&it| it == 0.0 || axis.scale.holds(it)));
+        let values = marks.flat_map(|it| values(it, side));
+        let foot = (!is_log && axis.scale.holds(0.0)).then_some(0.0);
+        let values = Vec::from_iter(
+            values
+                .chain(foot)
+                .filter(|&it| it == 0.0 || axis.scale.holds(it)),
+        );
         let mut scale = match &axis.scale {
-            Scale::Names(_) => return Err("has names, and so takes no limits and no scale".into()),
+            Scale::Names(_) => {
+                return Err(
+                    "has names as it is drawn, so only the other takes limits and a scale".into(),
+                );
+            }
             own if own.is_log() == is_log => own.clone(),
             _ if !is_log => Scale::linear(values),
             _ if limits[0].is_none() && values.iter().any(|&it| it < 0.0) => {
@@ -139,11 +151,17 @@ impl AxisOptions {
         if let Scale::Linear { low, high } | Scale::Log { low, high, .. } = &mut scale {
             (*low, *high) = (limits[0].unwrap_or(*low), limits[1].unwrap_or(*high));
             if *high - *low <= 1e-12 * low.abs().max(1e-280) {
-                return Err("must end above where it begins".into());
+                return Err("must end above where it begins, and an end that is left out stays where it was".into());
             }
         }
         Ok(scale)
     }
+}
+
+/// Only a marker at 0 stands for a value: a bar's foot does not.
+fn values(mark: &Graphic, side: usize) -> impl Iterator<Item = f64> {
+    let all = mark.points().iter().map(move |it| it[side]);
+    all.filter(move |&it| it != 0.0 || matches!(mark, Graphic::Markers(..)))
 }
 
 fn axis(panel: &Panel, side: usize) -> &PlotAxis {
@@ -169,8 +187,11 @@ fn value((number, own): &(Decimal, String), unit: &str, power: i32) -> Result<f6
     };
     let converted = || {
         let (own, unit) = Unit::parse(own).zip(Unit::parse(unit))?;
-        (own.dimension == unit.dimension && !unit.decibel)
-            .then(|| own.to_si(*number) / unit.to_si(Decimal::ONE))
+        let si = (own.dimension == unit.dimension).then(|| own.to_si(*number))?;
+        Some(match unit.decibel {
+            true => 10.0 * libm::log10(si / unit.to_si(Decimal::new(0, 0))),
+            false => si / unit.to_si(Decimal::ONE),
+        })
     };
     let found = power
         .map(|it| shifted(number.to_f64(), it))

@@ -179,6 +179,14 @@ impl FigureOptions {
         self.own_label(name).unwrap_or(name)
     }
 
+    /// Whether an axis's title ends in this unit, under any prefix.
+    pub(super) fn asks_for(&self, unit: &str) -> bool {
+        self.axes
+            .iter()
+            .flat_map(|it| &it.label)
+            .any(|it| super::plot::power_in(it, unit).is_some())
+    }
+
     pub(super) fn own_label(&self, name: &str) -> Option<&str> {
         let label = self
             .labels

@@ -110,18 +110,18 @@ fn the_user_chooses_limits_scales_and_the_legends_place() {
         ("linear", 3.0 / 8.0),
         ("log", libm::log(2.5) / libm::log(5.0)),
     ] {
-        let texts = drawn(&format!("--x-scale {scale} --y-limits 100..900J"));
+        let texts = drawn(&format!("--x-scale {scale} --y-limits 0..20J"));
         let [two, five, ten] = ["2", "5", "10"].map(|it| place_of(&texts, it)[0]);
         assert!(((five - two) / (ten - two) - share).abs() < 1e-3, "{scale}");
-        assert!(place_of(&texts, "800")[1] < place_of(&texts, "200")[1]);
+        assert!(place_of(&texts, "20")[1] < place_of(&texts, "15")[1]);
         // No marker is drawn at the edge in place of one beyond it: the legend has the only red one.
         assert_shows(&sandbox, "a.svg", &["beyond the y axis"]);
         assert_eq!(sandbox.read("a.svg").matches("fill=\"#D55E00\"").count(), 1);
     }
     assert_eq!(drawn("--x-limits 1..6"), drawn("--x-limits 1000ms..0.1min"));
     assert_eq!(
-        drawn("--y-label 'E (mJ)' --y-limits 0..9000"),
-        drawn("--y-label 'E (mJ)' --y-limits 0..9J")
+        drawn("--y-label 'E (mJ)' --y-limits 0..30000"),
+        drawn("--y-label 'E (mJ)' --y-limits 0..30J")
     );
 
     let height = |place: &str| place_of(&drawn(&format!("--legend {place}")), "online")[1];
@@ -151,7 +151,8 @@ fn swept_values_keep_the_units_that_they_were_written_in() {
         &["allowed delay (min)", "0.5 1 2", "power = 27 dBm"],
     );
     assert_shows(&sandbox, "out/link/report.html", &["30 s 37 dBm"]);
-    texts(&sandbox, "--panels traffic.delay=60");
+    place_of(&texts(&sandbox, "--x-label 'T (s)'"), "120");
+    texts(&sandbox, "--panels traffic.delay=60 --x-limits 0.1..10W");
     assert_shows(
         &sandbox,
         "a.svg",
@@ -214,6 +215,7 @@ fn what_cannot_be_drawn_is_refused_with_the_cause() {
         ("--figure split --height 1in", "needs a height of about"),
         ("--figure energy --font comic", "sans, serif or times"),
         ("--figure energy --y-limits 5", "LOW..HIGH"),
+        ("--figure energy --y-limits 1..2kJ", "would hold none"),
         ("--figure energy --y-limits 5..2", "must end above"),
         ("--figure energy --y-limits 1..2s", "is in J"),
         ("--figure energy --y-scale log --y-limits 0..2", "above 0"),

@@ -130,8 +130,9 @@ impl<'a> KeyAxis<'a> {
         let (axis, places) = match numbers.collect::<Option<Vec<f64>>>() {
             Some(all) => {
                 let unit = &layout.keys[key].unit;
-                let written = keys::as_written(&Vec::from_iter(values()), unit);
-                // With a mere prefix it stays in SI, so that the user's title can ask for another.
+                let written = keys::as_written(&Vec::from_iter(values()), unit)
+                    .filter(|_| !selection.options.asks_for(unit));
+                // A mere prefix is the axis's to write.
                 let power = written
                     .as_ref()
                     .and_then(|it| words::power_of(it.0.strip_suffix(unit)?));

@@ -21,7 +21,7 @@ pub(crate) struct Selection<'a> {
     pub(super) panel_keys: Vec<usize>,
     /// The keys that are left with one of their values.
     fixed: Vec<usize>,
-    options: &'a FigureOptions,
+    pub(super) options: &'a FigureOptions,
 }
 
 impl<'a> Selection<'a> {

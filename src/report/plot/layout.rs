@@ -71,6 +71,11 @@ impl<'a> Arrangement<'a> {
         if lack > 0.0 {
             return Err(page.too_small("width", grid.width + 2.0 * lack, "shorten the labels"));
         }
+        let lack = layout.legend.width() + 2.0 * MARGIN - layout.panes[0].size[0];
+        if grid.has_legend_inside() && lack > 0.0 {
+            let needed = grid.width + lack * grid.columns as f64;
+            return Err(page.too_small("width", needed, "put the legend above"));
+        }
         let height = page.height.map(|it| page.pixels(it));
         let [columns, rows] = LEGEND_SHARES;
         if !grid.has_legend_inside()
@@ -140,11 +145,11 @@ impl<'a> Sizing<'a> {
         matches!(self.legend, LegendPlace::Inside(_))
     }
 
-    fn legend(&self, room: f64, panel_width: f64) -> Legend<'a> {
+    fn legend(&self, room: f64) -> Legend<'a> {
         let (groups, font) = (&self.chart.legend, self.font);
         match self.legend {
             LegendPlace::Nowhere => Legend::new(&[], room, 1, font),
-            LegendPlace::Inside(_) => Legend::new(groups, panel_width - 2.0 * MARGIN, 1, font),
+            LegendPlace::Inside(_) => Legend::new(groups, room, 1, font),
             _ if self.runs_on => Legend::new(groups, room, 1, font).run_on(room, font),
             _ => Legend::new(groups, room, 6, font),
         }
@@ -227,7 +232,7 @@ impl<'a> Sizing<'a> {
     fn layout(&self, has_notes: bool) -> Arrangement<'a> {
         let (chart, left, room) = (self.chart, self.left_edge(), self.width - 2.0 * MARGIN);
         let width = self.panel_width(left);
-        let legend = self.legend(room, width);
+        let legend = self.legend(room);
         let shares_title = chart
             .panels
             .iter()

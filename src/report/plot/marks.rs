@@ -91,7 +91,9 @@ impl Graphic {
             Self::Beside(point, text, colour) => {
                 let ([x, y], [right, _]) = (pixel(point), place([1.0; 2]));
                 let text = painter.font.shortened(text, right - x - GAP + 1.0);
-                painter.text(&text, [x + GAP, y], *colour, HPos::Left)
+                if text != "…" {
+                    painter.text(&text, [x + GAP, y], *colour, HPos::Left)
+                }
             }
             Self::Between(from, to, text, colour) => {
                 let ([left, y], [right, _]) = (pixel(from), pixel(to));

@@ -24,5 +24,5 @@ pub(super) use legend::{Group, LegendItem, LegendPlace, Swatch};
 pub(super) use marks::Graphic;
 pub(super) use painter::{Colour, INK, Marker, Pen, Symbol, WHITE, Xy, css, hex};
 pub(super) use picture::Picture;
-pub(super) use ticks::shown_power;
+pub(super) use ticks::{power_in, shown_power};
 pub(super) use typeface::Font;

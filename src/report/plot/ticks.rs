@@ -5,9 +5,9 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 use super::axis::{PlotAxis, Scale};
-use super::clip;
 use super::text::LINE;
 use super::typeface::Font;
+use super::{clip, formula};
 use crate::support::words::{self, shifted};
 
 const MOST_LINES: usize = 4;
@@ -104,17 +104,21 @@ fn titled(title: &str, unit: &str) -> String {
     }
 }
 
+/// The power of ten of the prefix, if a title ends in this unit within brackets.
+pub(crate) fn power_in(title: &str, unit: &str) -> Option<i32> {
+    let plain = String::from_iter(formula::set(title).chars().map(|it| formula::read(it).0));
+    let ending = plain
+        .trim_end()
+        .strip_suffix([')', ']'])?
+        .rsplit(['(', '['])
+        .next()?;
+    words::power_of(ending.trim().strip_suffix(unit)?).filter(|_| !unit.is_empty())
+}
+
 /// A user's title that ends in the axis's unit, under any prefix, has its numbers in that unit.
 /// Any other is followed by the unit, so that it cannot mislead.
 fn own_title(label: &str, axis: &PlotAxis, notation: Notation, unit: &str) -> (String, Notation) {
-    let ending = label
-        .trim_end()
-        .strip_suffix([')', ']'])
-        .and_then(|it| it.rsplit(['(', '[']).next());
-    let power = |ending: &str| {
-        words::power_of(ending.trim().strip_suffix(&axis.unit)?).filter(|_| !axis.unit.is_empty())
-    };
-    match (ending.and_then(power), notation) {
+    match (power_in(label, &axis.unit), notation) {
         _ if label.is_empty() && unit == axis.unit => (String::new(), notation),
         _ if label.is_empty() => (String::new(), Notation::Plain(0)),
         (Some(0), Notation::Powers) => (label.into(), notation),
@@ -367,6 +371,7 @@ mod tests {
         assert!(titled("E").starts_with("E (mJ): 0 1 2"));
         assert!(titled("E [J]").starts_with("E [J]: 0 0.001 0.002"));
         assert!(titled("E (uJ)").starts_with("E (uJ): 0 1000 2000"));
+        assert!(titled(r"E ($\mu$J)").contains("J): 0 1000 2000"));
         assert!(titled("E (mine)").starts_with("E (mine) (mJ): 0 1 2"));
     }
 
