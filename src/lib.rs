@@ -77,7 +77,7 @@
 //!
 //! To test a policy, step a [`Simulation`] by hand: it gives each [`View`], takes any [`Action`], and
 //! its meter can be read in between. [`Params::parse`] and [`Briefing::new`] make what the closure
-//! is given.
+//! is given, and [`Simulation::with_empty_decisions`] serves a policy that asks when empty.
 //!
 //! # Running a campaign
 //!

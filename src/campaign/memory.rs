@@ -202,10 +202,7 @@ impl Need {
         if self.bytes <= free {
             return Ok(((free / (self.bytes + STACK_BYTES as f64)) as usize).max(1));
         }
-        let place = match campaign.layout().describe(self.point) {
-            point if point.is_empty() => point,
-            point => format!(" at {point}"),
-        };
+        let place = campaign.layout().place(" at ", self.point, "");
         let advice = match self.packets > self.gains / 4.0 {
             true => "lower the traffic's rate",
             false => "lengthen the channel's `block`",

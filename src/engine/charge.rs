@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::Offset;
 use super::balance::Balance;
 use super::course::StoreCourse;
-use super::supply::Offset;
 use crate::model::{
     EnergyStore, FiniteSupply, HarvestStep, Instance, StoreLevel, StoreOutcome, Sum, Time,
 };

@@ -1,8 +1,9 @@
 //! The one place where energy and packets are counted.
 
+use super::Offset;
 use super::outage::{self, Outage};
 use super::stretches::Stretches;
-use super::supply::{Drain, Offset, PowerSupply};
+use super::supply::{Drain, PowerSupply};
 use crate::model::{
     Aftermath, Cargo, DelayCounter, Drive, FlowOutcome, Instance, Miss, Operation, Outcome,
     Overhead, Packet, Radio, RateEntry, Rest, RestState, Rests, Status, Stretch, Sum, Time,

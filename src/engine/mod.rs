@@ -27,8 +27,11 @@ mod transmitter;
 
 pub use simulation::Simulation;
 
-use crate::model::{Error, Instance, Outcome, Schedule};
+use crate::model::{Error, Instance, Outcome, Schedule, Time};
 use crate::policy::Policy;
+
+/// An instant, and some seconds more.
+type Offset = (Time, f64);
 
 /// Runs a causal policy on an instance.
 ///

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::Offset;
 use super::meter::Meter;
-use super::supply::Offset;
 use crate::model::{Descent, Framing, Rests, Time};
 
 #[derive(Debug, Clone)]

@@ -1,10 +1,8 @@
 //! Where the joules come from.
 
+use super::Offset;
 use super::charge::Charge;
 use crate::model::{Instance, Sum, Time};
-
-/// An instant, and some seconds more.
-pub(super) type Offset = (Time, f64);
 
 /// What a joule is drawn for.
 #[derive(Debug, Clone, Copy)]

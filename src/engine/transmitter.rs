@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::Offset;
 use super::meter::Meter;
 use super::outage::Outage;
 use super::queue::Queue;
 use super::resting::Resting;
-use super::supply::{Drain, Offset};
+use super::supply::Drain;
 use crate::model::{Airing, Framing, Instance, Operation, Radio, RestState, Time};
 use crate::policy::Action;
 

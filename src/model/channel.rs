@@ -169,6 +169,12 @@ impl Channel {
         }
     }
 
+    /// The numbers of the gains that are in force from `start` until `end`.
+    pub(crate) fn steps_in(&self, start: Time, end: Time) -> std::ops::RangeInclusive<usize> {
+        let first = self.step_at(start, 0);
+        first..=self.step_before(end, first)
+    }
+
     /// The number of the gain in force just before `end`, which is known to be `from` or more.
     #[inline]
     pub(crate) fn step_before(&self, end: Time, from: usize) -> usize {

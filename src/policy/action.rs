@@ -89,6 +89,11 @@ impl Action {
         self.user.map(usize::from)
     }
 
+    /// Asks for a decision at `time` at the latest.
+    pub(crate) fn review_by(self, time: Time) -> Self {
+        self.review_at(time.min(self.review))
+    }
+
     /// Asks for a decision at `time`, unless something happens sooner.
     pub fn review_at(self, time: Time) -> Self {
         Self {

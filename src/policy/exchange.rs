@@ -50,6 +50,7 @@ macro_rules! define_request {
         }
 
         impl $Request {
+            #[allow(clippy::too_many_arguments, reason = "one for each field of the caller's own")]
             $vis fn of(view: &$crate::View<'_>, $($own: $own_type),*) -> Self {
                 let packet = |(it, left): ($crate::Packet, f64)| $Packet {
                     arrival: it.arrival().as_secs(),

@@ -63,13 +63,13 @@ impl<'a> View<'a> {
     pub(crate) fn can_begin(&self, framing: &Framing, entry: &RateEntry) -> bool {
         self.waiting().next().is_some_and(|(packet, left)| {
             let air = framing.airing(entry, entry.room().min(left as u64)).air;
-            self.now + self.wake_delay + air <= packet.deadline()
+            self.ready_at() + air <= packet.deadline()
         })
     }
 
     /// How all that waits would fare with `entry`, from the first start on.
     pub(crate) fn passage(&self, framing: &Framing, entry: &RateEntry) -> Passage {
-        self.passage_from(framing, entry, (self.now + self.wake_delay, 1.0))
+        self.passage_from(framing, entry, (self.ready_at(), 1.0))
     }
 
     /// Packets that are due before it can start are left out. Those beyond the ones that it follows
@@ -80,7 +80,7 @@ impl<'a> View<'a> {
         entry: &RateEntry,
         (start, stretch): (Time, f64),
     ) -> Passage {
-        let ready = self.now + self.wake_delay;
+        let ready = self.ready_at();
         let overdue = self
             .waiting()
             .take_while(|it| it.0.deadline() <= ready)
@@ -143,7 +143,7 @@ impl<'a> View<'a> {
     pub(super) fn slack_in_frames(&self, framing: &Framing, rate: f64) -> f64 {
         let entry = framing.pick(rate, |_| true).expect("a table has an entry");
         // A frame that is put off follows a gap.
-        let start = framing.slot(self.now + self.wake_delay);
+        let start = framing.slot(self.ready_at());
         let it = self.passage_from(
             framing,
             entry,

@@ -195,7 +195,20 @@ impl View<'_> {
         self.wake_delay
     }
 
-    /// The part of that which is waking.
+    /// When that would be.
+    #[inline(always)]
+    pub(crate) fn ready_at(&self) -> Time {
+        self.now + self.wake_delay
+    }
+
+    /// The seconds from arrival to deadline of the first packet that waits, or 0.
+    pub(crate) fn first_delay(&self) -> f64 {
+        self.waiting()
+            .next()
+            .map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs())
+    }
+
+    /// The part of the wake delay which is waking.
     pub(crate) fn waking(&self) -> Time {
         self.frames.map_or(self.wake_delay, |it| it.waking)
     }
@@ -251,7 +264,7 @@ impl View<'_> {
         if let Some(framing) = self.framing() {
             return self.required_in_frames(framing);
         }
-        let start = self.now + self.wake_delay;
+        let start = self.ready_at();
         let rate =
             self.max_over_deadlines(|deadline, due| due / (deadline - start).as_nanos() as f64);
         (rate * 1e9).max(0.0)
@@ -285,7 +298,7 @@ impl View<'_> {
     /// the score must rise with the bits and have straight contours, as a rate or a lateness has.
     #[inline(always)]
     pub fn max_over_deadlines(&self, score: impl Fn(Time, f64) -> f64) -> f64 {
-        let start = self.now + self.wake_delay;
+        let start = self.ready_at();
         if self
             .link
             .buffer

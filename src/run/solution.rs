@@ -145,13 +145,18 @@ fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
     schedules_of(&instance.in_full_view(), builtin::stand_ins())
 }
 
+/// A built-in policy's whole run, with its timeline.
+pub(super) fn recorded(instance: &Instance, policy: &mut dyn Policy) -> Option<Simulation> {
+    let mut simulation = Simulation::new(instance).with_timeline();
+    simulation.stop_readings();
+    simulation.run(policy).ok().map(|()| simulation)
+}
+
 /// What each of `policies` sends, if that meets every deadline and passes the audit.
 pub(super) fn schedules_of(instance: &Instance, policies: [Box<dyn Policy>; 2]) -> Vec<Schedule> {
     let is_shared = instance.users() > 1;
     let schedule = |mut policy: Box<dyn Policy>| {
-        let mut simulation = Simulation::new(instance).with_timeline();
-        simulation.stop_readings();
-        simulation.run(policy.as_mut()).ok()?;
+        let simulation = recorded(instance, policy.as_mut())?;
         let mut schedule = Schedule::new();
         for it in simulation.timeline()?.stretches() {
             match is_shared {
@@ -170,11 +175,10 @@ pub(super) fn schedules_of(instance: &Instance, policies: [Box<dyn Policy>; 2]) 
 
 fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
     let instance = &instance.in_full_view();
-    let mut simulation = Simulation::new(instance).with_timeline();
-    simulation.stop_readings();
-    simulation
-        .run(&mut builtin::online_for(&Briefing::of(instance).ok()?))
-        .ok()?;
+    let mut simulation = recorded(
+        instance,
+        &mut builtin::online_for(&Briefing::of(instance).ok()?),
+    )?;
     let delays = simulation.take_timeline()?.delays.into_iter();
     let mut missed: Vec<Packet> = delays.filter(|it| it.1.is_none()).map(|it| it.0).collect();
     missed.sort_by_key(Packet::arrival_order);

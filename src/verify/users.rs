@@ -90,8 +90,7 @@ fn bound_at(
         bound += paid(&packets, &lane.levels).value();
         let channel = &instance.links()[user].channel;
         for level in &lane.levels {
-            let first = channel.step_at(level.start, 0);
-            for step in first..=channel.step_before(level.end, first) {
+            for step in channel.steps_in(level.start, level.end) {
                 for (times, weight) in weighted(prices, channel.clip(step, level.start, level.end))
                 {
                     let watts = weight

@@ -228,3 +228,28 @@ fn what_cannot_serve_several_users_is_refused_at_check() {
             .says(reason);
     }
 }
+
+#[test]
+fn a_schedule_serves_the_users_that_it_names_and_no_others() -> Result<(), tautlink::Error> {
+    use tautlink::{Channel, Instance, Packet, Radio, Schedule, Time, replay};
+    let at = Time::from_secs;
+    let link = |gain| {
+        Instance::new(
+            Radio::shannon(1e3)?,
+            vec![Packet::new(at(0.0), at(2.0), 1000)?],
+            Channel::blocks(at(2.0), vec![gain])?,
+        )
+    };
+    let (links, mut schedule) = ([link(1.0)?, link(4.0)?], Schedule::new());
+    schedule.send_to(1, at(0.0), 1.0, 1e3)?;
+    schedule.send_to(0, at(1.0), 1.0, 1e3)?;
+    let outcome = replay(&Instance::of_users(&links)?, &schedule)?;
+    assert!(outcome.missed() == 0 && (outcome.energy() - 1.25).abs() < 1e-9);
+    assert!(
+        replay(&links[0], &schedule)
+            .unwrap_err()
+            .to_string()
+            .contains("users 0 to 0")
+    );
+    Ok(())
+}

@@ -3,8 +3,8 @@
 //! The supply refuses the radio every draw from then on, so the engine can deal with it afterwards.
 
 use super::Simulation;
+use crate::engine::Offset;
 use crate::engine::charge::Blackout;
-use crate::engine::supply::Offset;
 use crate::model::Time;
 
 /// Whether a schedule's radio is up when it should send.

@@ -310,6 +310,15 @@ impl Simulation {
     pub(crate) fn follow(&mut self, schedule: &Schedule) -> Result<(), Error> {
         let instance = self.instance.clone();
         let names_frames = schedule.frames().next().is_some();
+        let is_unnamed = instance.users() > 1 && schedule.users().len() < schedule.bursts().len();
+        if (is_unnamed && instance.radio().framing().is_none())
+            || schedule.users().any(|it| it >= instance.users())
+        {
+            let last = instance.users() - 1;
+            return Err(Error::new(format!(
+                "each burst must name one of the users 0 to {last}, with `send_to`"
+            )));
+        }
         if let Some(framing) = instance.radio().framing() {
             if !names_frames && instance.users() > 1 && !schedule.bursts().is_empty() {
                 return Err(Error::new(
@@ -326,8 +335,8 @@ impl Simulation {
             ));
         }
         if instance.users() > 1 || self.has_store() {
-            let is_unnamed = instance.users() == 1 && schedule.users().len() == 0;
-            let own = is_unnamed.then(|| schedule.in_turns());
+            let own =
+                (schedule.users().len() < schedule.bursts().len()).then(|| schedule.in_turns());
             self.rewind(instance.in_full_view());
             return self.follow_turns(own.as_ref().unwrap_or(schedule), &instance);
         }

@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use super::blackout::Readiness;
-use crate::engine::supply::Offset;
+use crate::engine::Offset;
 use crate::engine::transmitter::Turn;
 use crate::model::{Error, Instance, Schedule, Time, overrun};
 
@@ -13,14 +13,6 @@ impl Simulation {
         schedule: &Schedule,
         instance: &Instance,
     ) -> Result<(), Error> {
-        if schedule.users().len() < schedule.bursts().len()
-            || schedule.users().any(|it| it >= instance.users())
-        {
-            let last = instance.users() - 1;
-            return Err(Error::new(format!(
-                "each burst must name one of the users 0 to {last}, with `send_to`"
-            )));
-        }
         self.leave_out(schedule, instance);
         let (radio, mut turns, mut ended) = (instance.radio(), schedule.turns().peekable(), None);
         let within = |secs: f64, room: f64| {

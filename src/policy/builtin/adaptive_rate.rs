@@ -82,7 +82,7 @@ impl Policy for AdaptiveRate {
             };
             Action::send_entry(it)
                 .at_power(power)
-                .one_frame(view.now() + view.wake_delay())
+                .one_frame(view.ready_at())
         }))
     }
 }

@@ -60,7 +60,7 @@ impl Policy for Receding {
             self.come[1] + view.packets_ahead().len(),
         ];
         self.drop_what_is_over(view.now());
-        let ready = view.now() + view.wake_delay();
+        let ready = view.ready_at();
         let is_late = self.plan.front().is_some_and(|it| {
             (view.state() != RestState::Idle || it.frame.is_some()) && it.start < ready
         });
@@ -192,7 +192,7 @@ fn known<'a>(view: &'a View<'_>) -> impl Iterator<Item = (Packet, f64)> + 'a {
         .map(|&it| (it, it.bits() as f64));
     view.waiting()
         .chain(coming)
-        .filter(|it| it.0.deadline() > view.now() + view.wake_delay())
+        .filter(|it| it.0.deadline() > view.ready_at())
 }
 
 /// How many parts a bit counts as.
@@ -209,7 +209,7 @@ pub(super) fn known_link(
     kept: f64,
     is_alone: bool,
 ) -> Result<Instance, Error> {
-    let (start, radio) = (view.now() + view.wake_delay(), view.radio());
+    let (start, radio) = (view.ready_at(), view.radio());
     let since = |time: Time| time.max(start) - start;
     let in_parts = |(it, left): (Packet, f64)| {
         let (from, to) = (since(it.arrival()), since(it.deadline()));
@@ -246,7 +246,7 @@ fn plan(view: &View<'_>) -> Result<VecDeque<Leg>, Error> {
     if let Some(framing) = view.framing() {
         return plan_frames(view, framing);
     }
-    let start = view.now() + view.wake_delay();
+    let start = view.ready_at();
     if known(view).next().is_none() {
         return Ok(VecDeque::new());
     }
@@ -280,7 +280,7 @@ fn plan_frames(view: &View<'_>, framing: &Framing) -> Result<VecDeque<Leg>, Erro
     let ahead = view.gains_ahead().take_while(|it| it.0 < last);
     let channel = Channel::steps([(Time::ZERO, view.gain())].into_iter().chain(ahead))?;
     let awake = (view.state() == RestState::Idle).then_some(view.now());
-    let from = (view.now() + view.wake_delay(), awake);
+    let from = (view.ready_at(), awake);
     let leg = |it: solve::PlannedFrame| {
         let entry = &framing.entries[it.entry];
         let secs = framing.airing(entry, it.bits).busy.as_secs();

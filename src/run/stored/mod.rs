@@ -96,7 +96,7 @@ impl Search<'_> {
         let (instance, radio) = (self.instance, self.instance.radio());
         self.is_infeasible |=
             self.must_go_dark || radio.framing().is_some_and(|it| self.cannot_pay_for(it));
-        if !self.must_go_dark && !(self.is_infeasible && radio.sends_whole_frames()) {
+        if !(self.must_go_dark || (self.is_infeasible && radio.sends_whole_frames())) {
             let fluid = match radio.framing() {
                 Some(_) => instance.as_fluid(radio.as_fluid())?,
                 None => instance.clone(),
@@ -158,7 +158,9 @@ impl Search<'_> {
                     && (self.is_infeasible || self.outcome.missed() == 0)
                 {
                     self.plan.levels = it.levels;
-                    return !self.is_infeasible || is_stream;
+                    // It is empty where it could not be cut into pieces that the store holds.
+                    return !self.is_infeasible
+                        || (is_stream && !self.plan.schedule.bursts().is_empty());
                 }
                 let margin = margins
                     .next()
@@ -238,8 +240,7 @@ impl Search<'_> {
             .unwrap_or_default();
         let debt = |(place, packet): (usize, &Packet)| {
             let channel = instance.channel_of(place);
-            let first = channel.step_at(packet.arrival(), 0);
-            let best = channel.gains()[first..=channel.step_before(packet.deadline(), first)]
+            let best = channel.gains()[channel.steps_in(packet.arrival(), packet.deadline())]
                 .iter()
                 .copied()
                 .fold(0.0, f64::max);

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::engine::Simulation;
 use crate::model::{Briefing, Instance, Packet, Schedule, Time, Timeline};
 use crate::policy::builtin;
+use crate::run::solution::recorded;
 
 /// They see every present gain, and know what sleep and load will need. With `starts`, each packet is kept from them until it is time to
 /// wake for its start, and for good if it has none.
@@ -28,16 +28,14 @@ pub(super) fn of_policies(instance: &Instance, starts: Option<&[Option<Time>]>) 
     let policies = Briefing::of(&own)
         .map(|it| builtin::stand_ins_on_a_store(&it))
         .unwrap_or_default();
-    let recorded = |mut policy: Box<dyn crate::policy::Policy>| {
-        let mut simulation = Simulation::new(&own).with_timeline();
-        simulation.stop_readings();
-        simulation.run(policy.as_mut()).ok()?;
+    let schedule = |mut policy: Box<dyn crate::policy::Policy>| {
+        let simulation = recorded(&own, policy.as_mut())?;
         Some(schedule_of(instance, &packets, simulation.timeline()?))
     };
     policies
         .into_iter()
         .take(starts.map_or(usize::MAX, |_| 1))
-        .filter_map(recorded)
+        .filter_map(schedule)
         .collect()
 }
 

@@ -26,8 +26,7 @@ use std::ops::Range;
 
 use super::waking::parts;
 use crate::model::{Channel, Framing, Instance, Packet, Radio, Schedule, Time};
-use orders::Turn;
-use programme::{FrameProgramme, Origin, Route};
+use programme::{FrameProgramme, Origin, Route, Turn};
 
 pub(crate) use trails::PlannedFrame;
 

@@ -2,20 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::programme::{FrameProgramme, Origin, Route};
+use super::programme::{FrameProgramme, Origin, Route, Turn};
 use crate::model::{Instance, Packet, Schedule, Time, in_frames};
 
 /// How often the best schedule's own order is taken up again.
 const ROUNDS: usize = 3;
-
-/// The bits of a packet from one offset to another.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Turn {
-    pub packet: usize,
-    pub from: u64,
-    pub to: u64,
-    pub user: usize,
-}
 
 pub(super) fn whole(packets: &[Packet], places: impl IntoIterator<Item = usize>) -> Vec<Turn> {
     let turn = |packet: usize| Turn {

@@ -8,11 +8,19 @@ use std::collections::BTreeMap;
 
 use super::curve::{Bundle, CostLine, Room, Segment, extend};
 use super::gaps::Gaps;
-use super::orders::Turn;
 use super::prices::{Choice, Prices};
 use super::trails::{Forks, PlannedFrame, Trail};
 use crate::model::{Channel, Framing, Packet, Radio, Sum, Time};
 use crate::support::interrupt::checkpoint_at;
+
+/// The bits of a packet from one offset to another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Turn {
+    pub packet: usize,
+    pub from: u64,
+    pub to: u64,
+    pub user: usize,
+}
 
 /// A stand with twice as many segments, or phases, is thinned to these. It is then no longer exact.
 const SEGMENTS: usize = 1_024;

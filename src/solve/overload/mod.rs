@@ -97,8 +97,9 @@ fn rounding(bits: f64, before: f64) -> f64 {
 /// The packets that both arrive and fall due in `overload`, by arrival.
 fn jobs(instance: &Instance, &Overload { start, end, .. }: &Overload) -> Vec<Job> {
     let (packets, channel) = (instance.packets(), instance.channel());
-    let (first, mut sent) = (channel.step_at(start, 0), Sum::default());
-    let blocks: Vec<(Time, f64, f64)> = (first..=channel.step_before(end, first))
+    let mut sent = Sum::default();
+    let blocks: Vec<(Time, f64, f64)> = channel
+        .steps_in(start, end)
         .map(|block| {
             let (from, to) = channel.clip(block, start, end);
             let (before, rate) = (

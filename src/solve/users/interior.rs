@@ -100,6 +100,13 @@ pub(super) struct Carry {
     pub most: f64,
 }
 
+impl Carry {
+    /// By how much a carried bit costs more than one that is sent at its node.
+    fn dearer(&self, prices: &[f64]) -> f64 {
+        self.from.map_or_else(|price| price, |node| prices[node]) - prices[self.to]
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Lease {
     /// Its epoch in the market.
@@ -340,10 +347,7 @@ impl Problem {
             };
         }
         for (number, it) in self.carries.iter().enumerate() {
-            let (amount, dearer) = (
-                it.most / 2.0,
-                it.from.map_or_else(|price| price, |node| prices[node]) - prices[it.to],
-            );
+            let (amount, dearer) = (it.most / 2.0, it.dearer(&prices));
             for (side, loss) in [dearer, -dearer].into_iter().enumerate() {
                 pairs[self.carried(number) + side] = Pair {
                     amount,

@@ -82,9 +82,10 @@ impl<'a> Market<'a> {
             for packets in in_order(packets) {
                 let first = nodes.len();
                 for span in spans::in_order(&Vec::from_iter(packets.iter().map(|it| it.1))) {
-                    let step = channel.step_at(span.start, 0);
                     edges.extend(
-                        (step + 1..=channel.step_before(span.end, step))
+                        channel
+                            .steps_in(span.start, span.end)
+                            .skip(1)
                             .map(|it| channel.start_of(it)),
                     );
                     edges.extend([span.start, span.end]);

@@ -84,8 +84,7 @@ pub(super) fn cut(part: &Instance, times: impl IntoIterator<Item = Time>) -> Ins
         part.packets()[0].arrival(),
         part.last_deadline(),
     );
-    let first = channel.step_at(start, 0);
-    let own = (first..=channel.step_before(end, first)).map(|it| channel.start_of(it));
+    let own = channel.steps_in(start, end).map(|it| channel.start_of(it));
     let mut times: Vec<Time> = own
         .chain(times.into_iter().filter(|&it| start < it && it < end))
         .collect();

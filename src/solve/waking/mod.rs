@@ -44,6 +44,10 @@ const UNKNOWNS: f64 = 7e3;
 
 const MOST_UNKNOWNS: f64 = 2e5;
 
+fn most_unknowns(excess: f64) -> usize {
+    (UNKNOWNS * (excess + 2.0)).min(MOST_UNKNOWNS) as usize
+}
+
 /// What the relaxation may need, for a run with so many epochs and packets open at a time.
 pub(crate) fn relaxation_bytes(epochs: f64, open: f64) -> f64 {
     2e3 * (epochs * (30.0 + 2.0 * open)).min(MOST_UNKNOWNS)
@@ -80,12 +84,11 @@ impl Bracket {
         self.open.sort_by(|a, b| width(b).total_cmp(&width(a)));
         let mut left = self.open.iter().map(width).sum::<f64>();
         let excess = (energy / bound - 1.0) / tolerance - WIDE;
-        let most = (UNKNOWNS * (excess + 2.0)).min(MOST_UNKNOWNS);
         for it in self.open.iter().filter(|_| excess > 0.0) {
             let relaxed = relaxation(
                 &[(it.part.clone(), it.levels.clone())],
                 it.joules,
-                most as usize,
+                most_unknowns(excess),
             );
             let gained = relaxed.map_or(0.0, |found| (found.joules - it.bound).max(0.0));
             (bound, left) = (bound + gained, left - gained);

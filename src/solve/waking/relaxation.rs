@@ -40,9 +40,11 @@ pub(super) fn relaxation(
             .into_iter()
             .map(|span| (it.0.channel(), span))
     }) {
-        let first = channel.step_at(span.start, 0);
         edges.extend(
-            (first + 1..=channel.step_before(span.end, first)).map(|it| channel.start_of(it)),
+            channel
+                .steps_in(span.start, span.end)
+                .skip(1)
+                .map(|it| channel.start_of(it)),
         );
         edges.extend([span.start, span.end]);
     }

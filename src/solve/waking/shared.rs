@@ -7,7 +7,7 @@ use super::programme::Programme;
 use super::relaxation::{Relaxed, relaxation};
 use super::search::{Leeway, Search};
 use super::surrogate::Surrogate;
-use super::{MOST_UNKNOWNS, UNKNOWNS, WIDE};
+use super::{WIDE, most_unknowns};
 use crate::model::{Burst, Instance, Schedule, Time};
 use crate::solve::users::{Filling, Market};
 use crate::solve::{Plan, Rivals, spans};
@@ -222,7 +222,7 @@ impl<'a> SharedSearch<'a> {
         if excess(&best, bound) > 0.0 {
             best = shared.tidied(best, tolerance);
         }
-        let most = (UNKNOWNS * (excess(&best, bound) + 2.0)).min(MOST_UNKNOWNS);
+        let most = most_unknowns(excess(&best, bound));
         let links = || {
             let own = |(user, packets): (usize, Vec<_>)| {
                 let link = self
@@ -238,7 +238,7 @@ impl<'a> SharedSearch<'a> {
             Vec::from_iter(market.part.by_user().into_iter().map(own))
         };
         if let Some(relaxed) = (excess(&best, bound) > 0.0)
-            .then(|| relaxation(&links(), best.joules, most as usize))
+            .then(|| relaxation(&links(), best.joules, most))
             .flatten()
         {
             bound = bound.max(relaxed.joules);

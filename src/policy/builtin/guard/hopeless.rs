@@ -18,7 +18,7 @@ const ROUNDING: f64 = 1e-9;
 impl Prospects {
     /// The bits that there is a fair chance to send by `end`, for the packet at `place`.
     fn hope(&self, view: &View<'_>, place: usize, end: Time) -> f64 {
-        let start = view.now() + view.wake_delay();
+        let start = view.ready_at();
         let watched = if place + 1 < view.waiting().len() {
             WATCHED.1
         } else {
@@ -38,7 +38,7 @@ impl<P> Guard<P> {
         if let Some(framing) = view.framing() {
             return self.hopeless_in_frames(view, framing).ok_or(Time::NEVER);
         }
-        let (start, count) = (view.now() + view.wake_delay(), view.waiting().len());
+        let (start, count) = (view.ready_at(), view.waiting().len());
         let is_late = view
             .waiting()
             .next()
@@ -74,7 +74,7 @@ impl<P> Guard<P> {
 
     /// It needs no review, since a policy is asked again before any frame that would be late.
     fn hopeless_in_frames(&self, view: &View<'_>, framing: &Framing) -> Option<usize> {
-        let (start, first) = (view.now() + view.wake_delay(), view.waiting().next()?.0);
+        let (start, first) = (view.ready_at(), view.waiting().next()?.0);
         if first.deadline() <= start {
             return (!first.is_partial()).then_some(0);
         }

@@ -168,9 +168,10 @@ impl<P: Policy> Guard<P> {
         let stale = self.next_look(view, now - view.gain_age().unwrap_or(now));
         let slack = self.prospects.slack(view).min(limits::HORIZON.as_secs());
         match stale.max(now + Time::from_secs(slack)) - waking {
-            time if time > now => action.review_at(time.min(action.review)),
-            _ if view.state() == RestState::Idle => (action.rest(RestState::Idle))
-                .review_at((now + waking + Time::from_nanos(1)).min(action.review)),
+            time if time > now => action.review_by(time),
+            _ if view.state() == RestState::Idle => {
+                (action.rest(RestState::Idle)).review_by(now + waking + Time::from_nanos(1))
+            }
             _ if view.framing().is_none() => Action::sleep().wake(),
             _ => (Action::sleep().wake()).review_at(now + view.waking().max(Time::from_nanos(1))),
         }
@@ -242,7 +243,7 @@ impl<P: Policy> Guard<P> {
             *it == view.state() || view.radio().rests().stages()[it.depth()].wake_time <= longest
         };
         action.rest = action.rest.filter(is_quick);
-        Ok(action.review_at(review.min(action.review)))
+        Ok(action.review_by(review))
     }
 
     /// Its margin, or as much of it as leaves whole frames an entry that is in time.

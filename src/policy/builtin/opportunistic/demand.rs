@@ -81,7 +81,7 @@ impl<'a> Demand<'a> {
 
     /// Each deadline that the radio can wake for, with the bits that are due by it.
     fn dues(&self) -> impl Iterator<Item = (f64, f64)> {
-        let ready = self.view.now() + self.view.wake_delay();
+        let ready = self.view.ready_at();
         let in_reach = self
             .view
             .waiting()

@@ -272,10 +272,7 @@ impl OwnRule {
         let (mut edge, ready, mut spare) = (present.edge, now + view.wake_delay(), f64::INFINITY);
         if view.radio().gains_by_gathering() {
             let rate = self.usual_rate(&present, edge >= last && !present.is_dark);
-            let delay = view
-                .waiting()
-                .next()
-                .map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs());
+            let delay = view.first_delay();
             let reserve = settings.reserve * design.traffic.shortest;
             let lead = (1.0 - settings.patience) * delay + reserve;
             if !self.is_running

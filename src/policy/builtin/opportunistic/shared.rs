@@ -334,6 +334,6 @@ impl Rule for SharedRule {
         } else {
             Action::sleep()
         };
-        Ok(action.review_at(edge.max(now + Time::from_nanos(1)).min(action.review)))
+        Ok(action.review_by(edge.max(now + Time::from_nanos(1))))
     }
 }

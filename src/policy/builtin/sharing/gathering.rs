@@ -50,11 +50,7 @@ impl Gathering {
     pub(in super::super) fn wait(&mut self, roster: &Roster, share: f64) -> Option<Action> {
         let (slack, mut soonest) = (roster.slack(), None::<Action>);
         for (it, queue) in roster.members.iter().zip(Self::queues(roster)) {
-            let delay = it
-                .view
-                .waiting()
-                .next()
-                .map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs());
+            let delay = it.view.first_delay();
             let lead = if it.top > 0.0 {
                 (it.view.slack(it.efficient) - slack).max(0.0)
             } else {

@@ -80,8 +80,6 @@ impl<R: Rule> Policy for Ruled<R> {
         guard.policy = Told(action);
         let guarded = guard.decide(&own)?;
         // The guard knows nothing of the others' deadlines.
-        Ok(guarded
-            .review_at(guarded.review.min(action.review))
-            .for_user(own.user_number()))
+        Ok(guarded.review_by(action.review).for_user(own.user_number()))
     }
 }

@@ -40,10 +40,7 @@ fn plan(roster: &Roster) -> Result<VecDeque<Leg>, Error> {
     {
         return Ok(VecDeque::new());
     }
-    let (start, parts) = (
-        roster.view.now() + roster.view.wake_delay(),
-        parts_for(&views),
-    );
+    let (start, parts) = (roster.view.ready_at(), parts_for(&views));
     let links = views.iter().map(|it| known_link(it, parts, KEPT, false));
     let instance = Instance::of_users(&links.collect::<Result<Vec<_>, _>>()?)?;
     let schedule = solve::schedule(&instance, TOLERANCE, solve::Rivals::NONE);

@@ -44,7 +44,7 @@ pub(in super::super) struct Roster<'a> {
 
 impl<'a> Member<'a> {
     fn new(view: View<'a>) -> Self {
-        let (radio, start) = (view.radio, view.now() + view.wake_delay());
+        let (radio, start) = (view.radio, view.ready_at());
         let ways = view.framing().map_or(Vec::new(), |framing| {
             let way = |entry| {
                 let it = view.passage(framing, entry);
@@ -100,7 +100,7 @@ impl<'a> Member<'a> {
 
 impl<'a> Roster<'a> {
     pub(super) fn new(view: &'a View<'a>, seen: Vec<View<'a>>, scale: f64) -> Self {
-        let (start, mut jobs) = (view.now() + view.wake_delay(), Vec::new());
+        let (start, mut jobs) = (view.ready_at(), Vec::new());
         let mut members: Vec<_> = seen.into_iter().map(Member::new).collect();
         members.sort_by_key(|it| it.view.user_number());
         for (member, it) in members.iter().enumerate().filter(|it| it.1.top > 0.0) {
@@ -322,6 +322,6 @@ impl<'a> Roster<'a> {
         let rate = if rate > 0.0 { rate.max(lowest) } else { rate };
         let end =
             self.start + Time::from_nanos(((1e9 * bits / rate).min(1e18).ceil() as i64).max(1));
-        action.review_at(end.min(action.review))
+        action.review_by(end)
     }
 }

@@ -58,7 +58,7 @@ impl Rule for AverageRateRule {
             .then(|| roster.serve(0.0))
             .filter(|it| it.rate > own.rate || it.user != own.user);
         let action = needed.unwrap_or(own);
-        Ok(action.review_at(closing.min(action.review)))
+        Ok(action.review_by(closing))
     }
 }
 
@@ -113,7 +113,7 @@ impl Rule for DriftRule {
             return Ok(view
                 .framing()
                 .map_or(action.review_at(view.now() + slot), |_| {
-                    action.one_frame(view.now() + view.wake_delay())
+                    action.one_frame(view.ready_at())
                 }));
         }
         let needed = roster.serve(0.0);

@@ -51,11 +51,7 @@ pub(super) fn usual_slot(briefing: &Briefing) -> Option<Time> {
 
 /// The same by the delay of the first packet that waits.
 pub(super) fn slot_of(view: &View<'_>) -> Time {
-    part_of(
-        view.waiting()
-            .next()
-            .map_or(0.0, |it| (it.0.deadline() - it.0.arrival()).as_secs()),
-    )
+    part_of(view.first_delay())
 }
 
 impl Scheduler {
@@ -176,7 +172,7 @@ impl<P: Policy> Scheduled<P> {
 
 impl<P: Policy> Policy for Scheduled<P> {
     fn decide(&mut self, view: &View<'_>) -> Result<Action, Error> {
-        let (start, is_new) = (view.now() + view.wake_delay(), self.standings.is_empty());
+        let (start, is_new) = (view.ready_at(), self.standings.is_empty());
         self.standings
             .resize(view.user_count(), Standing::default());
         // It may take over from another policy.
@@ -222,7 +218,7 @@ impl<P: Policy> Scheduled<P> {
             pause
         };
         self.standings[user].rate = rate;
-        Ok(action.review_at(action.review.min(pause.review)))
+        Ok(action.review_by(pause.review))
     }
 
     fn serve(&mut self, view: &View<'_>, start: Time) -> Result<Action, Error> {
@@ -259,6 +255,6 @@ impl<P: Policy> Scheduled<P> {
         } else {
             action
         };
-        Ok(action.review_at(until.min(action.review)))
+        Ok(action.review_by(until))
     }
 }

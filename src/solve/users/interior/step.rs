@@ -156,7 +156,7 @@ impl<'a> Newton<'a> {
                 Err(price) => cost += price * bits.amount,
             }
             astray += bits.amount.min(room.amount)
-                * (self.dearer(number, &point.prices) - bits.loss + room.loss).abs();
+                * (it.dearer(&point.prices) - bits.loss + room.loss).abs();
         }
         let misplaced = self
             .missing
@@ -216,12 +216,6 @@ impl<'a> Newton<'a> {
 
     fn ease_of(bits: Pair, room: Pair) -> f64 {
         (bits.loss / bits.amount + room.loss / room.amount).recip()
-    }
-
-    /// By how much a carried bit costs more than one that is sent at its node.
-    fn dearer(&self, carry: usize, prices: &[f64]) -> f64 {
-        let it = self.problem.carries[carry];
-        it.from.map_or_else(|price| price, |node| prices[node]) - prices[it.to]
     }
 
     /// Moves `point`, at which it has looked.
@@ -318,7 +312,7 @@ impl<'a> Newton<'a> {
         }
         for (number, it) in problem.carries.iter().enumerate() {
             let place = problem.carried(number);
-            let pull = self.aims[place] - self.aims[place + 1] - self.dearer(number, &point.prices);
+            let pull = self.aims[place] - self.aims[place + 1] - it.dearer(&point.prices);
             let bits = Self::ease_of(pairs[place], pairs[place + 1]) * pull;
             self.step.pairs[place].amount = bits;
             sides[self.rows[it.to]] -= bits;

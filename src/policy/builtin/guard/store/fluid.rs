@@ -122,7 +122,7 @@ pub(super) fn send(view: &View<'_>, purse: &Purse, action: Action, best_gain: f6
     let goes_on = view.is_on() && spare > (purse.room - purse.toll) / MOST_PIECES;
     let is_best_now = goes_on || purse.net_w <= 0.0 || wait < SHORTEST;
     if paid == secs || (is_best_now && paid >= SHORTEST) {
-        let end = view.now() + view.wake_delay() + rounded_up(paid).max(Time::from_nanos(1));
+        let end = view.ready_at() + rounded_up(paid).max(Time::from_nanos(1));
         // What is left of the packet must not wait for want of rounding.
         let secs = if paid == left / rate {
             paid * (1.0 + 1e-14)
