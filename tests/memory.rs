@@ -142,9 +142,15 @@ fn a_campaign_takes_what_its_job_needs_and_says_so_beforehand() {
     assert_estimated(&[&many[..], &[FADING]].concat());
     assert_estimated(&[FADING, "users=10", "traffic.rate=20", "horizon=10"]);
 
+    // The estimate allows for a store that falls to a new low with each draw and each gap, or that binds.
+    let lumps = "harvest={ kind = 'poisson', rate = 100, energy = 0.00001 }";
+    assert_estimated(&[
+        lumps,
+        "battery={ capacity = '1 kJ', load = '10 mW' }",
+        "policies=online",
+    ]);
     let lumps = "harvest={ kind = 'poisson', rate = 100, energy = 0.002 }";
-    assert_estimated(&[lumps, "battery.capacity='1 J'", "policies=online"]);
-    assert_estimated(&[lumps, "battery.capacity='0.02 J'", FADING, "horizon=20"]);
+    assert_estimated(&[lumps, "battery.capacity='0.001 J'", FADING, "horizon=20"]);
 
     // A long delay on a channel with two memories takes the largest tables.
     let slow = Config::load(concat!(
