@@ -137,13 +137,9 @@ fn rest(view: &View<'_>, purse: &Purse, action: Action) -> Verdict {
     let least = (1e-3 * due_in).max(1e-6);
     match spare >= fall_w.max(0.0) * least {
         true if fall_w <= 0.0 => Verdict::Do(action),
-        true => Verdict::Do(
-            action.review_at(
-                action
-                    .review
-                    .min(view.now() + Time::from_secs((spare / fall_w).min(4e9))),
-            ),
-        ),
+        true => {
+            Verdict::Do(action.review_by(view.now() + Time::from_secs((spare / fall_w).min(4e9))))
+        }
         false => Verdict::Wait(
             purse
                 .secs_until(2.0 * toll + fall_w.max(0.0) * due_in)
