@@ -21,7 +21,7 @@ pub(super) struct RunArgs {
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
     #[command(flatten)]
-    pub effort: Effort,
+    pub effort: Resources,
     /// Refuse to run unless the campaign has this id, as it had when it was submitted
     #[arg(long, value_name = "ID", hide = true)]
     pub expect_id: Option<String>,
@@ -42,7 +42,7 @@ pub(super) struct Stored {
     #[arg(value_name = "DIR/NAME", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
     #[command(flatten)]
-    pub rule: Rule,
+    pub rule: MissRule,
     /// Print only warnings and errors
     #[arg(long, short)]
     pub quiet: bool,
@@ -54,14 +54,14 @@ pub(super) struct Merge {
     #[arg(value_name = "DIR/NAME", value_hint = ValueHint::DirPath)]
     pub folder: PathBuf,
     #[command(flatten)]
-    pub rule: Rule,
+    pub rule: MissRule,
     #[command(flatten)]
-    pub effort: Effort,
+    pub effort: Resources,
 }
 
 /// How stored results are judged.
 #[derive(Debug, Args)]
-pub(super) struct Rule {
+pub(super) struct MissRule {
     /// A policy that misses more, such as 5%, fails [default: the config's `max_miss`]
     #[arg(long, value_name = "SHARE", value_parser = share)]
     pub max_miss: Option<f64>,
@@ -123,7 +123,7 @@ pub(super) struct Changes {
 }
 
 #[derive(Debug, Args)]
-pub(super) struct Effort {
+pub(super) struct Resources {
     /// How many threads to use; the results are the same [default: all available]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<usize>,

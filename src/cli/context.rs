@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use super::Console;
-use super::args::{Changes, Effort, Rule};
+use super::args::{Changes, MissRule, Resources};
 use crate::support::files::failed;
 use crate::{Campaign, Config, Error, Options, Registry};
 
@@ -94,7 +94,7 @@ impl Context {
     }
 }
 
-impl Effort {
+impl Resources {
     pub(super) fn applied_to<'a>(&self, options: Options<'a>) -> Options<'a> {
         let options = options.with_report(!self.no_report);
         self.threads
@@ -102,7 +102,7 @@ impl Effort {
     }
 }
 
-impl Rule {
+impl MissRule {
     pub(super) fn applied_to<'a>(&self, options: Options<'a>) -> Result<Options<'a>, Error> {
         self.max_miss
             .map_or(Ok(options), |share| options.with_max_miss(share))

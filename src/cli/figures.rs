@@ -32,7 +32,7 @@ pub(super) struct Plot {
     #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: PathBuf,
     #[command(flatten)]
-    rule: super::args::Rule,
+    rule: super::args::MissRule,
     /// Show only these policies, in this order
     #[arg(
         long,

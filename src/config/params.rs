@@ -125,6 +125,12 @@ impl Params {
         self.node().entry(key)?.node.scalar()
     }
 
+    /// Whether it is this word, however it is typed, without marking it read.
+    pub(crate) fn says(&self, key: &str, word: &str) -> bool {
+        self.peek(key)
+            .is_some_and(|it| it.trim().eq_ignore_ascii_case(word))
+    }
+
     pub(crate) fn has_list(&self, key: &str) -> bool {
         matches!(self.value(key), Some(Value::List(_)))
     }

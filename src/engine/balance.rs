@@ -7,7 +7,7 @@ const EVEN: f64 = 1e-12;
 
 /// The harvest less the draws, from 0 on, with nothing spilled.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Balance {
+pub(super) struct RepeatBalance {
     net: Sum,
     flow: f64,
     /// The time in seconds and the balance, as of the last change.
@@ -19,7 +19,7 @@ pub(super) struct Balance {
     lows: Vec<[(f64, f64); 2]>,
 }
 
-impl Balance {
+impl RepeatBalance {
     fn lowest(&self) -> f64 {
         self.lows.last().map_or(0.0, |it| it[1].1)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Offset;
-use super::balance::Balance;
+use super::balance::RepeatBalance;
 use super::course::StoreCourse;
 use crate::model::{
     EnergyStore, FiniteSupply, HarvestStep, Instance, StoreLevel, StoreOutcome, Sum, Time,
@@ -45,7 +45,7 @@ pub(super) struct Charge {
     lowest: f64,
     first_dark: Option<f64>,
     /// It counts the sleep and the load in the dark too, and from `period` on nothing but the sending.
-    balance: Balance,
+    balance: RepeatBalance,
     period: f64,
     is_over: bool,
     pub course: Option<StoreCourse>,
@@ -72,7 +72,7 @@ impl Charge {
             dark: Sum::default(),
             lowest: initial,
             first_dark: None,
-            balance: Balance::default(),
+            balance: RepeatBalance::default(),
             period: supply.period.as_secs(),
             is_over: false,
             course: None,
@@ -115,7 +115,7 @@ impl Charge {
 
     /// The engine hears of a blackout for as long as it lasts, and once more.
     pub(super) fn take_blackout(&mut self) -> Option<Blackout> {
-        let (it, now) = (self.blackout?, self.instant() + Time::from_nanos(1));
+        let (it, now) = (self.blackout?, self.instant() + Time::TICK);
         self.blackout = (!self.is_lit).then_some(Blackout {
             is_new: false,
             ..it

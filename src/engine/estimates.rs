@@ -125,7 +125,7 @@ impl Estimates {
     fn scheduled_after(&self, link: &Link, time: Time) -> Time {
         match link.knowledge.gain_period() {
             Time::ZERO => link.channel.start_of(self.block_at(link, time) + 1),
-            period => time + period - Time::from_nanos(time.as_nanos() % period.as_nanos()),
+            period => time.next_multiple(period),
         }
     }
 

@@ -175,16 +175,25 @@ impl Channel {
         first..=self.step_before(end, first)
     }
 
+    /// `start`, `end`, and each change between them.
+    pub(crate) fn edges_in(&self, start: Time, end: Time) -> impl Iterator<Item = Time> {
+        let changes = self
+            .steps_in(start, end)
+            .skip(1)
+            .map(|it| self.start_of(it));
+        changes.chain([start, end])
+    }
+
     /// The number of the gain in force just before `end`, which is known to be `from` or more.
     #[inline]
     pub(crate) fn step_before(&self, end: Time, from: usize) -> usize {
-        self.step_at(end - Time::from_nanos(1), from)
+        self.step_at(end - Time::TICK, from)
     }
 
     /// The least gain from `start` until just before `end`.
     pub(crate) fn least_gain(&self, start: Time, end: Time) -> f64 {
         let first = self.step_at(start, 0);
-        let last = self.step_before(end.max(start + Time::from_nanos(1)), first);
+        let last = self.step_before(end.max(start + Time::TICK), first);
         self.gains[first..=last]
             .iter()
             .copied()

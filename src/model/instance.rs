@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
-use super::users::Merged;
 use super::{
     Channel, Error, FiniteSupply, Framing, KnowledgeModel, Link, Packet, Radio, RateEntry,
     RestLimit, Time, limits,
@@ -43,13 +42,13 @@ impl Instance {
             packets.sort_unstable_by_key(Packet::arrival_order);
         }
         let (mut bits, mut flows, mut in_order, mut last_deadline) = (0u64, 1, true, Time::ZERO);
-        let frames = radio.overhead();
+        let overhead = radio.overhead();
         for packet in &mut packets {
-            if frames.header > 0 || packet.payload_bits() < packet.bits() {
-                if frames.count(packet).saturating_mul(frames.header) >= limits::BITS {
+            if overhead.header > 0 || packet.payload_bits() < packet.bits() {
+                if overhead.count(packet).saturating_mul(overhead.header) >= limits::BITS {
                     return Err(too_many_bits());
                 }
-                *packet = frames.added_to(*packet);
+                *packet = overhead.added_to(*packet);
             }
             bits = bits.saturating_add(packet.bits());
             flows = flows.max(packet.flow() + 1);
@@ -301,6 +300,13 @@ impl Instance {
     pub(crate) fn deadlines_in_order(&self) -> bool {
         self.in_order
     }
+}
+
+/// All users' packets in one order, and whose each is.
+#[derive(Debug)]
+pub(super) struct Merged {
+    pub packets: Vec<Packet>,
+    pub owners: Vec<u32>,
 }
 
 pub(super) fn too_many_bits() -> Error {

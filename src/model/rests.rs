@@ -131,7 +131,7 @@ impl Rests {
             let Stage {
                 entry, wake_time, ..
             } = rests.stages[depth];
-            let least = (entry + wake_time).max(Time::from_nanos(1));
+            let least = (entry + wake_time).max(Time::TICK);
             rests.stages[depth].gaps = (least, rests.timer_beyond(depth) + wake_time);
         }
         Self { states, ..rests }

@@ -75,7 +75,7 @@ impl Income<'_> {
 
     /// The same until just before those.
     pub(crate) fn lull_before(&self, from: Time, to: Time) -> Lull {
-        self.lull_with(from, to, to - Time::from_nanos(1))
+        self.lull_with(from, to, to - Time::TICK)
     }
 
     fn lull_with(&self, from: Time, to: Time, last_step: Time) -> Lull {
@@ -85,10 +85,7 @@ impl Income<'_> {
             top: capacity,
             need: 0.0,
         };
-        let (first, mut net_w) = (
-            self.next_after(from - Time::from_nanos(1)),
-            self.net_w(from),
-        );
+        let (first, mut net_w) = (self.next_after(from - Time::TICK), self.net_w(from));
         for it in self.steps[first..]
             .iter()
             .take_while(|it| it.time <= last_step)

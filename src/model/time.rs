@@ -13,6 +13,9 @@ impl Time {
     /// The start of a run.
     pub const ZERO: Self = Self(0);
 
+    /// The shortest span.
+    pub(crate) const TICK: Self = Self(1);
+
     /// Later than any instant of a run.
     pub(crate) const NEVER: Self = Self(i64::MAX);
 
@@ -45,6 +48,11 @@ impl Time {
     /// The time in seconds. Subtract two instants first to keep every digit of a span.
     pub fn as_secs(self) -> f64 {
         self.0 as f64 / 1e9
+    }
+
+    /// The first multiple of `period` after this instant.
+    pub(crate) fn next_multiple(self, period: Self) -> Self {
+        Self((self.0 / period.0 + 1).saturating_mul(period.0))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::instance::{Merged, too_many_bits};
 use super::{Channel, Error, Instance, Link, Packet, WaterLevel, limits};
 
 /// Some packets of one user, by their places, and the levels that price their bits.
@@ -9,13 +10,6 @@ use super::{Channel, Error, Instance, Link, Packet, WaterLevel, limits};
 pub(crate) struct LanePrices {
     pub places: Vec<usize>,
     pub levels: Vec<WaterLevel>,
-}
-
-/// All users' packets in one order, and whose each is.
-#[derive(Debug)]
-pub(super) struct Merged {
-    pub packets: Vec<Packet>,
-    owners: Vec<u32>,
 }
 
 impl Instance {
@@ -40,7 +34,7 @@ impl Instance {
             sum(|it| it.channel.gains().len()),
         )?;
         if users.iter().fold(0, |sum, it| it.bits.saturating_add(sum)) > limits::BITS {
-            return Err(super::instance::too_many_bits());
+            return Err(too_many_bits());
         }
         let flows = users.iter().map(Self::flows).max().unwrap_or(1);
         let horizon = users

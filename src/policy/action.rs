@@ -191,7 +191,7 @@ impl Action {
 
     /// Just one whole frame, after which it is asked again. It can start at `start`.
     pub(crate) fn one_frame(self, start: Time) -> Self {
-        self.for_secs(1e-9).review_at(start + Time::from_nanos(1))
+        self.for_secs(1e-9).review_at(start + Time::TICK)
     }
 
     /// The rate that it asks for.
@@ -207,5 +207,11 @@ impl Action {
     /// When it asks for a review, if it does.
     pub fn review(&self) -> Option<Time> {
         (self.review < Time::NEVER).then_some(self.review)
+    }
+
+    /// Its aim, where the policy sees this `gain`.
+    #[inline(always)]
+    pub(crate) fn aim_at(&self, gain: f64) -> Aim {
+        self.aim.unwrap_or(Aim::Gain(gain))
     }
 }

@@ -62,7 +62,7 @@ impl<'a> View<'a> {
     /// Whether the first packet's next frame would end by its deadline.
     pub(crate) fn can_begin(&self, framing: &Framing, entry: &RateEntry) -> bool {
         self.waiting().next().is_some_and(|(packet, left)| {
-            let air = framing.airing(entry, entry.room().min(left as u64)).air;
+            let air = framing.next_airing(entry, left).air;
             self.ready_at() + air <= packet.deadline()
         })
     }

@@ -86,6 +86,13 @@ pub(crate) struct Dial<S> {
     pub of: fn(&mut S) -> &mut f64,
 }
 
+/// A policy's own rule, with each dial's value.
+pub(crate) fn in_words<S>(mut settings: S, dials: &[Dial<S>]) -> String {
+    dials.iter().fold("its own rule".to_owned(), |text, it| {
+        format!("{text}, {} {}", it.name, (it.of)(&mut settings))
+    })
+}
+
 /// Turns each dial in turn for as long as that wins, until none does.
 ///
 /// Where the next value does not, it tries the third and the last on that side too, if the dial is

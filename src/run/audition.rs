@@ -2,7 +2,7 @@
 
 use crate::engine::Simulation;
 use crate::model::{Briefing, Channel, Error, Instance, Packet, Time};
-use crate::policy::builtin::within_the_store;
+use crate::policy::builtin::{WEIGHED, within_the_store};
 use crate::policy::rehearsal::{Audition, Contender};
 use crate::policy::{Action, Policy, View};
 
@@ -35,9 +35,6 @@ const LARGEST_RATIO: f64 = 3.0;
 /// The standard errors by which a loss, and a win, is plain before the last round. A wrong loss
 /// ends a dial's turn, while a wrong win is a near tie that the next turn can undo.
 const PLAIN: (f64, f64) = (2.5, 1.5);
-
-/// No built-in rule weighs more packets or gains than this one by one.
-const WEIGHED: usize = 64;
 
 /// What drawing a gain takes, in decisions of `online`.
 const GAIN_EFFORT: f64 = 0.15;

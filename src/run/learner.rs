@@ -29,7 +29,7 @@ const EFFORT: f64 = 600.0;
 /// Every trial pays for its own, so none takes over a twentieth of a second or so.
 const MOST_DECISIONS: f64 = 4e5;
 
-type GainSteps = VecDeque<(Time, f64)>;
+type SeenGains = VecDeque<(Time, f64)>;
 
 /// It starts as its repertoire's default, and chooses anew whenever its age has doubled, and it has
 /// seen half as much again.
@@ -41,7 +41,7 @@ pub(super) struct Learner {
     /// Each with its user.
     packets: VecDeque<(Packet, usize)>,
     /// For each user: its last arrival, and its gains.
-    users: Vec<(Option<Time>, GainSteps)>,
+    users: Vec<(Option<Time>, SeenGains)>,
     /// When it was first asked, and when it last rehearsed.
     born: Option<Time>,
     rehearsed: Time,
@@ -57,11 +57,11 @@ struct Observed {
     /// The time after which the packets come again.
     period: Time,
     /// Each user's.
-    steps: Vec<Vec<Step>>,
+    steps: Vec<Vec<HeldGain>>,
 }
 
 /// A gain, and how long it lasted.
-type Step = (Time, f64);
+type HeldGain = (Time, f64);
 
 impl Learner {
     pub(super) fn new(
@@ -107,10 +107,10 @@ impl Learner {
 
     /// The gains with their own lengths, since a policy would come to count on even ones. A blind
     /// radio knows nothing of its sleep, so that is left out.
-    fn steps(&self, view: &View<'_>) -> Vec<Step> {
+    fn steps(&self, view: &View<'_>) -> Vec<HeldGain> {
         let gains = &self.users[view.user_number()].1;
         let pairs = gains.iter().zip(gains.iter().skip(1));
-        let mut steps: Vec<Step> = pairs.map(|(it, next)| (next.0 - it.0, it.1)).collect();
+        let mut steps: Vec<HeldGain> = pairs.map(|(it, next)| (next.0 - it.0, it.1)).collect();
         let (share, most) = match self.briefing.is_blind_asleep() {
             true => (4, 1.0),
             false => (2, LONGEST_STEP),
@@ -194,18 +194,18 @@ impl Learner {
 }
 
 /// The length that one in `share` of the steps stay below.
-fn length_at(steps: &[Step], share: usize) -> Option<Time> {
+fn length_at(steps: &[HeldGain], share: usize) -> Option<Time> {
     let mut lengths: Vec<Time> = steps.iter().map(|it| it.0).collect();
     lengths.sort();
     lengths.get(lengths.len() / share).copied()
 }
 
-fn is_constant(steps: &[Step]) -> bool {
+fn is_constant(steps: &[HeldGain]) -> bool {
     steps.iter().all(|it| it.1 == steps[0].1)
 }
 
 /// Narrows the gains by the share of their spread that is due to an `error` in their logs.
-fn without_errors(mut steps: Vec<Step>, error: f64) -> Vec<Step> {
+fn without_errors(mut steps: Vec<HeldGain>, error: f64) -> Vec<HeldGain> {
     if error > 0.0 {
         let gains: Vec<f64> = steps.iter().map(|it| it.1).collect();
         let (mean, variance) = moments_of_logs(&gains);
@@ -222,7 +222,7 @@ fn without_errors(mut steps: Vec<Step>, error: f64) -> Vec<Step> {
 /// Gains that are measured now and then change out of step with the measurements. If each
 /// measurement `differs`, they have changed unseen too: it takes each to have gone to the next in
 /// three steps.
-fn between_measurements(steps: &[Step], differs: bool) -> Vec<Step> {
+fn between_measurements(steps: &[HeldGain], differs: bool) -> Vec<HeldGain> {
     let parts = if differs { 3 } else { 1 };
     let pairs = steps.iter().zip(steps.iter().cycle().skip(1));
     // A bridge that only went straight would hide the fades that came and passed.
@@ -237,8 +237,7 @@ fn between_measurements(steps: &[Step], differs: bool) -> Vec<Step> {
             let on_the_way = |share: f64, detour: f64| {
                 limits::clamped(from * libm::pow(to.1 / from, share) * detour)
             };
-            let length =
-                Time::from_secs(0.97 * length.as_secs() / parts as f64).max(Time::from_nanos(1));
+            let length = Time::from_secs(0.97 * length.as_secs() / parts as f64).max(Time::TICK);
             [
                 from,
                 on_the_way(1.0 / 3.0, detour),
@@ -253,11 +252,11 @@ fn between_measurements(steps: &[Step], differs: bool) -> Vec<Step> {
 
 /// They are those of blocks of the usual length. The correlation is from the mean square of the
 /// changes, which a short history does not bias towards forgetting.
-fn with_statistics(briefing: Briefing, observed: &[Step]) -> Result<Briefing, Error> {
+fn with_statistics(briefing: Briefing, observed: &[HeldGain]) -> Result<Briefing, Error> {
     let Some(block) = length_at(observed, 2).filter(|_| !is_constant(observed)) else {
         return briefing.with_gain(observed[0].1);
     };
-    let blocks = |&(length, gain): &Step| {
+    let blocks = |&(length, gain): &HeldGain| {
         let count = (length.as_secs() / block.as_secs()).round();
         std::iter::repeat_n(gain, count.clamp(1.0, LONGEST_STEP) as usize)
     };

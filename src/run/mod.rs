@@ -1,11 +1,11 @@
 //! One policy, or the certified optimum, on one instance.
 
 mod audition;
-mod framed;
+mod endless;
 mod learner;
 mod registry;
-mod shared;
 mod solution;
+mod stand_ins;
 mod stored;
 mod trial;
 

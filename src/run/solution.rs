@@ -1,20 +1,11 @@
 //! The optimum of one instance: planned, metered and certified.
 
+use super::stand_ins::RIVALS;
+use super::{endless, stored};
 use crate::engine::Simulation;
-use crate::model::{
-    Briefing, Error, Instance, Outcome, Overload, Packet, Schedule, Status, WaterLevel,
-};
-use crate::policy::{Policy, builtin};
-use crate::solve::{self, Plan, Rivals};
+use crate::model::{Error, Instance, Outcome, Overload, Schedule, Status, WaterLevel};
+use crate::solve::{self, Plan};
 use crate::verify;
-
-/// Above this many joules the terms of the bound overflow before the energy does.
-const LARGEST_CERTIFIED: f64 = 1e280;
-
-pub(super) const RIVALS: Rivals = Rivals {
-    schedules: causal_schedules,
-    missed: missed_by_online,
-};
 
 /// The least-energy schedule of an instance, with the evidence for it.
 #[derive(Debug, Clone)]
@@ -79,114 +70,16 @@ impl Solution {
         &self.plan.overloads
     }
 
-    pub(super) fn into_parts(self) -> (Outcome, Plan) {
-        (self.outcome, self.plan)
-    }
-
     /// Leaves `simulation`, which must be new, at the end of the schedule.
     pub(crate) fn find(
         instance: &Instance,
         tolerance: f64,
         simulation: &mut Simulation,
     ) -> Result<Self, Error> {
-        if let Some(income) = instance.income() {
-            let (outcome, plan) = super::stored::find(instance, income, tolerance, simulation)?;
-            return Ok(Self { outcome, plan });
-        }
-        if let Some(framing) = instance.radio().framing() {
-            let (outcome, plan) = super::framed::find(instance, framing, tolerance, simulation)?;
-            return Ok(Self { outcome, plan });
-        }
-        if instance.users() > 1 {
-            let (outcome, plan) = super::shared::find(instance, tolerance, simulation)?;
-            return Ok(Self { outcome, plan });
-        }
-        let mut plan = solve::optimum(instance, tolerance, RIVALS);
-        simulation.follow(&plan.schedule)?;
-        let mut outcome = simulation.outcome();
-        // A window that is short by less than the engine's tolerance is served.
-        if outcome.missed() == 0 {
-            plan.overloads.clear();
-        }
-        if !plan.overloads.is_empty() {
-            outcome.status = Status::Infeasible;
-            if !instance.packets().iter().any(Packet::is_partial) {
-                let given_up = plan.schedule.left_out.iter().map(|it| it.0);
-                audit(&instance.without(given_up), &plan.schedule)?;
-            }
-        } else if outcome.status == Status::Ok {
-            audit(instance, &plan.schedule)?;
-            let bound = match plan.bracket.take() {
-                None => verify::lower_bound(instance, &plan.levels),
-                Some(bracket) => {
-                    outcome.is_bracketed = bracket.may_be_open;
-                    bracket.bound(verify::unavoidable(instance), outcome.energy(), tolerance)
-                }
-            };
-            outcome.lower_bound_j =
-                (bound.is_finite() || outcome.energy() < LARGEST_CERTIFIED).then_some(bound);
-        }
+        let (outcome, plan) = match instance.income() {
+            Some(income) => stored::find(instance, income, tolerance, simulation)?,
+            None => endless::find(instance, tolerance, simulation)?,
+        };
         Ok(Self { outcome, plan })
     }
-}
-
-fn audit(instance: &Instance, schedule: &Schedule) -> Result<(), Error> {
-    verify::audit(instance, schedule.bursts()).map_err(failed_audit)
-}
-
-pub(super) fn failed_audit(reason: String) -> Error {
-    Error::new(format!(
-        "the optimum failed its audit, which is a fault in tautlink: {reason}"
-    ))
-}
-
-/// What the simplest causal policies send, where they meet every deadline.
-fn causal_schedules(instance: &Instance) -> Vec<Schedule> {
-    schedules_of(&instance.in_full_view(), builtin::stand_ins())
-}
-
-/// A built-in policy's whole run, with its timeline.
-pub(super) fn recorded(instance: &Instance, policy: &mut dyn Policy) -> Option<Simulation> {
-    let mut simulation = Simulation::new(instance).with_timeline();
-    simulation.stop_readings();
-    simulation.run(policy).ok().map(|()| simulation)
-}
-
-/// What each of `policies` sends, if that meets every deadline and passes the audit.
-pub(super) fn schedules_of(instance: &Instance, policies: [Box<dyn Policy>; 2]) -> Vec<Schedule> {
-    let is_shared = instance.users() > 1;
-    let schedule = |mut policy: Box<dyn Policy>| {
-        let simulation = recorded(instance, policy.as_mut())?;
-        let mut schedule = Schedule::new();
-        for it in simulation.timeline()?.stretches() {
-            match is_shared {
-                true => schedule.push_turn(it.user, (it.start, 0.0), it.duration_s, it.rate_bps),
-                false => schedule.push(it.start, it.duration_s, it.rate_bps),
-            }
-        }
-        match is_shared {
-            true => verify::audit_turns(instance, &schedule).ok()?,
-            false => verify::audit(instance, schedule.bursts()).ok()?,
-        }
-        (simulation.outcome().missed() == 0).then_some(schedule)
-    };
-    policies.into_iter().filter_map(schedule).collect()
-}
-
-fn missed_by_online(instance: &Instance) -> Option<Vec<usize>> {
-    let instance = &instance.in_full_view();
-    let mut simulation = recorded(
-        instance,
-        &mut builtin::online_for(&Briefing::of(instance).ok()?),
-    )?;
-    let delays = simulation.take_timeline()?.delays.into_iter();
-    let mut missed: Vec<Packet> = delays.filter(|it| it.1.is_none()).map(|it| it.0).collect();
-    missed.sort_by_key(Packet::arrival_order);
-    let mut missed = missed.into_iter().peekable();
-    let placed = instance.packets().iter().enumerate();
-    Some(
-        placed
-            .filter_map(|(place, it)| missed.next_if_eq(it).map(|_| place))
-            .collect(),
-    )
 }

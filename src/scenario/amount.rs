@@ -1,15 +1,14 @@
 //! A size, a time, a count, a distance or an energy: fixed, or drawn.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use super::stream::Stream;
 use crate::config::{Dimension, Params, Quantity};
 use crate::model::{Error, Time, limits};
+use crate::support::normal::chance_below;
 use crate::support::words;
 
 /// What an amount counts, in whole steps.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Stair {
+pub(super) enum Grain {
     Bit,
     Nanosecond,
     Packet,
@@ -19,7 +18,7 @@ pub(super) enum Stair {
     Picojoule,
 }
 
-impl Stair {
+impl Grain {
     /// The dimension, and the steps in its SI unit.
     fn scale(self) -> (Dimension, f64) {
         match self {
@@ -120,7 +119,7 @@ const LEAST_KEPT: f64 = 1e-3;
 #[derive(Debug, Clone)]
 pub(super) struct Amount {
     shape: Shape,
-    step: Stair,
+    step: Grain,
     min: i64,
     max: i64,
 }
@@ -151,7 +150,7 @@ enum Shape {
 }
 
 impl Amount {
-    pub(super) fn fixed(count: i64, step: Stair) -> Self {
+    pub(super) fn fixed(count: i64, step: Grain) -> Self {
         Self {
             shape: Shape::Fixed,
             step,
@@ -160,7 +159,7 @@ impl Amount {
         }
     }
 
-    pub(super) fn read(params: &Params, key: &str, step: Stair) -> Result<Option<Self>, Error> {
+    pub(super) fn read(params: &Params, key: &str, step: Grain) -> Result<Option<Self>, Error> {
         if params.has_table(key) {
             return Self::read_distribution(&params.required(key, Params::table)?, step).map(Some);
         }
@@ -169,12 +168,12 @@ impl Amount {
             .map(|count| Self::fixed(count, step)))
     }
 
-    fn read_distribution(params: &Params, step: Stair) -> Result<Self, Error> {
+    fn read_distribution(params: &Params, step: Grain) -> Result<Self, Error> {
         let kind = params.kind(
             "kind",
             None,
             &[],
-            &KINDS[..KINDS.len() - usize::from(step != Stair::Millimetre)],
+            &KINDS[..KINDS.len() - usize::from(step != Grain::Millimetre)],
         )?;
         if kind == "choice" {
             return Self::read_choice(params, step);
@@ -201,12 +200,11 @@ impl Amount {
             "area" => Shape::Area,
             "normal" | "truncated-normal" => {
                 let mean = match step {
-                    Stair::Shift => params.required("mean", |it, key| step.read(it, key))? as f64,
+                    Grain::Shift => params.required("mean", |it, key| step.read(it, key))? as f64,
                     _ => steps("mean")?,
                 };
                 let (deviation, is_truncated) = (steps("deviation")?, kind != "normal");
-                let below =
-                    |steps: f64| 0.5 * libm::erfc((mean - steps) / deviation * FRAC_1_SQRT_2);
+                let below = |steps: f64| chance_below((steps - mean) / deviation);
                 if is_truncated && below(max as f64 + 0.5) - below(min as f64 - 0.5) < LEAST_KEPT {
                     return Err(params.error("mean", "under 0.1% of this distribution lies from `min` to `max`: check their units, or use `uniform`"));
                 }
@@ -239,7 +237,7 @@ impl Amount {
         })
     }
 
-    fn read_choice(params: &Params, step: Stair) -> Result<Self, Error> {
+    fn read_choice(params: &Params, step: Grain) -> Result<Self, Error> {
         let values = params.required("values", |params, key| {
             params.list(key, |text| step.count(Quantity::parse(text)?))
         })?;

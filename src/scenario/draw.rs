@@ -55,11 +55,7 @@ impl Scenario {
 
     fn draw_link(&self, kind: &UserKind, trial: Trial) -> Result<Instance, Error> {
         let flows = self.flows_of(kind);
-        let expected = flows
-            .iter()
-            .map(|it| it.expected_packets(self.horizon))
-            .sum::<f64>()
-            / kind.count as f64;
+        let expected = Flow::all_expected(flows, self.horizon) / kind.count as f64;
         let mut packets = Vec::with_capacity((expected + 4.0 * expected.sqrt()) as usize);
         for flow in flows {
             flow.draw(self.horizon, trial, &mut packets)?;

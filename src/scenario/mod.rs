@@ -78,6 +78,11 @@ impl Scenario {
         }
     }
 
+    /// How late a trial can end.
+    fn latest_end(&self) -> Time {
+        self.reach().max(self.horizon)
+    }
+
     /// How late a deadline can be.
     fn reach(&self) -> Time {
         self.flows

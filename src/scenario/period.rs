@@ -207,11 +207,7 @@ impl Life<'_> {
             .filter_map(Flow::mean_delay)
             .fold(0.0, f64::max)
             + tail;
-        let packets: f64 = self
-            .flows
-            .iter()
-            .map(|it| it.expected_packets(horizon))
-            .sum();
+        let packets = Flow::all_expected(self.flows, horizon);
         let sending: f64 = self
             .flows
             .iter()

@@ -104,9 +104,9 @@ impl Placement {
         let Some(window) = &mut self.window else {
             return Ok(());
         };
-        let room = self.period.map_or(self.extent.cycle - length, |period| {
-            period - Time::from_nanos(1)
-        });
+        let room = self
+            .period
+            .map_or(self.extent.cycle - length, |period| period - Time::TICK);
         if room < Time::ZERO {
             let message = format!(
                 "the trace lasts {} s, too short for a window of {length} s: shorten `horizon`, or add repeat = true",

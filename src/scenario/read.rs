@@ -141,7 +141,7 @@ impl Scenario {
             .iter()
             .any(|it| it.gains.steps(limits::HORIZON) <= 1.0);
         self.knowledge
-            .check_for(&self.radio, is_static, self.reach().max(self.horizon))
+            .check_for(&self.radio, is_static, self.latest_end())
     }
 
     /// Traces with different trial numbers would be paired wrongly.

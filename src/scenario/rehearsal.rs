@@ -101,12 +101,7 @@ impl Scenario {
 
     /// The horizon by which about `most` packets have come.
     fn horizon_for(&self, most: f64) -> Time {
-        let count = |end: Time| {
-            self.flows
-                .iter()
-                .map(|it| it.expected_packets(end))
-                .sum::<f64>()
-        };
+        let count = |end| Flow::all_expected(&self.flows, end);
         let (mut short, mut long) = (Time::ZERO, self.horizon);
         while (long - short).as_nanos() > 1 {
             let middle = short + Time::from_nanos((long - short).as_nanos() / 2);

@@ -68,7 +68,7 @@ impl Scenario {
             }
             flow.check(params, self.horizon)?;
         }
-        let harvests = self.harvest_steps(self.reach().max(self.horizon));
+        let harvests = self.harvest_steps(self.latest_end());
         if let Some(params) = channel.last().filter(|_| harvests > limits::PACKETS as f64) {
             let (count, most) = (words::precise(harvests), limits::PACKETS);
             let message = format!(
@@ -80,14 +80,11 @@ impl Scenario {
     }
 
     pub(super) fn expected_packets(&self) -> f64 {
-        self.flows
-            .iter()
-            .map(|flow| flow.expected_packets(self.horizon))
-            .sum()
+        Flow::all_expected(&self.flows, self.horizon)
     }
 
     pub(crate) fn expected_epochs(&self) -> f64 {
-        let end = self.reach().max(self.horizon);
+        let end = self.latest_end();
         2.0 * self.expected_packets()
             + self.gain_steps(end)
             + self.ticks(end)
@@ -105,7 +102,7 @@ impl Scenario {
                 .map(|it| of(it, self.horizon))
                 .sum::<f64>()
         };
-        let (packets, end) = (self.expected_packets(), self.reach().max(self.horizon));
+        let (packets, end) = (self.expected_packets(), self.latest_end());
         let (gains, rate) = (
             self.gain_steps(end),
             self.radio.efficient_rate(self.mean_gain()),

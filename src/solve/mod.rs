@@ -32,7 +32,9 @@
 
 mod division;
 mod frames;
+mod lineage;
 mod overload;
+mod parts;
 mod spans;
 mod string;
 mod supply;

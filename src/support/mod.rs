@@ -5,5 +5,6 @@ pub(crate) mod files;
 pub(crate) mod interrupt;
 pub(crate) mod machine;
 pub(crate) mod memo;
+pub(crate) mod normal;
 pub(crate) mod threads;
 pub(crate) mod words;

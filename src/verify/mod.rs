@@ -21,6 +21,13 @@ pub(crate) use gap::{MAX_GAP, WIDE_GAP, gap, is_open, judge};
 
 pub(crate) use users::{audit_turns, shared_bound, stored_bound};
 
+/// The error for the `reason` that an audit gave.
+pub(crate) fn failed_audit(reason: String) -> crate::model::Error {
+    crate::model::Error::new(format!(
+        "the optimum failed its audit, which is a fault in tautlink: {reason}"
+    ))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

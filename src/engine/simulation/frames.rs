@@ -1,7 +1,7 @@
 //! A step of a radio that sends whole frames. Events go on during a frame, and nobody is asked.
 
 use super::Simulation;
-use crate::model::{Aim, Cargo, Drive, Error, Framing, Radio, RateEntry, Time};
+use crate::model::{Cargo, Drive, Error, Framing, Radio, RateEntry, Time};
 use crate::policy::Action;
 
 /// What is left of a sending time by less than this many seconds is so by rounding alone.
@@ -16,7 +16,7 @@ impl Simulation {
         framing: &Framing,
     ) -> Result<(), Error> {
         let (it, began) = (&self.links[self.served], self.now);
-        let aim = action.aim.unwrap_or(Aim::Gain(it.known.gain()));
+        let aim = action.aim_at(it.known.gain());
         let way = radio.frames_for(action.rate, action.entry.map(usize::from), aim);
         let soonest = began + Time::from_secs(action.lag);
         let mut way =

@@ -1,6 +1,7 @@
 //! A run that goes from one decision to the next.
 
 mod blackout;
+mod follow;
 mod frames;
 mod step;
 mod timetable;
@@ -14,13 +15,10 @@ use super::events::Events;
 use super::link::LinkState;
 use super::meter::Meter;
 use super::outage::Outage;
-use super::replay::replay;
 use super::rules::{self, Reviews};
 use super::stretches::Stretches;
 use super::transmitter::Transmitter;
-use crate::model::{
-    DelayCounter, Error, Instance, Outcome, Radio, RestState, Schedule, Time, Timeline, in_frames,
-};
+use crate::model::{DelayCounter, Error, Instance, Outcome, Radio, RestState, Time, Timeline};
 use crate::policy::{Action, FrameView, Policy, TrialEnd, View};
 use crate::support::interrupt::checkpoint_at;
 use users::Roll;
@@ -304,50 +302,6 @@ impl Simulation {
     pub fn run(&mut self, policy: &mut dyn Policy) -> Result<(), Error> {
         self.ask_when_empty(policy.asks_when_empty());
         self.run_to_the_end(policy)
-    }
-
-    /// Follows `schedule` from the start of the run to its end.
-    pub(crate) fn follow(&mut self, schedule: &Schedule) -> Result<(), Error> {
-        let instance = self.instance.clone();
-        let names_frames = schedule.frames().next().is_some();
-        let is_unnamed = instance.users() > 1 && schedule.users().len() < schedule.bursts().len();
-        if (is_unnamed && instance.radio().framing().is_none())
-            || schedule.users().any(|it| it >= instance.users())
-        {
-            let last = instance.users() - 1;
-            return Err(Error::new(format!(
-                "each burst must name one of the users 0 to {last}, with `send_to`"
-            )));
-        }
-        if let Some(framing) = instance.radio().framing() {
-            if !names_frames && instance.users() > 1 && !schedule.bursts().is_empty() {
-                return Err(Error::new(
-                    "with several users, a schedule names each whole frame",
-                ));
-            }
-            let cut = (!names_frames && instance.users() == 1)
-                .then(|| in_frames(&instance, instance.packets(), schedule));
-            self.rewind(instance.in_full_view());
-            return self.follow_frames(cut.as_ref().unwrap_or(schedule), &instance, framing);
-        } else if names_frames {
-            return Err(Error::new(
-                "the schedule names frames, and this radio sends a fluid",
-            ));
-        }
-        if instance.users() > 1 || self.has_store() {
-            let own =
-                (schedule.users().len() < schedule.bursts().len()).then(|| schedule.in_turns());
-            self.rewind(instance.in_full_view());
-            return self.follow_turns(own.as_ref().unwrap_or(schedule), &instance);
-        }
-        let mut policy = replay(&instance, schedule);
-        (self.asks_when_empty, self.told) = (policy.asks_when_empty(), None);
-        let is_plain = self.links.iter().all(|it| it.known.is_plain());
-        if self.asks_when_empty || !is_plain || !schedule.left_out.is_empty() {
-            self.restart(instance.in_full_view(), &schedule.left_out);
-        }
-        self.transmitter.is_planned = true;
-        self.run_to_the_end(&mut policy)
     }
 
     fn run_to_the_end<P: Policy + ?Sized>(&mut self, policy: &mut P) -> Result<(), Error> {

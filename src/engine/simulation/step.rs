@@ -13,7 +13,7 @@ use super::Simulation;
 use crate::engine::outage::{self, Outage};
 use crate::engine::rules;
 use crate::engine::transmitter::Turn;
-use crate::model::{Aim, Error, Exposure, Operation, Time};
+use crate::model::{Error, Exposure, Operation, Time};
 use crate::policy::Action;
 
 /// An action, while it is carried out.
@@ -237,7 +237,7 @@ impl Simulation {
         if PLAIN || (action.aim.is_none() && known.estimates.is_none()) {
             order.operation = self.transmitter.operate(radio, action.rate, known.gain());
         } else {
-            let aim = action.aim.unwrap_or(Aim::Gain(known.gain()));
+            let aim = action.aim_at(known.gain());
             let (operation, exposure) = radio.aimed(action.rate, aim);
             (order.operation, order.exposure) = (operation, Some(exposure));
             if operation.rate == 0.0 && self.must_listen(action) {
@@ -351,9 +351,7 @@ impl Simulation {
         };
         let secs = action.secs.min((end - start).as_secs()) * duty;
         let backlog = it.queue.buffer().most(|_, due| due);
-        let sent = start
-            + Time::from_secs(secs.min(backlog * duty / operation.rate))
-            + Time::from_nanos(1);
+        let sent = start + Time::from_secs(secs.min(backlog * duty / operation.rate)) + Time::TICK;
         let before =
             |end: Time| outage::outages(&it.link.channel, it.block, start..end.min(sent), exposure);
         if let Some(first) = before(end).next() {

@@ -92,6 +92,12 @@ impl Framing {
         Ok(())
     }
 
+    /// That of the next frame of a packet of which so many bits are `left`.
+    #[inline]
+    pub(crate) fn next_airing(&self, entry: &RateEntry, left: f64) -> Airing {
+        self.airing(entry, entry.room().min(left as u64))
+    }
+
     #[inline]
     pub(crate) fn airing(&self, entry: &RateEntry, payload: u64) -> Airing {
         let (secs, air) = entry.on_the_air(payload);

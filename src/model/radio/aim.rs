@@ -17,10 +17,10 @@ pub(crate) enum Aim {
 /// What a transmission loses as the true gain falls. A rate that is mixed from two entries of a
 /// table has a part for each.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Exposure([Part; 2]);
+pub(crate) struct Exposure([AimedPart; 2]);
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Part {
+struct AimedPart {
     least_gain: f64,
     bit_share: f64,
     time_share: f64,
@@ -29,12 +29,12 @@ struct Part {
 impl Exposure {
     fn whole(least_gain: f64) -> Self {
         Self([
-            Part {
+            AimedPart {
                 least_gain,
                 bit_share: 1.0,
                 time_share: 1.0,
             },
-            Part::default(),
+            AimedPart::default(),
         ])
     }
 
@@ -48,7 +48,7 @@ impl Exposure {
             (mix.high, bit_share, mix.share),
             (mix.low, 1.0 - bit_share, 1.0 - mix.share),
         ];
-        Self(parts.map(|(point, bit_share, time_share)| Part {
+        Self(parts.map(|(point, bit_share, time_share)| AimedPart {
             least_gain: least_gain(point),
             bit_share,
             time_share,

@@ -94,11 +94,15 @@ const DRIFT: Guarded<drift_plus_penalty::DriftPlusPenalty> = simple(
     },
 );
 
+/// No rule weighs more of a link's packets or gains than this one by one, so that a long buffer costs no more.
+pub(crate) const WEIGHED: usize = 64;
+
 /// It solves an instance at most of its decisions.
 const RECEDING: Guarded<receding::Receding> = Guarded {
     effort: Effort([100.0, 100.0, 100.0]),
     ..simple("receding", receding::build, |_, it, scale| {
-        refuse_shared_frames("receding", it).map(|()| ruled(RecedingRule::default(), it, scale))
+        refuse_frames_if(it.users() > 1 || it.has_users(), "receding", it)
+            .map(|()| ruled(RecedingRule::default(), it, scale))
     })
 };
 
@@ -140,9 +144,11 @@ fn refuse_users(name: &str, briefing: &Briefing) -> Result<(), Error> {
 }
 
 fn refuse_shared_frames(name: &str, briefing: &Briefing) -> Result<(), Error> {
-    match briefing.radio().sends_whole_frames()
-        && (briefing.users() > 1 || (briefing.has_users() && name == "receding"))
-    {
+    refuse_frames_if(briefing.users() > 1, name, briefing)
+}
+
+fn refuse_frames_if(is_shared: bool, name: &str, briefing: &Briefing) -> Result<(), Error> {
+    match is_shared && briefing.radio().sends_whole_frames() {
         true => Err(Error::new(format!(
             "`{name}` plans whole frames for one link at one distance, and not for users: take it out of `policies`"
         ))),

@@ -18,8 +18,6 @@ const PARTS: f64 = (1u64 << 49) as f64;
 /// A plan seldom lasts, so the search for its wake-ups may stop this far above its bound.
 pub(super) const TOLERANCE: f64 = 0.02;
 
-const NANOSECOND: Time = Time::from_nanos(1);
-
 /// A burst; or a whole frame with its phases, and then its entry's place and its power too.
 #[derive(Clone, Copy)]
 struct Leg {
@@ -123,7 +121,7 @@ impl Receding {
         );
         action
             .rest(state)
-            .review_at((next.start - wake_time).max(view.now() + NANOSECOND))
+            .review_at((next.start - wake_time).max(view.now() + Time::TICK))
     }
 
     fn send_frame(&self, view: &View<'_>, start: Time, (entry, watts): (usize, f64)) -> Action {
@@ -226,7 +224,7 @@ pub(super) fn known_link(
         && view.state() == RestState::Idle
         && radio.max_rate(view.gain()) > 0.0
     {
-        packets.push(Packet::new(Time::ZERO, NANOSECOND, 1)?);
+        packets.push(Packet::new(Time::ZERO, Time::TICK, 1)?);
     }
     let last = known(view).map(|it| it.0.deadline()).max().unwrap_or(start);
     let ahead = || view.gains_ahead().take_while(|&(time, _)| time < last);

@@ -1,8 +1,7 @@
 //! A distribution of gains by their normal scores, in which memory and doubt are simple.
 
-use std::f64::consts::SQRT_2;
-
 use crate::model::limits;
+use crate::support::normal::chance_below;
 
 /// The scores from -4 to 4, in eighths: finer than any briefing's quantiles.
 pub(super) const SCORES: usize = 65;
@@ -18,10 +17,6 @@ fn score_at(place: usize) -> f64 {
 /// Where a score lies among them.
 pub(super) fn place_of(score: f64) -> f64 {
     (score * PER_UNIT + (SCORES / 2) as f64).clamp(0.0, (SCORES - 1) as f64)
-}
-
-pub(super) fn chance_below(score: f64) -> f64 {
-    0.5 * libm::erfc(-score / SQRT_2)
 }
 
 impl Scores {

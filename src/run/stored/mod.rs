@@ -11,7 +11,8 @@ mod recording;
 #[cfg(test)]
 mod tests;
 
-use super::solution::Solution;
+use super::endless;
+use super::stand_ins::RIVALS;
 use crate::engine::Simulation;
 use crate::model::{
     EnergyStore, Error, Framing, Income, Instance, Outcome, Packet, Schedule, Status, Time,
@@ -33,8 +34,7 @@ pub(super) fn find(
     simulation: &mut Simulation,
 ) -> Result<(Outcome, Plan), Error> {
     let endless = instance.without_store();
-    let (free, plan) =
-        Solution::find(&endless, tolerance, &mut Simulation::new(&endless))?.into_parts();
+    let (free, plan) = endless::find(&endless, tolerance, &mut Simulation::new(&endless))?;
     let new = simulation.clone();
     simulation.follow(&plan.schedule)?;
     let outcome = simulation.outcome();
@@ -55,7 +55,7 @@ pub(super) fn find(
             plan,
         ));
     }
-    let mut search = Search {
+    let mut search = StoreSearch {
         instance,
         income,
         tolerance,
@@ -75,7 +75,7 @@ pub(super) fn find(
     Ok(search.conclude())
 }
 
-struct Search<'a> {
+struct StoreSearch<'a> {
     instance: &'a Instance,
     income: Income<'a>,
     tolerance: f64,
@@ -91,7 +91,7 @@ struct Search<'a> {
     is_infeasible: bool,
 }
 
-impl Search<'_> {
+impl StoreSearch<'_> {
     fn run(&mut self, free: &Outcome, schedule: &Schedule) -> Result<(), Error> {
         let (instance, radio) = (self.instance, self.instance.radio());
         self.is_infeasible |=
@@ -216,7 +216,7 @@ impl Search<'_> {
         if !self.instance.radio().sends_whole_frames() {
             self.consider(schedule.clone());
             if let Some(narrowed) = guide::narrowed(fluid, guide) {
-                let mut own = solve::schedule(&narrowed, self.tolerance, super::solution::RIVALS);
+                let mut own = solve::schedule(&narrowed, self.tolerance, RIVALS);
                 own.left_out.clone_from(&schedule.left_out);
                 self.consider(own);
             }
@@ -261,7 +261,7 @@ impl Search<'_> {
             let least = framing.entries.iter().filter_map(joules).reduce(f64::min);
             (
                 packet.arrival(),
-                packet.deadline() + phases + Time::from_nanos(1),
+                packet.deadline() + phases + Time::TICK,
                 least.unwrap_or(0.0).max(0.0),
             )
         };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::model::{Briefing, Instance, Packet, Schedule, Time, Timeline};
 use crate::policy::builtin;
-use crate::run::solution::recorded;
+use crate::run::stand_ins::recorded;
 
 /// They see every present gain, and know what sleep and load will need. With `starts`, each packet is kept from them until it is time to
 /// wake for its start, and for good if it has none.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::config::{Dimension, Params};
 use crate::model::{Error, limits};
-use crate::scenario::amount::{Amount, Stair};
+use crate::scenario::amount::{Amount, Grain};
 use crate::scenario::stream::{Purpose, Trial};
 use crate::support::words;
 
@@ -26,7 +26,7 @@ const NOISE_DENSITY: f64 = 1.380_649e-23 * 290.0;
 
 /// Free space up to the reference distance, and a power law from there.
 #[derive(Debug, Clone)]
-pub(super) struct Budget {
+pub(super) struct LinkBudget {
     /// If the distance is drawn. The rest is then for its mean.
     drawn: Option<Placing>,
     path_loss: f64,
@@ -42,7 +42,7 @@ struct Placing {
     reference: f64,
 }
 
-impl Budget {
+impl LinkBudget {
     pub(super) fn read(params: &Params, bandwidth: Option<f64>) -> Result<Self, Error> {
         let needed =
             |key, dimension| params.required(key, |params, key| params.positive(key, dimension));
@@ -65,7 +65,7 @@ impl Budget {
             loss => Ok(libm::exp10(loss / 10.0)),
         };
         let drawn = match params.has_table("distance") {
-            true => Amount::read(params, "distance", Stair::Millimetre)?,
+            true => Amount::read(params, "distance", Grain::Millimetre)?,
             false => None,
         };
         let (distance, carrier) = (

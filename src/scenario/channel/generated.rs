@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::budget::{self, Budget};
+use super::budget::{self, LinkBudget};
 use super::fading::Fading;
 use super::marginal;
 use super::shadowing::Shadowing;
@@ -19,7 +19,7 @@ const MOST_DISTRIBUTIONS: usize = 1_000;
 pub(crate) struct Generated {
     pub(super) mean: f64,
     floor: f64,
-    budget: Option<Budget>,
+    budget: Option<LinkBudget>,
     /// `None` for a gain that never changes.
     block: Option<Time>,
     fading: Fading,
@@ -53,7 +53,7 @@ impl Generated {
         );
         let budget = match budget::KEYS.into_iter().find(|key| params.has(key)) {
             Some(key) if params.has("gain") => return Err(params.error(key, format!("`{key}` is part of a link budget, which takes the place of `gain`: give one or the other"))),
-            Some(_) => Some(Budget::read(params, bandwidth)?),
+            Some(_) => Some(LinkBudget::read(params, bandwidth)?),
             None => None,
         };
         let mean = match &budget {
@@ -92,7 +92,7 @@ impl Generated {
     }
 
     fn is_placed(&self) -> bool {
-        self.budget.as_ref().is_some_and(Budget::is_drawn)
+        self.budget.as_ref().is_some_and(LinkBudget::is_drawn)
     }
 
     /// The seconds over which gains depend on one another: 0 if they never change.

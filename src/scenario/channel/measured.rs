@@ -106,7 +106,7 @@ impl Measured {
         let placed = self
             .placement
             .place(self.loaded.0.rows_of(Some(trial.number)), Some(trial));
-        let first = placed.count_before(Time::from_nanos(1)).saturating_sub(1);
+        let first = placed.count_before(Time::TICK).saturating_sub(1);
         let rows = placed.range(first..placed.count_before(end).max(first + 1));
         Channel::steps(rows.map(|(time, row)| (time, self.gain(row.value))))
     }

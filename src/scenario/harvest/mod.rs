@@ -5,7 +5,7 @@ mod sky;
 use std::sync::Arc;
 
 use super::Scenario;
-use super::amount::{Amount, Stair};
+use super::amount::{Amount, Grain};
 use super::placement::Placement;
 use super::radio::Voltage;
 use super::rehearsal::own_trial;
@@ -21,22 +21,22 @@ const MUCH_OF_THE_RUN: f64 = 0.01;
 
 #[derive(Debug)]
 pub(super) struct Harvester {
-    source: Source,
+    source: HarvestKind,
     /// What the source's values are multiplied by: the efficiency, and any area.
     scale: f64,
     pub store: EnergyStore,
 }
 
 #[derive(Debug)]
-enum Source {
+enum HarvestKind {
     Constant(f64),
     Poisson { rate: f64, energy: Amount },
     Sky(Sky),
-    Measured(Box<Measured>),
+    Measured(Box<HarvestTrace>),
 }
 
 #[derive(Debug)]
-struct Measured {
+struct HarvestTrace {
     request: TraceRequest,
     loaded: Arc<(Trace<Level>, Summary)>,
     placement: Placement,
@@ -63,17 +63,17 @@ impl Harvester {
         };
         let (source, is_light) = match params.kind("kind", Some(usual), &["efficiency"], &kinds)? {
             "constant" => (
-                Source::Constant(read_constant(params, voltage)?),
+                HarvestKind::Constant(read_constant(params, voltage)?),
                 params.has("irradiance"),
             ),
             "poisson" => {
                 let rate =
                     params.required("rate", |it, key| it.positive(key, Dimension::Frequency))?;
                 let energy =
-                    params.required("energy", |it, key| Amount::read(it, key, Stair::Picojoule))?;
-                (Source::Poisson { rate, energy }, false)
+                    params.required("energy", |it, key| Amount::read(it, key, Grain::Picojoule))?;
+                (HarvestKind::Poisson { rate, energy }, false)
             }
-            "sky" => (Source::Sky(Sky::read(params)?), true),
+            "sky" => (HarvestKind::Sky(Sky::read(params)?), true),
             _ => {
                 let (request, loaded) = files.harvest(params)?;
                 let (placement, is_light) = (
@@ -81,7 +81,7 @@ impl Harvester {
                     loaded.1.measure == Measure::Irradiance,
                 );
                 (
-                    Source::Measured(Box::new(Measured {
+                    HarvestKind::Measured(Box::new(HarvestTrace {
                         request,
                         loaded,
                         placement,
@@ -109,16 +109,16 @@ impl Harvester {
         })
     }
 
-    fn measured(&self) -> Option<&Measured> {
+    fn measured(&self) -> Option<&HarvestTrace> {
         match &self.source {
-            Source::Measured(it) => Some(it),
+            HarvestKind::Measured(it) => Some(it),
             _ => None,
         }
     }
 
     pub(super) fn placement(&mut self) -> Option<&mut Placement> {
         match &mut self.source {
-            Source::Measured(it) => Some(&mut it.placement),
+            HarvestKind::Measured(it) => Some(&mut it.placement),
             _ => None,
         }
     }
@@ -135,20 +135,20 @@ impl Harvester {
 
     pub(super) fn is_drawn(&self) -> bool {
         match &self.source {
-            Source::Constant(_) => false,
-            Source::Poisson { .. } => true,
-            Source::Sky(sky) => sky.is_drawn(),
-            Source::Measured(it) => it.placement.is_random(),
+            HarvestKind::Constant(_) => false,
+            HarvestKind::Poisson { .. } => true,
+            HarvestKind::Sky(sky) => sky.is_drawn(),
+            HarvestKind::Measured(it) => it.placement.is_random(),
         }
     }
 
     /// About how many lumps or changes come before `end`.
     pub(super) fn steps(&self, end: Time) -> f64 {
         match &self.source {
-            Source::Constant(_) => 1.0,
-            Source::Poisson { rate, .. } => rate * end.as_secs(),
-            Source::Sky(_) => end.as_secs() / sky::HOUR.as_secs(),
-            Source::Measured(it) => {
+            HarvestKind::Constant(_) => 1.0,
+            HarvestKind::Poisson { rate, .. } => rate * end.as_secs(),
+            HarvestKind::Sky(_) => end.as_secs() / sky::HOUR.as_secs(),
+            HarvestKind::Measured(it) => {
                 let placed = it.placement.place(it.loaded.0.rows_of(None), None);
                 (placed.count_before(end) - placed.count_before(Time::ZERO)) as f64
             }
@@ -166,9 +166,9 @@ impl Harvester {
         };
         let stream = |what| Purpose::new("harvest", what).stream(trial);
         match &self.source {
-            Source::Constant(value) => Harvest::powers([scaled((Time::ZERO, *value))]),
-            Source::Sky(sky) => Harvest::powers(sky.draw(end, stream("cloud")).map(scaled)),
-            Source::Poisson { rate, energy } => {
+            HarvestKind::Constant(value) => Harvest::powers([scaled((Time::ZERO, *value))]),
+            HarvestKind::Sky(sky) => Harvest::powers(sky.draw(end, stream("cloud")).map(scaled)),
+            HarvestKind::Poisson { rate, energy } => {
                 let (mut times, mut sizes, mut secs) = (stream("times"), stream("sizes"), 0.0);
                 let lumps = std::iter::repeat_with(|| {
                     secs += times.exponential() / rate;
@@ -176,7 +176,7 @@ impl Harvester {
                 });
                 Harvest::lumps(lumps.take_while(|it| it.0 < end).map(scaled))
             }
-            Source::Measured(it) => {
+            HarvestKind::Measured(it) => {
                 let placed = it
                     .placement
                     .place(it.loaded.0.rows_of(Some(trial.number)), Some(trial));
@@ -195,8 +195,8 @@ impl Harvester {
 
     pub(super) fn describe(&self, end: Time, facts: &mut Facts) {
         match &self.source {
-            Source::Constant(_) => facts.add("harvest", "constant"),
-            Source::Poisson { rate, energy } => facts.add(
+            HarvestKind::Constant(_) => facts.add("harvest", "constant"),
+            HarvestKind::Poisson { rate, energy } => facts.add(
                 "harvest",
                 format!(
                     "{} lumps a second, of {}",
@@ -204,14 +204,14 @@ impl Harvester {
                     energy.describe()
                 ),
             ),
-            Source::Sky(sky) => facts.add("harvest", sky.describe()),
-            Source::Measured(it) => {
+            HarvestKind::Sky(sky) => facts.add("harvest", sky.describe()),
+            HarvestKind::Measured(it) => {
                 it.request.describe("harvest", &it.loaded.0, facts);
                 it.placement.describe(facts);
             }
         }
         let joules = match &self.source {
-            Source::Poisson { rate, energy } => {
+            HarvestKind::Poisson { rate, energy } => {
                 Some(self.scale * rate * end.as_secs() * energy.mean() / 1e12)
             }
             _ => self

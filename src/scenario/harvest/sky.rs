@@ -1,10 +1,11 @@
 //! Sunlight on level ground, hour by hour: the sun's height, under random cloud.
 
-use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
+use std::f64::consts::{PI, TAU};
 
 use crate::config::Params;
 use crate::model::{Error, Time};
 use crate::scenario::stream::Stream;
+use crate::support::normal::chance_below;
 use crate::support::words;
 
 pub(super) const KEYS: [&str; 5] = ["latitude", "day", "cloud", "cloud_time", "area"];
@@ -24,10 +25,6 @@ pub(super) struct Sky {
     day: u64,
     cloud: f64,
     cloud_time: Time,
-}
-
-fn probability(normal: f64) -> f64 {
-    libm::erfc(-normal * FRAC_1_SQRT_2) / 2.0
 }
 
 impl Sky {
@@ -84,7 +81,7 @@ impl Sky {
         let (mut low, mut high) = (-9.0, 9.0);
         for _ in 0..50 {
             let middle = (low + high) / 2.0;
-            *(if probability(middle) < self.cloud {
+            *(if chance_below(middle) < self.cloud {
                 &mut low
             } else {
                 &mut high
@@ -105,7 +102,7 @@ impl Sky {
             weather = kept * weather + (1.0 - kept * kept).sqrt() * stream.normal();
             let clear = self.clear(start.as_secs() + HOUR.as_secs() / 2.0);
             let cover = if self.is_drawn() && clear > 0.0 {
-                probability(centre + SPREAD * weather)
+                chance_below(centre + SPREAD * weather)
             } else {
                 self.cloud
             };

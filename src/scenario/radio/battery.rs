@@ -114,10 +114,7 @@ fn capacitor_j(params: &Params, farads: f64, voltage: f64) -> Result<f64, Error>
             format!("`cutoff` is from 0 to below the `voltage`, {voltage} V"),
         ));
     }
-    if params
-        .peek("regulator")
-        .is_some_and(|it| it.trim().eq_ignore_ascii_case("linear"))
-    {
+    if params.says("regulator", "linear") {
         let message = "a capacitor's voltage falls as it empties, so a linear regulator's loss would change too: give a converter's efficiency, such as \"85 %\"";
         return Err(params.error("regulator", message));
     }

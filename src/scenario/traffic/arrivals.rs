@@ -142,17 +142,13 @@ impl Arrivals {
         } else {
             Spacing::periodic(params)
         }?;
-        let is_random = params
-            .peek("offset")
-            .map(|it| it.trim().eq_ignore_ascii_case("random"));
+        let is_random = params.says("offset", "random");
         match pace {
-            Spacing::Periodic { period }
-                if is_random.unwrap_or(has_users && !params.has("offset")) =>
-            {
+            Spacing::Periodic { period } if is_random || (has_users && !params.has("offset")) => {
                 params.resolve_as("offset", "random");
                 return Ok(Self::Phased { period });
             }
-            _ if is_random == Some(true) => {
+            _ if is_random => {
                 return Err(params.error(
                     "offset",
                     "only a periodic flow has a phase that can be random",

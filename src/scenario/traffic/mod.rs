@@ -6,7 +6,7 @@ mod paper;
 mod recorded;
 mod statistics;
 
-use super::amount::{Amount, Stair};
+use super::amount::{Amount, Grain};
 use super::placement::Placement;
 use super::radio::Voltage;
 use super::stream::Purpose;
@@ -107,11 +107,8 @@ pub(super) fn read(
             name,
             is_partial: params.optional("partial", false, Params::flag)?,
             pattern: FlowPattern::read(params, &owner, users.is_some(), files)?,
-            jitter: match params
-                .peek("kind")
-                .is_some_and(|it| it.trim().eq_ignore_ascii_case("periodic"))
-            {
-                true => Amount::read(params, "jitter", Stair::Shift)?
+            jitter: match params.says("kind", "periodic") {
+                true => Amount::read(params, "jitter", Grain::Shift)?
                     .map(|it| (it, Purpose::new(&owner, "jitter"))),
                 false => None,
             },
@@ -144,14 +141,14 @@ impl FlowPattern {
             "trace" => Self::Recorded(Box::new(Recorded::read(params, owner, files)?)),
             "paper" => Self::Paper {
                 packets: params.required("packets", Params::integer)?,
-                size: amount("size", Stair::Bit)?,
+                size: amount("size", Grain::Bit)?,
             },
             _ => Self::Generated {
                 arrivals: Arrivals::read(params, kind, has_users)?,
-                size: amount("size", Stair::Bit)?,
-                delay: amount("delay", Stair::Nanosecond)?,
-                batch: Amount::read(params, "batch", Stair::Packet)?
-                    .unwrap_or_else(|| Amount::fixed(params.or_default("batch", 1), Stair::Packet)),
+                size: amount("size", Grain::Bit)?,
+                delay: amount("delay", Grain::Nanosecond)?,
+                batch: Amount::read(params, "batch", Grain::Packet)?
+                    .unwrap_or_else(|| Amount::fixed(params.or_default("batch", 1), Grain::Packet)),
             },
         })
     }

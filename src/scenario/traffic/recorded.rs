@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::config::{Facts, Params};
 use crate::model::{Error, Time};
-use crate::scenario::amount::{Amount, Stair};
+use crate::scenario::amount::{Amount, Grain};
 use crate::scenario::placement::Placement;
 use crate::scenario::stream::Trial;
 use crate::trace::TraceFiles;
@@ -31,8 +31,8 @@ impl Recorded {
             }
         };
         let (size, delay) = (
-            amount("size", Stair::Bit, columns.has_sizes())?,
-            amount("delay", Stair::Nanosecond, columns.has_delays())?,
+            amount("size", Grain::Bit, columns.has_sizes())?,
+            amount("delay", Grain::Nanosecond, columns.has_delays())?,
         );
         let (request, loaded) = files.packets(params, &columns)?;
         let placement = Placement::read(params, loaded.0.extent, owner)?;
@@ -65,7 +65,7 @@ impl Recorded {
 
     /// The least horizon that takes in every packet, if there is one.
     pub(super) fn own_horizon(&self) -> Option<Time> {
-        let past_last = (self.placement.last() + Time::from_nanos(1)).max(Time::ZERO);
+        let past_last = (self.placement.last() + Time::TICK).max(Time::ZERO);
         (!self.placement.needs_horizon()).then_some(if self.rows().is_empty() {
             Time::ZERO
         } else {

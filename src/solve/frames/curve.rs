@@ -188,7 +188,7 @@ pub(super) struct Bundle<K>(pub Vec<(K, Vec<Segment>)>);
 
 impl<K: Ord + Copy> Bundle<K> {
     /// Lowers the curve under `key`. A new one is made from the `unused`.
-    pub(super) fn lower(&mut self, key: K, other: &[Segment], step: i64, room: &mut Room) {
+    pub(super) fn lower(&mut self, key: K, other: &[Segment], step: i64, room: &mut SpareLists) {
         if !other.is_empty() {
             let place = self
                 .0
@@ -248,12 +248,12 @@ impl<K: Ord + Copy> Bundle<K> {
 
 /// Lists that are used again and again.
 #[derive(Default)]
-pub(super) struct Room {
+pub(super) struct SpareLists {
     spare: Vec<Segment>,
     unused: Vec<Vec<Segment>>,
 }
 
-impl Room {
+impl SpareLists {
     pub(super) fn take_back<K>(&mut self, bundle: Bundle<K>) {
         for (_, mut curve) in bundle.0 {
             curve.clear();

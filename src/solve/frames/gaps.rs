@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::curve::{Bundle, CostLine, Room, Segment, extend, lowest_of};
+use super::curve::{Bundle, CostLine, Segment, SpareLists, extend, lowest_of};
 use crate::model::{Framing, Rests};
 
 /// One way of resting: a gap of τ nanoseconds within these limits costs `slope · τ + fixed`.
@@ -45,7 +45,7 @@ impl Gaps {
         (phase, least): (i64, i64),
         window: (i64, i64),
         starts: &mut Bundle<i64>,
-        room: &mut Room,
+        room: &mut SpareLists,
     ) {
         let Self {
             ways,

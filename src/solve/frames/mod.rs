@@ -17,6 +17,7 @@ mod gaps;
 mod orders;
 mod prices;
 mod programme;
+mod task;
 mod trails;
 
 #[cfg(test)]
@@ -24,9 +25,10 @@ mod tests;
 
 use std::ops::Range;
 
-use super::waking::parts;
+use super::parts::parts;
 use crate::model::{Channel, Framing, Instance, Packet, Radio, Schedule, Time};
-use programme::{FrameProgramme, Origin, Route, Turn};
+use programme::{FirstState, FrameProgramme, Route};
+use task::PacketTurn;
 
 pub(crate) use trails::PlannedFrame;
 
@@ -59,7 +61,7 @@ pub(crate) fn optimum(instance: &Instance, framing: &Framing) -> (Schedule, Vec<
         order
             .iter_mut()
             .for_each(|it| it.user = instance.user_of(first + it.packet));
-        let mut route = programme.best(part, &order, Origin::ASLEEP);
+        let mut route = programme.best(part, &order, FirstState::ASLEEP);
         let is_exact = route.is_exact
             && is_in_order
             && order.iter().all(|it| it.user == order[0].user)
@@ -94,12 +96,12 @@ pub(crate) fn frames_from(
     packets: &[Packet],
     (start, awake): (Time, Option<Time>),
 ) -> Vec<PlannedFrame> {
-    let order: Vec<Turn> = orders::whole(packets, 0..packets.len());
+    let order: Vec<PacketTurn> = orders::whole(packets, 0..packets.len());
     let best = |framing| {
         FrameProgramme::new(radio, framing, vec![channel]).best(
             packets,
             &order,
-            Origin { start, awake },
+            FirstState { start, awake },
         )
     };
     radio

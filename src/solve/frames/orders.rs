@@ -2,14 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::programme::{FrameProgramme, Origin, Route, Turn};
+use super::programme::{FirstState, FrameProgramme, Route};
+use super::task::PacketTurn;
 use crate::model::{Instance, Packet, Schedule, Time, in_frames};
 
 /// How often the best schedule's own order is taken up again.
 const ROUNDS: usize = 3;
 
-pub(super) fn whole(packets: &[Packet], places: impl IntoIterator<Item = usize>) -> Vec<Turn> {
-    let turn = |packet: usize| Turn {
+pub(super) fn whole(
+    packets: &[Packet],
+    places: impl IntoIterator<Item = usize>,
+) -> Vec<PacketTurn> {
+    let turn = |packet: usize| PacketTurn {
         packet,
         from: 0,
         to: packets[packet].bits(),
@@ -22,17 +26,17 @@ pub(super) fn whole(packets: &[Packet], places: impl IntoIterator<Item = usize>)
 pub(super) fn search(
     part: &Instance,
     programme: &mut FrameProgramme,
-    best: (&mut Vec<Turn>, &mut Route),
+    best: (&mut Vec<PacketTurn>, &mut Route),
 ) {
     let (packets, (order, route)) = (part.packets(), best);
     let mut tried = vec![order.clone()];
-    let mut attempt = |mut new: Vec<Turn>, order: &mut Vec<Turn>, route: &mut Route| {
+    let mut attempt = |mut new: Vec<PacketTurn>, order: &mut Vec<PacketTurn>, route: &mut Route| {
         new.iter_mut()
             .for_each(|it| it.user = part.user_of(it.packet));
         if tried.contains(&new) {
             return;
         }
-        let own = programme.best(packets, &new, Origin::ASLEEP);
+        let own = programme.best(packets, &new, FirstState::ASLEEP);
         if (own.lost, own.joules) < (route.lost, route.joules) {
             (*order, *route) = (new.clone(), own);
         }
@@ -129,7 +133,7 @@ fn halfway(fluid: &Instance, plan: &Schedule) -> Vec<Time> {
 
 /// The order in which a buffer is served by `plan`. What that leaves unfinished goes whole, by its
 /// deadline.
-fn served(part: &Instance, planned: &[Packet], plan: &Schedule) -> Vec<Turn> {
+fn served(part: &Instance, planned: &[Packet], plan: &Schedule) -> Vec<PacketTurn> {
     let (packets, entries) = (part.packets(), part.radio().entries());
     let (mut sent, mut turns) = (vec![0; packets.len()], Vec::new());
     for (start, entry, _, places) in in_frames(part, planned, plan).frames() {
@@ -138,7 +142,7 @@ fn served(part: &Instance, planned: &[Packet], plan: &Schedule) -> Vec<Turn> {
             sent[packet] = packets[packet].bits().min(from + entries[entry].room());
             turns.push((
                 start,
-                Turn {
+                PacketTurn {
                     packet,
                     from,
                     to: sent[packet],
@@ -156,7 +160,7 @@ fn served(part: &Instance, planned: &[Packet], plan: &Schedule) -> Vec<Turn> {
             .map(|it| (packets[it.packet].deadline(), it)),
     );
     turns.sort_by_key(|it| it.0);
-    let mut order = Vec::<Turn>::new();
+    let mut order = Vec::<PacketTurn>::new();
     for (_, turn) in turns {
         match order.last_mut() {
             Some(last) if last.packet == turn.packet => last.to = turn.to,

@@ -6,39 +6,28 @@
 
 use std::collections::BTreeMap;
 
-use super::curve::{Bundle, CostLine, Room, Segment, extend};
+use super::curve::{Bundle, CostLine, Segment, SpareLists, extend};
 use super::gaps::Gaps;
 use super::prices::{Choice, Prices};
+use super::task::{PacketTurn, Task};
 use super::trails::{Forks, PlannedFrame, Trail};
 use crate::model::{Channel, Framing, Packet, Radio, Sum, Time};
 use crate::support::interrupt::checkpoint_at;
-
-/// The bits of a packet from one offset to another.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Turn {
-    pub packet: usize,
-    pub from: u64,
-    pub to: u64,
-    pub user: usize,
-}
 
 /// A stand with twice as many segments, or phases, is thinned to these. It is then no longer exact.
 const SEGMENTS: usize = 1_024;
 const PHASES: usize = 128;
 
-/// What a packet that is lost whole counts as. All the bits of streams together count as less.
-const WHOLE: u64 = 1 << 37;
-
 /// How the radio stands before the first frame.
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(super) struct FirstState {
     /// None can start sooner.
     pub start: Time,
     /// Since when it has been idle, unless it sleeps.
     pub awake: Option<Time>,
 }
 
-impl Origin {
+impl FirstState {
     pub(super) const ASLEEP: Self = Self {
         start: Time::ZERO,
         awake: None,
@@ -69,73 +58,11 @@ pub(super) struct FrameProgramme<'a> {
     gaps: Gaps,
     prices: Prices<'a>,
     forks: Forks,
-    room: Room,
+    room: SpareLists,
     /// By turn and bits sent.
     stands: BTreeMap<(usize, u64), Stand>,
     choices: Vec<Choice>,
     made: Vec<Segment>,
-}
-
-/// One pass over an order.
-struct Task<'a> {
-    packets: &'a [Packet],
-    order: &'a [Turn],
-    may_drop: bool,
-    /// The bits of a stream that count as one.
-    unit: u64,
-    /// For each turn and the end: when a frame that matters from there on can start, and what
-    /// all from there on counts as.
-    ahead: Vec<((i64, i64), u64)>,
-}
-
-impl<'a> Task<'a> {
-    fn new(packets: &'a [Packet], order: &'a [Turn], may_drop: bool) -> Self {
-        let streams: u64 = packets
-            .iter()
-            .filter(|it| it.is_partial())
-            .map(Packet::bits)
-            .sum();
-        let mut task = Self {
-            packets,
-            order,
-            may_drop,
-            unit: 1 + streams / (WHOLE / 2),
-            ahead: Vec::new(),
-        };
-        let mut next = ((i64::MAX, if may_drop { 0 } else { i64::MAX }), 0);
-        task.ahead = vec![next; order.len() + 1];
-        for (place, turn) in order.iter().enumerate().rev() {
-            let (packet, ((first, last), lost)) = (&packets[turn.packet], next);
-            let (arrival, deadline) = (packet.arrival().as_nanos(), packet.deadline().as_nanos());
-            let window = if may_drop {
-                (arrival.min(first), deadline.max(last))
-            } else {
-                (arrival, deadline.min(last))
-            };
-            next = (window, lost + task.loss(place, turn.from));
-            task.ahead[place] = next;
-        }
-        task
-    }
-
-    /// What it counts as to leave out the rest of a turn. A whole packet counts at its last.
-    fn loss(&self, place: usize, sent: u64) -> u64 {
-        let (turn, packet) = (self.order[place], &self.packets[self.order[place].packet]);
-        match packet.is_partial() {
-            true => (turn.to - sent).div_ceil(self.unit),
-            false => WHOLE * u64::from(turn.to == packet.bits()),
-        }
-    }
-
-    /// Only a packet that goes in one turn, and is not begun unless it is a stream's.
-    fn can_drop(&self, place: usize, sent: u64) -> bool {
-        let (turn, packet) = (self.order[place], &self.packets[self.order[place].packet]);
-        self.may_drop && turn.to - turn.from == packet.bits() && (sent == 0 || packet.is_partial())
-    }
-
-    fn stand_at(&self, place: usize) -> (usize, u64) {
-        (place, self.order.get(place).map_or(0, |it| it.from))
-    }
 }
 
 impl<'a> FrameProgramme<'a> {
@@ -147,7 +74,7 @@ impl<'a> FrameProgramme<'a> {
             prices: Prices::new(radio, framing, channels[0]),
             channels,
             forks: Forks::default(),
-            room: Room::default(),
+            room: SpareLists::default(),
             stands: BTreeMap::new(),
             choices: Vec::new(),
             made: Vec::new(),
@@ -155,7 +82,12 @@ impl<'a> FrameProgramme<'a> {
     }
 
     /// It leaves packets out only if it must.
-    pub(super) fn best(&mut self, packets: &[Packet], order: &[Turn], origin: Origin) -> Route {
+    pub(super) fn best(
+        &mut self,
+        packets: &[Packet],
+        order: &[PacketTurn],
+        origin: FirstState,
+    ) -> Route {
         let all = self.run(&Task::new(packets, order, false), origin);
         if all.lost == 0 {
             return all;
@@ -167,7 +99,7 @@ impl<'a> FrameProgramme<'a> {
         }
     }
 
-    fn run(&mut self, task: &Task, origin: Origin) -> Route {
+    fn run(&mut self, task: &Task, origin: FirstState) -> Route {
         self.forks.clear();
         self.begin(task, origin);
         // The cheapest way to stop so far, with its instant; at first, to send nothing.
@@ -237,7 +169,7 @@ impl<'a> FrameProgramme<'a> {
         }
     }
 
-    fn begin(&mut self, task: &Task, origin: Origin) {
+    fn begin(&mut self, task: &Task, origin: FirstState) {
         let (step, mut stand) = (self.framing.grid(), Stand::default());
         let joules = self.radio.rests().deepest_stage().fixed;
         let line = CostLine {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::model::Time;
+use crate::solve::lineage::{self, ORIGIN};
 
 /// The trails are not sifted until there are this many.
 const FEW: usize = 1 << 14;
@@ -10,7 +11,7 @@ const FEW: usize = 1 << 14;
 /// The last frame before an instant of a curve.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Trail {
-    /// The fork that it started from. `NONE` if there was no frame.
+    /// The fork that it started from. `ORIGIN` if there was no frame.
     fork: u32,
     /// The turns that it carried.
     turns: u32,
@@ -20,10 +21,8 @@ pub(super) struct Trail {
     time: i64,
 }
 
-const NONE: u32 = u32::MAX;
-
 impl Trail {
-    pub(super) const NO_FRAME: Self = Self::new(NONE, 0, 0);
+    pub(super) const NO_FRAME: Self = Self::new(ORIGIN, 0, 0);
 
     /// A frame that starts at the instant.
     pub(super) const fn new(fork: u32, entry: usize, turns: usize) -> Self {
@@ -98,27 +97,10 @@ impl Forks {
     }
 
     /// Keeps only those that the `live` trails lead back to.
-    pub(super) fn sift(&mut self, mut live: Vec<&mut Trail>) {
-        let mut numbers = vec![NONE; self.all.len()];
-        live.retain(|it| it.fork != NONE);
-        for trail in &live {
-            let mut fork = trail.fork;
-            while fork != NONE && std::mem::replace(&mut numbers[fork as usize], 0) == NONE {
-                fork = self.all[fork as usize].0.fork;
-            }
-        }
-        self.kept = 0;
-        for old in 0..numbers.len() {
-            if numbers[old] != NONE {
-                let (mut trail, turn) = self.all[old];
-                trail.fork = numbers.get(trail.fork as usize).copied().unwrap_or(NONE);
-                (self.all[self.kept], numbers[old]) = ((trail, turn), self.kept as u32);
-                self.kept += 1;
-            }
-        }
-        self.all.truncate(self.kept);
-        live.into_iter()
-            .for_each(|it| it.fork = numbers[it.fork as usize]);
+    pub(super) fn sift(&mut self, live: Vec<&mut Trail>) {
+        let live = live.into_iter().map(|it| &mut it.fork).collect();
+        lineage::sift(&mut self.all, |it| &mut it.0.fork, live);
+        self.kept = self.all.len();
     }
 
     /// The frames that lead to `instant` by `trail`, in order, with no power or bits yet.

@@ -1,7 +1,7 @@
 //! Each user's time and rate in each epoch, and the turns that they make.
 
 use super::Market;
-use super::interior::{Point, Problem};
+use super::interior::{Iterate, MarketProblem};
 use crate::model::{Burst, Schedule, Sum};
 
 /// An interior point gives every offer some time. Under this share of its node's bits, that is dust.
@@ -58,7 +58,7 @@ impl Filling {
         }
     }
 
-    pub(super) fn of(market: &Market, problem: &Problem, point: Point) -> Self {
+    pub(super) fn of(market: &Market, problem: &MarketProblem, point: Iterate) -> Self {
         let (prices, mut sent, mut shares) = (
             problem.with_logs(&point.prices),
             vec![0.0; market.nodes.len()],

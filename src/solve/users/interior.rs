@@ -27,7 +27,7 @@ const PATIENCE: (usize, f64) = (3, 2e-8);
 const HOPELESS: f64 = 1e13;
 
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(super) struct PairOffer {
     pub node: usize,
     /// The price at which it begins to send, and the log of that. An entry always sends.
     least: (f64, f64),
@@ -35,7 +35,7 @@ pub(super) struct Offer {
     top: (f64, f64),
 }
 
-impl Offer {
+impl PairOffer {
     pub(super) fn curve(node: usize, least: f64, rate: f64, watts: f64) -> Self {
         Self {
             node,
@@ -117,7 +117,7 @@ pub(super) struct Lease {
 }
 
 #[derive(Default)]
-pub(super) struct Problem {
+pub(super) struct MarketProblem {
     /// 0 where all offers are entries.
     pub nat_rate: f64,
     /// For each node: the bits that are due at its end, and those that are open.
@@ -128,7 +128,7 @@ pub(super) struct Problem {
     pub carries: Vec<Carry>,
     /// The epochs that have offers.
     pub leases: Vec<Lease>,
-    pub offers: Vec<Offer>,
+    pub offers: Vec<PairOffer>,
     /// A cost of this much is none.
     pub negligible: f64,
     pub tanks: Option<Tanks>,
@@ -143,7 +143,7 @@ pub(super) struct Pair {
 
 /// Where the method stands; or a step from there.
 #[derive(Clone, Default)]
-pub(super) struct Point {
+pub(super) struct Iterate {
     pub prices: Vec<f64>,
     /// Each offer's seconds; each lease's seconds unused, with its rent; and each carry's bits and room.
     pub pairs: Vec<Pair>,
@@ -151,7 +151,7 @@ pub(super) struct Point {
     pub error: f64,
 }
 
-impl Problem {
+impl MarketProblem {
     /// Adds an epoch that has the offers from the `first` on.
     pub(super) fn add_epoch(&mut self, epoch: usize, secs: f64, on_watts: f64, first: usize) {
         let offers = first..self.offers.len();
@@ -193,7 +193,7 @@ impl Problem {
     #[inline(always)]
     pub(super) fn sale(
         &self,
-        offer: &Offer,
+        offer: &PairOffer,
         (lease, on_watts): (usize, f64),
         prices: &[(f64, f64)],
     ) -> Sale {
@@ -220,13 +220,13 @@ impl Problem {
         }
     }
 
-    fn profit(&self, offer: &Offer, lease: (usize, f64), prices: &[(f64, f64)]) -> f64 {
+    fn profit(&self, offer: &PairOffer, lease: (usize, f64), prices: &[(f64, f64)]) -> f64 {
         let it = self.sale(offer, lease, prices);
         prices[offer.node].0 * it.rate - it.weight * it.watts
     }
 
     /// Only where there are no tanks. Takes out the offers that would not pay at these prices, and gives each with its lease.
-    pub(super) fn keep_those_that_pay(&mut self, prices: &[f64]) -> Vec<(Offer, usize, f64)> {
+    pub(super) fn keep_those_that_pay(&mut self, prices: &[f64]) -> Vec<(PairOffer, usize, f64)> {
         let (prices, offers, mut others) = (
             self.with_logs(prices),
             std::mem::take(&mut self.offers),
@@ -246,7 +246,11 @@ impl Problem {
     }
 
     /// Whether any of those would earn more than its epoch's rent.
-    pub(super) fn would_any_pay(&self, others: &[(Offer, usize, f64)], point: &Point) -> bool {
+    pub(super) fn would_any_pay(
+        &self,
+        others: &[(PairOffer, usize, f64)],
+        point: &Iterate,
+    ) -> bool {
         let prices = self.with_logs(&point.prices);
         others.iter().any(|(offer, epoch, on_watts)| {
             let rent = || {
@@ -260,7 +264,7 @@ impl Problem {
     }
 
     /// The best point that it reaches from these prices.
-    pub(super) fn solve(&self, prices: Vec<f64>) -> Point {
+    pub(super) fn solve(&self, prices: Vec<f64>) -> Iterate {
         let mut point = self.first_point(prices);
         let (mut newton, mut best, mut idle_steps) =
             (Newton::new(self), (f64::INFINITY, point.clone()), 0);
@@ -296,17 +300,17 @@ impl Problem {
             }
             newton.step(&mut point);
         }
-        Point {
+        Iterate {
             error: best.0,
             ..best.1
         }
     }
 
     /// Each node's time is enough for about all its open bits, if its epochs have room.
-    fn first_point(&self, prices: Vec<f64>) -> Point {
+    fn first_point(&self, prices: Vec<f64>) -> Iterate {
         let (logs, mut could) = (self.with_logs(&prices), vec![0.0; prices.len()]);
         for (number, lease) in self.leases.iter().enumerate() {
-            let pace = |it: &Offer| {
+            let pace = |it: &PairOffer| {
                 self.sale(it, (number, 0.0), &logs)
                     .rate
                     .max(0.1 * self.nat_rate.min(it.top.0))
@@ -355,7 +359,7 @@ impl Problem {
                 };
             }
         }
-        Point {
+        Iterate {
             prices,
             pairs,
             error: f64::INFINITY,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Budget;
 use super::filling::Filling;
-use super::interior::{Carry, Offer, Problem};
+use super::interior::{Carry, MarketProblem, PairOffer};
 use crate::model::{Channel, Instance, LanePrices, Law, Packet, Radio, Time, WaterLevel};
 use crate::solve::spans::{self, Span};
 
@@ -55,7 +55,7 @@ pub(in crate::solve) struct Lane {
     pub nodes: Range<usize>,
 }
 
-pub(in crate::solve) struct Node {
+pub(in crate::solve) struct LaneNode {
     pub user: usize,
     pub span: Span,
     pub epochs: Range<usize>,
@@ -65,7 +65,7 @@ pub(in crate::solve) struct Market<'a> {
     pub part: Part<'a>,
     pub lanes: Vec<Lane>,
     /// Lane by lane.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<LaneNode>,
     pub epochs: Vec<(Time, Time)>,
     /// Each a node and its gain; epoch by epoch, and there by node.
     pairs: Vec<(usize, f64)>,
@@ -82,14 +82,8 @@ impl<'a> Market<'a> {
             for packets in in_order(packets) {
                 let first = nodes.len();
                 for span in spans::in_order(&Vec::from_iter(packets.iter().map(|it| it.1))) {
-                    edges.extend(
-                        channel
-                            .steps_in(span.start, span.end)
-                            .skip(1)
-                            .map(|it| channel.start_of(it)),
-                    );
-                    edges.extend([span.start, span.end]);
-                    nodes.push(Node {
+                    edges.extend(channel.edges_in(span.start, span.end));
+                    nodes.push(LaneNode {
                         user,
                         span,
                         epochs: 0..0,
@@ -197,11 +191,11 @@ impl<'a> Market<'a> {
     pub(super) fn problem(
         &self,
         on_watts: &dyn Fn(usize) -> f64,
-        offer: impl Fn(f64, f64, usize, &mut Vec<Offer>),
-    ) -> Problem {
+        offer: impl Fn(f64, f64, usize, &mut Vec<PairOffer>),
+    ) -> MarketProblem {
         let mut order = Vec::from_iter(0..self.nodes.len());
         order.sort_by_key(|&it| self.nodes[it].span.end);
-        let mut problem = Problem {
+        let mut problem = MarketProblem {
             nat_rate: match self.radio().law() {
                 Law::Shannon { nat_rate, .. } => *nat_rate,
                 Law::Table(_) => 0.0,
@@ -209,7 +203,7 @@ impl<'a> Market<'a> {
             due: self.nodes.iter().map(|it| it.span.due as f64).collect(),
             open: self.nodes.iter().map(|it| it.span.open as f64).collect(),
             order,
-            ..Problem::default()
+            ..MarketProblem::default()
         };
         for (from, it) in self
             .nodes
@@ -310,12 +304,18 @@ fn in_order(packets: Vec<(usize, Packet)>) -> Vec<Vec<(usize, Packet)>> {
     lanes
 }
 
-pub(super) fn offers(radio: &Radio, gain: f64, on_watts: f64, node: usize, out: &mut Vec<Offer>) {
+pub(super) fn offers(
+    radio: &Radio,
+    gain: f64,
+    on_watts: f64,
+    node: usize,
+    out: &mut Vec<PairOffer>,
+) {
     let efficiency = radio.efficiency();
     match radio.law() {
         Law::Shannon { nat_rate, .. } => {
             let least = 1.0 / (gain * efficiency * nat_rate);
-            out.push(Offer::curve(
+            out.push(PairOffer::curve(
                 node,
                 least,
                 radio.max_rate(gain),
@@ -328,7 +328,7 @@ pub(super) fn offers(radio: &Radio, gain: f64, on_watts: f64, node: usize, out: 
                 .above(on_watts * efficiency)
                 .rungs();
             out.extend(rungs.map(|it| {
-                Offer::entry(
+                PairOffer::entry(
                     node,
                     it.to_rate,
                     radio.operate(it.to_rate, gain).cost / efficiency,

@@ -35,7 +35,8 @@ pub(super) use market::{Market, Part};
 pub(crate) use stored::{StoredPlan, optimum as optimum_on_a_store};
 pub(crate) use tanks::{Budget, LEEWAY};
 
-use super::waking::{self, parts};
+use super::parts::parts;
+use super::waking;
 use crate::model::{Instance, LanePrices, Overload, Schedule, Sum};
 
 /// The least-energy schedule, with the evidence for it.

@@ -3,7 +3,7 @@
 //! A convex programme leaves the fewest packets' worth of bits unsent. The packets that it leaves
 //! most of are given up, and it is solved again for the others.
 
-use super::interior::{Carry, Offer};
+use super::interior::{Carry, PairOffer};
 use super::market::offers;
 use super::{Market, Part, SharedPlan};
 use crate::model::{Overload, Packet};
@@ -77,19 +77,19 @@ pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
 }
 
 /// A packet, with its place and its unsent bits.
-type Shortfall = (usize, Packet, f64);
+type Unsent = (usize, Packet, f64);
 
-fn share(it: &Shortfall) -> f64 {
+fn share(it: &Unsent) -> f64 {
     it.2 / it.1.bits() as f64
 }
 
-fn shortfalls(market: &Market) -> Vec<Shortfall> {
+fn shortfalls(market: &Market) -> Vec<Unsent> {
     let radio = market.radio();
-    let fastest = |gain, _, node, out: &mut Vec<Offer>| {
+    let fastest = |gain, _, node, out: &mut Vec<PairOffer>| {
         out.extend(
             Some(radio.max_rate(gain))
                 .filter(|&it| it > 0.0)
-                .map(|it| Offer::entry(node, it, 0.0)),
+                .map(|it| PairOffer::entry(node, it, 0.0)),
         );
     };
     let (budget, on_watts) = (
@@ -184,7 +184,7 @@ fn shortfalls(market: &Market) -> Vec<Shortfall> {
 }
 
 /// For each short packet, the run of overlapping windows that it lies in.
-fn overloads(packets: &[(usize, Packet)], short: &[Shortfall]) -> Vec<Overload> {
+fn overloads(packets: &[(usize, Packet)], short: &[Unsent]) -> Vec<Overload> {
     let mut runs = Vec::<Overload>::new();
     for (_, it) in packets {
         match runs.last_mut().filter(|run| it.arrival() < run.end) {

@@ -5,7 +5,7 @@
 //! cost and its surcharge. All that lies between two tanks is one [`lull`](Income::lull).
 
 use super::Market;
-use super::interior::{Carry, Problem, Tanks};
+use super::interior::{Carry, MarketProblem, Tanks};
 use crate::model::{Income, Time};
 
 /// A tank may be overdrawn by this share of the capacity, so that an empty one has an interior.
@@ -28,7 +28,7 @@ impl Budget<'_> {
     }
 
     /// Adds a tank to each lease. A joule of the radio's costs `price`.
-    pub(super) fn add_to(&self, problem: &mut Problem, market: &Market, price: f64) {
+    pub(super) fn add_to(&self, problem: &mut MarketProblem, market: &Market, price: f64) {
         let (income, first) = (&self.income, problem.due.len());
         let (capacity, efficiency) = (income.store.capacity_j, income.store.efficiency);
         let epochs = Vec::from_iter(problem.leases.iter().map(|it| market.epochs[it.epoch]));

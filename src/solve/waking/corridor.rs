@@ -27,7 +27,7 @@ pub(super) struct Corridor {
 
 /// Some bits of a packet, with the first and the last span of its window.
 #[derive(Debug, Clone, Copy)]
-struct Share {
+struct PacketShare {
     first: usize,
     last: usize,
     bits: f64,
@@ -96,7 +96,7 @@ impl Corridor {
 
     /// What sending in this order allows: no bit before an earlier one has arrived, or after a
     /// later one is due.
-    fn of_order(mut shares: Vec<Share>, spans: usize) -> Self {
+    fn of_order(mut shares: Vec<PacketShare>, spans: usize) -> Self {
         for place in 1..shares.len() {
             let back = shares.len() - 1 - place;
             shares[place].first = shares[place].first.max(shares[place - 1].first);
@@ -133,13 +133,13 @@ impl Corridor {
 /// Finds the orders in which a part's bits can be sent.
 pub(super) struct Service<'a> {
     /// By arrival.
-    packets: Vec<Share>,
+    packets: Vec<PacketShare>,
     spans: &'a [Span],
 }
 
 impl<'a> Service<'a> {
     pub(super) fn new(packets: &[Packet], spans: &'a [Span]) -> Self {
-        let share = |packet: &Packet| Share {
+        let share = |packet: &Packet| PacketShare {
             first: spans.partition_point(|span| span.start < packet.arrival()),
             last: spans.partition_point(|span| span.end < packet.deadline()),
             bits: packet.bits() as f64,
@@ -169,7 +169,7 @@ impl<'a> Service<'a> {
         }
         let highest = prices.iter().copied().fold(0.0, f64::max);
         let tolls: Vec<f64> = prices.iter().map(|it| weight * (highest - it)).collect();
-        let most = |it: &Share| {
+        let most = |it: &PacketShare| {
             it.bits
                 * tolls[it.first..=it.last]
                     .iter()
@@ -194,7 +194,7 @@ impl<'a> Service<'a> {
         if turn.is_multiple_of(2) {
             return Corridor::of_order(served(&self.packets, &sent), count);
         }
-        let mirror = |it: &Share| Share {
+        let mirror = |it: &PacketShare| PacketShare {
             first: count - 1 - it.last,
             last: count - 1 - it.first,
             ..*it
@@ -222,7 +222,7 @@ fn sent_in(spans: &[Span], schedule: &Schedule) -> Vec<f64> {
 }
 
 /// The bits that each span's `sent` serves, earliest deadline first.
-fn served(packets: &[Share], sent: &[f64]) -> Vec<Share> {
+fn served(packets: &[PacketShare], sent: &[f64]) -> Vec<PacketShare> {
     let (mut order, mut left, mut waiting) = (Vec::new(), Vec::new(), BinaryHeap::new());
     for (span, mut spare) in sent.iter().copied().enumerate() {
         while let Some(packet) = packets.get(left.len()).filter(|it| it.first <= span) {
@@ -238,7 +238,7 @@ fn served(packets: &[Share], sent: &[f64]) -> Vec<Share> {
                 spare
             };
             if bits > dust {
-                order.push(Share {
+                order.push(PacketShare {
                     bits,
                     ..packets[place]
                 });

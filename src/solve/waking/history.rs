@@ -2,6 +2,7 @@
 
 use super::curve::Curve;
 use super::pattern::{Change, Pattern};
+use crate::solve::lineage;
 
 /// It is not sifted until it has this many changes.
 const FEW: usize = 1 << 12;
@@ -15,9 +16,6 @@ pub(super) struct History {
 }
 
 impl History {
-    /// The place before the first change.
-    pub(super) const ORIGIN: u32 = u32::MAX;
-
     pub(super) fn clear(&mut self) {
         self.changes.clear();
         self.kept = 0;
@@ -50,29 +48,11 @@ impl History {
 
     /// Keeps only the changes that lead to some piece of the `curves`.
     pub(super) fn forget_dead_ends(&mut self, curves: Vec<&mut Curve>) {
-        let (mut places, mut pieces) = (vec![Self::ORIGIN; self.changes.len()], 0);
-        for piece in curves.iter().flat_map(|curve| &curve.0) {
-            let mut at = piece.history;
-            while places.get(at as usize) == Some(&Self::ORIGIN) {
-                (places[at as usize], at) = (0, self.changes[at as usize].1);
-            }
-            pieces += 1;
-        }
-        let moved =
-            |places: &[u32], at: u32| places.get(at as usize).copied().unwrap_or(Self::ORIGIN);
-        let mut kept = 0;
-        for at in 0..places.len() {
-            if places[at] != Self::ORIGIN {
-                let (change, earlier) = self.changes[at];
-                (self.changes[kept], places[at]) = ((change, moved(&places, earlier)), kept as u32);
-                kept += 1;
-            }
-        }
-        self.changes.truncate(kept);
+        let pieces = curves.into_iter().flat_map(|curve| &mut curve.0);
+        let live: Vec<&mut u32> = pieces.map(|it| &mut it.history).collect();
+        let pieces = live.len();
+        lineage::sift(&mut self.changes, |it| &mut it.1, live);
         // A sifting goes over the pieces too.
-        self.kept = kept.max(pieces / 2);
-        for piece in curves.into_iter().flat_map(|curve| &mut curve.0) {
-            piece.history = moved(&places, piece.history);
-        }
+        self.kept = self.changes.len().max(pieces / 2);
     }
 }

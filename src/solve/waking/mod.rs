@@ -20,6 +20,7 @@ mod linear;
 mod pattern;
 mod pool;
 mod programme;
+mod real_data;
 mod relaxation;
 mod search;
 mod shared;
@@ -27,8 +28,9 @@ mod surrogate;
 #[cfg(test)]
 mod tests;
 
+use super::parts::parts;
 use super::{Levels, Plan, Rivals, spans};
-use crate::model::{Instance, Packet, Schedule, Sum, Time, WaterLevel};
+use crate::model::{Instance, Schedule, Sum, Time, WaterLevel};
 use candidate::Candidate;
 use programme::Programme;
 use relaxation::relaxation;
@@ -150,19 +152,6 @@ pub(super) fn optimum(instance: &Instance, convex: Plan, tolerance: f64, rivals:
         bracket: Some(Box::new(bracket)),
         ..plan
     }
-}
-
-/// The runs of packets that lie apart by `gap` seconds or more in which no window is open.
-pub(super) fn parts(mut packets: &[Packet], gap: f64) -> impl Iterator<Item = &[Packet]> {
-    std::iter::from_fn(move || {
-        let mut end = packets.first()?.deadline();
-        let joins = |packet: &&Packet| {
-            let apart = (packet.arrival() - end).as_secs();
-            end = end.max(packet.deadline());
-            apart <= 0.0 || apart < gap
-        };
-        packets.split_off(..packets.iter().take_while(joins).count())
-    })
 }
 
 /// What `plan` has between two times at which no window is open.

@@ -33,7 +33,7 @@ impl Held {
 }
 
 #[derive(Default)]
-pub(super) struct Pool {
+pub(super) struct RestPool {
     /// The least of all that can end.
     pub ready: Curve,
     /// Whether rests expire. If not, `ready` is all that is kept of those that can end.
@@ -48,7 +48,7 @@ pub(super) struct Pool {
     unused: Vec<Curve>,
 }
 
-impl Pool {
+impl RestPool {
     pub(super) fn restart(&mut self, expires: bool) {
         self.forget_the_ready();
         self.unused

@@ -1,6 +1,6 @@
 //! The dynamic programme over the data sent and the state of rest.
 //!
-//! At each epoch's edge it has the least cost of being awake, and a [`Pool`] of the rests at each
+//! At each epoch's edge it has the least cost of being awake, and a [`RestPool`] of the rests at each
 //! depth, all against the data sent. All costs are beyond the deepest sleep's power.
 
 use super::corridor::Corridor;
@@ -8,8 +8,9 @@ use super::costs::{Costs, Epoch};
 use super::curve::{Curve, Rise, Scratch};
 use super::history::History;
 use super::pattern::{Change, Pattern};
-use super::pool::Pool;
+use super::pool::RestPool;
 use crate::model::{Instance, Stage, Sum, Time};
+use crate::solve::lineage;
 use crate::solve::spans::Span;
 use crate::support::interrupt::checkpoint;
 
@@ -19,8 +20,6 @@ const PIECES: usize = 2_048;
 /// A quick run keeps its curves convex once one has this many, each time that they have grown by
 /// some more. The logs of their slopes are then this far apart.
 const QUICK: (usize, usize, f64) = (512, 15, 0.06);
-
-const NANOSECOND: Time = Time::from_nanos(1);
 
 /// It knows the epoch of a burst, and not its instant. So a gap's length lies between two limits.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -61,7 +60,7 @@ pub(super) struct Programme {
     /// What can be awake within an epoch, but not at its start.
     early: Curve,
     /// For each depth from 1.
-    pools: Vec<Pool>,
+    pools: Vec<RestPool>,
     rises: Vec<Rise>,
     scratch: Scratch,
     history: History,
@@ -140,7 +139,7 @@ impl Programme {
                     is_coarse = true;
                 }
                 if self.history.is_crowded() {
-                    let held = self.pools.iter_mut().flat_map(Pool::curves);
+                    let held = self.pools.iter_mut().flat_map(RestPool::curves);
                     self.history
                         .forget_dead_ends(held.chain([&mut self.awake]).collect());
                 }
@@ -168,12 +167,12 @@ impl Programme {
 
     /// The radio starts in its deepest state, and may have woken before the first epoch.
     fn start(&mut self, stages: &[Stage], now: Time, corridor: &Corridor) {
-        self.pools.resize_with(stages.len() - 1, Pool::default);
+        self.pools.resize_with(stages.len() - 1, RestPool::default);
         self.pools
             .iter_mut()
             .for_each(|it| it.restart(!corridor.expiries.is_empty()));
         self.history.clear();
-        let woke = self.history.changed(Change::at(now, 0))(History::ORIGIN);
+        let woke = self.history.changed(Change::at(now, 0))(lineage::ORIGIN);
         self.awake.start(stages[stages.len() - 1].fixed, woke);
         let deepest = self
             .pools
@@ -181,7 +180,7 @@ impl Programme {
             .expect("there is always a sleep state");
         deepest
             .begin((now, corridor.expiry(0)), now)
-            .start(0.0, History::ORIGIN);
+            .start(0.0, lineage::ORIGIN);
     }
 
     fn live(&mut self) -> impl Iterator<Item = &mut Curve> {
@@ -233,7 +232,7 @@ impl Programme {
         let is_lenient = rules.timing != Timing::Strict || open == 0.0;
         // When a rest after this epoch's burst begins, and when one before it must be able to end.
         let (rests_from, sends_from) = if is_lenient {
-            (start, end - NANOSECOND)
+            (start, end - Time::TICK)
         } else {
             (end, start)
         };
@@ -293,7 +292,7 @@ impl Programme {
                     scratch,
                 );
             });
-            let rest = pool.begin((rests_from + least, expiries[1]), end - NANOSECOND);
+            let rest = pool.begin((rests_from + least, expiries[1]), end - Time::TICK);
             for source in [&*awake, &*early] {
                 let entered = history.changed(Change {
                     within: entering,
@@ -317,7 +316,7 @@ impl Programme {
                     within: entering,
                     depth: depth as u8,
                 });
-                let rest = pool.begin((start + least, expiries[1]), end - NANOSECOND);
+                let rest = pool.begin((start + least, expiries[1]), end - Time::TICK);
                 rest.lower_to(next_awake, 0.0, &[], open, entered, scratch);
             }
         }

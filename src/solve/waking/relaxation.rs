@@ -40,18 +40,12 @@ pub(super) fn relaxation(
             .into_iter()
             .map(|span| (it.0.channel(), span))
     }) {
-        edges.extend(
-            channel
-                .steps_in(span.start, span.end)
-                .skip(1)
-                .map(|it| channel.start_of(it)),
-        );
-        edges.extend([span.start, span.end]);
+        edges.extend(channel.edges_in(span.start, span.end));
     }
     edges.sort_unstable();
     edges.dedup();
     let (stages, mut linear, mut active) = (radio.rests().stages(), Linear::default(), Vec::new());
-    let mut flow = Flow::new(stages, unit, &mut linear);
+    let mut flow = StateFlow::new(stages, unit, &mut linear);
     let own = |(link, levels): &'_ (Instance, Vec<WaterLevel>)| {
         (
             Allowances::default(),
@@ -113,17 +107,17 @@ fn sum(unknowns: impl IntoIterator<Item = usize>, factor: f64) -> Terms {
 }
 
 /// The radio's states, with the moves of the lenient programme.
-struct Flow<'a> {
+struct StateFlow<'a> {
     stages: &'a [Stage],
     /// The joules that count as 1.
     unit: f64,
     awake: usize,
     /// For each depth from 1.
-    resting: Vec<Rested>,
+    resting: Vec<RestFlows>,
 }
 
 #[derive(Default)]
-struct Rested {
+struct RestFlows {
     ready: Vec<usize>,
     /// The flows that cannot wake yet: when each can, and until when its rest is paid for.
     waiting: Vec<(usize, Time, Time)>,
@@ -137,7 +131,7 @@ struct Moves {
     wakes: Vec<Vec<usize>>,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> StateFlow<'a> {
     /// The radio starts in its deepest state, and may have woken before the first epoch.
     fn new(stages: &'a [Stage], unit: f64, linear: &mut Linear) -> Self {
         let (awake, asleep) = (
@@ -145,7 +139,7 @@ impl<'a> Flow<'a> {
             linear.unknown(0.0),
         );
         linear.equal(sum([awake, asleep], 1.0), 1.0);
-        let mut resting: Vec<_> = stages[1..].iter().map(|_| Rested::default()).collect();
+        let mut resting: Vec<_> = stages[1..].iter().map(|_| RestFlows::default()).collect();
         resting[stages.len() - 2].ready.push(asleep);
         Self {
             stages,
@@ -209,7 +203,7 @@ impl<'a> Flow<'a> {
 /// One link's open packets, and its present cell.
 #[derive(Default)]
 struct Allowances {
-    open: Vec<Allowance>,
+    open: Vec<PacketAllowance>,
     /// The cell's first epoch, and how many it has.
     cell: Option<(Epoch, usize)>,
     /// The bits that its packets take, less those that its epochs send.
@@ -223,7 +217,7 @@ struct Allowances {
     rises: Vec<Rise>,
 }
 
-struct Allowance {
+struct PacketAllowance {
     packet: Packet,
     /// The shares of it that are sent so far.
     shares: Terms,
@@ -235,14 +229,14 @@ struct Allowance {
 }
 
 impl Allowances {
-    fn admit(&mut self, packet: Packet, flow: &Flow) {
+    fn admit(&mut self, packet: Packet, flow: &StateFlow) {
         // A window within another says as much.
         let around = self
             .open
             .iter_mut()
             .filter(|it| it.packet.deadline() >= packet.deadline());
         around.for_each(|it| it.sleepers.clear());
-        let resting = |it: &Rested| {
+        let resting = |it: &RestFlows| {
             sum(
                 it.ready
                     .iter()
@@ -251,7 +245,7 @@ impl Allowances {
                 1.0,
             )
         };
-        self.open.push(Allowance {
+        self.open.push(PacketAllowance {
             packet,
             shares: Vec::new(),
             left: [vec![(flow.awake, 1.0)], sum(self.woken, -(CELL.0 as f64))].concat(),
@@ -260,7 +254,7 @@ impl Allowances {
     }
 
     fn has_room_for(&self, epoch: &Epoch) -> bool {
-        let window = |it: &Allowance| (it.packet.deadline() - it.packet.arrival()).as_secs();
+        let window = |it: &PacketAllowance| (it.packet.deadline() - it.packet.arrival()).as_secs();
         let longest = CELL.1 * self.open.iter().map(window).fold(f64::INFINITY, f64::min);
         // Where sending takes a good part of a cell, it matters which part.
         let is_quick = self.pace * longest * CELL.1 >= 1.0;
@@ -357,7 +351,7 @@ impl Allowances {
     }
 }
 
-impl Allowance {
+impl PacketAllowance {
     /// Gives the share of it that the cell sends, with its bits.
     fn spend(&mut self, woken: Option<usize>, awake: usize, linear: &mut Linear) -> (usize, f64) {
         let (share, left) = (linear.unknown(0.0), linear.unknown(0.0));

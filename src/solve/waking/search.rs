@@ -7,7 +7,7 @@ use super::costs::Costs;
 use super::cuts::{Shortfall, cut};
 use super::pattern::Pattern;
 use super::programme::{Found, Programme, Timing};
-use super::shared::Shared;
+use super::real_data::RealData;
 use crate::model::{Instance, Law};
 use crate::solve::spans::{self, Span};
 use crate::solve::{Levels, Plan, Rivals, TOLERANCE, convex_optimum};
@@ -56,7 +56,7 @@ pub(super) struct Search<'a> {
     spans: &'a [Span],
     costs: Costs<'a>,
     /// Where the part stands for several users.
-    shared: Option<&'a Shared<'a>>,
+    shared: Option<&'a RealData<'a>>,
     programme: &'a mut Programme,
     tolerance: f64,
     pub aim: Leeway,
@@ -77,7 +77,7 @@ pub(super) struct Leeway {
 }
 
 /// What the programme found in a corridor.
-struct Draft {
+struct Sketch {
     bound: f64,
     /// Its pattern, filled, if that delivers all that can be.
     filled: Option<Candidate>,
@@ -119,7 +119,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub(super) fn for_users(mut self, shared: &'a Shared<'a>) -> Self {
+    pub(super) fn for_users(mut self, shared: &'a RealData<'a>) -> Self {
         (self.shared, self.costs.surrogate) = (Some(shared), shared.surrogate);
         self
     }
@@ -304,12 +304,12 @@ impl<'a> Search<'a> {
             .run(&self.part, self.spans, corridor, &self.costs, self.timing)
     }
 
-    fn draft(&self, found: Found) -> Draft {
+    fn draft(&self, found: Found) -> Sketch {
         let (filled, rests) = (
             self.fill(&found.pattern, &self.part),
             self.part.radio().rests(),
         );
-        Draft {
+        Sketch {
             bound: found.joules,
             shortfall: Shortfall::of(found.pattern.pauses(&filled.plan.schedule, rests), rests),
             filled: Some(filled).filter(|it| it.delivers_as_much_as(&self.best)),
@@ -323,8 +323,8 @@ impl<'a> Search<'a> {
 
     /// Considers a draft. If its short gaps matter, it cuts the epochs at them, and plans strictly:
     /// in `corridor`, or else in the order of the draft.
-    fn mend(&mut self, corridor: Option<&Corridor>, draft: Draft) {
-        let Draft {
+    fn mend(&mut self, corridor: Option<&Corridor>, draft: Sketch) {
+        let Sketch {
             filled, shortfall, ..
         } = draft;
         let is_short = self.matters(&shortfall);

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::{Channel, Law, Radio, SleepState, Status};
+use crate::model::{Channel, Law, Packet, Radio, SleepState, Status};
 use crate::solve::{TOLERANCE, optimum as plan};
 use crate::testing::{Dice, close, on_radio, real_instances};
 use crate::{Registry, replay, solve, verify};

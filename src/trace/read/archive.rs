@@ -6,7 +6,7 @@ use zip::ZipArchive;
 use zip::read::ZipFile;
 
 use super::form::Form;
-use super::source::{ByteSource, Limited, Origin, Shared};
+use super::source::{ByteSource, Limited, Origin, SharedBytes};
 use crate::config::suggestion;
 use crate::model::Error;
 use crate::support::words::{excerpt, quoted};
@@ -79,7 +79,7 @@ impl Archive {
         let name = format!("{}/{}", self.source.name, excerpt(name));
         Ok(ByteSource::new(
             name,
-            Origin::Memory(Shared(self.bytes(*place)?.into())),
+            Origin::Memory(SharedBytes(self.bytes(*place)?.into())),
         ))
     }
 

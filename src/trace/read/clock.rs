@@ -26,12 +26,12 @@ pub(super) struct Clock {
 enum ClockKind {
     Numbers(Quantities),
     Dates(Dates),
-    Gaps(Gaps),
+    Gaps(RowGaps),
 }
 
 /// They are summed in attoseconds, so that their rounding does not add up.
 #[derive(Default)]
-struct Gaps {
+struct RowGaps {
     /// With no column, each is `interval`.
     cells: Option<Quantities>,
     interval: i128,
@@ -49,10 +49,10 @@ impl Clock {
             let interval = interval.map_err(|it| Error::invalid(spec.key, it))?;
             let fact = "from 0, with `interval` between one row of the file and the next";
             sheet.fact("time", fact);
-            let kind = ClockKind::Gaps(Gaps {
+            let kind = ClockKind::Gaps(RowGaps {
                 interval,
                 to_next: true,
-                ..Gaps::default()
+                ..RowGaps::default()
             });
             return Ok(Self {
                 position: 0,
@@ -87,7 +87,7 @@ impl Clock {
     /// The unit of its numbers, as the first of them or else their column has it.
     pub(super) fn unit(&self, sheet: &Sheet) -> String {
         let (ClockKind::Numbers(cells)
-        | ClockKind::Gaps(Gaps {
+        | ClockKind::Gaps(RowGaps {
             cells: Some(cells), ..
         })) = &self.kind
         else {
@@ -195,10 +195,10 @@ impl ClockKind {
     fn new(sheet: &mut Sheet, spec: &Spec, position: usize, unit: &str) -> Result<Self, Error> {
         if let Some(to_next) = spec.to_next {
             let cells = Some(Quantities::new(sheet, spec, position, unit)?);
-            return Ok(Self::Gaps(Gaps {
+            return Ok(Self::Gaps(RowGaps {
                 cells,
                 to_next,
-                ..Gaps::default()
+                ..RowGaps::default()
             }));
         }
         let zone = spec.zone.as_deref().map(|it| {
@@ -242,7 +242,7 @@ impl ClockKind {
     }
 }
 
-impl Gaps {
+impl RowGaps {
     fn read(&mut self, row: &Row, position: usize) -> Result<Time, Fault> {
         let gap = match &mut self.cells {
             Some(cells) => cells.read(row, to_attos)?,

@@ -31,13 +31,13 @@ pub(super) struct ByteSource {
 #[derive(Clone)]
 pub(super) enum Origin {
     File(PathBuf),
-    Memory(Shared),
+    Memory(SharedBytes),
 }
 
 #[derive(Clone)]
-pub(super) struct Shared(pub Arc<Vec<u8>>);
+pub(super) struct SharedBytes(pub Arc<Vec<u8>>);
 
-impl AsRef<[u8]> for Shared {
+impl AsRef<[u8]> for SharedBytes {
     fn as_ref(&self) -> &[u8] {
         &self.0
     }

@@ -4,9 +4,7 @@ use super::prospects::Prospects;
 use super::{Guard, Top};
 use crate::model::{Framing, RateEntry, Time, limits};
 use crate::policy::View;
-
-/// Only so many of the first packets are weighed, so that a long buffer costs no more.
-const WEIGHED: usize = 64;
+use crate::policy::builtin::WEIGHED;
 
 /// On a trace, a packet is given up once this many times its time left has been watched. It takes
 /// fewer if the packet holds up others.
@@ -67,7 +65,7 @@ impl<P> Guard<P> {
             }
         }
         match count > WEIGHED && top > 0.0 {
-            true => Err(start + Time::from_secs((0.5 * due / top).min(1e9)) + Time::from_nanos(1)),
+            true => Err(start + Time::from_secs((0.5 * due / top).min(1e9)) + Time::TICK),
             false => Err(Time::NEVER),
         }
     }

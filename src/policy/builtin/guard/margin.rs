@@ -42,9 +42,7 @@ pub(in super::super) fn read_margin(
     params: &Params,
     briefing: &Briefing,
 ) -> Result<Option<f64>, Error> {
-    let is_auto = params
-        .peek("margin")
-        .is_none_or(|it| it.trim().eq_ignore_ascii_case("auto"));
+    let is_auto = params.peek("margin").is_none() || params.says("margin", "auto");
     if is_auto && !params.has_table("margin") {
         params.optional("margin", "auto".to_owned(), |params, key| {
             Ok(params.text(key)?.map(|_| "auto".to_owned()))

@@ -135,12 +135,9 @@ impl<P: Policy> Guard<P> {
     fn look(&mut self, view: &View<'_>) -> Action {
         let (now, rests) = (view.now(), view.radio().rests());
         if view.state() == RestState::Idle {
-            let (next, period) = (
-                self.next_look(view, now),
-                self.knowledge.gain_period().as_nanos().max(1),
-            );
             // Nothing is measured before the next period begins.
-            let next = next.max(now + Time::from_nanos(period - now.as_nanos() % period));
+            let period = self.knowledge.gain_period().max(Time::TICK);
+            let next = self.next_look(view, now).max(now.next_multiple(period));
             let pays = (next - now).as_secs() > rests.long_gap();
             self.look_at = if pays {
                 next - view.slowest_waking()
@@ -156,7 +153,7 @@ impl<P: Policy> Guard<P> {
             {
                 Action::sleep()
                     .wake()
-                    .review_at(now + view.waking() + Time::from_nanos(1))
+                    .review_at(now + view.waking() + Time::TICK)
             }
             false => Action::sleep().wake(),
         }
@@ -170,10 +167,10 @@ impl<P: Policy> Guard<P> {
         match stale.max(now + Time::from_secs(slack)) - waking {
             time if time > now => action.review_by(time),
             _ if view.state() == RestState::Idle => {
-                (action.rest(RestState::Idle)).review_by(now + waking + Time::from_nanos(1))
+                (action.rest(RestState::Idle)).review_by(now + waking + Time::TICK)
             }
             _ if view.framing().is_none() => Action::sleep().wake(),
-            _ => (Action::sleep().wake()).review_at(now + view.waking().max(Time::from_nanos(1))),
+            _ => (Action::sleep().wake()).review_at(now + view.waking().max(Time::TICK)),
         }
     }
 

@@ -3,9 +3,10 @@
 //! A gain is placed by its normal score, and scores are taken to forget each other exponentially.
 //! The statistics are the briefing's, or on a trace those of the gains seen so far.
 
-use super::super::scores::{SCORES, Scores, chance_below, place_of};
+use super::super::scores::{SCORES, Scores, place_of};
 use crate::model::{Briefing, Radio, Time, limits, moments_of_logs};
 use crate::policy::View;
+use crate::support::normal::chance_below;
 
 /// The score that is passed with a chance of 1%.
 const LUCKY: f64 = 2.326;
@@ -122,16 +123,11 @@ impl Prospects {
     /// When a gain that holds `now` has had a fair chance to change, if that is known.
     pub(super) fn next_change(&self, now: Time) -> Option<Time> {
         let (secs, is_regular) = self.odds.as_ref()?.block;
-        let block = Time::from_secs(secs.min(limits::HORIZON.as_secs()))
-            .as_nanos()
-            .max(1);
-        let since = if is_regular {
-            now.as_nanos() % block
-        } else {
-            0
-        };
-        secs.is_finite()
-            .then(|| now + Time::from_nanos(block - since))
+        let block = Time::from_secs(secs.min(limits::HORIZON.as_secs())).max(Time::TICK);
+        secs.is_finite().then(|| match is_regular {
+            true => now.next_multiple(block),
+            false => now + block,
+        })
     }
 
     /// The bits that can be sent from `start` until `end` with a chance of about 1%.

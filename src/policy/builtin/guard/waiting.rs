@@ -89,7 +89,7 @@ impl Patience {
 fn frame_secs(view: &View<'_>) -> Option<f64> {
     let (framing, (_, left)) = (view.framing()?, view.waiting().next()?);
     let entry = framing.pick(view.radio().efficient_rate(view.gain()), |_| true)?;
-    let period = framing.airing(entry, entry.room().min(left as u64)).period;
+    let period = framing.next_airing(entry, left).period;
     Some((period + framing.start_every.unwrap_or_default()).as_secs())
 }
 

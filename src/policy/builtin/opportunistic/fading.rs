@@ -124,7 +124,7 @@ impl FadingLaw {
     /// has held for longer than a block is taken to hold as long again.
     pub(super) fn edge(&self, since: Time, now: Time) -> Time {
         match self.is_regular {
-            true => now + self.block - Time::from_nanos(now.as_nanos() % self.block.as_nanos()),
+            true => now.next_multiple(self.block),
             false if now < since + self.block => since + self.block,
             false => now + (now - since),
         }

@@ -127,9 +127,9 @@ impl Repertoire for Opportunistic {
             .audition
             .keep_back(if is_last { 0.0 } else { LEFT_AFTER.own_rule });
         let own = if briefing.has_users() {
-            let mut dials = shared::Settings::dials(briefing);
+            let mut dials = shared::SharedTuning::dials(briefing);
             dials.retain(|it| it.name != "margin" || self.margin.is_none());
-            let first = shared::Settings::first(briefing, margin);
+            let first = shared::SharedTuning::first(briefing, margin);
             climb(field.audition, first, &dials, &|it| {
                 Ok(it.contender(briefing))
             })?

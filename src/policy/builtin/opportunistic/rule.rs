@@ -15,8 +15,6 @@ use super::whole::{in_whole_blocks, in_whole_frames};
 use crate::model::{Briefing, Error, KnowledgeModel, Radio, RestState, Time, limits};
 use crate::policy::{Action, Policy, View};
 
-const NANOSECOND: Time = Time::from_nanos(1);
-
 /// Where it is not told of each block, a step is this share of the time left at least, so that
 /// short blocks cost no more decisions.
 const SHORTEST_STEP: f64 = 1.0 / 64.0;
@@ -248,7 +246,7 @@ impl OwnRule {
         };
         Action::sleep()
             .wake()
-            .review_at(view.now() + delay.max(NANOSECOND))
+            .review_at(view.now() + delay.max(Time::TICK))
     }
 
     fn choose(&mut self, view: &View<'_>, last: Time) -> Action {
@@ -269,7 +267,7 @@ impl OwnRule {
                 .edge
                 .max(now + Time::from_secs(SHORTEST_STEP * (last - now).as_secs()));
         }
-        let (mut edge, ready, mut spare) = (present.edge, now + view.wake_delay(), f64::INFINITY);
+        let (mut edge, ready, mut spare) = (present.edge, view.ready_at(), f64::INFINITY);
         if view.radio().gains_by_gathering() {
             let rate = self.usual_rate(&present, edge >= last && !present.is_dark);
             let delay = view.first_delay();

@@ -9,7 +9,7 @@ use super::super::guard::{TRIED_DB, scale_of};
 use super::super::sharing::{Gathering, Member, PerUser, Roster, Rule, ruled};
 use super::offer::Offer;
 use crate::model::{Briefing, Error, Radio, RestState, Time};
-use crate::policy::rehearsal::{Contender, Dial, Effort};
+use crate::policy::rehearsal::{Contender, Dial, Effort, in_words};
 use crate::policy::{Action, View};
 
 /// So many gains stand for a user's distribution.
@@ -33,7 +33,7 @@ const HURRIED: f64 = 2.0;
 const HALVINGS: usize = 9;
 
 #[derive(Clone, Copy)]
-pub(super) struct Settings {
+pub(super) struct SharedTuning {
     /// The share of the radio's time that a user counts on.
     share: f64,
     /// How much dearer, as a log, a bit may be now if that spares a wake-up.
@@ -43,7 +43,7 @@ pub(super) struct Settings {
     margin: f64,
 }
 
-impl Settings {
+impl SharedTuning {
     pub(super) fn first(briefing: &Briefing, margin: f64) -> Self {
         let costs = briefing.radio().rests().is_costly;
         Self {
@@ -92,27 +92,25 @@ impl Settings {
         dials.into_iter().flatten().collect()
     }
 
-    pub(super) fn contender(mut self, briefing: &Briefing) -> Contender {
+    pub(super) fn contender(self, briefing: &Briefing) -> Contender {
         let (scale, fluid) = (scale_of(self.margin), Arc::new(briefing.radio().as_fluid()));
         let radio = fluid.clone();
         let rule = SharedRule {
             settings: self,
-            outlooks: PerUser::new(briefing, scale, move |it| Outlook::of(it, &radio)),
+            outlooks: PerUser::new(briefing, scale, move |it| UserOutlook::of(it, &radio)),
             gathering: Gathering::new(briefing, scale),
             is_told_each_block: !briefing.is_blind_asleep()
                 && !briefing.knowledge().has_estimates(),
             fluid,
         };
-        let words = (Self::dials(briefing).iter()).fold("its own rule".to_owned(), |text, it| {
-            format!("{text}, {} {}", it.name, (it.of)(&mut self))
-        });
+        let words = in_words(self, &Self::dials(briefing));
         Contender::new(ruled(rule, briefing, scale), words, Effort([2.0, 0.2, 0.0]))
     }
 }
 
 /// What one user's later blocks will carry.
 #[derive(Clone)]
-struct Outlook {
+struct UserOutlook {
     block: Time,
     /// The seconds for which a gain is as good as the same.
     coherence: f64,
@@ -122,7 +120,7 @@ struct Outlook {
     rates: Vec<f64>,
 }
 
-impl Outlook {
+impl UserOutlook {
     /// `None` where the gain never changes, or nothing is known of it.
     fn of(briefing: &Briefing, radio: &Radio) -> Option<Self> {
         let (block, gains) = (briefing.block()?, briefing.gains());
@@ -161,10 +159,10 @@ impl Outlook {
 
 #[derive(Clone)]
 struct SharedRule {
-    settings: Settings,
+    settings: SharedTuning,
     /// What bits are priced on.
     fluid: Arc<Radio>,
-    outlooks: PerUser<Option<Outlook>>,
+    outlooks: PerUser<Option<UserOutlook>>,
     gathering: Gathering,
     is_told_each_block: bool,
 }
@@ -180,7 +178,7 @@ struct Bid {
 
 impl SharedRule {
     fn bid(&mut self, member: &Member, queue: f64) -> Bid {
-        let (view, radio, Settings { share, hurry, .. }) =
+        let (view, radio, SharedTuning { share, hurry, .. }) =
             (&member.view, &*self.fluid, self.settings);
         let (now, first) = (
             view.now(),
@@ -195,12 +193,11 @@ impl SharedRule {
                 wish: None,
             };
         };
-        let mut edge =
-            now + outlook.block - Time::from_nanos(now.as_nanos() % outlook.block.as_nanos());
+        let mut edge = now.next_multiple(outlook.block);
         if !self.is_told_each_block {
             edge = edge.max(now + Time::from_secs(SHORTEST_STEP * (first - now).as_secs()));
         }
-        let (start, waking) = (now + view.wake_delay(), view.slowest_waking());
+        let (start, waking) = (view.ready_at(), view.slowest_waking());
         let held = edge
             .max(now + Time::from_secs((outlook.coherence / 2.0).min(1e9)))
             .max(start);
@@ -334,6 +331,6 @@ impl Rule for SharedRule {
         } else {
             Action::sleep()
         };
-        Ok(action.review_by(edge.max(now + Time::from_nanos(1))))
+        Ok(action.review_by(edge.max(now + Time::TICK)))
     }
 }

@@ -4,7 +4,7 @@ use super::super::guard::TRIED_DB;
 use super::chain::Memory;
 use super::traffic::Traffic;
 use crate::model::Briefing;
-use crate::policy::rehearsal::Dial;
+use crate::policy::rehearsal::{Dial, in_words};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tuning {
@@ -155,11 +155,8 @@ impl Tuning {
         dials.into_iter().flatten().collect()
     }
 
-    pub(super) fn in_words(mut self, briefing: &Briefing, traffic: &Traffic) -> String {
-        let dials = Self::dials(briefing, traffic).into_iter();
-        dials.fold("its own rule".to_owned(), |text, it| {
-            format!("{text}, {} {}", it.name, (it.of)(&mut self))
-        })
+    pub(super) fn in_words(self, briefing: &Briefing, traffic: &Traffic) -> String {
+        in_words(self, &Self::dials(briefing, traffic))
     }
 
     /// The depth that it spends most of a gap at.

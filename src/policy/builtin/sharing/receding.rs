@@ -12,7 +12,7 @@ use crate::solve;
 const KEPT: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
-struct Leg {
+struct UserLeg {
     user: usize,
     start: Time,
     end: Time,
@@ -21,14 +21,14 @@ struct Leg {
 
 #[derive(Clone, Default)]
 pub(in super::super) struct RecedingRule {
-    plan: VecDeque<Leg>,
+    plan: VecDeque<UserLeg>,
     /// For each user: how many gains and packets have come, and how many it knows of.
     counts: Vec<([usize; 2], [usize; 2])>,
     has_news: bool,
 }
 
 /// None where nothing is shown ahead, or not all can be sent: `online` is then the optimum for what is known.
-fn plan(roster: &Roster) -> Result<VecDeque<Leg>, Error> {
+fn plan(roster: &Roster) -> Result<VecDeque<UserLeg>, Error> {
     let views: Vec<View> = roster
         .view
         .users()
@@ -47,7 +47,7 @@ fn plan(roster: &Roster) -> Result<VecDeque<Leg>, Error> {
     let legs = schedule
         .iter()
         .zip(schedule.users().chain([0].into_iter().cycle()))
-        .map(|((from, secs, rate), user)| Leg {
+        .map(|((from, secs, rate), user)| UserLeg {
             user,
             start: start + from,
             end: start + from + Time::from_secs(secs),
@@ -75,8 +75,8 @@ impl Rule for RecedingRule {
 
     fn choose(&mut self, roster: &mut Roster<'_>) -> Result<Action, Error> {
         let (view, now) = (roster.view, roster.view.now());
-        let ready = now + view.wake_delay();
-        let is_over = |it: &mut Leg| {
+        let ready = view.ready_at();
+        let is_over = |it: &mut UserLeg| {
             it.end <= now || (it.start <= now && view.user(it.user).waiting().len() == 0)
         };
         while self.plan.pop_front_if(is_over).is_some() {}
@@ -101,7 +101,7 @@ impl Rule for RecedingRule {
             return Ok(roster.serve(0.0));
         };
         let rest = |gap: Time| cheapest_rest(view.radio(), gap.as_secs());
-        if leg.start <= ready + Time::from_nanos(1) {
+        if leg.start <= ready + Time::TICK {
             let action = Action::send(leg.rate).for_user(leg.user).review_at(leg.end);
             let (action, gap) = (
                 Action {
@@ -119,7 +119,7 @@ impl Rule for RecedingRule {
             true => Action::sleep().wake().review_at(ready),
             false => Action::sleep()
                 .rest(state)
-                .review_at((leg.start - waking).max(now + Time::from_nanos(1))),
+                .review_at((leg.start - waking).max(now + Time::TICK)),
         })
     }
 }

@@ -3,10 +3,8 @@
 use std::collections::BinaryHeap;
 
 use crate::model::{RateEntry, Time};
+use crate::policy::builtin::WEIGHED;
 use crate::policy::{Action, View};
-
-/// Only so many of a user's packets are weighed one by one, so that a long buffer costs no more.
-const WEIGHED: usize = 64;
 
 /// The price is bracketed within a factor of 16, and its log is then halved so many times.
 const HALVINGS: usize = 12;
@@ -24,7 +22,7 @@ pub(in super::super) struct Member<'a> {
 
 /// A packet; or all that lies beyond those that are weighed.
 #[derive(Clone, Copy)]
-struct Job {
+struct DueBits {
     member: usize,
     due: Time,
     bits: f64,
@@ -37,7 +35,7 @@ pub(in super::super) struct Roster<'a> {
     pub scale: f64,
     pub members: Vec<Member<'a>>,
     /// Those of the members that have a rate in reach.
-    jobs: Vec<Job>,
+    jobs: Vec<DueBits>,
     is_whole: bool,
     start: Time,
 }
@@ -106,14 +104,14 @@ impl<'a> Roster<'a> {
         for (member, it) in members.iter().enumerate().filter(|it| it.1.top > 0.0) {
             let (mut waiting, mut beyond) = (it.view.waiting(), it.backlog);
             for (packet, bits) in waiting.by_ref().take(WEIGHED) {
-                jobs.extend((packet.deadline() > start).then_some(Job {
+                jobs.extend((packet.deadline() > start).then_some(DueBits {
                     member,
                     due: packet.deadline(),
                     bits,
                 }));
                 beyond -= bits;
             }
-            jobs.extend(waiting.next_back().map(|last| Job {
+            jobs.extend(waiting.next_back().map(|last| DueBits {
                 member,
                 due: last.0.deadline(),
                 bits: beyond,
@@ -132,7 +130,7 @@ impl<'a> Roster<'a> {
 
     /// Leaves only what is due by each member's time, and says whether there is any.
     pub(in super::super) fn keep_until(&mut self, times: &[Time]) -> bool {
-        let is_kept = |it: &Job| it.due <= times[it.member];
+        let is_kept = |it: &DueBits| it.due <= times[it.member];
         let has_any = self.jobs.iter().any(is_kept);
         if has_any {
             self.is_whole &= self.jobs.iter().all(is_kept);
@@ -252,7 +250,7 @@ impl<'a> Roster<'a> {
             .iter()
             .enumerate()
             .filter(|(place, it)| *place < ends[it.member]);
-        let kept: Vec<Job> = kept.map(|it| *it.1).collect();
+        let kept: Vec<DueBits> = kept.map(|it| *it.1).collect();
         if !kept.is_empty() {
             (self.jobs, self.is_whole) = (kept, false);
         }

@@ -3,7 +3,7 @@
 use super::super::guard::Guard;
 use super::PerUser;
 use crate::config::Params;
-use crate::model::{Aim, Briefing, Error, RestState, Time};
+use crate::model::{Briefing, Error, RestState, Time};
 use crate::policy::{Action, Fresh, Policy, View, fresh};
 
 /// The weight of one choice in a user's mean rate.
@@ -13,7 +13,7 @@ const WEIGHT: f64 = 0.02;
 const SLOTS_IN_A_DELAY: f64 = 20.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Metric {
+enum Priority {
     EarliestDeadline,
     RoundRobin,
     MaxRate,
@@ -22,23 +22,23 @@ enum Metric {
     MaxWeight,
 }
 
-const METRICS: [(&str, Metric); 6] = [
-    ("earliest-deadline", Metric::EarliestDeadline),
-    ("round-robin", Metric::RoundRobin),
-    ("max-rate", Metric::MaxRate),
-    ("proportional-fair", Metric::ProportionalFair),
-    ("m-lwdf", Metric::LargestWeightedDelay),
-    ("max-weight", Metric::MaxWeight),
+const PRIORITIES: [(&str, Priority); 6] = [
+    ("earliest-deadline", Priority::EarliestDeadline),
+    ("round-robin", Priority::RoundRobin),
+    ("max-rate", Priority::MaxRate),
+    ("proportional-fair", Priority::ProportionalFair),
+    ("m-lwdf", Priority::LargestWeightedDelay),
+    ("max-weight", Priority::MaxWeight),
 ];
 
 #[derive(Clone, Copy)]
 pub(in super::super) struct Scheduler {
-    metric: Metric,
+    priority: Priority,
     slot: Option<Time>,
 }
 
 fn part_of(delay: f64) -> Time {
-    Time::from_secs(delay / SLOTS_IN_A_DELAY).max(Time::from_nanos(1))
+    Time::from_secs(delay / SLOTS_IN_A_DELAY).max(Time::TICK)
 }
 
 /// `None` where no delay is told.
@@ -57,14 +57,14 @@ pub(super) fn slot_of(view: &View<'_>) -> Time {
 impl Scheduler {
     /// One link needs none, but a sweep may lead there.
     pub(in super::super) fn read(params: &Params, briefing: &Briefing) -> Result<Self, Error> {
-        let names = METRICS.map(|it| it.0);
+        let names = PRIORITIES.map(|it| it.0);
         let name = params.optional("scheduler", names[0], |it, key| it.keyword(key, &names))?;
-        let metric = METRICS
+        let priority = PRIORITIES
             .iter()
             .find(|it| it.0 == name)
-            .map_or(Metric::EarliestDeadline, |it| it.1);
+            .map_or(Priority::EarliestDeadline, |it| it.1);
         Ok(Self {
-            metric,
+            priority,
             slot: params.span("slot")?.or_else(|| usual_slot(briefing)),
         })
     }
@@ -121,33 +121,33 @@ impl<P: Policy> Scheduled<P> {
         }
     }
 
-    fn metric(&self, view: &View<'_>, user: usize) -> f64 {
+    fn priority(&self, view: &View<'_>, user: usize) -> f64 {
         let Standing { rate, mean, served } = self.standings[user];
         let fair = || rate / mean.unwrap_or(f64::MAX).max(f64::MIN_POSITIVE);
-        match self.scheduler.metric {
+        match self.scheduler.priority {
             _ if rate == 0.0 => f64::NEG_INFINITY,
-            Metric::EarliestDeadline => 0.0,
-            Metric::RoundRobin => -(served as f64),
-            Metric::MaxRate => rate,
-            Metric::ProportionalFair => fair(),
-            Metric::LargestWeightedDelay => {
+            Priority::EarliestDeadline => 0.0,
+            Priority::RoundRobin => -(served as f64),
+            Priority::MaxRate => rate,
+            Priority::ProportionalFair => fair(),
+            Priority::LargestWeightedDelay => {
                 view.user(user).waiting().next().map_or(0.0, |(it, _)| {
                     (view.now() - it.arrival()).as_secs() / (it.deadline() - it.arrival()).as_secs()
                         * fair().min(f64::MAX)
                 })
             }
-            Metric::MaxWeight => view.user(user).backlog() * rate,
+            Priority::MaxWeight => view.user(user).backlog() * rate,
         }
     }
 
     fn best(&self, view: &View<'_>) -> usize {
         let mut best = (f64::NEG_INFINITY, Time::NEVER, view.user_number());
         for (place, &user) in view.waiting_users().iter().enumerate() {
-            let metric = self.metric(view, user);
-            if metric > best.0
-                || (metric == best.0 && (view.due_at(place), user) < (best.1, best.2))
+            let priority = self.priority(view, user);
+            if priority > best.0
+                || (priority == best.0 && (view.due_at(place), user) < (best.1, best.2))
             {
-                best = (metric, view.due_at(place), user);
+                best = (priority, view.due_at(place), user);
             }
         }
         best.2
@@ -189,7 +189,7 @@ impl<P: Policy> Policy for Scheduled<P> {
 
 /// Whether `action` would put anything on the air.
 fn sends(view: &View<'_>, action: &Action) -> bool {
-    let aim = action.aim.unwrap_or(Aim::Gain(view.gain()));
+    let aim = action.aim_at(view.gain());
     let begins = |framing| {
         view.radio
             .frames_for(action.rate, action.entry(), aim)
@@ -242,14 +242,14 @@ impl<P: Policy> Scheduled<P> {
         if !goes_on {
             let slot = view.framing().map_or_else(
                 || self.scheduler.slot.unwrap_or_else(|| slot_of(&own)),
-                |_| Time::from_nanos(1),
+                |_| Time::TICK,
             );
             self.turn = (user, if is_ready { start + slot } else { view.now() });
             if is_ready {
                 self.count_choice(user);
             }
         }
-        let until = self.turn.1.max(start).max(view.now() + Time::from_nanos(1));
+        let until = self.turn.1.max(start).max(view.now() + Time::TICK);
         let action = if view.framing().is_some() {
             action.for_secs(1e-9)
         } else {

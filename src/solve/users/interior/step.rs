@@ -1,7 +1,7 @@
 //! One step of Newton's method towards the central path.
 
 use super::super::banded::Banded;
-use super::{Pair, Point, Problem, Sale};
+use super::{Iterate, MarketProblem, Pair, Sale};
 
 /// Under Shannon's law a step multiplies no price by less or more than these.
 const TRUSTED: (f64, f64) = (0.1, 30.0);
@@ -17,7 +17,7 @@ struct Slope {
 }
 
 pub(super) struct Newton<'a> {
-    problem: &'a Problem,
+    problem: &'a MarketProblem,
     system: Banded,
     rows: Vec<usize>,
     slopes: Vec<Slope>,
@@ -27,13 +27,13 @@ pub(super) struct Newton<'a> {
     missing: Vec<f64>,
     /// For each pair, the product that the step aims at, over its loss; or a carry's over its amount.
     aims: Vec<f64>,
-    step: Point,
+    step: Iterate,
     /// The mean product.
     mean: f64,
 }
 
 impl<'a> Newton<'a> {
-    pub(super) fn new(problem: &'a Problem) -> Self {
+    pub(super) fn new(problem: &'a MarketProblem) -> Self {
         let ((system, rows), pairs) = (problem.system(), problem.carried(problem.carries.len()));
         Self {
             problem,
@@ -42,7 +42,7 @@ impl<'a> Newton<'a> {
             leases: vec![(0.0, 0.0); problem.leases.len()],
             missing: Vec::new(),
             aims: vec![0.0; pairs],
-            step: Point {
+            step: Iterate {
                 prices: vec![0.0; rows.len()],
                 pairs: vec![Pair::default(); pairs],
                 error: 0.0,
@@ -53,7 +53,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Sets up the system at `point`, and says how far that is from the optimum.
-    pub(super) fn look(&mut self, point: &Point) -> f64 {
+    pub(super) fn look(&mut self, point: &Iterate) -> f64 {
         let (problem, pairs) = (self.problem, &point.pairs);
         let (prices, gap) = (
             problem.with_logs(&point.prices),
@@ -219,7 +219,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Moves `point`, at which it has looked.
-    pub(super) fn step(&mut self, point: &mut Point) {
+    pub(super) fn step(&mut self, point: &mut Iterate) {
         self.system.factor();
         self.aims.fill(0.0);
         self.find_step(point);
@@ -254,7 +254,7 @@ impl<'a> Newton<'a> {
     }
 
     /// How much of the step keeps all amounts and losses above 0.
-    fn longest(&self, point: &Point) -> f64 {
+    fn longest(&self, point: &Iterate) -> f64 {
         let mut length = 2.0;
         let mut keep = |value: f64, change: f64| {
             if value + length * change < 0.0 {
@@ -277,7 +277,7 @@ impl<'a> Newton<'a> {
         length
     }
 
-    fn find_step(&mut self, point: &Point) {
+    fn find_step(&mut self, point: &Iterate) {
         let (problem, pairs, mut sides) = (self.problem, &point.pairs, vec![0.0; self.rows.len()]);
         self.rows
             .iter()
@@ -329,11 +329,11 @@ impl<'a> Newton<'a> {
     }
 
     /// Adds to the step what follows from its prices.
-    fn follow_prices(&mut self, point: &Point) {
+    fn follow_prices(&mut self, point: &Iterate) {
         let (
             problem,
             pairs,
-            Point {
+            Iterate {
                 prices,
                 pairs: step,
                 ..

@@ -55,9 +55,9 @@ struct Capture {
 }
 
 /// Fills each buffer, as the parser takes a short read for the end. It also loses errors, so they are kept.
-struct Filling<'a>(Box<dyn Read + Send>, &'a mut Option<io::Error>);
+struct FullReads<'a>(Box<dyn Read + Send>, &'a mut Option<io::Error>);
 
-impl Read for Filling<'_> {
+impl Read for FullReads<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut start = self.0.by_ref().take(buffer.len() as u64);
         let filled = io::copy(&mut start, &mut &mut *buffer).map(|it| it as usize);
@@ -72,7 +72,7 @@ pub(super) fn read(
     visit: impl FnMut(Frame) -> Result<(), String>,
 ) -> Result<(), Error> {
     let (mut capture, mut failure) = (Capture::default(), None);
-    let is_whole = capture.read(Filling(Box::new(source.open()?), &mut failure), visit);
+    let is_whole = capture.read(FullReads(Box::new(source.open()?), &mut failure), visit);
     if let Some(error) = failure {
         return Err(source.unreadable(&error));
     }
@@ -92,7 +92,7 @@ impl Capture {
     /// False if the file ends in the middle of a frame.
     fn read(
         &mut self,
-        bytes: Filling,
+        bytes: FullReads,
         mut visit: impl FnMut(Frame) -> Result<(), String>,
     ) -> Result<bool, String> {
         let mut reader = pcap_parser::create_reader(BUFFER_BYTES, bytes)

@@ -27,7 +27,7 @@ fn highest(mut low: f64, mut high: f64, fits: impl Fn(f64) -> bool) -> f64 {
 
 /// `best_gain` is the best that it has seen.
 pub(super) fn send(view: &View<'_>, purse: &Purse, action: Action, best_gain: f64) -> Verdict {
-    let (radio, aim) = (view.radio(), action.aim.unwrap_or(Aim::Gain(view.gain())));
+    let (radio, aim) = (view.radio(), action.aim_at(view.gain()));
     let (asked, overhead) = (radio.aimed(action.rate, aim).0.in_burst(), radio.overhead());
     let Some((packet, left)) = view.waiting().next().filter(|_| asked.rate > 0.0) else {
         return rest(view, purse, action);
@@ -122,7 +122,7 @@ pub(super) fn send(view: &View<'_>, purse: &Purse, action: Action, best_gain: f6
     let goes_on = view.is_on() && spare > (purse.room - purse.toll) / MOST_PIECES;
     let is_best_now = goes_on || purse.net_w <= 0.0 || wait < SHORTEST;
     if paid == secs || (is_best_now && paid >= SHORTEST) {
-        let end = view.ready_at() + rounded_up(paid).max(Time::from_nanos(1));
+        let end = view.ready_at() + rounded_up(paid).max(Time::TICK);
         // What is left of the packet must not wait for want of rounding.
         let secs = if paid == left / rate {
             paid * (1.0 + 1e-14)

@@ -6,11 +6,9 @@
 mod fluid;
 mod purse;
 
-use crate::model::{Aim, Briefing, Error, Framing, Packet, RestState, Time};
+use crate::model::{Briefing, Error, Framing, Packet, RestState, Time};
 use crate::policy::{Action, Policy, View};
 use purse::Purse;
-
-const TICK: Time = Time::from_nanos(1);
 
 /// A lighter rest may last for ever. It is kept if the store could pay for it for as long as the run
 /// has lasted, and for this many delays more.
@@ -91,7 +89,7 @@ impl Policy for WithinStore {
         };
         Ok(Action {
             user: action.user,
-            ..Action::sleep().review_at(until.max(now + TICK).min(latest))
+            ..Action::sleep().review_at(until.max(now + Time::TICK).min(latest))
         })
     }
 
@@ -150,7 +148,7 @@ fn rest(view: &View<'_>, purse: &Purse, action: Action) -> Verdict {
 }
 
 fn frame(view: &View<'_>, framing: &Framing, purse: &Purse, action: Action) -> Verdict {
-    let (radio, aim) = (view.radio(), action.aim.unwrap_or(Aim::Gain(view.gain())));
+    let (radio, aim) = (view.radio(), action.aim_at(view.gain()));
     let (Some((entry, drive)), Some((packet, left))) = (
         radio.frames_for(action.rate, action.entry(), aim),
         view.waiting().next(),
@@ -202,7 +200,7 @@ fn frame(view: &View<'_>, framing: &Framing, purse: &Purse, action: Action) -> V
         return Verdict::Do(
             action
                 .one_frame(start)
-                .review_at(action.review.min(start + TICK)),
+                .review_at(action.review.min(start + Time::TICK)),
         );
     }
     match purse.secs_until(wanted) {

@@ -1,15 +1,16 @@
 //! The radio between two decisions. It serves whichever queue it is given.
 
+mod frames;
+mod turn;
+
 use std::ops::Range;
 
 use super::Offset;
 use super::meter::Meter;
-use super::outage::Outage;
-use super::queue::Queue;
 use super::resting::Resting;
-use super::supply::Drain;
-use crate::model::{Airing, Framing, Instance, Operation, Radio, RestState, Time};
+use crate::model::{Instance, Operation, Radio, RestState, Time};
 use crate::policy::Action;
+pub(super) use turn::Turn;
 
 /// A pause is none if it is under a nanosecond, give or take its own rounding...
 const SHORTEST_PAUSE: f64 = 1.000_001e-9;
@@ -27,83 +28,6 @@ pub(super) struct Transmitter {
     free: Time,
     /// Whether it follows a schedule, and so knows how long each gap will be.
     pub is_planned: bool,
-}
-
-/// One link's turn on the air.
-pub(super) struct Turn<'a> {
-    pub radio: &'a Radio,
-    pub outages: &'a [Outage],
-    pub queue: &'a mut Queue,
-    pub meter: &'a mut Meter,
-}
-
-impl Turn<'_> {
-    /// Serves the queue for at most `allowed` seconds, meters it, and says how long it took.
-    #[inline(always)]
-    fn send(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
-        if self.meter.supply.charge.is_none() {
-            return self.send_all(start, operation, allowed, was_on);
-        }
-        // Copies, so that without a store the originals stay in registers.
-        let mut turn = Turn {
-            queue: self.queue,
-            meter: self.meter,
-            ..*self
-        };
-        turn.send_while_lit(start, &{ *operation }, allowed, was_on)
-    }
-
-    /// The same until the store runs out.
-    #[cold]
-    fn send_while_lit(
-        &mut self,
-        start: Time,
-        operation: &Operation,
-        allowed: f64,
-        was_on: bool,
-    ) -> f64 {
-        let (radio, overhead) = (self.radio, self.radio.overhead());
-        let (mut secs, mut frames) = (0.0, 0.0);
-        for it in self.queue.buffer().iter() {
-            let own = (it.left() / operation.rate).min(allowed - secs);
-            secs += own;
-            frames +=
-                overhead.count(&it.packet) as f64 * own * operation.rate / it.packet.bits() as f64;
-            if secs >= allowed {
-                break;
-            }
-        }
-        let watts = radio.watts_of(operation) + overhead.energy * frames / secs;
-        let Some(charge) = self.meter.supply.ready((start, 0.0)) else {
-            return 0.0;
-        };
-        let lit = if watts.is_finite() {
-            charge.lasts(secs, watts)
-        } else {
-            0.0
-        };
-        if lit == secs && watts.is_finite() {
-            return self.send_all(start, operation, allowed, was_on);
-        } else if lit > 0.0 {
-            self.send_all(start, operation, lit, was_on);
-        }
-        // Whatever rounding has left goes too.
-        self.meter
-            .supply
-            .draw((start, lit), 0.0, [(Drain::Transmit, 1e200)]);
-        lit
-    }
-
-    #[inline(always)]
-    fn send_all(&mut self, start: Time, operation: &Operation, allowed: f64, was_on: bool) -> f64 {
-        let (radio, outages) = (self.radio, self.outages);
-        let secs = self
-            .queue
-            .serve(start, operation.rate, allowed, outages, self.meter);
-        self.meter
-            .sent(radio, start, secs, operation, was_on, outages);
-        secs
-    }
 }
 
 impl Transmitter {
@@ -333,95 +257,6 @@ impl Transmitter {
             }
         }
         end
-    }
-}
-
-/// With whole frames, it is always followed through its states.
-impl Transmitter {
-    fn states(&mut self) -> &mut Resting {
-        self.resting.as_mut().expect("it sends whole frames")
-    }
-
-    /// When a frame could start, how long it takes to wake, and when a timer next fires.
-    pub(super) fn readiness(&mut self, radio: &Radio, framing: &Framing, now: Time) -> [Time; 3] {
-        let (rests, free, it) = (radio.rests(), self.free, self.states());
-        [
-            it.next_start(rests, framing, now, free).0,
-            it.wake_delay(rests, now),
-            it.timer(rests, it.depth()),
-        ]
-    }
-
-    /// Gets ready for a frame within `step`, no sooner than `soonest`, and gives the time at which
-    /// it is, or else the step's end.
-    pub(super) fn approach(
-        &mut self,
-        step: Range<Time>,
-        (action, soonest): (&Action, Time),
-        radio: &Radio,
-        framing: &Framing,
-        meter: &mut Meter,
-    ) -> Time {
-        let (rests, free, it) = (radio.rests(), self.free, self.states());
-        it.target = action.rest.map(RestState::depth);
-        let way = it.next_start(rests, framing, step.start, free.max(soonest));
-        it.approach(rests, step.clone(), way, meter);
-        self.is_on &= way.0 == step.start;
-        way.0.min(step.end)
-    }
-
-    /// Sends no frame in `step`, and gives the time at which it stopped. One that is to be awake
-    /// stops once it is, and once a timer has sent it to sleep.
-    pub(super) fn pause(
-        &mut self,
-        step: Range<Time>,
-        action: &Action,
-        radio: &Radio,
-        meter: &mut Meter,
-    ) -> Time {
-        let (rests, it, mut end) = (radio.rests(), self.states(), step.end);
-        it.target = action.rest.map(RestState::depth);
-        if action.wake {
-            it.begin_waking(rests, step.start, meter);
-            end = end.min(match it.depth() {
-                0 => it.timer(rests, 0).max(step.start) + Time::from_nanos(1),
-                _ => step.start + it.wake_delay(rests, step.start),
-            });
-        }
-        it.rest(rests, step.start..end, action.wake, meter);
-        self.is_on &= end == step.start;
-        end
-    }
-
-    /// Rests as a schedule does until `start`, or says why no frame may start then.
-    pub(super) fn rest_until(
-        &mut self,
-        start: Time,
-        radio: &Radio,
-        framing: &Framing,
-        meter: &mut Meter,
-    ) -> Result<(), String> {
-        let (free, follows_at_once) = (self.free, self.states().gap_start() == Some(start));
-        self.states().target = Some(radio.rests().deepest());
-        if start < free {
-            Err(format!("it may start no sooner than {free} s"))
-        } else if !follows_at_once && framing.slot(start) != start {
-            Err("it follows a gap, and so must start at a multiple of `start_every`".into())
-        } else if !self.states().spend_gap_until(radio.rests(), start, meter) {
-            Err(
-                "a timer puts the radio to sleep in the gap before it, too late to wake for it"
-                    .into(),
-            )
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Notes a frame that began at `start`, and gives the end of its phases.
-    pub(super) fn sent_frame(&mut self, start: Time, airing: Airing) -> Time {
-        (self.is_on, self.free) = (true, start + airing.period);
-        self.states().sent_until(start + airing.busy, 0.0);
-        start + airing.busy
     }
 }
 

@@ -1,14 +1,16 @@
 //! The one place where energy and packets are counted.
 
+mod packets;
+
 use super::Offset;
 use super::outage::{self, Outage};
 use super::stretches::Stretches;
 use super::supply::{Drain, PowerSupply};
 use crate::model::{
-    Aftermath, Cargo, DelayCounter, Drive, FlowOutcome, Instance, Miss, Operation, Outcome,
-    Overhead, Packet, Radio, RateEntry, Rest, RestState, Rests, Status, Stretch, Sum, Time,
-    Timeline,
+    Aftermath, Cargo, DelayCounter, Drive, Instance, Operation, Outcome, Overhead, Packet, Radio,
+    RateEntry, Rest, RestState, Rests, Status, Stretch, Sum, Time, Timeline,
 };
+use packets::FlowTally;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Meter {
@@ -39,76 +41,21 @@ pub(super) struct Meter {
     pub timeline: Option<Timeline>,
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-struct FlowTally {
-    packets: u64,
-    missed: u64,
-    offered: u64,
-    completed: u64,
-    completed_bits: u64,
-    sent_of_missed: Sum,
-    delay: Sum,
-}
-
-impl FlowTally {
-    fn joined(mut self, other: Self) -> Self {
-        self.packets += other.packets;
-        self.missed += other.missed;
-        self.offered += other.offered;
-        self.completed += other.completed;
-        self.completed_bits += other.completed_bits;
-        self.sent_of_missed += other.sent_of_missed.value();
-        self.delay += other.delay.value();
-        self
-    }
-
-    fn outcome(self) -> FlowOutcome {
-        FlowOutcome {
-            packets: self.packets,
-            missed: self.missed,
-            offered_bits: self.offered,
-            delivered_bits: self.completed_bits as f64 + self.sent_of_missed.value(),
-            mean_delay_s: (self.completed > 0).then(|| self.delay.value() / self.completed as f64),
-        }
-    }
-}
-
 impl Meter {
     pub(super) fn new(instance: &Instance) -> Self {
-        let (radio, flows) = (instance.radio(), instance.flows());
+        let (radio, several) = (
+            instance.radio(),
+            Some(instance.users()).filter(|&it| it > 1),
+        );
         Self {
             listening: (Sum::default(), radio.rests().deepest_stage().listen_share),
             end: instance.end(),
             supply: PowerSupply::new(instance),
             overhead: radio.overhead(),
-            flows: vec![FlowTally::default(); flows],
-            users: vec![
-                FlowTally::default();
-                if instance.users() > 1 {
-                    instance.users()
-                } else {
-                    0
-                }
-            ],
+            flows: vec![FlowTally::default(); instance.flows()],
+            users: vec![FlowTally::default(); several.unwrap_or(0)],
             ..Self::default()
         }
-    }
-
-    /// Counts something for a packet's flow, and for its user.
-    #[inline(always)]
-    fn count(&mut self, packet: &Packet, add: impl Fn(&mut FlowTally)) {
-        add(&mut self.flows[packet.flow()]);
-        if let Some(it) = self.users.get_mut(self.user) {
-            add(it);
-        }
-    }
-
-    #[inline]
-    pub(super) fn offered(&mut self, packet: &Packet) {
-        self.count(packet, |it| {
-            it.packets += 1;
-            it.offered += packet.payload_bits();
-        });
     }
 
     /// A packet's frames are charged in proportion as its bits go out.
@@ -116,54 +63,6 @@ impl Meter {
     pub(super) fn sent_from(&mut self, packet: &Packet, bits: f64) {
         if self.overhead.energy > 0.0 {
             self.frames += self.overhead.count(packet) as f64 * (bits / packet.bits() as f64);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn completed(&mut self, packet: &Packet, delay: f64) {
-        self.count(packet, |it| {
-            it.completed += 1;
-            it.completed_bits += packet.payload_bits();
-            it.delay += delay;
-        });
-        if let Some(delays) = &mut self.delays {
-            delays.add(delay);
-        }
-        if let Some(timeline) = &mut self.timeline {
-            timeline.delays.push((*packet, Some(delay), self.user));
-        }
-    }
-
-    /// The packet leaves at `time`, with `left` bits not through.
-    pub(super) fn missed(&mut self, packet: &Packet, left: f64, time: Time) {
-        let bits = packet.bits() as f64;
-        let lost = if packet.is_partial() {
-            left.min(bits)
-        } else {
-            bits
-        };
-
-        (self.missed, self.dropped_bits) = (self.missed + 1, self.dropped_bits + lost);
-        self.count(packet, |it| {
-            it.missed += 1;
-            it.sent_of_missed += (bits - lost) * (packet.payload_bits() as f64 / bits);
-        });
-        if let Some(stretches) = &mut self.stretches {
-            stretches.miss(packet);
-        }
-        if let Some(timeline) = &mut self.timeline {
-            timeline.delays.push((*packet, None, self.user));
-            // A loss may be reported after later deadlines have passed.
-            let place = timeline.misses.partition_point(|it| it.time <= time);
-            timeline.misses.insert(
-                place,
-                Miss {
-                    time,
-                    packet: *packet,
-                    dropped_bits: left,
-                    user: self.user,
-                },
-            );
         }
     }
 

@@ -1,10 +1,9 @@
 //! The evidence for a schedule of whole frames.
 
-use super::solution::{Solution, failed_audit};
 use crate::engine::Simulation;
 use crate::model::{Error, Framing, Instance, Outcome, Overload, Packet, Radio, Status, Sum, Time};
 use crate::solve::{self, FramedPart, Plan};
-use crate::verify::{self, MAX_GAP};
+use crate::verify::{self, MAX_GAP, failed_audit};
 
 /// Leaves `simulation`, which must be new, at the end of the schedule.
 pub(super) fn find(
@@ -78,10 +77,10 @@ fn fluid_bound(part: &Instance, framing: &Framing, tolerance: f64) -> Result<Opt
     );
     let bound = |fluid: Radio, rest_w: f64| -> Result<Option<f64>, Error> {
         let fluid = part.as_fluid(fluid)?;
-        let found = Solution::find(&fluid, tolerance, &mut Simulation::new(&fluid))?;
+        let (found, _) = super::fluid::find(&fluid, tolerance, &mut Simulation::new(&fluid))?;
         let least = found
-            .lower_bound()
-            .or((found.status() == Status::Unsolved).then_some(0.0));
+            .lower_bound_j
+            .or((found.status == Status::Unsolved).then_some(0.0));
         let each = framing
             .entries
             .iter()

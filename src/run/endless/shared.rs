@@ -1,11 +1,11 @@
 //! The evidence for a schedule that serves several users.
 
-use super::solution::{failed_audit, schedules_of};
 use crate::engine::Simulation;
 use crate::model::{Briefing, Error, Instance, Outcome, Status};
 use crate::policy::builtin;
+use crate::run::stand_ins::schedules_of;
 use crate::solve::{self, Plan};
-use crate::verify;
+use crate::verify::{self, failed_audit};
 
 /// Leaves `simulation`, which must be new, at the end of the schedule.
 pub(super) fn find(
