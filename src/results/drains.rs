@@ -16,7 +16,10 @@ pub(crate) const DRAINS: [&str; 10] = [
     "load",
     "battery losses",
 ];
+const SENDING: usize = 2;
 const ASLEEP: [usize; 2] = [6, 7];
+const LOAD: usize = 8;
+const LOSSES: usize = 9;
 
 pub(crate) type DrainShares = [f64; DRAINS.len()];
 
@@ -73,11 +76,11 @@ impl Drains {
                 .iter()
                 .filter(|_| asleep > 0.0)
                 .for_each(|&it| parts[it] *= own / asleep);
-            parts[8] = battery.load_w;
-            parts[9] = watts / battery.efficiency - watts + battery.self_discharge_w();
+            parts[LOAD] = battery.load_w;
+            parts[LOSSES] = watts / battery.efficiency - watts + battery.self_discharge_w();
         }
         if point.has_levels {
-            (parts[0], parts[1], parts[2]) = (0.0, 0.0, parts[0] + parts[1]);
+            parts[SENDING] = parts[..SENDING].iter_mut().map(std::mem::take).sum();
         }
         let total: f64 = parts.iter().sum();
         (total > 0.0).then(|| parts.map(|it| it / total))

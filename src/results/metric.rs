@@ -2,6 +2,7 @@
 //! conditions on.
 
 use super::cells::{Datum, Owner, Ownership, Rows};
+use super::layout::CampaignLayout;
 use super::statistics::Estimate;
 use super::summary::{CampaignSummary, Score};
 use crate::config::suggestion;
@@ -57,12 +58,13 @@ struct Definition {
     titles: Option<[&'static str; 2]>,
     /// Without which it is empty.
     needs: &'static str,
+    /// Whether a campaign's table has it.
+    is_in: fn(&CampaignLayout) -> bool,
 }
 
 const BATTERY: &str = "a [battery], and a mean with no heavy tail from a policy that does not fail";
 const OPTIMUM: &str = "`optimal` among the policies, with an energy above 0, and neither may fail";
-const USERS: &str = "`users` in the config";
-const HARVEST: &str = "a [harvest]";
+
 const DELAYS: &str = "completed packets, and results made after 0.1.0";
 
 #[rustfmt::skip]
@@ -83,7 +85,13 @@ const COLUMNS: &[Definition] = {
 
         column("joules_per_bit", EnergyEach, Number(|it| it.joules_per_bit))
             .is(Mean).titled("energy per delivered bit"),
+        column("joules_per_packet", EnergyEach, Number(|it| it.joules_per_packet))
+            .is(Mean).titled("energy per delivered packet"),
+
+        column("duty_share", Duty, Number(|it| it.duty_share)).titled("time on the air"),
         column("mean_power_w", Power, Estimate(|it| it.mean_power_w)).is(Mean).titled("mean power"),
+        column("mean_current_a", Current, Number(Score::mean_current_a))
+            .is(Mean).titled("mean current").needs("a [battery] and a voltage"),
         column("lifetime_s", Life, Interval(["lifetime_low_s", "lifetime_high_s"], Score::lifetime))
             .is(Mean).titled("battery life").needs(BATTERY),
 
@@ -103,18 +111,12 @@ const COLUMNS: &[Definition] = {
         column("p95_delay_s", Delay, Number(|it| it.p95_delay_s)).titled("95th percentile of delay").needs(DELAYS),
         column("p99_delay_s", Delay, Number(|it| it.p99_delay_s)).titled("99th percentile of delay").needs(DELAYS),
 
-        column("mean_current_a", Current, Number(Score::mean_current_a))
-            .is(Mean).titled("mean current").needs("a [battery] and a voltage"),
-        column("duty_share", Duty, Number(|it| it.duty_share)).titled("time on the air"),
-        column("joules_per_packet", EnergyEach, Number(|it| it.joules_per_packet))
-            .is(Mean).titled("energy per delivered packet"),
-
         column("satisfied_share", Delivered, Interval(["satisfied_low", "satisfied_high"], |it| it.users.share()))
-            .titled("users satisfied").needs(USERS),
-        column("fairness", Plain, Number(|it| it.users.fairness())).titled("Jain's fairness index").needs(USERS),
+            .titled("users satisfied").of_users(),
+        column("fairness", Plain, Number(|it| it.users.fairness())).titled("Jain's fairness index").of_users(),
 
-        column("dark_share", Duty, Number(|it| Some(it.store?.dark_share()))).titled("time in the dark").needs(HARVEST),
-        column("store_needed_j", EnergyEach, Number(|it| Some(it.store?.needed_j))).titled("store needed").needs(HARVEST),
+        column("dark_share", Duty, Number(|it| Some(it.store?.dark_share()))).titled("time in the dark").of_a_store(),
+        column("store_needed_j", EnergyEach, Number(|it| Some(it.store?.needed_j))).titled("store needed").of_a_store(),
     ]
 };
 
@@ -126,6 +128,7 @@ const fn column(name: &'static str, subject: Measurand, reader: Readout) -> Defi
         statistic: Statistic::Other,
         titles: None,
         needs: "packets that get through",
+        is_in: |_| true,
     }
 }
 
@@ -148,6 +151,16 @@ impl Definition {
     const fn needs(mut self, needs: &'static str) -> Self {
         self.needs = needs;
         self
+    }
+
+    const fn of_users(mut self) -> Self {
+        self.is_in = |it| it.most_users() > 0;
+        self.needs("`users` in the config")
+    }
+
+    const fn of_a_store(mut self) -> Self {
+        self.is_in = |it| it.has_harvest;
+        self.needs("a [harvest]")
     }
 }
 
@@ -285,16 +298,11 @@ impl Metric {
 impl CampaignSummary {
     pub(crate) fn write(&self, out: &mut impl Rows) {
         let owner = |point, policy| Owner::new(&self.layout, point, policy, Ownership::Policy);
-        let has_users = self.layout.most_users() > 0;
-        let is_shown = |it: &Metric| match COLUMNS[it.place].needs {
-            USERS => has_users,
-            HARVEST => self.layout.has_harvest,
-            _ => true,
-        };
-        let shown = || Metric::all().filter(is_shown);
-        owner(0, 0).header(out, shown().map(|it| Datum::Text(it.name())));
+        let shown =
+            Vec::from_iter(Metric::all().filter(|it| (COLUMNS[it.place].is_in)(&self.layout)));
+        owner(0, 0).header(out, shown.iter().map(|it| Datum::Text(it.name())));
         for score in &self.scores {
-            owner(score.point, score.policy).row(out, shown().map(|it| it.cell(score)));
+            owner(score.point, score.policy).row(out, shown.iter().map(|it| it.cell(score)));
         }
     }
 }
@@ -313,13 +321,14 @@ mod tests {
             _ => missing(5.0, 5),
         });
         let expected = [
-            "point,channel.file,policy,knowledge,trials,fails,median_j,median_low_j,median_high_j,\
-             mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,joules_per_bit,\
-             mean_power_w,lifetime_s,lifetime_low_s,lifetime_high_s,ratio_median,ratio_low,\
-             ratio_high,ratio_of_means,ratio_max,max_gap,miss_rate,miss_rate_low,miss_rate_high,\
-             delivered_share,mean_delay_s,p95_delay_s,p99_delay_s,mean_current_a,duty_share,joules_per_packet",
-            "0,\"a,b\",optimal,offline,1,false,2,,,2,,,2,2,1,false,0.002,0.2,500,,,1,,,1,1,,0,,,1,0.5,,,0.1,0,0.2",
-            "0,\"a,b\",online,causal,1,false,5,,,5,,,5,5,1,false,0.01,0.5,200,,,2.5,,,2.5,2.5,,0.5,,,0.5,0.5,,,0.25,0,1",
+            "point,channel.file,policy,knowledge,trials,fails,median_j,median_low_j,\
+             median_high_j,mean_j,mean_low_j,mean_high_j,p05_j,p95_j,top_share,heavy_tail,\
+             joules_per_bit,joules_per_packet,duty_share,mean_power_w,mean_current_a,lifetime_s,\
+             lifetime_low_s,lifetime_high_s,ratio_median,ratio_low,ratio_high,ratio_of_means,\
+             ratio_max,max_gap,miss_rate,miss_rate_low,miss_rate_high,delivered_share,mean_delay_s,\
+             p95_delay_s,p99_delay_s",
+            "0,\"a,b\",optimal,offline,1,false,2,,,2,,,2,2,1,false,0.002,0.2,0,0.2,0.1,500,,,1,,,1,1,,0,,,1,0.5,,",
+            "0,\"a,b\",online,causal,1,false,5,,,5,,,5,5,1,false,0.01,1,0,0.5,0.25,200,,,2.5,,,2.5,2.5,,0.5,,,0.5,0.5,,",
         ];
         assert_eq!(lines(|out| summary.write(out)), expected);
     }
@@ -330,8 +339,8 @@ mod tests {
             [Outcome::default(), outcome(f64::INFINITY)][policy].clone()
         });
         let expected = [
-            "0,optimal,offline,2,false,0,,,0,0,0,0,0,,false,,0,,,,,,,,,,,,,,,,,,,",
-            "0,online,causal,2,false,inf,,,inf,,,inf,inf,,true,inf,inf,,,,,,,,,,0,0,0.841886116991581,1,0.5,,,,0,inf",
+            "0,optimal,offline,2,false,0,,,0,0,0,0,0,,false,,,,0,,,,,,,,,,,,,,,,,",
+            "0,online,causal,2,false,inf,,,inf,,,inf,inf,,true,inf,inf,0,inf,,,,,,,,,,,0,0,0.841886116991581,1,0.5,,",
         ];
         assert_eq!(lines(|out| summary.write(out))[1..], expected);
     }

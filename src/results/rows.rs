@@ -1,11 +1,10 @@
 //! `trials.csv`.
 
+use std::sync::LazyLock;
+
 use super::cells::{ColumnOf, Datum, Owner, Ownership, Rows, cells, names};
 use super::layout::CampaignLayout;
 use crate::model::{Outcome, Status};
-
-/// So many of the last columns are there only with a harvest.
-const OF_THE_STORE: usize = 8;
 
 const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("status", |it| Datum::Text(it.status.name())),
@@ -16,20 +15,23 @@ const COLUMNS: &[ColumnOf<Outcome>] = &[
     ("wake_j", |it| it.wake_j.into()),
     ("idle_j", |it| it.idle_j.into()),
     ("frame_j", |it| it.frame_j.into()),
+    ("listen_j", |it| it.listen_j.into()),
     ("probe_j", |it| it.probe_j.into()),
     ("lower_bound_j", |it| it.lower_bound_j.into()),
     ("on_time_s", |it| it.on_time_s.into()),
     ("outage_s", |it| it.outage_s.into()),
     ("wakeups", |it| it.wakeups.into()),
+    ("frames", |it| it.frames.into()),
+    ("lost_frames", |it| it.lost_frames.into()),
     ("peak_power_w", |it| it.peak_power_w.into()),
     ("packets", |it| it.total.packets.into()),
     ("missed", |it| it.total.missed.into()),
     ("offered_bits", |it| it.total.offered_bits.into()),
     ("delivered_bits", |it| it.total.delivered_bits.into()),
     ("mean_delay_s", |it| it.total.mean_delay_s.into()),
-    ("frames", |it| it.frames.into()),
-    ("lost_frames", |it| it.lost_frames.into()),
-    ("listen_j", |it| it.listen_j.into()),
+];
+
+const OF_THE_STORE: &[ColumnOf<Outcome>] = &[
     ("harvested_j", |it| {
         it.store().map(|it| it.harvested_j).into()
     }),
@@ -47,7 +49,9 @@ const COLUMNS: &[ColumnOf<Outcome>] = &[
 ];
 
 pub(super) fn columns(has_harvest: bool) -> &'static [ColumnOf<Outcome>] {
-    &COLUMNS[..COLUMNS.len() - if has_harvest { 0 } else { OF_THE_STORE }]
+    static WITH_A_STORE: LazyLock<Vec<ColumnOf<Outcome>>> =
+        LazyLock::new(|| [COLUMNS, OF_THE_STORE].concat());
+    if has_harvest { &WITH_A_STORE } else { COLUMNS }
 }
 
 /// The energy, which is infinite and never NaN after an overflow.
@@ -92,10 +96,10 @@ mod tests {
         assert_eq!(
             lines.join("\n") + "\n",
             "point,horizon,trial,policy,knowledge,status,energy_j,transmit_j,circuit_j,sleep_j,\
-             wake_j,idle_j,frame_j,probe_j,lower_bound_j,on_time_s,outage_s,wakeups,peak_power_w,\
-             packets,missed,offered_bits,delivered_bits,mean_delay_s,frames,lost_frames,listen_j\n\
-             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5,0,0,0\n\
-             1,120,7,online,causal,ok,8,4,4,0,0,0,0,0,,0,0,0,0,10,0,1000,1000,0.5,0,0,0\n"
+             wake_j,idle_j,frame_j,listen_j,probe_j,lower_bound_j,on_time_s,outage_s,wakeups,frames,\
+             lost_frames,peak_power_w,packets,missed,offered_bits,delivered_bits,mean_delay_s\n\
+             1,120,7,optimal,offline,overflow,inf,inf,inf,0,0,0,0,0,0,,0,0,0,0,0,0,10,0,1000,1000,0.5\n\
+             1,120,7,online,causal,ok,8,4,4,0,0,0,0,0,0,,0,0,0,0,0,0,10,0,1000,1000,0.5\n"
         );
     }
 }

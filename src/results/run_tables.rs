@@ -86,33 +86,27 @@ pub(crate) fn harvest(out: &mut impl Rows, steps: &[HarvestStep]) {
 }
 
 pub(crate) fn schedule(out: &mut impl Rows, runs: &NamedRuns) {
-    let columns: &[ColumnOf<(&Stretch, &str)>] = &[
+    let mut columns: Vec<ColumnOf<(&Stretch, &str)>> = vec![
         ("start_s", |it| Datum::Time(it.0.start)),
         ("duration_s", |it| it.0.duration_s.into()),
         ("rate_bps", |it| it.0.rate_bps.into()),
         ("power_w", |it| it.0.power_w.into()),
-        ("entry", |it| Datum::Text(it.1)),
-        ("lost", |it| Datum::Flag(it.0.lost_share > 0.0)),
-        ("user", |it| (it.0.user as u64).into()),
     ];
-    let has_frames = runs
+    if runs
         .iter()
-        .any(|it| it.1.instance.radio().sends_whole_frames());
-    write(
-        out,
-        runs,
-        with_user(
-            &[&columns[..if has_frames { 6 } else { 4 }], &columns[6..]].concat(),
-            users_of(runs),
-        ),
-        |run| {
-            let name = |place: usize| run.instance.radio().entries()[place].name();
-            run.timeline
-                .stretches()
-                .iter()
-                .map(move |it| (it, it.entry.map_or("", name)))
-        },
-    );
+        .any(|it| it.1.instance.radio().sends_whole_frames())
+    {
+        columns.push(("entry", |it| Datum::Text(it.1)));
+        columns.push(("lost", |it| Datum::Flag(it.0.lost_share > 0.0)));
+    }
+    columns.push(("user", |it| (it.0.user as u64).into()));
+    write(out, runs, with_user(&columns, users_of(runs)), |run| {
+        let name = |place: usize| run.instance.radio().entries()[place].name();
+        run.timeline
+            .stretches()
+            .iter()
+            .map(move |it| (it, it.entry.map_or("", name)))
+    });
 }
 
 /// Those of the first optimum.
