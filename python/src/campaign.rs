@@ -327,6 +327,11 @@ impl Results {
         [self.warnings.clone(), self.results.warnings()].concat()
     }
 
+    #[staticmethod]
+    fn figure_names() -> Vec<&'static str> {
+        tautlink::Figure::names()
+    }
+
     /// Without a `look`, as the report has it.
     fn figure(&self, py: Python<'_>, name: &str, look: Option<Look>) -> PyResult<Drawn> {
         let options = look.map_or(Ok(FigureOptions::screen()), |it| it.options());

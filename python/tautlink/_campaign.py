@@ -21,18 +21,6 @@ from ._study import Answer, Sensitivity
 
 Config: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
-FIGURES = [
-    "capacity",
-    "excess",
-    "knowledge",
-    "energy",
-    "battery",
-    "ratio",
-    "misses",
-    "split",
-    "departure",
-]
-
 
 class Results:
     """A finished campaign. Each table is a dict of arrays, with the columns of its CSV file."""
@@ -71,7 +59,7 @@ class Results:
     def figures(self) -> dict[str, Figure]:
         """The report's figures, by name."""
         found = {}
-        for name in FIGURES:
+        for name in self._native.figure_names():
             with contextlib.suppress(InputError):  # This campaign has nothing for it to show.
                 found[name] = _figure.figure(self._native.figure(name, None))
         return found

@@ -20,8 +20,7 @@ fn write_all(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
 }
 
 impl Results {
-    /// One of the report's figures: `energy`, `ratio`, `misses`, `battery`, `knowledge`, `split`, or
-    /// from a store `harvest` and `departure`.
+    /// One of the report's figures, by one of [`Figure::names`]. Only a store has `harvest` and `departure`.
     pub fn figure(&self, name: &str, options: &FigureOptions) -> Result<Figure, Error> {
         let trial = || {
             self.first_trial()?

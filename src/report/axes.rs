@@ -15,7 +15,7 @@ pub(super) struct AxisOptions {
 
 impl AxisOptions {
     pub(super) fn set_scale(&mut self, scale: &str) -> Result<(), Error> {
-        self.is_log = Some(super::options::find(scale.trim(), &["linear", "log"], "scale")? == 1);
+        self.is_log = Some(super::choice::find(scale.trim(), &["linear", "log"], "scale")? == 1);
         Ok(())
     }
 
@@ -40,6 +40,15 @@ impl AxisOptions {
             low.clone_from(high);
         }
         Ok(())
+    }
+
+    /// The limits on an axis that all panels share. One that cannot be read is left to `apply` to refuse.
+    pub(super) fn limits_on(&self, mut axis: PlotAxis) -> [Option<f64>; 2] {
+        axis.label.clone_from(&self.label);
+        let power = shown_power(&axis, &[&axis]);
+        self.limits
+            .each_ref()
+            .map(|it| value(it.as_ref()?, &axis.unit, power).ok())
     }
 
     /// Changes the first panel's axis, across or up as the `side` is 0 or 1, and all of its quantity.
@@ -180,10 +189,7 @@ fn axis_mut(panel: &mut Panel, side: usize) -> &mut PlotAxis {
 fn value((number, own): &(Decimal, String), unit: &str, power: i32) -> Result<f64, String> {
     let power = match own.as_str() {
         "" => Some(power),
-        _ => own
-            .strip_suffix(unit)
-            .filter(|_| !unit.is_empty())
-            .and_then(power_of),
+        _ => power_of(own, unit),
     };
     let converted = || {
         let (own, unit) = Unit::parse(own).zip(Unit::parse(unit))?;

@@ -1,7 +1,7 @@
 //! The figures that there are, each drawn as the caller wishes.
 
+use super::choice::find;
 use super::figures::{self, Selection, Variable};
-use super::options::find;
 use super::plot::Chart;
 use super::{Figure, FigureOptions};
 use crate::model::Error;
@@ -72,6 +72,11 @@ pub(super) const KINDS: [FigureKind; 8] = [
 ];
 
 impl Figure {
+    /// Those that [`Results::figure`](crate::Results::figure) takes, in the report's order.
+    pub fn names() -> Vec<&'static str> {
+        let of_a_trial = ["harvest", "departure"];
+        KINDS.iter().map(|it| it.name).chain(of_a_trial).collect()
+    }
     /// One of the report's. `trial` gives the one that is stored for the departure figure.
     pub(crate) fn named(
         summary: &CampaignSummary,
@@ -79,13 +84,7 @@ impl Figure {
         trial: impl FnOnce() -> Result<Departure, Error>,
         options: &FigureOptions,
     ) -> Result<Self, Error> {
-        let names = Vec::from_iter(
-            KINDS
-                .iter()
-                .map(|it| it.name)
-                .chain(["harvest", "departure"]),
-        );
-        let place = find(name, &names, "figure")?;
+        let place = find(name, &Self::names(), "figure")?;
         let Some(kind) = KINDS.get(place) else {
             return match trial()? {
                 trial if place == KINDS.len() => Self::harvest(&trial, options),
@@ -118,7 +117,7 @@ impl Figure {
     pub(crate) fn departure(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {
         let (shown, panels) = figures::chosen(trial, options)?;
         let names: Vec<&str> = trial.policies.iter().map(|it| it.name.as_str()).collect();
-        options.draw(figures::departure(&shown, &panels), &names)
+        options.draw(figures::departure(&shown, &panels, options), &names)
     }
 
     pub(crate) fn harvest(trial: &Departure, options: &FigureOptions) -> Result<Self, Error> {

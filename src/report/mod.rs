@@ -4,6 +4,8 @@
 mod axes;
 #[cfg(feature = "figures")]
 mod catalogue;
+#[cfg(feature = "figures")]
+mod choice;
 mod columns;
 #[cfg(feature = "figures")]
 mod figure;

@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::Figure;
 use super::axes::AxisOptions;
+use super::choice::find;
 use super::plot::{Chart, Font, LegendPlace, Page};
-use crate::config::{Decimal, suggestion};
+use crate::config::Decimal;
 use crate::model::Error;
 use crate::support::words::{excerpt, number};
 
@@ -37,7 +38,7 @@ pub struct FigureOptions {
     pub(super) policies: Vec<String>,
     pub(super) panels: Vec<String>,
     labels: Vec<(String, String)>,
-    axes: [AxisOptions; 2],
+    pub(super) axes: [AxisOptions; 2],
 }
 
 impl Default for FigureOptions {
@@ -214,21 +215,6 @@ impl FigureOptions {
         }
         Figure::new(&mut chart, &self.page)
     }
-}
-
-/// The place of `name` among the `known`.
-pub(super) fn find(name: &str, known: &[&str], what: &str) -> Result<usize, Error> {
-    known
-        .iter()
-        .position(|it| it.eq_ignore_ascii_case(name))
-        .ok_or_else(|| {
-            Error::input(format!(
-                "there is no {what} {:?}{} (the choices are {})",
-                excerpt(name),
-                suggestion(name, known.iter().copied()),
-                known.join(", ")
-            ))
-        })
 }
 
 fn points(

@@ -62,10 +62,15 @@ pub(crate) fn prefix(exponent: i32, unit: &str) -> Option<(i32, &'static str)> {
     is_usual.then_some((3 * step, prefix))
 }
 
-/// The power of ten that a prefix stands for.
-pub(crate) fn power_of(prefix: &str) -> Option<i32> {
-    let prefix = prefix.replace(['u', '\u{3bc}'], "µ");
-    Some(3 * PREFIXES.iter().position(|it| *it == prefix)? as i32 - 15)
+/// The power of ten that `written` is of `unit`, if it is that unit under a prefix.
+pub(crate) fn power_of(written: &str, unit: &str) -> Option<i32> {
+    let prefix = written
+        .strip_suffix(unit)
+        .filter(|_| !unit.is_empty())?
+        .replace(['u', '\u{3bc}'], "µ");
+    let power = 3 * PREFIXES.iter().position(|it| *it == prefix)? as i32 - 15;
+    // An area's prefix is squared too.
+    Some(if unit == "m2" { 2 * power } else { power })
 }
 
 /// The mantissa, to `digits` significant digits, and the exponent.

@@ -264,7 +264,7 @@ fn a_long_trial_has_its_own_figure_and_stored_results_keep_the_store() {
         sandbox.tables("out/link"),
     );
     assert!(
-        ["day", "350", "dark", "harvest"]
+        ["time (days)", "350", "dark", "harvest"]
             .iter()
             .all(|it| figure.contains(it)),
         "{figure}"
@@ -338,4 +338,23 @@ fn what_cannot_be_simulated_is_refused_at_check() {
     Sandbox::with(&format!("{NODE}harvest = {{ power = 1 }}"))
         .refuses("check link.toml")
         .says("[battery]");
+}
+
+#[test]
+fn the_prefix_of_an_area_is_squared_on_an_axis() {
+    let sandbox = node(
+        "capacity = '10 J'",
+        "irradiance = '100 W/m2', area = '1 m2'",
+    );
+    let sweep = "\n[sweep]\n'harvest.area' = ['200 mm2', '600 mm2']";
+    sandbox.write("link.toml", sandbox.read("link.toml") + sweep);
+    sandbox.ok("run link.toml --no-report");
+    let drawn = |options: &str| {
+        sandbox.ok(&format!("plot out/link --figure energy {options} -o a.svg"));
+        crate::reports::words(&sandbox, "a.svg")
+    };
+    assert!(drawn("").contains("(mm²)") && drawn("").contains("200 600"));
+    assert!(drawn("--x-label 'A (mm²)'").contains("200 600"));
+    let in_metres = |limits| drawn(&format!("--x-label 'A (m2)' --x-limits {limits}"));
+    assert_eq!(in_metres("100..900mm2"), in_metres("1..9cm2"));
 }

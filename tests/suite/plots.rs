@@ -253,3 +253,37 @@ fn results_of_the_first_release_are_plotted_where_they_lie() {
         .exits(2)
         .says("after 0.1.0");
 }
+
+#[test]
+fn a_trial_is_fitted_to_its_x_limits_and_keeps_its_states_on_any_scale() {
+    let sandbox = Sandbox::with(
+        "horizon = 100\npolicies = ['online']\nchannel.gain = 2\n\
+         radio = { bandwidth = 1000, circuit_power = 1, wake_energy = 0.1 }\n\
+         traffic = { kind = 'periodic', period = 10, size = 1000, delay = 5 }",
+    );
+    sandbox.ok("run link.toml --trials 1");
+    let draw = |options: &str| {
+        sandbox.ok(&format!(
+            "plot out/link --figure departure {options} -o a.svg"
+        ));
+        sandbox.read("a.svg")
+    };
+    // From 42 s to 68 s, between four and seven packets have come or fallen due.
+    draw("--panels data --x-limits 42..68");
+    assert_shows(
+        &sandbox,
+        "a.svg",
+        &["Only 26 s of the run's", "65 4 4.5 5 5.5 6 6.5 7 causal"],
+    );
+
+    let strip = |options: &str| {
+        let svg = draw(&format!(
+            "--panels state --legend none --no-notes {options}"
+        ));
+        svg.lines().filter(|it| it.contains("#004488")).count()
+    };
+    assert_eq!(
+        ["", "--y-scale linear", "--y-limits 1..3W"].map(strip),
+        [10; 3]
+    );
+}

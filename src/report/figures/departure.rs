@@ -6,7 +6,8 @@ use super::selection::chosen_policies;
 use super::style::{self, Style, cross};
 use super::tracks::{self, Course, Series, Track, TrackKind};
 use crate::model::{Error, Knowledge};
-use crate::report::options::{FigureOptions, find};
+use crate::report::choice::find;
+use crate::report::options::FigureOptions;
 use crate::report::plot::{
     Chart, Graphic, Group, INK, LegendItem, Marker, Panel, PanelHeight, PlotAxis, Scale, Swatch, Xy,
 };
@@ -66,11 +67,18 @@ pub(crate) fn chosen(
     Ok((shown, if kinds.is_empty() { all } else { kinds }))
 }
 
-pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind]) -> Chart {
+/// It is fitted to the part of the trial that lies within the x limits of `options`.
+pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind], options: &FigureOptions) -> Chart {
     let (TimeWindow(low, high), styles) = (trial.window, style::styles(&trial.policies));
+    let time = PlotAxis::new("time", "s", Scale::Linear { low, high });
+    let [from, to] = options.axes[0].limits_on(time.clone());
+    let view = match (from.unwrap_or(low).max(low), to.unwrap_or(high).min(high)) {
+        (from, to) if from < to => TimeWindow(from, to),
+        _ => trial.window,
+    };
     let tracks = tracks::tracks(trial, kinds);
     let panel = |track: &Track| {
-        let bounds = bounds(track, &tracks);
+        let bounds = bounds(track, &tracks, view);
         let (heading, title) = match track.kind {
             TrackKind::Data => (Vec::new(), track.title.as_str()),
             _ => (vec![track.title.clone()], ""),
@@ -81,8 +89,8 @@ pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind]) -> Chart {
                 .kind
                 .height()
                 .map_or(PanelHeight::Shapely, PanelHeight::Pixels),
-            x: PlotAxis::new("time", "s", Scale::Linear { low, high }),
-            marks: marks(trial, track, &bounds, &styles),
+            x: time.clone(),
+            marks: marks(trial, view, track, &bounds, &styles),
             y: PlotAxis::new(title, track.unit, bounds.scale),
         }
     };
@@ -96,7 +104,7 @@ pub(crate) fn departure(trial: &Departure, kinds: &[TrackKind]) -> Chart {
         legend,
         columns: 1,
         panels: tracks.iter().map(panel).collect(),
-        notes: notes(trial, kinds),
+        notes: notes(trial, view, kinds),
     }
 }
 
@@ -121,21 +129,35 @@ struct Bounds {
     scale: Scale,
     /// No line is drawn below this.
     floor: f64,
-    /// The foot and the top of its bars.
+    /// The foot and the top of its bars, as shares of its height.
     bars: [f64; 2],
 }
 
-fn heights(series: &Series) -> Vec<f64> {
+fn heights(series: &Series, view: TimeWindow) -> Vec<f64> {
+    let shown = |corners: &[Xy]| {
+        let ends = [0.0, 1.0]
+            .into_iter()
+            .filter_map(|it| along(corners, view, it));
+        let within = corners
+            .iter()
+            .copied()
+            .filter(|it| (view.0..=view.1).contains(&it[0]));
+        Vec::from_iter(within.chain(ends).map(|it| it[1]))
+    };
     match &series.course {
-        Course::Corridor(sides) => sides.concat().iter().map(|it| it[1]).collect(),
-        Course::Line(corners) => corners.iter().map(|it| it[1]).collect(),
-        Course::Steps(steps, between) => steps.iter().map(|it| it[2]).chain(*between).collect(),
+        Course::Corridor(sides) => sides.map(shown).concat(),
+        Course::Line(corners) => shown(corners),
+        Course::Steps(steps, between) => {
+            let within = steps.iter().filter(|it| it[1] >= view.0 && it[0] <= view.1);
+            within.map(|it| it[2]).chain(*between).collect()
+        }
         _ => Vec::new(),
     }
 }
 
 /// The policies' panels of one kind share a scale, as far as they can.
-fn bounds(track: &Track, all: &[Track]) -> Bounds {
+fn bounds(track: &Track, all: &[Track], view: TimeWindow) -> Bounds {
+    let heights = |series: &Series| heights(series, view);
     let values = |track: &Track| Vec::from_iter(track.series.iter().flat_map(heights));
     let kin = all.iter().filter(|it| it.kind == track.kind).map(values);
     let (mut floor, mut bars, share) = (f64::MIN, [f64::MIN, f64::MAX], track.kind.bar_share());
@@ -174,11 +196,18 @@ fn bounds(track: &Track, all: &[Track]) -> Bounds {
             Scale::fitted(&Vec::from_iter(water.chain(lowest)), 12.0)
         }
     };
+    let bars = bars.map(|it| scale.share(it).clamp(0.0, 1.0));
     Bounds { scale, floor, bars }
 }
 
 /// The areas, the lines over them, and the markers over those.
-fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) -> Vec<Graphic> {
+fn marks(
+    trial: &Departure,
+    view: TimeWindow,
+    track: &Track,
+    bounds: &Bounds,
+    styles: &[Style],
+) -> Vec<Graphic> {
     let (window, mut marks) = (trial.window, Vec::new());
     for series in &track.series {
         let area = |outline| series.fill.map(|it| Graphic::Area(outline, it.0, it.1));
@@ -189,7 +218,7 @@ fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) ->
                 marks.extend([area(outline.collect()), line(arrived), line(due)]);
             }
             Course::Curve(corners) => {
-                let markers = |it| staggered(trial, it, corners, styles[it].marker);
+                let markers = |it| staggered(trial, view, it, corners, styles[it].marker);
                 marks.extend([line(corners), series.policy.and_then(markers)]);
             }
             Course::Line(corners) => marks.push(line(corners)),
@@ -208,13 +237,17 @@ fn marks(trial: &Departure, track: &Track, bounds: &Bounds, styles: &[Style]) ->
                 }
             }
             Course::Bars(spans, grows_backwards) => {
-                let (least, [foot, top]) = (THINNEST * (window.1 - window.0), bounds.bars);
+                let least = THINNEST * (view.1 - view.0);
                 for &[from, to] in spans {
-                    let [from, to] = match grows_backwards {
+                    let ends = match grows_backwards {
                         true => [from.min(to - least), to],
                         false => [from, to.max(from + least)],
                     };
-                    marks.push(area(vec![[from, foot], [to, foot], [to, top], [from, top]]));
+                    marks.push(
+                        series
+                            .fill
+                            .map(|it| Graphic::Strip(ends, bounds.bars, it.0, it.1)),
+                    );
                 }
             }
         }
@@ -238,10 +271,16 @@ fn runs(steps: &[[f64; 3]], between: Option<f64>, window: TimeWindow, floor: f64
 }
 
 /// A few markers on a policy's curve, at other times than those of the others.
-fn staggered(trial: &Departure, policy: usize, curve: &[Xy], marker: Marker) -> Option<Graphic> {
+fn staggered(
+    trial: &Departure,
+    view: TimeWindow,
+    policy: usize,
+    curve: &[Xy],
+    marker: Marker,
+) -> Option<Graphic> {
     let place = trial.senders.iter().position(|it| it.policy == policy)?;
     let percents = curves::staggered(100, place, trial.senders.len()).into_iter();
-    let points = percents.filter_map(|it| along(curve, trial.window, it as f64 / 100.0));
+    let points = percents.filter_map(|it| along(curve, view, it as f64 / 100.0));
     Some(Graphic::Markers(points.collect(), marker))
 }
 
@@ -288,10 +327,14 @@ fn keys(tracks: &[Track]) -> [Group; 3] {
     })
 }
 
-fn notes(trial: &Departure, kinds: &[TrackKind]) -> Vec<String> {
+fn notes(
+    trial: &Departure,
+    TimeWindow(start, end): TimeWindow,
+    kinds: &[TrackKind],
+) -> Vec<String> {
     let has_data = kinds.contains(&TrackKind::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
-    let TimeWindow(start, end) = trial.window;
+
     let rates = trial.senders.iter().map(|sender| &sender.rate);
     let is_averaged = rates
         .chain([&trial.gain_db, &trial.level])

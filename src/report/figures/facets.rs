@@ -135,7 +135,8 @@ impl<'a> KeyAxis<'a> {
                 // A mere prefix is the axis's to write.
                 let power = written
                     .as_ref()
-                    .and_then(|it| words::power_of(it.0.strip_suffix(unit)?));
+                    .and_then(|it| words::power_of(it.0, unit))
+                    .filter(|&it| it == 0 || words::prefix(it, unit).is_some());
                 let (unit, all) = written.filter(|_| power.is_none()).unwrap_or((unit, all));
                 (
                     PlotAxis {

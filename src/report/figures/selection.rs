@@ -6,7 +6,7 @@ use super::style::{self, Style};
 use crate::config::{Dimension, Quantity};
 use crate::model::Error;
 use crate::report::FigureOptions;
-use crate::report::options::find;
+use crate::report::choice::find;
 use crate::report::plot::{Group, INK, LegendItem, Swatch};
 use crate::results::{CampaignLayout, CampaignSummary, Score, SweptValue, spread};
 use crate::support::words;

@@ -100,17 +100,12 @@ pub(crate) fn year(trial: &Departure, options: &FigureOptions) -> Result<Chart, 
     }
     store.extend(lines);
 
-    let (title, seconds) = if year.is_by_days() {
-        ("day", "")
-    } else {
-        ("time", "s")
-    };
     let panel = |y, marks| Panel {
         heading: Vec::new(),
         height: PanelHeight::Pixels(140.0),
         x: PlotAxis::new(
-            title,
-            seconds,
+            "time",
+            if year.is_by_days() { "days" } else { "s" },
             Scale::Linear {
                 low: 0.0,
                 high: end,

@@ -16,6 +16,8 @@ pub(crate) enum Graphic {
     Line(Vec<Xy>, Pen),
     /// An outline, filled with a colour of some opacity.
     Area(Vec<Xy>, Colour, f64),
+    /// Likewise, from one x to another and between two shares of the panel's height, whatever its y axis.
+    Strip([f64; 2], [f64; 2], Colour, f64),
     Markers(Vec<Xy>, Marker),
     /// An interval, with a cap on each end that the panel shows.
     Whisker([Xy; 2], Colour),
@@ -46,7 +48,7 @@ impl Graphic {
         match self {
             Self::Line(points, _) | Self::Area(points, ..) | Self::Markers(points, _) => points,
             Self::Whisker(ends, _) => ends,
-            Self::Beside(..) | Self::Between(..) | Self::Tag(..) => &[],
+            Self::Strip(..) | Self::Beside(..) | Self::Between(..) | Self::Tag(..) => &[],
         }
     }
 
@@ -72,6 +74,11 @@ impl Graphic {
                 .for_each(|it| painter.line(&pixels(it), pen)),
             Self::Area(_, colour, opacity) => {
                 painter.fill(&pixels(&clip::area(shares)), *colour, *opacity)
+            }
+            &Self::Strip(ends, [foot, top], colour, opacity) => {
+                let [from, to] = ends.map(|it| share([it, 0.0])[0]);
+                let outline = vec![[from, foot], [to, foot], [to, top], [from, top]];
+                painter.fill(&pixels(&clip::area(outline)), colour, opacity)
             }
             Self::Markers(_, marker) => shown().for_each(|it| painter.marker(it, marker)),
             Self::Whisker([from, to], colour) if from != to => {

@@ -98,7 +98,8 @@ fn title_and_notation(axis: &PlotAxis, alike: &[&PlotAxis]) -> (String, Notation
 }
 
 fn titled(title: &str, unit: &str) -> String {
-    match (title, unit) {
+    let unit = unit.replace("m2", "m²");
+    match (title, unit.as_str()) {
         (only, "") | ("", only) => only.into(),
         _ => format!("{title} ({unit})"),
     }
@@ -112,7 +113,7 @@ pub(crate) fn power_in(title: &str, unit: &str) -> Option<i32> {
         .strip_suffix([')', ']'])?
         .rsplit(['(', '['])
         .next()?;
-    words::power_of(ending.trim().strip_suffix(unit)?).filter(|_| !unit.is_empty())
+    words::power_of(&ending.trim().replace('²', "2"), unit)
 }
 
 /// A user's title that ends in the axis's unit, under any prefix, has its numbers in that unit.
