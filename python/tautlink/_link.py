@@ -74,7 +74,7 @@ def _column(name: str, values: ArrayLike, length: int | None = None) -> NDArray[
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"`{name}` is no array: {error}") from None
-    if name in ("arrival", "deadline", "gain_time"):
+    if name in ("arrival", "deadline", "gain_time", "time"):
         array = np.asarray(_keys.seconds(array))
     if array.dtype.kind not in ("b" if name == "partial" else "fiu"):
         kind = "True or False" if name == "partial" else "real numbers"

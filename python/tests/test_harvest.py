@@ -60,3 +60,16 @@ def test_the_environment_observes_the_store():
     while not is_over:
         seen, _, is_over, _, _ = env.step(np.ones(1, np.float32))
         assert 0 <= seen[12] <= 1
+
+
+def test_a_harvest_s_times_may_be_spans():
+    battery, lumps = {"capacity": "10 J", "initial": 0}, [0.5, 9]
+    energies = [
+        tautlink.solve(link().with_harvest(battery, energy=lumps, time=time)).energy_j
+        for time in ([0, 1], np.array([0, 1000], "timedelta64[ms]"))
+    ]
+    assert energies[0] == energies[1]
+
+
+def test_results_have_the_harvest_s_figure(tmp_path):
+    assert "harvest" in tautlink.Campaign(CONFIG, trials=2).run(out=tmp_path / "out").figures
