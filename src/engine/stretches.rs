@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Link, Packet, Time, count_leading};
+use crate::model::{Link, Packet, Time};
 
 #[derive(Debug, Clone)]
 pub(super) struct Stretches {
@@ -33,7 +33,8 @@ impl Stretches {
             while let Some(first) = packets.first() {
                 let number = first.arrival().as_nanos() / self.nanos;
                 let end = Time::from_nanos((number + 1) * self.nanos);
-                let count = count_leading(packets, |it| it.arrival() < end);
+                // A search would wait for memory at each leap.
+                let count = packets.iter().take_while(|it| it.arrival() < end).count();
                 packets = &packets[count..];
                 *counts.entry(number).or_default() += count as f64;
             }
