@@ -358,3 +358,47 @@ fn the_prefix_of_an_area_is_squared_on_an_axis() {
     let in_metres = |limits| drawn(&format!("--x-label 'A (m2)' --x-limits {limits}"));
     assert_eq!(in_metres("100..900mm2"), in_metres("1..9cm2"));
 }
+
+#[test]
+fn the_optimum_costs_the_same_in_a_hundred_thousand_pieces() {
+    let sandbox = Sandbox::with(
+        r#"horizon = 10
+        policies = ["optimal"]
+        radio = { bandwidth = 1000, circuit_power = 3 }
+        traffic = { kind = "periodic", period = 10, size = 2000, delay = 10 }
+        channel = { gain = 2 }
+        harvest = { power = 0.5 }
+        battery = { capacity = "1 kJ" }"#,
+    );
+    let ample = run(&sandbox, "")[0].numbers("energy_j")[0];
+    for capacity in ["1mJ", "200uJ", "50uJ", "10uJ"] {
+        let [trials, _] = run(&sandbox, &format!("--set battery.capacity={capacity}"));
+        expect(
+            &trials,
+            &[
+                ("energy_j", ample),
+                ("lower_bound_j", ample),
+                ("missed", 0.0),
+                ("dark_s", 0.0),
+            ],
+        );
+    }
+}
+
+#[test]
+fn a_stream_that_needs_too_many_pieces_leaves_the_optimum_the_rest() {
+    let sandbox = Sandbox::with(
+        r#"horizon = 2000
+        policies = ["optimal", "online"]
+        radio = { bandwidth = 1000, circuit_power = 3 }
+        channel = { gain = 2 }
+        harvest = { power = 0.5 }
+        battery = { capacity = "500 uJ" }
+        traffic = [
+            { kind = "periodic", period = 10, size = 10000, delay = 10, partial = true },
+            { kind = "periodic", period = 100, offset = 5, size = 2, delay = 10, partial = true },
+        ]"#,
+    );
+    let bits = run(&sandbox, "")[0].numbers("delivered_bits");
+    assert!(bits[0] >= bits[1] && bits[1] >= 2.0, "{bits:?}");
+}

@@ -11,6 +11,9 @@ const SHORTEST: f64 = 2e-9;
 /// With more pieces than this for each share, and a million besides, there is no schedule.
 const MOST_PIECES: usize = 100;
 
+/// A piece leaves at most this share of the capacity unused.
+const MOST_KEPT: f64 = 1e-3;
+
 /// A share, or with none the epoch's idle time: its seconds still to go, and what the store gains in each.
 struct Errand(Option<Share>, f64, f64);
 
@@ -24,7 +27,8 @@ impl Filling {
             income.store.initial_j(),
             Time::ZERO,
         );
-        let mut most = 1_000_000;
+        // Rounding adds up over many pieces, so each leaves the margin in the store.
+        let (floor, mut most) = (budget.margin.min(MOST_KEPT * capacity), 1_000_000);
         for shares in self.by_epoch() {
             let (start, end) = market.epochs[shares[0].epoch];
             let (net_w, mut offset) = (income.net_w(start), 0.0);
@@ -39,7 +43,7 @@ impl Filling {
                 .chain(shares.iter().rev().map(own));
             let (mut fills, mut drains): (Vec<_>, Vec<_>) = errands.partition(|it| it.2 >= 0.0);
             // One that drains while it idles only falls, and may as well send first.
-            let mut needed = -drains.iter().map(|it| it.1 * it.2).sum::<f64>();
+            let mut needed = floor - drains.iter().map(|it| it.1 * it.2).sum::<f64>();
             let (mut is_draining, mut is_empty) = (level >= needed.min(capacity), false);
             most += MOST_PIECES * shares.len();
             while !(fills.is_empty() && drains.is_empty()) {
@@ -52,7 +56,7 @@ impl Filling {
                 };
                 let Errand(share, left, gain_w) = own.last_mut()?;
                 let target = if is_draining {
-                    0.0
+                    floor
                 } else {
                     needed.min(capacity)
                 };
