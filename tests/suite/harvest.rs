@@ -241,13 +241,11 @@ fn the_least_panel_is_the_one_that_covers_the_mean_draw() {
         "capacity = '10 J'",
         "irradiance = '100 W/m2', area = '1 m2'",
     );
-    let mut command = sandbox.command("tune link.toml --for online --vary harvest.area=0.1cm2..100cm2 --minimize harvest.area --subject-to");
-    let ran = crate::support::Ran::of(command.arg("lifetime_s >= 20 y")).exits(0);
-    assert!(
-        ran.stdout.contains("10.0") || ran.stdout.contains("10 cm2"),
-        "{}",
-        ran.stdout
-    );
+    sandbox.ok("tune link.toml --for online --vary harvest.area=0.1cm2..100cm2 --minimize harvest.area --subject-to 'lifetime_s >= 20 y'");
+    let answer: serde_json::Value =
+        serde_json::from_str(&sandbox.read("out/link/tune/answer.json")).unwrap();
+    let area = answer["values"]["harvest.area"].as_f64().unwrap();
+    assert!((area / 1e-3 - 1.0).abs() < 0.01, "{area} m2");
 }
 
 #[test]
