@@ -77,6 +77,7 @@ impl Figure {
         let of_a_trial = ["harvest", "departure"];
         KINDS.iter().map(|it| it.name).chain(of_a_trial).collect()
     }
+
     /// One of the report's. `trial` gives the one that is stored for the departure figure.
     pub(crate) fn named(
         summary: &CampaignSummary,

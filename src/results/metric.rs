@@ -64,7 +64,6 @@ struct Definition {
 
 const BATTERY: &str = "a [battery], and a mean with no heavy tail from a policy that does not fail";
 const OPTIMUM: &str = "`optimal` among the policies, with an energy above 0, and neither may fail";
-
 const DELAYS: &str = "completed packets, and results made after 0.1.0";
 
 #[rustfmt::skip]

@@ -43,17 +43,14 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn new(instance: &Instance) -> Self {
-        let (radio, several) = (
-            instance.radio(),
-            Some(instance.users()).filter(|&it| it > 1),
-        );
+        let (radio, users) = (instance.radio(), instance.users());
         Self {
             listening: (Sum::default(), radio.rests().deepest_stage().listen_share),
             end: instance.end(),
             supply: PowerSupply::new(instance),
             overhead: radio.overhead(),
             flows: vec![FlowTally::default(); instance.flows()],
-            users: vec![FlowTally::default(); several.unwrap_or(0)],
+            users: vec![FlowTally::default(); if users > 1 { users } else { 0 }],
             ..Self::default()
         }
     }

@@ -101,7 +101,7 @@ pub(crate) const WEIGHED: usize = 64;
 const RECEDING: Guarded<receding::Receding> = Guarded {
     effort: Effort([100.0, 100.0, 100.0]),
     ..simple("receding", receding::build, |_, it, scale| {
-        refuse_frames_if(it.users() > 1 || it.has_users(), "receding", it)
+        refuse_frames_if(it.has_users(), "receding", it)
             .map(|()| ruled(RecedingRule::default(), it, scale))
     })
 };

@@ -334,7 +334,6 @@ fn notes(
 ) -> Vec<String> {
     let has_data = kinds.contains(&TrackKind::Data);
     let seconds = |secs| words::quantity(secs, "s", 4);
-
     let rates = trial.senders.iter().map(|sender| &sender.rate);
     let is_averaged = rates
         .chain([&trial.gain_db, &trial.level])

@@ -19,7 +19,6 @@ pub(super) fn find(
     if instance.users() > 1 {
         return shared::find(instance, tolerance, simulation);
     }
-
     let mut plan = solve::optimum(instance, tolerance, RIVALS);
     simulation.follow(&plan.schedule)?;
     let mut outcome = simulation.outcome();

@@ -10,6 +10,7 @@ impl Flow {
     pub(in crate::scenario) fn all_expected(flows: &[Self], horizon: Time) -> f64 {
         flows.iter().map(|it| it.expected_packets(horizon)).sum()
     }
+
     pub(in crate::scenario) fn expected_packets(&self, horizon: Time) -> f64 {
         self.users
             * match &self.pattern {

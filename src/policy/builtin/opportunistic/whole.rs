@@ -35,7 +35,7 @@ pub(super) fn in_whole_frames(view: &View<'_>, rate: f64, secs: f64, edge: Optio
         let (framing, (_, left)) = (view.framing()?, view.waiting().next()?);
         let entry = framing.pick(rate, |it| view.is_in_reach(it))?;
         let airing = framing.next_airing(entry, left);
-        let room = edge? - view.now() - view.wake_delay() - airing.air;
+        let room = edge? - view.ready_at() - airing.air;
         let frames = 1 + room.as_nanos().div_euclid(airing.period.as_nanos());
         Some((frames as f64 - 0.5).max(0.0) * airing.secs)
     };
