@@ -79,7 +79,9 @@ impl<'a> Market<'a> {
         let (mut lanes, mut nodes, mut edges) = (Vec::new(), Vec::new(), Vec::from_iter(cuts));
         for (user, packets) in part.by_user() {
             let channel = &part.instance.links()[user].channel;
-            for packets in in_order(packets) {
+            // Streams have lanes of their own, so that what they lose is never a whole packet's gain.
+            let (streams, whole) = packets.into_iter().partition(|it| it.1.is_partial());
+            for packets in [whole, streams].into_iter().flat_map(in_order) {
                 let first = nodes.len();
                 for span in spans::in_order(&Vec::from_iter(packets.iter().map(|it| it.1))) {
                     edges.extend(channel.edges_in(span.start, span.end));

@@ -21,13 +21,21 @@ const THRIFT: f64 = 1e-4;
 /// A stream of which less than this share is sent is cut down, and solved again for more digits.
 const BOTTOMLESS: f64 = 0.01;
 
+/// With a larger error, the programme has not been solved.
+const UNSOLVED: f64 = 1e-6;
+
 /// Takes out of `part` what cannot be sent, notes that in `plan`, and says whether there was any.
 pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
     let (all, mut round) = (part.packets.clone(), 0);
+    // The packets, with each stream cut to just what the last programme sent.
+    let mut safe = None;
     while !part.packets.is_empty() {
         let market = Market::new(part, []);
-        let mut short = shortfalls(&market);
-        if short.is_empty() {
+        let (mut short, error) = shortfalls(&market);
+        if let Some(packets) = safe.take().filter(|_| error > UNSOLVED || error.is_nan()) {
+            part.packets = packets;
+            break;
+        } else if short.is_empty() {
             break;
         } else if round == 0 {
             plan.overloads.extend(overloads(&all, &short));
@@ -37,6 +45,7 @@ pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
         short.sort_by(|a, b| share(b).total_cmp(&share(a)));
         let has_whole = short.iter().any(|it| !it.1.is_partial());
         let (mut taken, mut is_rough) = (std::collections::BTreeMap::new(), false);
+        let mut cut = part.packets.clone();
         for it in short.iter().filter(|it| it.1.is_partial() != has_whole) {
             let (place, packet, bits) = *it;
             let is_crowded = taken
@@ -50,17 +59,26 @@ pub(super) fn fit(part: &mut Part, plan: &mut SharedPlan) -> bool {
             let sent = packet.bits() as f64 - bits;
             let left = match part.budget {
                 _ if has_whole => 0,
-                Some(_) if sent < BOTTOMLESS * bits && packet.bits() > 100 => {
-                    is_rough = true;
-                    (3.0 * sent + 1e-4 * bits) as u64 + 1
-                }
+
                 Some(_) => (sent * (1.0 - 1e-8)) as u64,
                 None => (sent - bits * 1e-7) as u64,
             };
             let own = part.packets.partition_point(|it| it.0 < place);
-            part.packets[own].1 = packet.resized(left);
+            cut[own].1 = packet.resized(left);
+            part.packets[own].1 = cut[own].1;
+            if !has_whole
+                && part.budget.is_some()
+                && sent < BOTTOMLESS * bits
+                && packet.bits() > 100
+            {
+                is_rough = true;
+                part.packets[own].1 = packet.resized((3.0 * sent + 1e-4 * bits) as u64 + 1);
+            }
         }
-        part.packets.retain(|it| it.1.bits() > 0);
+        for it in [&mut part.packets, &mut cut] {
+            it.retain(|it| it.1.bits() > 0);
+        }
+        safe = (!has_whole).then_some(cut);
         // Streams are cut to what the programme sent, so there is nothing left to find.
         if !has_whole && !is_rough {
             break;
@@ -83,7 +101,8 @@ fn share(it: &Unsent) -> f64 {
     it.2 / it.1.bits() as f64
 }
 
-fn shortfalls(market: &Market) -> Vec<Unsent> {
+/// With the programme's error.
+fn shortfalls(market: &Market) -> (Vec<Unsent>, f64) {
     let radio = market.radio();
     let fastest = |gain, _, node, out: &mut Vec<PairOffer>| {
         out.extend(
@@ -169,18 +188,47 @@ fn shortfalls(market: &Market) -> Vec<Unsent> {
         }
     }
     let point = problem.solve(prices);
-    let unsent = |(carry, &(place, packet)): (usize, &(usize, Packet))| {
-        (
-            place,
-            packet,
-            point.pairs[problem.carried(first + carry)].amount,
-        )
-    };
-    due.iter()
-        .enumerate()
-        .map(unsent)
-        .filter(|it| share(it) > SHORT)
-        .collect()
+    let amount = |carry: usize| point.pairs[problem.carried(carry)].amount;
+    let mut all = Vec::from_iter(
+        due.iter()
+            .enumerate()
+            .map(|(carry, it)| (it.0, it.1, amount(first + carry))),
+    );
+    let mut ahead = vec![0.0; market.nodes.len()];
+    for (carry, it) in problem.carries[..first].iter().enumerate() {
+        if let Some(own) = it.from.ok().and_then(|node| ahead.get_mut(node)) {
+            *own = amount(carry);
+        }
+    }
+    let mut rest = &mut all[..];
+    for lane in &market.lanes {
+        let own = rest.split_off_mut(..lane.packets.len()).unwrap_or_default();
+        if own[0].1.is_partial() {
+            let ends = lane
+                .nodes
+                .clone()
+                .filter(|&it| market.nodes[it].span.due > 0);
+            blame_in_order(own, ends.map(|it| ahead[it]));
+        }
+    }
+    all.retain(|it| share(it) > SHORT);
+    (all, point.error)
+}
+
+/// The programme may count a packet as unsent, and its bits towards a later one that had not yet
+/// arrived. So what it has sent `ahead` at each deadline moves that much of the loss to later packets.
+fn blame_in_order(lane: &mut [Unsent], ahead: impl Iterator<Item = f64>) {
+    let mut owed = 0.0;
+    for (due, ahead) in lane
+        .chunk_by_mut(|a, b| a.1.deadline() == b.1.deadline())
+        .zip(ahead)
+    {
+        owed += due.iter().map(|it| it.2).sum::<f64>();
+        for it in due.iter_mut().rev() {
+            it.2 = (owed - ahead).clamp(0.0, it.1.bits() as f64);
+            owed -= it.2;
+        }
+    }
 }
 
 /// For each short packet, the run of overlapping windows that it lies in.
