@@ -25,7 +25,8 @@ pub fn solve(instance: &Instance) -> Result<Solution, Error> {
 /// The schedule that completes the most packets, and then the most bits of streams, at the least
 /// energy for those. If waking costs nothing, it is the earliest such schedule.
 ///
-/// On a store it keeps the device lit, wherever anything can. [`solve`](fn@solve) also meters and certifies it.
+/// On a store it keeps the device lit, wherever anything can. [`solve`](fn@solve) also meters and certifies it,
+/// and says why if the store is too small for any to be written down: this one is then empty.
 pub fn optimal_schedule(instance: &Instance) -> Schedule {
     if instance.supply().is_some() {
         let found = Solution::find(instance, solve::TOLERANCE, &mut Simulation::new(instance));

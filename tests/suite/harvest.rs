@@ -384,7 +384,29 @@ fn the_optimum_costs_the_same_in_a_hundred_thousand_pieces() {
 }
 
 #[test]
-fn a_stream_that_needs_too_many_pieces_leaves_the_optimum_the_rest() {
+fn streams_whose_windows_overlap_get_all_that_the_harvest_pays_for() {
+    let sandbox = Sandbox::with(
+        r#"horizon = 200
+        policies = ["optimal"]
+        radio = { bandwidth = 1000, circuit_power = 3 }
+        channel = { gain = 2 }
+        harvest = { power = 0.5 }
+        battery = { capacity = "1 J" }
+        traffic = [
+            { kind = "periodic", period = 10, size = 10000, delay = 10, partial = true },
+            { kind = "periodic", period = 20, offset = 5, size = 1500, delay = 10, partial = true },
+        ]"#,
+    );
+    // A bit costs 2.1273843 mJ at least, and each of the 30 packets is cut to whole bits.
+    for capacity in [0.005, 0.05, 1.0, 4.0] {
+        let [trials, _] = run(&sandbox, &format!("--set battery.capacity={capacity}J"));
+        let lost = (100.0 + capacity) / 2.127_384_3e-3 - trials.numbers("delivered_bits")[0];
+        assert!((0.0..30.0).contains(&lost), "{capacity} J: {lost}");
+    }
+}
+
+#[test]
+fn an_optimum_in_too_many_pieces_is_refused() {
     let sandbox = Sandbox::with(
         r#"horizon = 2000
         policies = ["optimal", "online"]
@@ -397,6 +419,48 @@ fn a_stream_that_needs_too_many_pieces_leaves_the_optimum_the_rest() {
             { kind = "periodic", period = 100, offset = 5, size = 2, delay = 10, partial = true },
         ]"#,
     );
-    let bits = run(&sandbox, "")[0].numbers("delivered_bits");
+    for partial in [true, false] {
+        let flow = format!("--set traffic.flow1.partial={partial} --set traffic.flow1.size=2200");
+        sandbox
+            .run(&format!("run link.toml --no-report --overwrite {flow}"))
+            .exits(1)
+            .says("over a million pieces");
+    }
+    sandbox
+        .run("run link.toml --no-report --overwrite")
+        .exits(1)
+        .says("raise the battery's `capacity`");
+    let bits = run(&sandbox, "--set horizon=200")[0].numbers("delivered_bits");
     assert!(bits[0] >= bits[1] && bits[1] >= 2.0, "{bits:?}");
+    // The harvest pays for 2,350 bits in each 10 s.
+    assert!((bits[0] / 47_000.0 - 1.0).abs() < 0.01, "{bits:?}");
+}
+
+#[test]
+fn on_overloaded_streams_no_policy_delivers_more_than_the_optimum() {
+    let sandbox = Sandbox::with(
+        r#"horizon = 80
+        trials = 12
+        policies = ["optimal", "efficient"]
+        radio = { bandwidth = 1000, circuit_power = 3 }
+        channel = { gain = 2 }
+        harvest = { power = 0.5 }
+        battery = { capacity = "1 J" }
+        traffic = [
+            { kind = "poisson", rate = 0.3, size = 3800, delay = 9, partial = true },
+            { kind = "poisson", rate = 0.4, size = 3800, delay = 14, partial = true },
+        ]
+        sweep."battery.capacity" = ["5 mJ", "50 mJ", "1 J"]"#,
+    );
+    for first in [
+        "",
+        "--set traffic.flow1.partial=false --set traffic.flow1.size=100",
+    ] {
+        let [trials, _] = run(&sandbox, first);
+        let [bits, packets] = ["delivered_bits", "packets"].map(|it| trials.numbers(it));
+        // It cuts each stream to whole bits.
+        for (bits, packets) in bits.chunks(2).zip(packets.chunks(2)) {
+            assert!(bits[0] >= bits[1] - packets[0], "{first}: {bits:?}");
+        }
+    }
 }

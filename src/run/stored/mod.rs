@@ -66,12 +66,18 @@ pub(super) fn find(
         bound: free.lower_bound_j.unwrap_or(0.0),
         overdrawn_bound: free.lower_bound_j.unwrap_or(0.0),
         is_infeasible: free.status == Status::Infeasible,
+        is_too_fine: false,
         plan: Plan {
             overloads: plan.overloads.clone(),
             ..Plan::of(plan.schedule.clone())
         },
     };
     search.run(&free, &plan.schedule)?;
+    if search.is_too_fine && !search.is_served() {
+        return Err(Error::input(
+            "on so small a store the optimum would send in over a million pieces, or in less than 2 ns each, which is past the limit: raise the battery's `capacity`, shorten `horizon`, or take `optimal` out of `policies`",
+        ));
+    }
     Ok(search.conclude())
 }
 
@@ -89,6 +95,8 @@ struct StoreSearch<'a> {
     bound: f64,
     overdrawn_bound: f64,
     is_infeasible: bool,
+    /// Whether the exact answer is known, and has too many pieces to write down.
+    is_too_fine: bool,
 }
 
 impl StoreSearch<'_> {
@@ -153,14 +161,16 @@ impl StoreSearch<'_> {
         if is_convex {
             let (mut found, mut margins) = (Some(relaxed), MARGINS.iter());
             while let Some(it) = found {
+                if it.is_too_fine {
+                    self.is_too_fine = true;
+                    break;
+                }
                 let is_stream = self.instance.packets().iter().all(Packet::is_partial);
                 if self.consider(it.plan.schedule)
                     && (self.is_infeasible || self.outcome.missed() == 0)
                 {
                     self.plan.levels = it.levels;
-                    // It is empty where it could not be cut into pieces that the store holds.
-                    return !self.is_infeasible
-                        || (is_stream && !self.plan.schedule.bursts().is_empty());
+                    return !self.is_infeasible || is_stream;
                 }
                 let margin = margins
                     .next()

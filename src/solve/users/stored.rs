@@ -12,6 +12,8 @@ pub(crate) struct StoredPlan {
     pub surcharges: Vec<EnergyPrice>,
     /// For one link with deadlines in order: the level that sets each epoch's rate.
     pub levels: Vec<WaterLevel>,
+    /// Whether it has no bursts only because the store would cut them into too many pieces.
+    pub is_too_fine: bool,
 }
 
 /// It takes waking to cost nothing. If not all can be sent, it leaves out what it must only if it `may_lose`.
@@ -57,9 +59,9 @@ pub(crate) fn optimum(instance: &Instance, budget: Budget, may_lose: bool) -> Op
         .plan
         .prices
         .extend(market.lane_prices(&filling.prices));
-    found
-        .plan
-        .schedule
-        .append(filling.in_pieces(&market, &budget).unwrap_or_default());
+    match filling.in_pieces(&market, &budget) {
+        Some(turns) => found.plan.schedule.append(turns),
+        None => found.is_too_fine = true,
+    }
     Some(found)
 }
